@@ -1,0 +1,70 @@
+import functools
+import json
+import os
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("TMDASH_FORBID_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped although TMDASH_FORBID_SKIPS is set: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("TMDASH_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("TMDASH_TEST_DATA does not name the folder with the real measurements")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def expected(real_data):
+    return json.loads((real_data / "expected.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def real_weeks(real_data):
+    """The paper's weeks and X24 by name: intervals × kept flows, in the publishers' units."""
+    with np.load(real_data / "arrays" / "weeks.npz") as weeks:
+        return {name: weeks[name] for name in weeks.files}
+
+
+class QuietFiles(SimpleHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="session")
+def serve_folder():
+    """Serve a folder on loopback and give its URL."""
+    servers = []
+
+    def start(folder, handler=QuietFiles):
+        server = ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(handler, directory=str(folder)))
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        servers.append(server)
+        return f"http://127.0.0.1:{server.server_port}"
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture(scope="session")
+def mirror(real_data, serve_folder):
+    """The URL of a folder that holds abilene/ and geant/, laid out like the publishers'."""
+    return serve_folder(real_data / "mirror")

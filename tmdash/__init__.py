@@ -1,0 +1,1 @@
+"""Split a traffic matrix into its daily baseline, anomalies and noise."""

@@ -1,0 +1,5 @@
+"""The error that users are meant to read."""
+
+
+class TmdashError(ValueError):
+    """A problem the user can mend. The message names the cause and is shown as it is."""

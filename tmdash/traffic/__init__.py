@@ -1,0 +1,1 @@
+"""Traffic matrices, and where they come from: files, the public sets and the demo generator."""
