@@ -1,0 +1,197 @@
+"""Relaxed Principal Component Pursuit: traffic = deterministic + anomaly + noise."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdash.analysis.sigma import estimate_sigma
+from tmdash.analysis.solvers import apg, fast
+from tmdash.analysis.solvers.problem import Problem
+from tmdash.analysis.solvers.progress import Progress
+from tmdash.analysis.solvers.threads import blas_threads_for
+from tmdash.analysis.validation import as_matrix
+from tmdash.arrays import Bools, Floats
+from tmdash.errors import TmdashError
+
+# Raise this whenever results change: cached decompositions are keyed on it.
+SOLVER_VERSION = 1
+SOLVERS = ("fast", "apg")
+DEFAULT_MAX_ITER = 5000
+# Beyond this, sums of squares leave the range of float64.
+LARGEST_MAGNITUDE = 1e100
+
+
+class ConvergenceWarning(UserWarning):
+    """The solver stopped before it reached the tolerance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """X = deterministic + anomaly + noise, each in X's shape and unit.
+
+    At a missing cell `anomaly` is 0, `noise` is NaN and `deterministic` is the estimate, or NaN if the
+    whole interval or flow is missing. `sigma` is each flow's noise level. `gap` is the relative
+    duality gap: the objective exceeds its minimum by at most that share.
+    """
+
+    deterministic: Floats
+    anomaly: Floats
+    noise: Floats
+    sigma: Floats
+    lam: float
+    mu: float
+    rank: int
+    iterations: int
+    converged: bool
+    gap: float
+
+    @property
+    def anomaly_cells(self) -> int:
+        """How many cells of `anomaly` are not zero."""
+        return int(np.count_nonzero(self.anomaly))
+
+    @property
+    def noise_ratio(self) -> float:
+        """‖N‖ / ‖X‖ over the observed cells, or 0 if there is no traffic."""
+        observed = ~np.isnan(self.noise)
+        noise = self.noise[observed]
+        traffic = self.deterministic[observed] + self.anomaly[observed] + noise
+        peak = np.abs(traffic).max(initial=0.0)
+        return float(np.linalg.norm(noise / peak) / np.linalg.norm(traffic / peak)) if peak else 0.0
+
+
+def default_parameters(x: ArrayLike) -> tuple[float, float]:
+    """The (λ, μ) that `decompose` uses for x unless told otherwise."""
+    return _default_parameters(~np.isnan(as_matrix(x)))
+
+
+def decompose(
+    x: ArrayLike,
+    solver: str = "fast",
+    lam: float | None = None,
+    mu: float | None = None,
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+    progress: Callable[[int, float], object] | None = None,
+) -> Decomposition:
+    """Split a matrix of intervals × flows into low-rank traffic, sparse anomalies and noise.
+
+    With Z the matrix divided by each flow's noise level, this minimises
+    μ‖A‖* + μλ‖E‖₁ + ½‖Z − A − E‖² over the observed cells, and scales A and E back.
+
+    Args:
+        x: The traffic, with NaN for missing readings. It is never modified.
+        solver: "fast", or "apg" for the paper's Algorithm 1.
+        lam: λ. Larger values leave fewer anomalous cells. See `default_parameters`.
+        mu: μ. Larger values leave a lower rank and more noise.
+        tol: The duality gap at which "fast" stops, or the relative subgradient at which "apg" does.
+        max_iter: The most iterations to run, by default 5,000.
+        progress: Called with the iteration and a fraction that rises to 1 as the solver converges.
+
+    Raises:
+        TmdashError: The matrix or a parameter is unusable.
+
+    Warns:
+        ConvergenceWarning: The solver stopped short of `tol`.
+    """
+    _check_options(solver, tol, max_iter, progress)
+    matrix = as_matrix(x)
+    observed = ~np.isnan(matrix)
+    default_lam, default_mu = _default_parameters(observed)
+    lam = default_lam if lam is None else _positive("lam", lam)
+    mu = default_mu if mu is None else _positive("mu", mu)
+
+    # With no reading to pull on it, an interval's optimum is zero, which would look like an outage.
+    intervals, flows = observed.any(axis=1), observed.any(axis=0)
+    measured = matrix if intervals.all() and flows.all() else matrix[np.ix_(intervals, flows)]
+    problem, sigma = _standardise(measured, lam, mu)
+
+    solve = fast.solve if solver == "fast" else apg.solve
+    reporter = Progress(progress, float(tol))
+    with blas_threads_for(problem.z.shape):
+        solution = solve(problem, float(tol), int(max_iter or DEFAULT_MAX_ITER), reporter)
+    reporter.finish(solution.iterations)
+    if not solution.converged:
+        advice = "Raise max_iter or tol." if solver == "fast" else 'Raise max_iter, or use solver="fast".'
+        warnings.warn(
+            f"The {solver} solver did not converge in {solution.iterations} iterations "
+            f"(duality gap {solution.gap:.1e}). {advice}",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+
+    if problem.observed is not None:
+        solution.noise[~problem.observed] = np.nan
+    for part in (solution.low_rank, solution.sparse, solution.noise):
+        part *= sigma
+    all_sigma = np.full(len(flows), np.nan)
+    all_sigma[flows] = sigma
+    return Decomposition(
+        deterministic=_restore_shape(solution.low_rank, intervals, flows, np.nan),
+        anomaly=_restore_shape(solution.sparse, intervals, flows, 0.0),
+        noise=_restore_shape(solution.noise, intervals, flows, np.nan),
+        sigma=all_sigma,
+        lam=lam,
+        mu=mu,
+        rank=solution.rank,
+        iterations=solution.iterations,
+        converged=solution.converged,
+        gap=solution.gap,
+    )
+
+
+def _default_parameters(observed: Bools) -> tuple[float, float]:
+    t, p = int(observed.any(axis=1).sum()), int(observed.any(axis=0).sum())
+    # Gaps thin the loss, so μ shrinks with it while the anomaly threshold λμ stays.
+    share = int(np.count_nonzero(observed)) / (t * p)
+    lam = 1 / math.sqrt(max(t, p))
+    mu = math.sqrt(2 * math.log(max(t * p, 2)) * max(t, p))
+    return lam / share, mu * share
+
+
+def _check_options(solver: str, tol: float, max_iter: object, progress: object) -> None:
+    if solver not in SOLVERS:
+        raise TmdashError(f"Unknown solver {solver!r}: choose {' or '.join(map(repr, SOLVERS))}.")
+    if _positive("tol", tol) >= 1:
+        raise TmdashError(f"tol must be below 1, but it is {tol!r}.")
+    if max_iter is not None and (
+        isinstance(max_iter, bool) or not isinstance(max_iter, numbers.Integral) or int(max_iter) < 1
+    ):
+        raise TmdashError(f"max_iter must be a whole number of at least 1, but it is {max_iter!r}.")
+    if progress is not None and not callable(progress):
+        raise TmdashError(f"progress must be a function of (iteration, fraction), but it is {progress!r}.")
+
+
+def _positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise TmdashError(f"{name} must be a positive, finite number, but it is {value!r}.")
+    if not 1 / LARGEST_MAGNITUDE <= float(value) <= LARGEST_MAGNITUDE:
+        raise TmdashError(f"{name} is too extreme to compute with: {value!r}.")
+    return float(value)
+
+
+def _standardise(measured: Floats, lam: float, mu: float) -> tuple[Problem, Floats]:
+    with np.errstate(over="ignore", invalid="ignore"):
+        sigma = estimate_sigma(measured)
+        z = np.divide(measured, sigma, order="C")
+    missing = np.isnan(measured)
+    z[missing] = 0
+    if not (np.isfinite(sigma).all() and max(z.max(), -z.min()) <= LARGEST_MAGNITUDE):
+        raise TmdashError(
+            f"A reading of {np.nanmax(np.abs(measured)):.3g} is too large beside its flow's noise to "
+            "compute with. Replace it with NaN."
+        )
+    return Problem(z, ~missing if missing.any() else None, lam, mu), sigma
+
+
+def _restore_shape(part: Floats, intervals: Bools, flows: Bools, fill: float) -> Floats:
+    if intervals.all() and flows.all():
+        return np.ascontiguousarray(part)
+    whole = np.full((len(intervals), len(flows)), fill)
+    whole[np.ix_(intervals, flows)] = part
+    return whole

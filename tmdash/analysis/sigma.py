@@ -1,0 +1,62 @@
+"""Estimate each flow's noise level from its finest wavelet details."""
+
+import numpy as np
+
+from tmdash.arrays import Floats
+
+MAD_PER_SIGMA = 0.6745
+MEAN_DEVIATION_PER_SIGMA = 0.7979
+FEWEST_COEFFICIENTS = 16
+# Below this share of a flow's level, variation is the rounding of single precision.
+ROUNDING = 1e-7
+# About the quietest that a flow of Abilene or GEANT gets, so a flat flow weighs no more than those.
+FALLBACK_SHARE_OF_LEVEL = 0.01
+
+
+def estimate_sigma(x: Floats) -> Floats:
+    """σⱼ = MAD(finest db5 details of flow j) / 0.6745, always positive. Each flow needs one reading."""
+    flows = np.ascontiguousarray(x.T)
+    # A detail whose filter touches a gap comes out as NaN, and so drops out.
+    details = _finest_details(flows)
+    sigma = _median_deviation(details) / MAD_PER_SIGMA
+    too_few = np.count_nonzero(~np.isnan(details), axis=1) < FEWEST_COEFFICIENTS
+    maybe_flat = sigma <= ROUNDING * np.fmax.reduce(np.abs(flows), axis=1)
+    for flow in np.flatnonzero(too_few | maybe_flat):
+        readings = flows[flow][~np.isnan(flows[flow])]
+        if too_few[flow]:
+            sigma[flow] = _median_deviation(_finest_details(readings[None]))[0] / MAD_PER_SIGMA
+        sigma[flow] = _unless_flat(float(sigma[flow]), readings)
+    return sigma
+
+
+def _unless_flat(sigma: float, readings: Floats) -> float:
+    """Keep σ if it is more than rounding; otherwise give a stand-in that scales with the flow."""
+    busy = np.abs(readings[readings != 0])
+    if busy.size == 0:
+        return 1.0
+    level = float(np.median(busy))
+    if sigma > ROUNDING * level:
+        return sigma
+    # Capped, or one absurd reading would pass for the flow's noise.
+    spread = float(np.minimum(np.abs(_finest_details(readings[None])), level).mean())
+    smallest = float(np.finfo(np.float64).tiny)
+    return max(spread / MEAN_DEVIATION_PER_SIGMA, FALLBACK_SHARE_OF_LEVEL * level, smallest)
+
+
+def _finest_details(flows: Floats) -> Floats:
+    import pywt  # Deferred to keep `import tmdash` quick.
+
+    return np.asarray(pywt.dwt(np.require(flows, requirements="W"), "db5", mode="symmetric", axis=1)[1])
+
+
+def _median_deviation(rows: Floats) -> Floats:
+    return row_medians(np.abs(rows - row_medians(rows)[:, None]))
+
+
+def row_medians(rows: Floats) -> Floats:
+    """Each row's median, ignoring NaN. A vectorised sort is several times quicker than np.nanmedian."""
+    ordered = np.array(rows, order="C")
+    ordered.sort(axis=1)
+    count = np.count_nonzero(~np.isnan(ordered), axis=1)
+    row = np.arange(len(ordered))
+    return np.asarray(ordered[row, (count - 1) // 2] / 2 + ordered[row, count // 2] / 2)

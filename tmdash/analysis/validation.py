@@ -1,0 +1,50 @@
+"""Turn what a caller hands in into a matrix that the analyses can trust."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+
+
+def as_matrix(x: ArrayLike) -> Floats:
+    """Give x as a read-only float64 matrix of intervals × flows, in which NaN means missing.
+
+    Masked cells and None count as missing. The result may share memory with x.
+    """
+    matrix = _as_floats(x)
+    if matrix.ndim != 2:
+        hint = " For a single flow, use reshape(-1, 1)." if matrix.ndim == 1 else ""
+        raise TmdashError(f"Expected a 2-D matrix of intervals × flows, but got shape {matrix.shape}.{hint}")
+    if matrix.size == 0:
+        raise TmdashError(f"The matrix is empty: its shape is {matrix.shape}.")
+    if not np.isfinite(matrix).all():
+        if np.isinf(matrix).any():
+            row, column = np.argwhere(np.isinf(matrix))[0]
+            raise TmdashError(
+                f"The matrix has an infinite value at [{row}, {column}]. Use NaN for a missing reading."
+            )
+        if np.isnan(matrix).all():
+            raise TmdashError("The matrix has no readings: every cell is missing (NaN).")
+    view = matrix.view()
+    view.flags.writeable = False
+    return view
+
+
+def _as_floats(x: ArrayLike) -> Floats:
+    try:
+        values = np.asarray(x)
+    except ValueError as error:
+        raise TmdashError("The rows differ in length: every interval needs one value per flow.") from error
+    if values.dtype.kind == "c":
+        raise TmdashError("The matrix holds complex numbers; traffic volumes must be real.")
+    if values.dtype.kind not in "biufO":
+        found = "text" if values.dtype.kind in "SUT" else f"values of type {values.dtype}"
+        raise TmdashError(f"The matrix must be numeric, but it holds {found}.")
+    try:
+        floats = values.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TmdashError(f"The matrix must be a dense numeric array: {error}") from error
+    if isinstance(x, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(x), np.nan, floats)
+    return floats
