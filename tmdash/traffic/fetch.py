@@ -23,7 +23,7 @@ from tmdash.traffic.public import (
     canonical_id,
 )
 from tmdash.traffic.readers.abilene import read_abilene
-from tmdash.traffic.readers.snapshots import SnapshotSeries
+from tmdash.traffic.readers.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.readers.totem import read_totem, time_in_name
 from tmdash.traffic.readers.unpacking import tar_files, unpack
 from tmdash.traffic.weeks import split_weeks, week_name
@@ -76,7 +76,7 @@ def fetch(
     """
     public = _public_set(dataset)
     names = wanted_weeks(dataset, weeks)
-    folder = _folder_url(mirror or public.url)
+    folder = _folder_url(public.url if mirror is None else mirror)
     fetch_set = _fetch_abilene if public is ABILENE else _fetch_geant
     return fetch_set(names, folder, progress or (lambda message, fraction: None))
 
@@ -141,7 +141,10 @@ def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterato
 
 def _fetch_geant(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
     packed = _download(GEANT, folder + GEANT_ARCHIVE, "GEANT", progress, 0.0, _DOWNLOAD_SHARE_OF_GEANT)
-    weeks, faults = _read_geant_archive(packed, names, progress)
+    try:
+        weeks, faults = _read_geant_archive(packed, names, progress)
+    except TmdashError as error:
+        raise TmdashError(f"{error} If that persists, {_other_ways(GEANT)}") from error
     for name in names or sorted(weeks.keys() | faults.keys()):
         if name in faults:
             yield Fetched(name, error=faults[name])
@@ -167,19 +170,27 @@ def _read_geant_archive(
         if len(times) % 100 == 0:
             done = _DOWNLOAD_SHARE_OF_GEANT + (1 - _DOWNLOAD_SHARE_OF_GEANT) * stream.tell() / len(packed)
             progress(f"Reading GEANT: {len(times):,} intervals", done)
-        times.append(time)
         week = week_name(time)
-        if names and week not in names:
-            continue
         try:
-            # The publisher's file names are unique and on the grid, so they settle the time.
-            series.add(replace(read_totem(xml, path), time=time))
+            if week not in GEANT.weeks or time.astype(int) % GEANT.interval_seconds:
+                raise TmdashError(f"{path} is not for one of the 15-minute intervals of {GEANT.title}.")
+            times.append(time)
+            if not names or week in names:
+                series.add(_geant_snapshot(xml, path, time))
         except TmdashError as error:
             faults.setdefault(week, str(error))
     if not times:
         raise TmdashError(f"{GEANT_ARCHIVE} holds none of GEANT's traffic matrices.")
     # The archive's whole span, so that a gap at the edge of a week stays a gap and does not shorten it.
     return split_weeks(series.to_matrix(GEANT.interval_seconds, (min(times), max(times)))), faults
+
+
+def _geant_snapshot(xml: bytes, path: str, time: np.datetime64) -> Snapshot:
+    snapshot = read_totem(xml, path)
+    if strangers := {*snapshot.origins, *snapshot.destinations}.difference(GEANT.nodes):
+        raise TmdashError(f"{path} names the node {min(strangers)!r}, which {GEANT.title} does not have.")
+    # File names cannot repeat, as the dates inside could at a change of the clocks.
+    return replace(snapshot, time=time)
 
 
 def _checked(public: PublicSet, name: str, matrix: TrafficMatrix) -> Fetched:
@@ -189,12 +200,7 @@ def _checked(public: PublicSet, name: str, matrix: TrafficMatrix) -> Fetched:
 
 
 def _content_fault(public: PublicSet, name: str, matrix: TrafficMatrix) -> str | None:
-    if name not in public.weeks:
-        return "the set has no such week"
-    intervals, flows = matrix.values.shape
-    if flows != len(public.nodes) ** 2:
-        return f"it has {flows} flows instead of {len(public.nodes) ** 2}"
-    full_week = WEEK_SECONDS // public.interval_seconds
+    intervals, full_week = len(matrix.times), WEEK_SECONDS // public.interval_seconds
     if public is ABILENE and intervals != full_week:
         return f"it has {intervals} intervals instead of {full_week}"
     # The median, because real weeks hold single readings that are far beyond any link's capacity.
