@@ -5,27 +5,26 @@ import gzip
 import io
 import tarfile
 import zlib
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
 from tmdash.errors import TmdashError
 
+# Large, because bzip2 is half as fast when it takes turns with a parser in the processor's cache.
 _BLOCK_BYTES = 1 << 22
-_PACKED_BLOCK_BYTES = 1 << 18
 
 
 def unpack(stream: BinaryIO, name: str, max_bytes: int) -> bytes:
     """The content of a seekable stream, whether gzip, bzip2 or plain."""
     with _naming_damage(name):
-        return b"".join(_limited(_blocks(stream), name, max_bytes))
+        return b"".join(_blocks(stream, name, max_bytes))
 
 
 def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str, bytes]]:
     """The path and content of each regular file in a tar archive, compressed or not, in stored order."""
-    with _naming_damage(name), closing(_one_ahead(_limited(_blocks(stream), name, max_bytes))) as blocks:
-        content = _BlockReader(blocks)
+    with _naming_damage(name):
+        content = _BlockReader(_blocks(stream, name, max_bytes))
         # With a buffer of one tar block, tarfile reads nothing past the place where it stops.
         with tarfile.open(fileobj=content, mode="r|", bufsize=tarfile.BLOCKSIZE) as archive:
             for member in archive:
@@ -54,51 +53,23 @@ def _naming_damage(name: str) -> Iterator[None]:
         raise TmdashError(f"{name} is damaged ({error}).") from error
 
 
-def _blocks(stream: BinaryIO) -> Iterator[bytes]:
-    start = stream.tell()
-    magic = stream.read(3)
-    stream.seek(start)
-    if magic == b"BZh":
-        return _bzip2_blocks(stream)
-    content = gzip.GzipFile(fileobj=stream, mode="rb") if magic.startswith(b"\x1f\x8b") else stream
-    return iter(lambda: content.read(_BLOCK_BYTES), b"")
-
-
-def _bzip2_blocks(stream: BinaryIO) -> Iterator[bytes]:
-    # BZ2File works in steps of 8 kB, and in a thread each of them would wait for the interpreter's lock.
-    packed = stream.read(_PACKED_BLOCK_BYTES)
-    while packed:
-        decompressor = bz2.BZ2Decompressor()
-        yield decompressor.decompress(packed, _BLOCK_BYTES)
-        while not decompressor.eof:
-            packed = stream.read(_PACKED_BLOCK_BYTES) if decompressor.needs_input else b""
-            if decompressor.needs_input and not packed:
-                raise EOFError
-            yield decompressor.decompress(packed, _BLOCK_BYTES)
-        # Parallel compressors write several streams, one after another.
-        packed = decompressor.unused_data or stream.read(_PACKED_BLOCK_BYTES)
-
-
-def _limited(blocks: Iterator[bytes], name: str, max_bytes: int) -> Iterator[bytes]:
+def _blocks(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[bytes]:
+    content = _decompressed(stream)
     size = 0
-    for block in blocks:
+    while block := content.read(_BLOCK_BYTES):
         size += len(block)
         if size > max_bytes:
             raise TmdashError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
         yield block
 
 
-def _one_ahead(blocks: Iterator[bytes]) -> Generator[bytes, None, None]:
-    """Unpack the next block in a thread while the caller parses this one: the two take about as long."""
-
-    def next_block() -> bytes | None:
-        return next(blocks, None)
-
-    with ThreadPoolExecutor(max_workers=1) as thread:
-        coming = thread.submit(next_block)
-        while (block := coming.result()) is not None:
-            coming = thread.submit(next_block)
-            yield block
+def _decompressed(stream: BinaryIO) -> BinaryIO | io.BufferedIOBase:
+    start = stream.tell()
+    magic = stream.read(3)
+    stream.seek(start)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=stream, mode="rb")
+    return bz2.BZ2File(stream) if magic == b"BZh" else stream
 
 
 class _BlockReader(io.RawIOBase):
