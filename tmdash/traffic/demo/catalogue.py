@@ -9,7 +9,7 @@ from tmdash.traffic.demo.network import BACKBONE, CONTINENTAL, invent_network
 from tmdash.traffic.demo.synthesis import FIRST_MONDAY, Synthetic, simulate
 from tmdash.traffic.matrix import WEEK_SECONDS, time_grid
 
-DEMO_VERSION = 1
+DEMO_VERSION = 2
 """Raise this whenever the generated numbers change, so that cached results are not reused."""
 
 _CHARACTERS = {"backbone": BACKBONE, "continental": CONTINENTAL}

@@ -6,7 +6,7 @@ from tmdash.arrays import Floats
 from tmdash.traffic.demo.network import Network
 
 # Most of the variance of real flows is slow, so their noise is well above its interval-to-interval part.
-_WHITE_SHARE = 0.08
+_WHITE_SHARE = 0.1
 _MEMORY_MINUTES = (25, 150)
 _IDLE_TIME_SHARE = 0.8
 
@@ -16,7 +16,8 @@ def noise_factors(
 ) -> Floats:
     """Factors with a mean of 1 by which to multiply each reading."""
     flows = len(network.means)
-    memory_seconds = 60 * np.exp(rng.uniform(*np.log(_MEMORY_MINUTES), flows))
+    shortest, longest = np.log(_MEMORY_MINUTES)
+    memory_seconds = 60 * np.exp(rng.uniform(shortest, longest, flows))
     slow = _autoregressive(np.exp(-interval_seconds / memory_seconds), intervals, rng)
     mixed = np.sqrt(1 - _WHITE_SHARE) * slow + np.sqrt(_WHITE_SHARE) * rng.standard_normal(slow.shape)
     log_variance = np.log1p((network.noise_deviations / network.means) ** 2)

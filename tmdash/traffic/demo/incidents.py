@@ -10,7 +10,7 @@ from tmdash.traffic.matrix import WEEK_SECONDS
 
 Kind = Literal["spike", "surge", "outage", "reroute"]
 
-_SMALL_SPIKES_PER_FLOW_AND_WEEK = 1.5
+_SMALL_SPIKES_PER_FLOW_AND_WEEK = 5
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class IncidentPlanter:
         self._burst("surge", self._large_flow(top_share=0.4), first, self._rng.uniform(3, 8), height)
 
     def _large_spike(self, first: int) -> None:
-        height = self._means.sum() * self._rng.uniform(0.35, 0.9)
+        height = self._means.sum() * self._rng.uniform(0.5, 1.1)
         self._burst("spike", self._large_flow(top_share=0.6), first, self._rng.uniform(0.05, 0.25), height)
 
     def _everyday_bursts(self) -> None:
@@ -91,7 +91,7 @@ class IncidentPlanter:
         intervals, flows = self.carried.shape
         weeks = intervals * self._interval_seconds / WEEK_SECONDS
         count = round(_SMALL_SPIKES_PER_FLOW_AND_WEEK * flows * weeks)
-        proneness = self._rng.dirichlet(np.full(flows, 0.7))
+        proneness = self._rng.dirichlet(np.full(flows, 0.5))
         for flow in self._rng.choice(flows, count, p=proneness):
             hours = min(self._rng.lognormal(-1.9, 1.1), 4)
             height = min(self._means[flow] * (1 + self._rng.lognormal(0, 0.9)), 0.08 * self._means.sum())

@@ -31,9 +31,27 @@ class Character:
     """The share of flows, the smallest ones, that are silent most of the time."""
 
 
-# The totals and the noise laws are close to those of Abilene and GEANT.
-BACKBONE = Character(3.8e9, 0.55, 0.75, (-8, -5), 0.55, 14.2, 0.745, 0.0)
-CONTINENTAL = Character(6.5e9, 1.35, 1.4, (0, 2), 0.9, 4.1, 0.828, 0.08)
+# Tuned so that the decomposition finds about the figures that it finds for Abilene and for GEANT.
+BACKBONE = Character(
+    total=3.8e9,
+    node_spread=0.65,
+    pair_spread=0.85,
+    utc_offsets=(-8, -5),
+    daily_swing=0.42,
+    noise_factor=42,
+    noise_exponent=0.69,
+    idle_share=0,
+)
+CONTINENTAL = Character(
+    total=6.5e9,
+    node_spread=1.5,
+    pair_spread=1.55,
+    utc_offsets=(0, 2),
+    daily_swing=0.45,
+    noise_factor=12,
+    noise_exponent=0.765,
+    idle_share=0.08,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +83,8 @@ def invent_network(size: int, character: Character, rng: np.random.Generator) ->
         nodes=sorted(_node_name(index) for index in range(size)),
         utc_offsets=np.round(rng.permutation(np.linspace(*character.utc_offsets, size))),
         means=means,
-        office_shares=rng.beta(2.0, 1.5, flows),
-        swings=(character.daily_swing * rng.lognormal(0, 0.35, flows)).clip(max=0.95),
+        office_shares=rng.beta(1.6, 0.9, flows),
+        swings=(character.daily_swing * rng.lognormal(0, 0.5, flows)).clip(max=0.95),
         noise_deviations=noise_law * rng.lognormal(0, 0.3, flows),
     )
 

@@ -49,7 +49,8 @@ def _daily_shape(local_hours: Floats, peak_hour: float, width_hours: float, days
 def _drifts(hours: Floats, rng: np.random.Generator) -> Floats:
     """Slow wanderings of unit variance, which keep any two days from being alike."""
     waves = 12
-    periods = np.exp(rng.uniform(*np.log(_DRIFT_PERIOD_HOURS), (_DRIFTS, waves)))
+    shortest, longest = np.log(_DRIFT_PERIOD_HOURS)
+    periods = np.exp(rng.uniform(shortest, longest, (_DRIFTS, waves)))
     phases = rng.uniform(0, 2 * np.pi, (_DRIFTS, waves))
     return np.asarray(
         np.sin(2 * np.pi * hours[:, None, None] / periods + phases).sum(axis=2) * np.sqrt(2 / waves)
