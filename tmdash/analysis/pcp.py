@@ -107,7 +107,7 @@ def decompose(
     mu = default_mu if mu is None else _positive("mu", mu)
 
     # With no reading to pull on it, an interval's optimum is zero, which would look like an outage.
-    intervals, flows = observed.any(axis=1), observed.any(axis=0)
+    intervals, flows = np.asarray(observed.any(axis=1)), np.asarray(observed.any(axis=0))
     measured = matrix if intervals.all() and flows.all() else matrix[np.ix_(intervals, flows)]
     problem, sigma = _standardise(measured, lam, mu)
 

@@ -11,6 +11,8 @@ Reals = NDArray[np.floating[Any]]
 
 # Only the sign of so large a residual matters, and float32 can hold this.
 FLOAT32_CAP = 1e30
+BLOCK_CELLS = 60_000
+FEWEST_BLOCK_ROWS = 64
 
 
 class Factors(NamedTuple):
@@ -42,12 +44,29 @@ class HuberLoss:
 
     def residual(self, factors: Factors) -> Reals:
         """Z − A, and 0 where missing."""
-        np.dot(self.cast(factors.left), self.cast(factors.right).T, out=self._buffer)
+        np.matmul(self.cast(factors.left), self.cast(factors.right).T, out=self._buffer)
         return self._masked(np.subtract(self._z, self._buffer, out=self._buffer))
 
     def pull(self, factors: Factors) -> Reals:
         """clip(Z − A, ±λμ): the loss's negative gradient, and also the noise."""
         return np.clip(self.residual(factors), -self.threshold, self.threshold, out=self._buffer)
+
+    def add_gradient(self, factors: Factors, total: Factors) -> None:
+        """Add the loss's gradient by each factor to `total`, in blocks of rows that stay in the cache."""
+        right_transposed = np.ascontiguousarray(factors.right.T)
+        right_pull = np.zeros_like(right_transposed)
+        height = max(BLOCK_CELLS // len(factors.right), factors.rank * 2, FEWEST_BLOCK_ROWS)
+        for first in range(0, len(self._z), height):
+            rows = slice(first, first + height)
+            left = factors.left[rows]
+            pull = np.matmul(left, right_transposed, out=self._buffer[: len(left)])
+            np.subtract(self._z[rows], pull, out=pull)
+            pull.clip(-self.threshold, self.threshold, out=pull)
+            if self._observed is not None:
+                pull *= self._observed[rows]
+            total.left[rows] -= pull @ factors.right
+            right_pull += left.T @ pull
+        total.right[:] -= right_pull.T
 
     def curvature(self, factors: Factors) -> Reals:
         """Per cell: 1 where the loss is quadratic, fading to 0 along its straight part."""

@@ -12,10 +12,13 @@ import numpy as np
 
 from tmdash.analysis.solvers.huber import Factors, HuberLoss, Reals
 
-MEMORY = 6
-LINE_SEARCH_TRIES = 8
+MEMORY = 8
+LINE_SEARCH_TRIES = 12
 # A step stands unless it ends on a climb steeper than this share of the descent it began with.
 OVERSHOOT = 0.7
+# One that ends nearly as steeply downhill as it began is on a straight part of the loss, and is stretched.
+UNDERSHOOT = 0.9
+STRETCH = 4.0
 
 
 def descend(loss: HuberLoss, start: Factors) -> Iterator[tuple[Factors, float]]:
@@ -25,11 +28,8 @@ def descend(loss: HuberLoss, start: Factors) -> Iterator[tuple[Factors, float]]:
     scale = 1 / np.sqrt(_hessian_diagonal(loss, Factors(point[:rows], point[rows:])))
 
     def gradient_at(stacked: Reals) -> Reals:
-        left, right = stacked[:rows], stacked[rows:]
-        pull = loss.pull(Factors(left, right))
         gradient = loss.mu * stacked
-        gradient[:rows] -= pull @ right
-        gradient[rows:] -= pull.T @ left
+        loss.add_gradient(Factors(stacked[:rows], stacked[rows:]), Factors(gradient[:rows], gradient[rows:]))
         gradient *= scale
         return gradient
 
@@ -37,16 +37,21 @@ def descend(loss: HuberLoss, start: Factors) -> Iterator[tuple[Factors, float]]:
     gradient = gradient_at(point)
     while True:
         step = _quasi_newton_step(gradient, history)
-        for _ in range(LINE_SEARCH_TRIES):
+        may_stretch = True
+        for attempt in range(LINE_SEARCH_TRIES):
             descent = -_dot(gradient, step)
             if not descent > 0:
                 return
             trial = point + scale * step
             trial_gradient = gradient_at(trial)
             climb = _dot(trial_gradient, step)
-            if climb <= OVERSHOOT * descent:
+            if may_stretch and climb < -UNDERSHOOT * descent and attempt < LINE_SEARCH_TRIES // 2:
+                step *= STRETCH
+            elif climb <= OVERSHOOT * descent:
                 break
-            step *= max(0.1, descent / (descent + climb))
+            else:
+                step *= max(0.1, descent / (descent + climb))
+                may_stretch = False
         else:
             return
         if climb + descent > 1e-3 * descent:

@@ -8,6 +8,7 @@ from tmdash.arrays import Floats
 
 FEWEST_SPARES = 8
 POWER_STEPS = 2
+WHOLE = 0.8
 
 
 class ProximalStep:
@@ -21,7 +22,7 @@ class ProximalStep:
         """Give balanced, orthogonal factors in float64. `exact` searches every direction."""
         left, right = (np.asarray(factor, dtype=np.float64) for factor in factors)
         pull = loss.pull(factors)
-        if exact:
+        if exact or 2 * factors.rank + 3 * _spare_count(factors.rank) >= WHOLE * len(right):
             basis = np.eye(len(right))
             image = left @ right.T
             image += pull
