@@ -7,7 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from tmdash.cli import main
+from tmdash.workspace.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -68,3 +72,23 @@ def serve_folder():
 def mirror(real_data, serve_folder):
     """The URL of a folder that holds abilene/ and geant/, laid out like the publishers'."""
     return serve_folder(real_data / "mirror")
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "data")
+
+
+@pytest.fixture
+def tmdash(tmp_path):
+    """Run the command line on the same data folder as `workspace`."""
+
+    def run(*arguments):
+        return CliRunner().invoke(
+            main,
+            [*map(str, arguments)],
+            env={"TMDASH_DATA_DIR": str(tmp_path / "data")},
+            catch_exceptions=False,
+        )
+
+    return run

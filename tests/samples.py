@@ -1,0 +1,14 @@
+"""Small made-up weeks for tests that need some traffic, but not the real thing."""
+
+import numpy as np
+
+from tmdash.traffic.matrix import TrafficMatrix, flow_label, time_grid
+
+
+def small_week(nodes=("a", "b", "c", "d"), intervals=336, start="2026-01-05", seed=0, interval_seconds=1800):
+    rng = np.random.default_rng(seed)
+    flows = [flow_label(origin, destination) for origin in nodes for destination in nodes]
+    day = 1 + 0.4 * np.sin(2 * np.pi * np.arange(intervals) * interval_seconds / 86400)
+    values = np.outer(day, rng.uniform(1e7, 1e8, len(flows))) * rng.normal(1, 0.03, (intervals, len(flows)))
+    times = time_grid(np.datetime64(start), intervals, interval_seconds)
+    return TrafficMatrix(values, times, flows, "bit/s", interval_seconds)

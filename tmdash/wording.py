@@ -1,0 +1,57 @@
+"""Numbers, rates and times as people read them: the same on the page and on the command line."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from tmdash.traffic.matrix import BITS_PER_SECOND
+
+PREFIXES = ("", "k", "M", "G", "T", "P", "E")
+
+
+def with_prefix(value: float, unit: str = "") -> str:
+    """Three significant digits and an SI prefix: 1.23 Gbit/s."""
+    if not math.isfinite(value):
+        return "missing"
+    rounded = float(f"{value:.3g}")
+    step = min(max(int(math.log10(abs(rounded)) // 3), 0), len(PREFIXES) - 1) if rounded else 0
+    return f"{rounded / 1000**step + 0:.3g} {PREFIXES[step]}{unit}".strip().replace("-", "−")
+
+
+def rate(value: float, unit: str) -> str:
+    return with_prefix(value, unit if unit == BITS_PER_SECOND else "")
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.2g}%" if 0 < abs(fraction) < 0.001 else f"{fraction:.1%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    for size, name in ((86400, "d"), (3600, "h"), (60, "min")):
+        if seconds >= size * (2 if name == "d" else 1):
+            return f"{round(seconds / size, 1):g} {name}"
+    return f"{seconds:.2g} s" if seconds >= 1 else f"{seconds * 1000:.0f} ms"
+
+
+def day(time: np.datetime64) -> str:
+    when = _datetime(time)
+    return f"{when:%a} {when.day} {when:%b %Y}"
+
+
+def moment(time: np.datetime64) -> str:
+    when = _datetime(time)
+    return f"{when:%a} {when.day} {when:%b %H:%M}" + (f":{when:%S}" if when.second else "")
+
+
+def iso(time: np.datetime64) -> str:
+    return f"{time.astype('datetime64[s]')}Z"
+
+
+def _datetime(time: np.datetime64) -> datetime:
+    when: datetime = time.astype("datetime64[s]").item()
+    return when
