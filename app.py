@@ -1,0 +1,12 @@
+"""`python app.py` serves the dashboard, and `app:server` is the WSGI entry."""
+
+from tmdash.cli import serve
+
+if __name__ == "__main__":
+    serve()
+elif __name__ != "__mp_main__":  # a background job imports this file too, and needs no app
+    from tmdash.web.app import create_app
+    from tmdash.web.config import Config
+    from tmdash.workspace.folder import data_folder
+
+    server = create_app(Config(data_folder())).server

@@ -1,0 +1,94 @@
+// Starts, follows and cancels the background callbacks, one job at a time in each lane.
+(() => {
+  const tmdash = (window.tmdash ??= {});
+  const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
+  const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  let tickets = 0;
+
+  class Lane {
+    job = null;
+    ticket = null;
+    phase = "idle";
+    steps = 0;
+
+    constructor(name) {
+      this.name = name;
+    }
+
+    show(phase, message = "", fraction = 0) {
+      this.phase = phase;
+      const status = document.getElementById(`${this.name}-status`);
+      status.dataset.phase = phase;
+      status.querySelector(".message").textContent = message;
+      status.querySelector("progress").value = fraction;
+      return status;
+    }
+
+    start(job) {
+      this.job = job;
+      this.ticket = `${tab}/${this.name}/${++tickets}`;
+      this.steps = 0;
+      this.show("running", "Starting…");
+      dash_clientside.set_props(`${this.name}-job`, { data: { ...job, ticket: this.ticket } });
+    }
+
+    cancel(phase) {
+      if (this.phase === "running") dash_clientside.set_props(`${this.name}-cancel`, { data: this.ticket });
+      this.ticket = null;
+      this.show(phase, phase === "cancelled" ? "Cancelled." : "");
+    }
+
+    progressed({ ticket, message, fraction, steps = 0 }) {
+      if (ticket !== this.ticket) return;
+      this.show("running", message, fraction);
+      if (steps > this.steps) tmdash.refresh();
+      this.steps = steps;
+    }
+
+    ended({ ticket = this.ticket, error, message, open }) {
+      if (!this.ticket || ticket !== this.ticket) return;
+      this.ticket = null;
+      const status = error ? this.show("failed", error) : this.show(message ? "done" : "finished", message, 1);
+      if (open) {
+        const link = Object.assign(document.createElement("a"), { href: "#", textContent: `Open ${open}` });
+        link.dataset.to = `./?${new URLSearchParams({ week: open })}`;
+        status.querySelector(".message").append(" ", link);
+      }
+      tmdash.refresh();
+    }
+  }
+
+  const lanes = { compute: new Lane("compute"), transfer: new Lane("transfer") };
+  const laneOf = (id) => lanes[id.split("-")[0]];
+  const triggered = () => laneOf(dash_clientside.callback_context.triggered_id);
+
+  // The page says what it still lacks after every render.
+  tmdash.need = (job) => {
+    const lane = lanes.compute;
+    if (!job) {
+      lane.cancel("idle");
+      lane.job = null;
+    } else if (JSON.stringify(job) !== JSON.stringify(lane.job)) {
+      lane.start(job);
+    } else if (lane.phase === "finished") {
+      lane.show("failed", "The result was computed, but the cache no longer holds it.");
+    }
+  };
+
+  callbacks.jobProgressed = (progress) => void (progress && triggered().progressed(progress));
+  callbacks.jobEnded = (result) => void (result && triggered().ended(result));
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-job], [data-act]");
+    if (!button) return;
+    const { job, act } = button.dataset;
+    if (job) {
+      if (lanes.transfer.phase !== "running") lanes.transfer.start(JSON.parse(job));
+      document.getElementById("transfer-status").scrollIntoView({ block: "center" });
+      return;
+    }
+    const lane = laneOf(button.closest(".status").id);
+    if (act === "retry") lane.start(lane.job);
+    else lane.cancel(act === "cancel" ? "cancelled" : "idle");
+  });
+})();

@@ -1,0 +1,144 @@
+// The URL is the page's only state. Every control changes it, and the server answers with the changed panels.
+(() => {
+  const tmdash = (window.tmdash ??= {});
+  const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
+  const root = document.documentElement;
+
+  // These describe one week, and mean nothing in another.
+  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "event", "plant", "versus"];
+  const WHAT_IS_STUDIED = ["week", "solver", "lam", "mu"];
+  // Choosing one of these replaces the others.
+  const SUBJECTS = ["flow", "origin", "destination"];
+
+  let serial = 0;
+  let shown = null;
+  let controls = {};
+  let requestedSize = "";
+
+  tmdash.prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  tmdash.shownQuery = () => shown?.query ?? "";
+
+  const studied = (query) => WHAT_IS_STUDIED.map((name) => new URLSearchParams(query).get(name)).join();
+  const size = () => `${root.clientWidth}x${root.clientWidth < 960 ? 0 : window.innerHeight}`;
+
+  function request() {
+    root.dataset.ready = "false";
+    if (shown && studied(shown.query) !== studied(location.search)) root.dataset.panels = "stale";
+    requestedSize = size();
+    return {
+      serial: ++serial,
+      path: "/" + location.pathname.slice(tmdash.prefix.length),
+      query: location.search,
+      theme: tmdash.theme(),
+      width: document.body.clientWidth,
+      height: window.innerHeight,
+    };
+  }
+
+  tmdash.refresh = () => dash_clientside.set_props("request", { data: request() });
+
+  // `to` is "./view?name=value". Either half may be absent, and an empty value drops the parameter.
+  function resolve(to) {
+    const [view, changed = ""] = to.split("?");
+    const changes = new URLSearchParams(changed);
+    const query = new URLSearchParams(location.search);
+    if (changes.has("week") && changes.get("week") !== query.get("week")) {
+      OF_ONE_WEEK.forEach((name) => query.delete(name));
+      // Flow numbers differ between weeks, so the flow travels by name.
+      if (shown?.flow && query.has("flow")) query.set("flow", shown.flow);
+      const dataset = (parameters) => parameters.get("week")?.split("/")[0];
+      if (dataset(changes) !== dataset(query)) [...SUBJECTS, "k", "eigenflow", "node"].forEach((name) => query.delete(name));
+    }
+    if (SUBJECTS.some((name) => changes.get(name))) SUBJECTS.forEach((name) => query.delete(name));
+    changes.forEach((value, name) => (value ? query.set(name, value) : query.delete(name)));
+    return `${view ? tmdash.prefix + view.slice(2) : location.pathname}?${query}`;
+  }
+
+  tmdash.go = (to) => {
+    const destination = new URL(resolve(to), location.href);
+    if (destination.pathname !== location.pathname) window.scrollTo(0, 0);
+    if (destination.href !== location.href) history.pushState(null, "", destination);
+    tmdash.refresh();
+  };
+  tmdash.set = (changes) => tmdash.go(`?${new URLSearchParams(changes)}`);
+
+  function drawn(page) {
+    return Object.entries(page.keys).every(([slot, key]) =>
+      [...document.querySelectorAll(`#${slot} .chart`)].every(
+        (chart) => chart.querySelector(".js-plotly-plot")?._fullLayout?.meta?.key === key,
+      ),
+    );
+  }
+
+  function revealOnceDrawn(page) {
+    if (page.serial !== serial) return;
+    if (!drawn(page)) return void requestAnimationFrame(() => revealOnceDrawn(page));
+    root.dataset.panels = "shown";
+    root.dataset.ready = "true";
+  }
+
+  function noteControls(page) {
+    if (page && page.serial !== shown?.serial) controls = { ...controls, ...page.controls };
+    shown = page;
+  }
+
+  callbacks.firstRequest = request;
+
+  callbacks.pageArrived = (page) => {
+    noteControls(page);
+    for (const [slot, key] of Object.entries(page.keys)) {
+      document.getElementById(slot).dataset.columns = key.split(":")[0];
+    }
+    if (page.serial !== serial) return;
+    history.replaceState(null, "", `${tmdash.prefix}${page.path.slice(1)}?${page.query}`);
+    document.title = page.title;
+    tmdash.need(page.job);
+    if (page.blank) root.dataset.panels = "blank";
+    else requestAnimationFrame(() => revealOnceDrawn(page));
+  };
+
+  // Dash also calls this when the server redraws a control, which is no reason to go anywhere.
+  callbacks.controlChanged = (_, page) => {
+    noteControls(page);
+    const changes = {};
+    for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
+      if (String(value ?? "") !== String(controls[id.parameter] ?? "")) {
+        controls[id.parameter] = value;
+        changes[id.parameter] = value ?? "";
+      }
+    }
+    if (Object.keys(changes).length) tmdash.set(changes);
+  };
+
+  document.addEventListener("click", (event) => {
+    const anchor = event.target.closest("a[data-to]");
+    if (anchor && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
+      event.preventDefault();
+      tmdash.go(anchor.dataset.to);
+    }
+    document.querySelectorAll("details.menu[open]").forEach((menu) => (menu.open = menu.contains(event.target)));
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const menu = event.key === "Escape" && document.querySelector("details.menu[open]");
+    if (!menu) return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
+
+  // A link gets its whole address just before it can be copied or opened in a new tab.
+  for (const type of ["pointerover", "pointerdown", "focusin"]) {
+    document.addEventListener(type, (event) => {
+      const anchor = event.target.closest?.("a[data-to]");
+      if (anchor) anchor.href = resolve(anchor.dataset.to);
+    });
+  }
+
+  window.addEventListener("popstate", tmdash.refresh);
+
+  let resizing;
+  window.addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(() => size() !== requestedSize && tmdash.refresh(), 150);
+  });
+})();

@@ -1,0 +1,24 @@
+// Light or dark: the system's choice until the user makes one.
+(() => {
+  const tmdash = (window.tmdash ??= {});
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  const apply = () => (document.documentElement.dataset.theme = tmdash.theme());
+
+  tmdash.theme = () => {
+    const chosen = localStorage.getItem("tmdash-theme");
+    return ["light", "dark"].includes(chosen) ? chosen : system.matches ? "dark" : "light";
+  };
+  apply();
+
+  function redraw() {
+    apply();
+    tmdash.refresh();
+  }
+
+  system.addEventListener("change", redraw);
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest("#theme")) return;
+    localStorage.setItem("tmdash-theme", tmdash.theme() === "dark" ? "light" : "dark");
+    redraw();
+  });
+})();

@@ -1,0 +1,39 @@
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.visitor import Visitor
+from tests.servers import QUIET_BROWSER, chromium_path, serving
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        path = chromium_path(playwright)
+        if not path:
+            pytest.skip("No Chromium on PATH, and none installed by `playwright install chromium`")
+        yield playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open pages as new visitors. Any console error or outside request fails the test."""
+    visitors = []
+
+    def start(server, address="/", **options):
+        visitors.append(Visitor(browser, server.url, **options))
+        visitors[-1].open(address)
+        return visitors[-1]
+
+    yield start
+    faults = [fault for visitor in visitors for fault in visitor.faults]
+    for visitor in visitors:
+        visitor.page.context.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("data")) as started:
+        yield started

@@ -1,0 +1,114 @@
+from playwright.sync_api import expect
+
+from tests.samples import small_week
+from tests.servers import serving
+from tmdash.workspace.catalogue import Catalogue
+
+HEATMAPS = ["X · Traffic", "A · Baseline", "E · Anomalies", "N · Noise"]
+
+
+def test_download_both_sets_and_read_their_ranks(visit, mirror, tmp_path):
+    mirrors = {f"TMDASH_{name.upper()}_MIRROR": f"{mirror}/{name}" for name in ("abilene", "geant")}
+    with serving(tmp_path, environment=mirrors) as server:
+        user = visit(server).drawn()
+        user.press("Download Abilene")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 8 weeks", timeout=90_000)
+        assert user.follow("Open abilene/X01").text("#rank") == "10"
+        assert "23 flows left out: from or to ATLA-M5" in user.text("main")
+
+        user.follow("Data").press("Download GEANT")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Reading GEANT")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 12 weeks", timeout=120_000)
+        user.open("/?week=geant/Y01")
+        assert user.drawn().text("#rank") == "31"
+        user.pick("week", "geant/2005-02-21")
+        expect(user.page.locator("main")).to_contain_text("282 whole intervals")
+
+
+def test_zoom_is_shared_and_survives_reload_and_back(visit, server):
+    user = visit(server).drawn()
+    whole = user.layout("Network total")["xaxis"]["range"]
+    user.drag("E · Anomalies", (0.3, 0.2), (0.5, 0.6))
+    zoom = user.layout("Network total")["xaxis"]["range"]
+    assert whole[0] < zoom[0] < zoom[1] < whole[1]
+    user.page.reload()
+    user.drawn()
+    assert all(user.layout(title)["xaxis"]["range"] == zoom for title in HEATMAPS)
+    assert len({tuple(user.layout(title)["yaxis"]["range"]) for title in HEATMAPS} - {(121, 0)}) == 1
+    user.page.go_back()
+    user.page.wait_for_function("!location.search.includes('start')")
+    assert user.drawn().layout("A · Baseline")["xaxis"]["range"] == whole
+
+
+def test_hover_gives_flow_time_and_value_and_every_pixel_has_room(visit, server):
+    week = small_week()
+    week.values[100, 6] = 1.23e9
+    Catalogue(server.folder).store("net", {"spike": week})
+    user = visit(server, "/?week=net/spike&start=2026-01-07&end=2026-01-08").drawn()
+    user.page.mouse.move(*user.point_in("X · Traffic", 4.5 / 48, 6.5 / 16))
+    expect(user.page.locator("#tooltip > *")).to_have_text(
+        ["b→c", "Wed 7 Jan 02:00 UTC", "X · Traffic: 1.23 Gbit/s"]
+    )
+
+    for width in (1440, 390):
+        user = visit(server, "/?week=demo/continental-1", width=width).drawn()
+        room = (
+            user.card("E · Anomalies")
+            .locator(".imagelayer image")
+            .evaluate(
+                """async (shown) => {
+                const cells = Object.assign(new Image(), {src: shown.href.baseVal});
+                await cells.decode();
+                const box = shown.getBoundingClientRect();
+                return Math.min(box.width / cells.width, (box.height + 0.01) / cells.height);
+            }"""
+            )
+        )
+        assert room >= 1
+
+
+def test_a_hit_starts_no_job(visit, server):
+    user = visit(server, "/?week=demo/backbone-2").drawn()
+    requests = []
+    user.page.on("request", lambda request: requests.append(request.post_data or ""))
+    user.page.reload()
+    user.drawn()
+    assert not any("compute-job" in body for body in requests)
+    user.follow("Next week")
+    assert any("compute-job" in body for body in requests)
+
+
+def test_settings_change_the_result_and_reset(visit, server):
+    user = visit(server).drawn()
+    rank = int(user.text("#rank"))
+    user.page.get_by_text("Settings").click()
+    user.page.get_by_label("μ ×").fill("4")
+    user.page.keyboard.press("Enter")
+    user.page.wait_for_url("**mu=4*")
+    assert int(user.drawn().text("#rank")) < rank
+    assert int(user.follow("Reset to the defaults").text("#rank")) == rank
+    expect(user.page.get_by_label("μ ×")).to_have_value("1")
+
+
+def test_a_bad_link_gives_messages_and_a_usable_page(visit, server):
+    user = visit(server, "/nowhere?week=no/such&lam=-1&start=1999-01-01&end=1999-01-02").drawn()
+    assert user.page.locator("#notices .problem").count() == 4
+    assert int(user.text("#rank")) > 0
+
+
+def test_a_failure_shows_and_the_old_picture_does_not(visit, server):
+    week = small_week()
+    week.values[:] = 0
+    Catalogue(server.folder).store("net", {"idle": week})
+    user = visit(server, "/?week=demo/backbone-1").drawn()
+    user.pick("week", "net/idle")
+    expect(user.page.locator("#compute-status")).to_contain_text("No flow is left to analyse")
+    expect(user.page.locator(".chart:visible")).to_have_count(0)
+
+
+def test_the_theme_switches_and_is_remembered(visit, server):
+    user = visit(server).drawn()
+    user.press("Switch between light and dark")
+    user.page.reload()
+    assert user.drawn().layout("X · Traffic")["template"]["layout"]["paper_bgcolor"] == "#171b21"
+    expect(user.card("X · Traffic")).to_have_css("background-color", "rgb(23, 27, 33)")

@@ -1,0 +1,65 @@
+"""A user at the dashboard, for tests and benchmarks."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+
+class Visitor:
+    def __init__(self, browser, url, width=1440, height=900, theme="light"):
+        self.url = url
+        self.faults = []
+        self.page = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=theme
+        ).new_page()
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("request", self._check_destination)
+
+    def _check_destination(self, request):
+        if not request.url.startswith((f"{self.url}/", "data:", "blob:")):
+            self.faults.append(f"outside request: {request.url}")
+
+    def open(self, address):
+        self.page.goto(self.url + address)
+
+    def drawn(self):
+        self.page.wait_for_selector("html[data-ready=true]", state="attached")
+        return self
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+        return self.drawn()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+
+    def pick(self, control, text):
+        self.page.locator(f".pick-{control} button").first.click()
+        self.page.get_by_role("option", name=text).first.click()
+        self.page.wait_for_function("name => new URLSearchParams(location.search).has(name)", arg=control)
+
+    def text(self, selector):
+        return self.page.locator(selector).first.inner_text()
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    def card(self, title):
+        return self.page.locator(".card").filter(has=self.page.get_by_role("heading", name=title)).first
+
+    def layout(self, title):
+        return self.card(title).locator(".js-plotly-plot").evaluate("plot => plot.layout")
+
+    def point_in(self, title, across, down):
+        area = self.card(title).locator(".nsewdrag").first
+        area.scroll_into_view_if_needed()
+        box = area.bounding_box()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def drag(self, title, start, end):
+        self.page.mouse.move(*self.point_in(title, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.point_in(title, *end), steps=3)
+        self.page.mouse.up()
+        self.page.wait_for_url("**start=*")
+        return self.drawn()

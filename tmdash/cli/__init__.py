@@ -1,0 +1,17 @@
+"""The command line. It only parses and calls: results go to standard output, the rest to standard error."""
+
+import click
+
+from tmdash.cli.analyse import decompose
+from tmdash.cli.data import fetch, list_weeks
+from tmdash.cli.run import serve
+from tmdash.cli.shared import data_dir_option
+
+__all__ = ["main", "serve"]
+
+
+@click.group(commands=[serve, fetch, list_weeks, decompose])
+@click.version_option(package_name="tmdash")
+@data_dir_option
+def main() -> None:
+    """Split a network's traffic into its daily baseline, anomalies and noise."""

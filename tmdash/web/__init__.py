@@ -1,0 +1,1 @@
+"""The dashboard. A view is a function from the URL to panels; see docs/architecture.md."""

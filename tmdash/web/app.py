@@ -1,0 +1,91 @@
+"""The app factory: it connects the browser's requests to `render` and to the background jobs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
+
+from tmdash.web import frame
+from tmdash.web.config import Config
+from tmdash.web.jobs import Job, Outcome, run_job
+from tmdash.web.managers import LocalManager
+from tmdash.web.render import render
+from tmdash.web.routes import routes
+from tmdash.workspace.folder import checkout_root
+from tmdash.workspace.workspace import Workspace
+
+POLL_MILLISECONDS = {"compute": 50, "transfer": 200}
+SLOTS = [*frame.FRAME_SLOTS, *frame.PANEL_SLOTS]
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(config: Config) -> Dash:
+    workspace = config.open_workspace()
+    app = Dash(
+        __name__,
+        assets_folder=str((checkout_root() or Path(__file__).parents[1]) / "assets"),
+        title="tmdash",
+        update_title=None,
+        compress=True,
+        suppress_callback_exceptions=True,
+        background_callback_manager=LocalManager(config),
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    app.index_string = INDEX.replace("ICON", app.get_asset_url("favicon.svg"))
+    app.layout = frame.layout()
+    app.server.register_blueprint(routes(workspace))
+    _connect_page(app, config, workspace)
+    for lane in frame.LANES:
+        _connect_lane(app, config, lane)
+    return app
+
+
+def _in_browser(app: Dash, function: str, *dependencies: Any, **options: Any) -> None:
+    app.clientside_callback(ClientsideFunction("tmdash", function), *dependencies, **options)
+
+
+def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
+    _in_browser(app, "firstRequest", Output("request", "data"), Input("panels", "id"))
+    _in_browser(app, "pageArrived", Input("page", "data"), prevent_initial_call=True)
+    _in_browser(
+        app,
+        "controlChanged",
+        Input({"parameter": ALL}, "value"),
+        State("page", "data"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("page", "data"),
+        *[Output(slot, "children") for slot in SLOTS],
+        Input("request", "data"),
+        State("page", "data"),
+        prevent_initial_call=True,
+    )
+    def show(request: dict[str, Any], page: dict[str, Any] | None) -> list[Any]:
+        rendering = render(config, workspace, request, page["keys"] if page else {})
+        return [rendering.page, *[rendering.slots.get(slot, no_update) for slot in SLOTS]]
+
+
+def _connect_lane(app: Dash, config: Config, lane: str) -> None:
+    @app.callback(
+        Output(f"{lane}-result", "data"),
+        Input(f"{lane}-job", "data"),
+        background=True,
+        progress=[Output(f"{lane}-progress", "data")],
+        cancel=[Input(f"{lane}-cancel", "data")],
+        interval=POLL_MILLISECONDS[lane],
+        prevent_initial_call=True,
+    )
+    def work(set_progress: Callable[[list[Any]], None], job: Job) -> Outcome:
+        return run_job(config, job, set_progress)
+
+    _in_browser(app, "jobProgressed", Input(f"{lane}-progress", "data"), prevent_initial_call=True)
+    _in_browser(app, "jobEnded", Input(f"{lane}-result", "data"), prevent_initial_call=True)

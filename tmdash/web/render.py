@@ -1,0 +1,158 @@
+"""From a URL to the contents of the page's slots. Only the slots that changed are built and sent."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from dash import dcc
+from dash.development.base_component import Component
+
+from tmdash.errors import TmdashError
+from tmdash.web import frame
+from tmdash.web.components import notice
+from tmdash.web.config import Config
+from tmdash.web.page import Children, Page, Panel, Screen, View
+from tmdash.web.state import WHAT_IS_STUDIED, State
+from tmdash.web.theme import THEMES
+from tmdash.web.views import VIEWS
+from tmdash.workspace.catalogue import Entry, Listing
+from tmdash.workspace.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Rendering:
+    slots: dict[str, Children] = field(default_factory=dict)
+    """Those that changed."""
+    page: dict[str, Any] = field(default_factory=dict)
+    """What assets/navigation.js needs to know, and hands back with the next request."""
+
+
+def render(config: Config, workspace: Workspace, request: dict[str, Any], shown: dict[str, str]) -> Rendering:
+    """Answer a request of the browser. `shown` has the key of what each slot holds now."""
+    state, problems = State.from_query(request["query"])
+    view = _view_at(request["path"], problems)
+    listing = workspace.catalogue.listing()
+    entry = _entry(workspace, listing, state.week, problems)
+    state = state.but(week=entry.id)
+    screen = Screen(
+        THEMES[request["theme"]],
+        int(np.clip(request["width"], 280, 4000)),
+        int(np.clip(request["height"], 400, 2400)),
+    )
+    page = Page(config, workspace, listing, entry, state, screen, None)
+
+    job, panels = None, None
+    try:
+        if view.needs_study:
+            page = replace(page, ready_study=workspace.cached_study(entry, state.settings))
+        if view.needs_study and page.ready_study is None:
+            job = {"kind": "study", "week": entry.id, "settings": asdict(state.settings)}
+        else:
+            page = replace(page, state=_fitted(page, problems))
+            panels = view.panels(page)
+    except TmdashError as error:
+        problems.append(str(error))
+        panels = []
+
+    weeks = [(known.id, known.digest) for known in listing.entries]
+    wanted: dict[str, Panel | None] = {
+        "picker": Panel(frame.picker, revision=weeks),
+        "views": Panel(lambda _: frame.view_links(VIEWS, view)),
+        # A refused value must not stay in its box.
+        "settings": Panel(frame.settings, revision=problems and request["serial"]),
+        "notices": Panel(lambda page: frame.notices(page, problems, view), revision=(problems, weeks)),
+    }
+    # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
+    if panels is not None:
+        wanted |= dict.fromkeys(frame.PANEL_SLOTS) | dict(zip(frame.PANEL_SLOTS, panels, strict=False))
+
+    rendering, keys = Rendering(), dict(shown)
+    for slot, panel in wanted.items():
+        keys[slot] = ""
+        if panel:
+            own = replace(page, state=page.state.only((*WHAT_IS_STUDIED, *panel.uses)), columns=panel.columns)
+            recipe = (
+                view.path,
+                entry.digest,
+                own.state,
+                screen.theme.name,
+                screen.width,
+                panel.revision,
+                getattr(panel.build, "__qualname__", ""),
+            )
+            keys[slot] = f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
+        if keys[slot] != shown.get(slot, ""):
+            rendering.slots[slot] = _build(panel, own, keys[slot]) if panel else None
+    rendering.page = {
+        "serial": request["serial"],
+        "path": view.path,
+        "query": page.state.to_query(),
+        "title": f"{view.name} · {entry.id} · tmdash",
+        "keys": keys,
+        "controls": page.controls,
+        "job": job,
+        "blank": panels is None,
+    }
+    return rendering
+
+
+def _view_at(path: str, problems: list[str]) -> View:
+    for view in VIEWS:
+        if view.path == (path.rstrip("/") or "/"):
+            return view
+    problems.append(f"There is no view at {path[:60]}. This is the overview.")
+    return VIEWS[0]
+
+
+def _entry(workspace: Workspace, listing: Listing, week: str | None, problems: list[str]) -> Entry:
+    if week:
+        try:
+            return workspace.catalogue.entry(week)
+        except TmdashError as error:
+            problems.append(f"{error} This is {listing.entries[0].id}.")
+    return listing.entries[0]
+
+
+def _fitted(page: Page, problems: list[str]) -> State:
+    """The state without whatever does not exist in this week."""
+    state = page.state
+    if page.ready_study is None:
+        return state
+    matrix = page.study.matrix
+    start, end = np.datetime64(state.start or matrix.times[0]), np.datetime64(state.end or matrix.end)
+    if max(start, matrix.times[0]) >= min(end, matrix.end):
+        problems.append(f"Ignored the zoom in the link: it covers no time of {page.entry.id}.")
+        state = state.but(start=None, end=None)
+    if (state.top or 1) > min(state.bottom or len(matrix.flows), len(matrix.flows)):
+        problems.append(f"Ignored the rows in the link: {page.entry.id} has rows 1 to {len(matrix.flows)}.")
+        state = state.but(top=None, bottom=None)
+    return state
+
+
+def _build(panel: Panel, page: Page, key: str) -> Children:
+    """One panel's failure shows in its place, and spares the others."""
+    try:
+        children = panel.build(page)
+    except TmdashError as error:
+        return notice(str(error), "problem")
+    except Exception as error:
+        log.exception("A panel of %s failed", page.entry.id)
+        return notice(f"This panel failed: {error!r}. The server's log has the details.", "problem")
+    for graph in _graphs(children):
+        graph.figure["layout"]["meta"]["key"] = key
+    return children
+
+
+def _graphs(children: Children) -> Iterator[Any]:
+    if isinstance(children, dcc.Graph):
+        yield children
+    elif isinstance(children, Component):
+        yield from _graphs(getattr(children, "children", None))
+    elif isinstance(children, list):
+        for child in children:
+            yield from _graphs(child)

@@ -1,0 +1,98 @@
+"""The colours of figures, and the one plotly template. assets/style.css has the page's own."""
+
+from dataclasses import dataclass
+from typing import Any
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The parts' colours come from Okabe and Ito's palette for colour-blind readers."""
+
+    name: str
+    surface: str
+    text: str
+    muted: str
+    grid: str
+    x: str
+    a: str
+    n: str
+    pca: str
+    gap: str
+    x_ramp: tuple[str, ...]
+    a_ramp: tuple[str, ...]
+    e_ramp: tuple[str, ...]
+    n_ramp: tuple[str, ...]
+
+    @property
+    def e(self) -> str:
+        return self.text
+
+    @property
+    def template(self) -> dict[str, Any]:
+        axis = {
+            "gridcolor": self.grid,
+            "linecolor": self.grid,
+            "zerolinecolor": self.grid,
+            "tickfont": {"color": self.muted, "size": 11},
+            "title": {"font": {"color": self.muted, "size": 11}, "standoff": 6},
+        }
+        return {
+            "layout": {
+                "font": {"family": FONT, "size": 12, "color": self.text},
+                "paper_bgcolor": self.surface,
+                "plot_bgcolor": self.surface,
+                "xaxis": axis,
+                "yaxis": axis | {"ticklabelstandoff": 4},
+                "hoverlabel": {
+                    "bgcolor": self.surface,
+                    "bordercolor": self.muted,
+                    "font": {"color": self.text, "family": FONT, "size": 12},
+                },
+                "legend": {
+                    "orientation": "h",
+                    "x": 0,
+                    "y": 1,
+                    "yanchor": "bottom",
+                    "font": {"size": 11},
+                    "bgcolor": "rgba(0,0,0,0)",
+                },
+                "annotationdefaults": {"showarrow": False, "font": {"size": 11, "color": self.muted}},
+            }
+        }
+
+
+LIGHT = Theme(
+    name="light",
+    surface="#ffffff",
+    text="#1c2128",
+    muted="#59636e",
+    grid="#e6e9ed",
+    x="#0072b2",
+    a="#d55e00",
+    n="#009e73",
+    pca="#a8489a",
+    gap="#efe6b4",
+    x_ramp=("#ffffff", "#c3dcee", "#62a8d4", "#0072b2", "#06304f"),
+    a_ramp=("#ffffff", "#f9d3b6", "#ee9555", "#c45200", "#511f00"),
+    e_ramp=("#7a1fa2", "#c48fdc", "#ffffff", "#939aa3", "#101418"),
+    n_ramp=("#7a1fa2", "#c48fdc", "#ffffff", "#4fc2a0", "#00573f"),
+)
+DARK = Theme(
+    name="dark",
+    surface="#171b21",
+    text="#e6eaef",
+    muted="#9ba6b2",
+    grid="#2a3039",
+    x="#56b4e9",
+    a="#f5813a",
+    n="#25c296",
+    pca="#de8fd0",
+    gap="#45401f",
+    x_ramp=("#171b21", "#173f5e", "#1a72ab", "#56b4e9", "#dff2fd"),
+    a_ramp=("#171b21", "#5a2c12", "#ad4f0c", "#f5934f", "#ffebdb"),
+    e_ramp=("#d98cff", "#7b449c", "#171b21", "#78818c", "#ffffff"),
+    n_ramp=("#d98cff", "#7b449c", "#171b21", "#12876a", "#7ff0cd"),
+)
+THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

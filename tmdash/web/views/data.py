@@ -1,0 +1,67 @@
+"""Which data do I have, and how do I add more?"""
+
+from functools import partial
+
+from dash import html
+
+from tmdash.traffic.public import PUBLIC_SETS
+from tmdash.web.components import card, intro, job_button, link, notice, target, toolbar
+from tmdash.web.page import Children, Page, Panel, View
+from tmdash.wording import count, day, duration
+from tmdash.workspace.catalogue import DEMO, Entry
+
+
+def panels(page: Page) -> list[Panel]:
+    revision = page.listing
+    return [
+        Panel(_intro, revision=revision),
+        *[Panel(partial(_public_set, name), 6, revision=revision) for name in PUBLIC_SETS],
+        Panel(_demo),
+    ]
+
+
+def _intro(page: Page) -> Children:
+    real = sum(not entry.synthetic for entry in page.listing.entries)
+    finding = f"{count(real, 'measured week')} and {len(page.listing.of(DEMO))} synthetic ones are at hand."
+    skipped = [notice(problem, "problem") for problem in page.listing.problems]
+    return [intro(page, "Which data do I have, and how do I add more?", finding, of_week=False), *skipped]
+
+
+def _public_set(name: str, page: Page) -> Children:
+    public, entries = PUBLIC_SETS[name], page.listing.of(name)
+    verb = "Download again" if entries else f"Download {public.title}"
+    button = job_button(f"{verb} ({public.download_size})", primary=not entries, kind="fetch", dataset=name)
+    body = [
+        html.P(public.description),
+        html.P(f"Credit: {public.credit}", className="small"),
+        toolbar(button),
+        _weeks(entries),
+    ]
+    return card(public.title, body, count(len(entries), "week") if entries else "not downloaded")
+
+
+def _demo(page: Page) -> Children:
+    text = "Two invented backbones with planted spikes, surges, outages and a reroute. They need no download."
+    return card(
+        "Demo",
+        [html.P(text), _weeks(page.listing.of(DEMO))],
+        html.Span("synthetic", className="badge synthetic"),
+    )
+
+
+def _weeks(entries: list[Entry]) -> Children:
+    return html.Div([_week(entry) for entry in entries], className="tiles")
+
+
+def _week(entry: Entry) -> Children:
+    name = entry.name if entry.paper_name in (None, entry.name) else f"{entry.name} ({entry.paper_name})"
+    length = duration(entry.intervals * entry.interval_seconds)
+    details = (
+        f"{day(entry.start)}, {length}\n{count(entry.flows, 'flow')} at {duration(entry.interval_seconds)}"
+    )
+    if entry.missing_intervals:
+        details += f"\n{count(entry.missing_intervals, 'interval')} missing"
+    return link([html.B(name), details], target("/", week=entry.id), "tile")
+
+
+VIEW = View("/data", "Data", panels, needs_study=False)
