@@ -45,7 +45,7 @@
       this.steps = steps;
     }
 
-    ended({ ticket = this.ticket, error, message, open }) {
+    ended({ ticket, error, message, open }) {
       if (!this.ticket || ticket !== this.ticket) return;
       this.ticket = null;
       const status = error ? this.show("failed", error) : this.show(message ? "done" : "finished", message, 1);

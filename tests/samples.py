@@ -4,6 +4,8 @@ import numpy as np
 
 from tmdash.traffic.matrix import TrafficMatrix, flow_label, time_grid
 
+PAPER_WEEKS = [f"X0{number}" for number in range(1, 9)] + [f"Y0{number}" for number in range(1, 5)]
+
 
 def small_week(nodes=("a", "b", "c", "d"), intervals=336, start="2026-01-05", seed=0, interval_seconds=1800):
     rng = np.random.default_rng(seed)
@@ -12,3 +14,7 @@ def small_week(nodes=("a", "b", "c", "d"), intervals=336, start="2026-01-05", se
     values = np.outer(day, rng.uniform(1e7, 1e8, len(flows))) * rng.normal(1, 0.03, (intervals, len(flows)))
     times = time_grid(np.datetime64(start), intervals, interval_seconds)
     return TrafficMatrix(values, times, flows, "bit/s", interval_seconds)
+
+
+def relative_error(found, truth):
+    return np.linalg.norm(found - truth) / np.linalg.norm(truth)

@@ -21,7 +21,7 @@ def visit(browser):
     """Open pages as new visitors. Any console error or outside request fails the test."""
     visitors = []
 
-    def start(server, address="/", **options):
+    def start(server, address="/?week=demo/backbone-1", **options):
         visitors.append(Visitor(browser, server.url, **options))
         visitors[-1].open(address)
         return visitors[-1]

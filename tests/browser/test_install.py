@@ -15,7 +15,7 @@ INSTALLED = [os.environ["TMDASH_TEST_COMMAND"]] if "TMDASH_TEST_COMMAND" in os.e
 )
 def test_a_fresh_install_opens_styled_on_the_demo(visit, tmp_path, command):
     with serving(tmp_path, command=command) as server:
-        user = visit(server).drawn()
+        user = visit(server, "/").drawn()
         assert user.text(".intro .synthetic") == "synthetic"
         expect(user.page.locator("header")).to_have_css("display", "flex")
         expect(user.page.get_by_role("button", name="Download Abilene")).to_be_in_viewport()

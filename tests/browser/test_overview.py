@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.samples import small_week
-from tests.servers import serving
+from tests.servers import eventually, serving
 from tmdash.workspace.catalogue import Catalogue
 
 HEATMAPS = ["X · Traffic", "A · Baseline", "E · Anomalies", "N · Noise"]
@@ -112,3 +112,15 @@ def test_the_theme_switches_and_is_remembered(visit, server):
     user.page.reload()
     assert user.drawn().layout("X · Traffic")["template"]["layout"]["paper_bgcolor"] == "#171b21"
     expect(user.card("X · Traffic")).to_have_css("background-color", "rgb(23, 27, 33)")
+
+
+def test_a_slow_job_shows_progress_and_can_be_cancelled_and_retried(visit, server):
+    user = visit(server, "/?week=demo/continental-1&solver=apg&mu=0.5")
+    status = user.page.locator("#compute-status")
+    expect(status).to_contain_text("iteration")
+    user.press("Cancel")
+    expect(status).to_contain_text("Cancelled")
+    eventually(lambda: not server.jobs())
+    expect(user.page.locator(".chart:visible")).to_have_count(0)
+    user.press("Retry")
+    assert "apg solver" in user.drawn().text("main")

@@ -24,7 +24,9 @@ def endpoints(label: str) -> tuple[str, str] | None:
 
 
 def time_grid(start: np.datetime64, intervals: int, interval_seconds: int) -> Times:
-    return start.astype("datetime64[s]") + np.arange(intervals) * np.timedelta64(interval_seconds, "s")
+    return np.asarray(
+        start.astype("datetime64[s]") + np.arange(intervals) * np.timedelta64(interval_seconds, "s")
+    )
 
 
 @dataclass(frozen=True, eq=False)

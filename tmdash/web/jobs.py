@@ -1,4 +1,4 @@
-"""The work done in background callbacks. It leaves its results in the workspace, and returns only a message."""
+"""The work done in background callbacks. Results go to the workspace, and only a message comes back."""
 
 import logging
 import time

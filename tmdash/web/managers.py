@@ -1,8 +1,10 @@
-"""Dash's background callback manager, set up so that jobs start quickly and safely."""
+"""Dash's background callback manager, set up so that jobs start quickly and end safely."""
 
+from contextlib import suppress
 from typing import Any
 
 import multiprocess
+import psutil
 from dash import DiskcacheManager
 
 from tmdash.web.config import Config
@@ -12,18 +14,46 @@ DIED = "The job stopped unexpectedly. It may have been killed, or have run out o
 
 
 class LocalManager(DiskcacheManager):
+    """A job's handle is "pid_start_ticket": a pid alone may pass to another process."""
+
     def __init__(self, config: Config) -> None:
-        # A plain fork hangs if another thread is inside BLAS, and a spawn takes a second to import everything.
+        # A plain fork hangs if another thread is inside BLAS, and a spawn takes a second for its imports.
         if "forkserver" in multiprocess.get_all_start_methods():
             multiprocess.set_start_method("forkserver", force=True)
             multiprocess.set_forkserver_preload(["tmdash.cli", "tmdash.web.app"])
         else:
             multiprocess.set_start_method("spawn", force=True)
         folder = private_folder(config.folder / "cache") / "jobs"
-        super().__init__(open_cache(folder, eviction_policy="none"))  # type: ignore[no-untyped-call]
+        super().__init__(open_cache(folder, eviction_policy="none"))
+
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
+        pid, started = super().call_job_fn(key, job_fn, args, context), 0.0
+        with suppress(psutil.NoSuchProcess):
+            started = psutil.Process(pid).create_time()
+        return f"{pid}_{started}_{args[0]['ticket']}"
+
+    def terminate_job(self, job: str | None) -> None:
+        with suppress(psutil.NoSuchProcess):
+            if process := _process(job):
+                process.kill()
+
+    def job_running(self, job: str) -> bool:
+        """Dash takes a job that has just ended for a cancelled one, so `get_result` alone reports ends."""
+        return True
 
     def get_result(self, key: str, job: str | None) -> Any:
-        """To Dash a job that died looks like one that was cancelled. Make it a failure."""
-        running = job is None or self.job_running(job)  # type: ignore[no-untyped-call]
-        result = super().get_result(key, job)  # type: ignore[no-untyped-call]
-        return {"error": DIED} if result is self.UNDEFINED and not running else result
+        running = _process(job)
+        result = super().get_result(key, job)
+        if result is self.UNDEFINED and not running:
+            return {"error": DIED, "ticket": (job or "").rpartition("_")[2]}
+        return result
+
+
+def _process(job: str | None) -> psutil.Process | None:
+    if job:
+        pid, started, _ = job.split("_", 2)
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(int(pid))
+            if process.create_time() == float(started) and process.status() != psutil.STATUS_ZOMBIE:
+                return process
+    return None

@@ -33,9 +33,10 @@ def _intro(page: Page) -> Children:
     study = page.study
     traffic, baseline = study.totals
     share = np.nansum(baseline) / np.nansum(traffic)
+    mean = rate(float(np.nanmean(traffic)), study.matrix.unit)
     finding = (
-        f"A baseline of {count(study.result.rank, 'shared pattern')} carries {percent(share)} of the volume of "
-        f"{count(len(study.matrix.flows), 'flow')}, which average {rate(np.nanmean(traffic), study.matrix.unit)} in all."
+        f"A baseline of {count(study.result.rank, 'shared pattern')} carries {percent(share)} of the "
+        f"volume of {count(len(study.matrix.flows), 'flow')}, which average {mean} in all."
     )
     return intro(page, "What is this week made of?", finding)
 
