@@ -4,6 +4,7 @@
   const DOUBLE_CLICK_MS = 280;
   const metaOf = (plot) => plot._fullLayout.meta;
   const connected = new WeakSet();
+  const unzoomed = new Map();
   let pendingClick;
 
   const tooltip = Object.assign(document.createElement("div"), { id: "tooltip", hidden: true });
@@ -32,7 +33,7 @@
   function unzoom(plot) {
     clearTimeout(pendingClick);
     if (metaOf(plot).time) tmdash.set({ start: "", end: "", top: "", bottom: "" });
-    else Plotly.relayout(plot, { "xaxis.autorange": true, "yaxis.autorange": true });
+    else Plotly.relayout(plot, unzoomed.get(metaOf(plot).key) ?? {});
   }
 
   // On a zoomed chart a click may be the first half of the double click that zooms out.
@@ -43,9 +44,8 @@
 
   function clickedPoint(plot, { points }) {
     const { link, links } = metaOf(plot);
-    const value = points[0]?.customdata;
-    const to = links ? links[points[0]?.curveNumber] : value != null && link?.replace("{}", [value].flat()[0]);
-    if (to) follow(plot, to);
+    const to = links?.[points[0]?.curveNumber] ?? link;
+    if (to) follow(plot, to.replace(/\{}|%7B%7D/, () => points[0].customdata));
   }
 
   async function cellUnder(plot, event) {
@@ -117,7 +117,12 @@
 
   document.addEventListener("pointerover", (event) => {
     const plot = event.target.closest?.(".js-plotly-plot");
-    if (!plot?.on || connected.has(plot)) return;
+    if (!plot?.on) return;
+    if (!unzoomed.has(metaOf(plot).key)) {
+      const { xaxis, yaxis } = plot._fullLayout;
+      unzoomed.set(metaOf(plot).key, { "xaxis.range": [...xaxis.range], "yaxis.range": [...yaxis.range] });
+    }
+    if (connected.has(plot)) return;
     connected.add(plot);
     plot.on("plotly_relayout", (change) => zoomed(plot, change));
     plot.on("plotly_click", (click) => clickedPoint(plot, click));

@@ -41,8 +41,11 @@
     progressed({ ticket, message, fraction, steps = 0 }) {
       if (ticket !== this.ticket) return;
       this.show("running", message, fraction);
-      if (steps > this.steps) tmdash.refresh();
-      this.steps = steps;
+      // Asking again before the last answer is drawn would discard it.
+      if (steps > this.steps && document.documentElement.dataset.ready === "true") {
+        this.steps = steps;
+        tmdash.refresh();
+      }
     }
 
     ended({ ticket, error, message, open }) {

@@ -5,11 +5,15 @@
   const root = document.documentElement;
 
   // These describe one week, and mean nothing in another.
-  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "event", "plant", "versus"];
+  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "until", "event", "plant", "versus", "page"];
   const WHAT_IS_STUDIED = ["week", "solver", "lam", "mu"];
   // Choosing one of these replaces the others.
   const SUBJECTS = ["flow", "origin", "destination"];
+  const OF_ONE_TABLE = ["sort", "page", "find"];
+  const FOCUSABLE = "a, button, input, [tabindex]";
 
+  let focus = null;
+  let scrollWanted = false;
   let serial = 0;
   let shown = null;
   let controls = {};
@@ -23,6 +27,7 @@
 
   function request() {
     root.dataset.ready = "false";
+    noteFocus();
     if (shown && studied(shown.query) !== studied(location.search)) root.dataset.panels = "stale";
     requestedSize = size();
     return {
@@ -47,9 +52,11 @@
       // Flow numbers differ between weeks, so the flow travels by name.
       if (shown?.flow && query.has("flow")) query.set("flow", shown.flow);
       const dataset = (parameters) => parameters.get("week")?.split("/")[0];
-      if (dataset(changes) !== dataset(query)) [...SUBJECTS, "k", "eigenflow", "node"].forEach((name) => query.delete(name));
+      if (dataset(changes) !== dataset(query)) [...SUBJECTS, "k", "eigenflow", "find", "scope"].forEach((name) => query.delete(name));
     }
     if (SUBJECTS.some((name) => changes.get(name))) SUBJECTS.forEach((name) => query.delete(name));
+    if (view && view !== `.${shown?.path}`) OF_ONE_TABLE.forEach((name) => query.delete(name));
+    if (changes.has("find")) query.delete("page");
     changes.forEach((value, name) => (value ? query.set(name, value) : query.delete(name)));
     return `${view ? tmdash.prefix + view.slice(2) : location.pathname}?${query}`;
   }
@@ -57,6 +64,7 @@
   tmdash.go = (to) => {
     const destination = new URL(resolve(to), location.href);
     if (destination.pathname !== location.pathname) window.scrollTo(0, 0);
+    else scrollWanted = /[?&](flow|eigenflow|event)=[^&]/.test(to);
     if (destination.href !== location.href) history.pushState(null, "", destination);
     tmdash.refresh();
   };
@@ -75,6 +83,26 @@
     if (!drawn(page)) return void requestAnimationFrame(() => revealOnceDrawn(page));
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
+    restoreFocus();
+    if (scrollWanted) document.querySelector("[data-chosen]")?.scrollIntoView({ block: "nearest" });
+    scrollWanted = false;
+  }
+
+  // A redrawn panel is made anew, which would send a keyboard user back to the top of the page.
+  const nameOf = (element) => element.getAttribute("aria-label") ?? element.textContent;
+  function noteFocus() {
+    const element = document.activeElement;
+    const slot = element?.closest("#panels > *, #picker, #views, #settings");
+    if (slot) focus = { slot, name: nameOf(element), place: [...slot.querySelectorAll(FOCUSABLE)].indexOf(element) };
+  }
+
+  function restoreFocus() {
+    if (focus && document.activeElement === document.body) {
+      const candidates = [...focus.slot.querySelectorAll(FOCUSABLE)];
+      const named = focus.name && candidates.find((element) => nameOf(element) === focus.name);
+      (named || candidates[focus.place])?.focus({ preventScroll: true });
+    }
+    focus = null;
   }
 
   function noteControls(page) {
@@ -111,7 +139,8 @@
   };
 
   document.addEventListener("click", (event) => {
-    const anchor = event.target.closest("a[data-to]");
+    const row = event.target.closest("a") || String(getSelection()) ? null : event.target.closest("tbody tr");
+    const anchor = event.target.closest("a[data-to]") ?? row?.querySelector("a[data-to]");
     if (anchor && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
       event.preventDefault();
       tmdash.go(anchor.dataset.to);
@@ -131,6 +160,8 @@
     document.addEventListener(type, (event) => {
       const anchor = event.target.closest?.("a[data-to]");
       if (anchor) anchor.href = resolve(anchor.dataset.to);
+      const file = event.target.closest?.("a[data-file]");
+      if (file) file.href = `${tmdash.prefix}${file.dataset.file}?${new URLSearchParams({ state: shown.query })}`;
     });
   }
 

@@ -1,6 +1,7 @@
 """Numbers, rates and times as people read them: the same on the page and on the command line."""
 
 import math
+import re
 from datetime import datetime
 
 import numpy as np
@@ -55,3 +56,8 @@ def iso(time: np.datetime64) -> str:
 def _datetime(time: np.datetime64) -> datetime:
     when: datetime = time.astype("datetime64[s]").item()
     return when
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts node 2 before node 10."""
+    return [(len(run), run) if run.isdigit() else (0, run.casefold()) for run in re.split(r"(\d+)", name)]

@@ -20,8 +20,8 @@ def stored(workspace, seed=0):
 
 def test_a_result_survives_a_restart(workspace):
     entry = stored(workspace)
-    first = workspace.study(entry, Settings())
-    again = Workspace(workspace.folder).cached_study(entry, Settings())
+    first = workspace.study(entry, Settings()).get()
+    again = Workspace(workspace.folder).study(entry, Settings()).cached()
     np.testing.assert_array_equal(again.result.deterministic, first.result.deterministic)
     np.testing.assert_array_equal(again.result.anomaly, first.result.anomaly)
     np.testing.assert_allclose(again.result.noise, first.result.noise, atol=1e-6)
@@ -30,23 +30,23 @@ def test_a_result_survives_a_restart(workspace):
 
 def test_other_settings_or_other_content_miss(workspace):
     entry = stored(workspace)
-    workspace.study(entry, Settings())
-    assert workspace.cached_study(entry, Settings(lam=2)) is None
-    assert workspace.cached_study(entry, Settings(solver="apg")) is None
-    assert workspace.cached_study(stored(workspace, seed=1), Settings()) is None
+    workspace.study(entry, Settings()).get()
+    assert workspace.study(entry, Settings(lam=2)).cached() is None
+    assert workspace.study(entry, Settings(solver="apg")).cached() is None
+    assert workspace.study(stored(workspace, seed=1), Settings()).cached() is None
 
 
 def test_a_damaged_entry_is_recomputed(workspace):
     entry = stored(workspace)
-    first = workspace.study(entry, Settings())
+    first = workspace.study(entry, Settings()).get()
     (file,) = workspace.folder.rglob("*.val")
     content = bytearray(file.read_bytes())
     content[len(content) // 2] ^= 1
     file.write_bytes(content)
     restarted = Workspace(workspace.folder)
-    assert restarted.cached_study(entry, Settings()) is None
-    np.testing.assert_allclose(restarted.study(entry, Settings()).result.anomaly, first.result.anomaly)
-    assert Workspace(workspace.folder).cached_study(entry, Settings()) is not None
+    assert restarted.study(entry, Settings()).cached() is None
+    np.testing.assert_allclose(restarted.study(entry, Settings()).get().result.anomaly, first.result.anomaly)
+    assert Workspace(workspace.folder).study(entry, Settings()).cached() is not None
 
 
 def test_a_damaged_index_is_started_afresh(tmp_path):

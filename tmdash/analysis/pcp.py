@@ -14,7 +14,7 @@ from tmdash.analysis.solvers import apg, fast
 from tmdash.analysis.solvers.problem import Problem
 from tmdash.analysis.solvers.progress import Progress
 from tmdash.analysis.solvers.threads import blas_threads_for
-from tmdash.analysis.validation import as_matrix
+from tmdash.analysis.validation import LARGEST_MAGNITUDE, as_matrix, positive
 from tmdash.arrays import Bools, Floats
 from tmdash.errors import TmdashError
 
@@ -22,8 +22,6 @@ from tmdash.errors import TmdashError
 SOLVER_VERSION = 1
 SOLVERS = ("fast", "apg")
 DEFAULT_MAX_ITER = 5000
-# Beyond this, sums of squares leave the range of float64.
-LARGEST_MAGNITUDE = 1e100
 
 
 class ConvergenceWarning(UserWarning):
@@ -103,8 +101,8 @@ def decompose(
     matrix = as_matrix(x)
     observed = ~np.isnan(matrix)
     default_lam, default_mu = _default_parameters(observed)
-    lam = default_lam if lam is None else _positive("lam", lam)
-    mu = default_mu if mu is None else _positive("mu", mu)
+    lam = default_lam if lam is None else positive("lam", lam)
+    mu = default_mu if mu is None else positive("mu", mu)
 
     # With no reading to pull on it, an interval's optimum is zero, which would look like an outage.
     intervals, flows = np.asarray(observed.any(axis=1)), np.asarray(observed.any(axis=0))
@@ -157,7 +155,7 @@ def _default_parameters(observed: Bools) -> tuple[float, float]:
 def _check_options(solver: str, tol: float, max_iter: object, progress: object) -> None:
     if solver not in SOLVERS:
         raise TmdashError(f"Unknown solver {solver!r}: choose {' or '.join(map(repr, SOLVERS))}.")
-    if _positive("tol", tol) >= 1:
+    if positive("tol", tol) >= 1:
         raise TmdashError(f"tol must be below 1, but it is {tol!r}.")
     if max_iter is not None and (
         isinstance(max_iter, bool) or not isinstance(max_iter, numbers.Integral) or int(max_iter) < 1
@@ -165,14 +163,6 @@ def _check_options(solver: str, tol: float, max_iter: object, progress: object) 
         raise TmdashError(f"max_iter must be a whole number of at least 1, but it is {max_iter!r}.")
     if progress is not None and not callable(progress):
         raise TmdashError(f"progress must be a function of (iteration, fraction), but it is {progress!r}.")
-
-
-def _positive(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
-        raise TmdashError(f"{name} must be a positive, finite number, but it is {value!r}.")
-    if not 1 / LARGEST_MAGNITUDE <= float(value) <= LARGEST_MAGNITUDE:
-        raise TmdashError(f"{name} is too extreme to compute with: {value!r}.")
-    return float(value)
 
 
 def _standardise(measured: Floats, lam: float, mu: float) -> tuple[Problem, Floats]:

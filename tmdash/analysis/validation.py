@@ -1,10 +1,24 @@
 """Turn what a caller hands in into a matrix that the analyses can trust."""
 
+import math
+import numbers
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+
+# Beyond this, sums of squares leave the range of float64.
+LARGEST_MAGNITUDE = 1e100
+
+
+def positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < math.inf:
+        raise TmdashError(f"{name} must be a positive, finite number, but it is {value!r}.")
+    if not 1 / LARGEST_MAGNITUDE <= float(value) <= LARGEST_MAGNITUDE:
+        raise TmdashError(f"{name} is too extreme to compute with: {value!r}.")
+    return float(value)
 
 
 def as_matrix(x: ArrayLike) -> Floats:

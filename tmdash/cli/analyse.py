@@ -12,7 +12,9 @@ from tmdash.cli.shared import (
     progress_bar,
     solver_option,
 )
+from tmdash.errors import TmdashError
 from tmdash.wording import count, duration, percent, rate
+from tmdash.workspace.paper_tables import TITLES, paper_table, record
 from tmdash.workspace.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
 
@@ -20,7 +22,7 @@ from tmdash.workspace.workspace import Workspace
 def study_of(source: str, settings: Settings) -> Study:
     workspace = Workspace(chosen_folder())
     with progress_bar() as progress:
-        study = workspace.study(workspace.catalogue.entry(source), settings, progress)
+        study = workspace.study(workspace.catalogue.entry(source), settings).get(progress)
     click.echo(f"The decomposition took {duration(study.seconds)}.", err=True)
     if not study.result.converged:
         click.echo(f"Warning: the solver stopped unconverged, at a gap of {study.result.gap:.1e}.", err=True)
@@ -61,3 +63,38 @@ def decompose(source: str, solver: str, as_json: bool) -> None:
             ),
         ]
     )
+
+
+@click.command(cls=Command)
+@click.argument("dataset")
+@solver_option
+@json_option
+@data_dir_option
+def tables(dataset: str, solver: str, as_json: bool) -> None:
+    """Compute the paper's Tables 2 and 3 for every week of DATASET. Its own Table 3 needs --solver apg."""
+    workspace = Workspace(chosen_folder())
+    listing = workspace.catalogue.listing()
+    for problem in listing.problems:
+        click.echo(f"Skipped: {problem}", err=True)
+    entries = listing.of(dataset)
+    if not entries:
+        raise TmdashError(f"There is no data set '{dataset}' here, only {', '.join(listing.datasets)}.")
+    with progress_bar() as progress:
+        results = list(workspace.summaries(entries, Settings(solver), progress))
+    weeks = [
+        record(entry, result)
+        for entry, result in zip(entries, results, strict=True)
+        if not isinstance(result, TmdashError)
+    ]
+    if as_json:
+        print_json(weeks)
+    else:
+        for name, title in TITLES.items():
+            click.echo(title + (" (synthetic)" if entries[0].synthetic else ""))
+            print_table([*paper_table(weeks, name).as_text()])
+            click.echo()
+    for week in weeks:
+        if not week["converged"]:
+            click.echo(f"Warning: the solver stopped unconverged on {week['id']}.", err=True)
+    if failures := [str(result) for result in results if isinstance(result, TmdashError)]:
+        raise TmdashError("\n".join(failures))

@@ -13,7 +13,7 @@ from rich.console import Console
 from tmdash.analysis.pcp import SOLVERS
 from tmdash.errors import TmdashError
 from tmdash.workspace.folder import data_folder
-from tmdash.workspace.workspace import Progress
+from tmdash.workspace.results import Progress
 
 
 class Command(click.Command):

@@ -8,8 +8,9 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from tmdash.web import frame
 from tmdash.web.config import Config
-from tmdash.web.jobs import Job, Outcome, run_job
+from tmdash.web.jobs import Outcome, run_job
 from tmdash.web.managers import LocalManager
+from tmdash.web.page import Job
 from tmdash.web.render import render
 from tmdash.web.routes import routes
 from tmdash.workspace.folder import checkout_root
@@ -40,7 +41,7 @@ def create_app(config: Config) -> Dash:
     )
     app.index_string = INDEX.replace("ICON", app.get_asset_url("favicon.svg"))
     app.layout = frame.layout()
-    app.server.register_blueprint(routes(workspace))
+    app.server.register_blueprint(routes(config, workspace))
     _connect_page(app, config, workspace)
     for lane in frame.LANES:
         _connect_lane(app, config, lane)

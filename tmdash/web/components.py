@@ -37,6 +37,17 @@ def link(
     return html.A(children, href=to, className=kind, **named)
 
 
+def step_link(sign: str, label: str, to: str | None) -> Children:
+    if to:
+        return link(sign, to, "icon", label=label)
+    return html.Span(sign, className="icon disabled", **attributes(aria_hidden="true"))
+
+
+def download_link(text: str, route: str, kind: str = "button", label: str | None = None) -> Children:
+    """A file made from what the page shows. The browser adds the state to its address."""
+    return html.A(text, href=route, className=kind, **attributes(data_file=route, aria_label=label))
+
+
 def job_button(text: str, primary: bool = False, **job: object) -> Children:
     kind = "button primary" if primary else "button"
     return html.Button(text, className=kind, **attributes(data_job=json.dumps(job)))
@@ -80,13 +91,20 @@ def dropdown(
     return html.Label([html.Span(label, className="label"), picker], className=f"control pick-{name}")
 
 
-def number_box(page: Page, label: str, name: str, value: float) -> Children:
+def text_box(page: Page, label: str, name: str, text: str | None, kind: str = "text") -> Children:
+    box = dcc.Input(id=control_id(page, name, text or ""), value=text or "", type="text", debounce=True)
+    return html.Label([html.Span(label, className="label"), box], className=f"control {kind}")
+
+
+def number_box(page: Page, label: str, name: str, value: float | None) -> Children:
     """Takes any text: the state's own validation explains a bad value."""
-    text = f"{value:g}"
-    box = dcc.Input(
-        id=control_id(page, name, text), value=text, type="text", inputMode="numeric", debounce=True
-    )
-    return html.Label([html.Span(label, className="label"), box], className="control number")
+    return text_box(page, label, name, None if value is None else f"{value:g}", "number")
+
+
+def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapping[int, str]) -> Children:
+    shown: Any = marks
+    control = dcc.Slider(1, max(most, 2), 1, shown, value, id=control_id(page, name, value))
+    return labelled(label, control, "slider")
 
 
 def toolbar(*controls: Children) -> Children:
@@ -127,7 +145,12 @@ def chart(
     graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)
     save = html.Button("PNG", className="save", **attributes(data_png="", aria_label=f"Save {title} as PNG"))
     drawing = html.Div(graph, className="chart", role="img", **attributes(aria_label=f"{title}, {week}"))
-    return card(title, [drawing, below], note, part, save)
+    return card(title, [drawing, *_as_list(below)], note, part, save)
+
+
+def chosen(children: Children) -> Children:
+    """Marks what a choice elsewhere on the page shows, so that it is scrolled into view."""
+    return html.Div(children, className="chosen", **attributes(data_chosen=""))
 
 
 def facts(rows: Sequence[tuple[str, Children]], kind: str = "") -> Children:

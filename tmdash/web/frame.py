@@ -5,14 +5,24 @@ from collections.abc import Sequence
 from dash import dcc, html
 
 from tmdash.traffic.public import PUBLIC_SETS
-from tmdash.web.components import attributes, choice, dropdown, job_button, link, notice, number_box, target
+from tmdash.web.components import (
+    attributes,
+    choice,
+    dropdown,
+    job_button,
+    link,
+    notice,
+    number_box,
+    step_link,
+    target,
+)
 from tmdash.web.page import Children, Page, View
 from tmdash.web.state import MULTIPLE_RANGE
 from tmdash.wording import day
 from tmdash.workspace.catalogue import Entry
 from tmdash.workspace.study import Settings
 
-PANEL_SLOTS = [f"panel-{number}" for number in range(12)]
+PANEL_SLOTS = [f"panel-{number}" for number in range(16)]
 FRAME_SLOTS = ["picker", "views", "settings", "notices"]
 LANES = ("compute", "transfer")
 """A download goes on while weeks are browsed, so each has a background callback of its own."""
@@ -85,9 +95,7 @@ def picker(page: Page) -> Children:
     place = ids.index(page.entry.id) if page.entry.id in ids else -2
 
     def step(sign: str, label: str, index: int) -> Children:
-        if 0 <= index < len(ids):
-            return link(sign, target(week=ids[index]), "icon", label=label)
-        return html.Span(sign, className="icon disabled", **attributes(aria_hidden="true"))
+        return step_link(sign, label, target(week=ids[index]) if 0 <= index < len(ids) else None)
 
     return [
         step("‹", "Previous week", place - 1),

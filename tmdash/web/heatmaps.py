@@ -9,7 +9,7 @@ from dash import html
 
 from tmdash.arrays import Floats
 from tmdash.web.components import chart, choice, labelled, link, target
-from tmdash.web.figures.base import Span, unit_name
+from tmdash.web.figures.base import unit_name
 from tmdash.web.figures.heatmap import Heatmap, flow_order, heatmap_figure, room_in
 from tmdash.web.figures.scales import Scale
 from tmdash.web.page import Children, Page, Panel
@@ -18,33 +18,39 @@ from tmdash.wording import moment
 from tmdash.workspace.study import Study
 
 MOST_DAY_LINKS = 8
+DEFAULT_K = 5
 
 
 @dataclass(frozen=True)
 class Part:
     title: str
-    values: Callable[[Study, State], Floats]
+    values: Callable[[Page], Floats]
     colour: str
     signed: bool
     uses: tuple[str, ...] = ()
 
 
+def chosen_k(page: Page) -> int:
+    return min(page.state.k or DEFAULT_K, page.pca.size)
+
+
 PARTS = {
-    "X": Part("X · Traffic", lambda study, _: study.matrix.values, "x", signed=False),
-    "A": Part("A · Baseline", lambda study, _: study.result.deterministic, "a", signed=False),
-    "E": Part("E · Anomalies", lambda study, _: study.result.anomaly, "e", signed=True),
-    "N": Part("N · Noise", lambda study, _: study.result.noise, "n", signed=True),
+    "X": Part("X · Traffic", lambda page: page.study.matrix.values, "x", signed=False),
+    "A": Part("A · Baseline", lambda page: page.study.result.deterministic, "a", signed=False),
+    "E": Part("E · Anomalies", lambda page: page.study.anomaly_with_gaps, "e", signed=True),
+    "N": Part("N · Noise", lambda page: page.study.result.noise, "n", signed=True),
+    "E+N": Part("E + N · The rest", lambda page: page.study.departure, "e", signed=True),
+    "normal": Part("PCA · Normal", lambda page: page.pca.split(chosen_k(page))[0], "a", False, ("k",)),
+    "residual": Part("PCA · Residual", lambda page: page.pca.split(chosen_k(page))[1], "e", True, ("k",)),
 }
 
 
-def heatmap_of(study: Study, state: State, name: str, columns: int, rows: int) -> Heatmap:
-    part = PARTS[name]
-    values = part.values(study, state)
-    if name == "E" and study.missing_cells:
-        values = np.where(np.isnan(study.matrix.values), np.nan, values)
+def heatmap_of(page: Page, name: str, columns: int, rows: int) -> Heatmap:
+    part, study, state = PARTS[name], page.study, page.state
     flows = flow_order(study, state.order)[_places(study, state)]
-    span = Span.between(study.matrix, state.start, state.end)
-    return Heatmap(values, Scale.of(study, state.scale, part.signed), span, flows, columns, rows)
+    return Heatmap(
+        part.values(page), Scale.of(study, state.scale, part.signed), page.span, flows, columns, rows
+    )
 
 
 def heatmap_panel(name: str, height: int) -> Panel:
@@ -83,7 +89,7 @@ def _places(study: Study, state: State) -> slice:
 def _heatmap(name: str, height: int, page: Page) -> Children:
     part, study, state = PARTS[name], page.study, page.state
     canvas = page.canvas(height)
-    heatmap = heatmap_of(study, state, name, *room_in(canvas))
+    heatmap = heatmap_of(page, name, *room_in(canvas))
     ramp = getattr(page.theme, f"{part.colour}_ramp")
     figure = heatmap_figure(canvas, heatmap, ramp, _places(study, state).start, state.order == "origin", name)
     note: list[Children] = [
@@ -93,4 +99,4 @@ def _heatmap(name: str, height: int, page: Page) -> Children:
         note.append(" · pooled by largest value")
     if study.missing_cells:
         note.append(html.Span("gap", className="gap-key"))
-    return chart(page, part.title, figure, note, part.colour)
+    return chart(page, part.title, figure, note, "pca" if part.uses else part.colour)

@@ -7,30 +7,39 @@ from typing import Any
 
 from tmdash.errors import TmdashError
 from tmdash.web.config import Config
+from tmdash.web.page import Job
 from tmdash.web.state import State
 from tmdash.wording import count
-from tmdash.workspace.workspace import Progress, Workspace
+from tmdash.workspace.study import Settings
+from tmdash.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
-Job = dict[str, Any]
 Outcome = dict[str, Any]
 
 # Each report is a write to the job store.
 REPORT_EVERY_SECONDS = 0.1
 
 
+class Reporter:
+    """A job's `Progress`. The page is drawn again whenever `steps` rises."""
+
+    def __init__(self, ticket: str, set_progress: Callable[[list[Any]], None]) -> None:
+        self.steps = 0
+        self._ticket = ticket
+        self._set_progress = set_progress
+        self._last_report = time.monotonic()
+
+    def __call__(self, message: str, fraction: float) -> None:
+        if time.monotonic() - self._last_report >= REPORT_EVERY_SECONDS:
+            report = {"ticket": self._ticket, "message": message, "fraction": fraction, "steps": self.steps}
+            self._set_progress([report])
+            self._last_report = time.monotonic()
+
+
 def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None]) -> Outcome:
-    last_report = time.monotonic()
-
-    def progress(message: str, fraction: float) -> None:
-        nonlocal last_report
-        if time.monotonic() - last_report >= REPORT_EVERY_SECONDS:
-            set_progress([{"ticket": job["ticket"], "message": message, "fraction": fraction}])
-            last_report = time.monotonic()
-
     try:
-        outcome = TASKS[job["kind"]](config, config.open_workspace(), job, progress)
+        outcome = TASKS[job["kind"]](config.open_workspace(), job, Reporter(job["ticket"], set_progress))
     except TmdashError as error:
         outcome = {"error": str(error)}
     except MemoryError:
@@ -41,13 +50,31 @@ def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None])
     return outcome | {"ticket": job["ticket"]}
 
 
-def _study(config: Config, workspace: Workspace, job: Job, progress: Progress) -> Outcome:
-    settings = State.model_validate(job["settings"]).settings
-    workspace.study(workspace.catalogue.entry(job["week"]), settings, progress)
+def _settings(job: Job) -> Settings:
+    return State.model_validate(job["settings"]).settings
+
+
+def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.study(workspace.catalogue.entry(job["week"]), _settings(job)).get(progress)
     return {}
 
 
-def _fetch(config: Config, workspace: Workspace, job: Job, progress: Progress) -> Outcome:
+def _pca(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.pca(workspace.catalogue.entry(job["week"])).get(progress)
+    return {}
+
+
+def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entries = [workspace.catalogue.entry(week) for week in job["weeks"]]
+    failures = []
+    for result in workspace.summaries(entries, _settings(job), progress):
+        progress.steps += 1
+        if isinstance(result, TmdashError):
+            failures.append(str(result))
+    return {"error": " ".join(failures)}
+
+
+def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
     stored = [result for result in results if isinstance(result, str)]
     failures = list(dict.fromkeys(str(result) for result in results if not isinstance(result, str)))
@@ -57,4 +84,4 @@ def _fetch(config: Config, workspace: Workspace, job: Job, progress: Progress) -
     return {"message": message, "open": stored[0]}
 
 
-TASKS = {"study": _study, "fetch": _fetch}
+TASKS = {"study": _study, "pca": _pca, "summaries": _summaries, "fetch": _fetch}

@@ -1,7 +1,7 @@
 """The terms that views are written in: a page, its panels, and the work it waits for."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,23 +9,35 @@ from tmdash.errors import TmdashError
 from tmdash.web.config import Config
 from tmdash.web.figures.base import Canvas, Span
 from tmdash.web.state import State
-from tmdash.web.theme import Theme
+from tmdash.web.theme import LIGHT, Theme
 from tmdash.workspace.catalogue import Entry, Listing
+from tmdash.workspace.pca_study import PcaStudy
 from tmdash.workspace.study import Study
+from tmdash.workspace.summary import Summary
+from tmdash.workspace.table import Table
 from tmdash.workspace.workspace import Workspace
 
 Children = Any
 """Whatever Dash takes as children: components, text, or lists of them."""
+Job = dict[str, Any]
 
 # These mirror the grid in assets/style.css.
 COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
 
 
+class PendingError(TmdashError):
+    """The page can show nothing until this job has run."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__("This has not been computed yet, or is no longer in the cache. Reload the page.")
+        self.job = job
+
+
 @dataclass(frozen=True)
 class Screen:
-    theme: Theme
-    width: int
-    height: int
+    theme: Theme = LIGHT
+    width: int = 1440
+    height: int = 900
 
     @property
     def narrow(self) -> bool:
@@ -43,18 +55,37 @@ class Page:
     listing: Listing
     entry: Entry
     state: State
-    screen: Screen
-    ready_study: Study | None
+    screen: Screen = field(default_factory=Screen)
     columns: int = COLUMNS
     """The width of the panel being built."""
     controls: dict[str, object] = field(default_factory=dict)
     """The value that each control was drawn with, so that the browser can tell a user's change."""
+    wishes: list[Job] = field(default_factory=list)
+    """Jobs that would fill in more of the page."""
 
-    @property
+    def job(self, kind: str, **details: object) -> Job:
+        return {"kind": kind, "settings": asdict(self.state.settings), **details}
+
+    @cached_property
     def study(self) -> Study:
-        if self.ready_study is None:
-            raise TmdashError(f"{self.entry.id} has not been decomposed yet.")
-        return self.ready_study
+        study = self.workspace.study(self.entry, self.state.settings).cached()
+        if study is None:
+            raise PendingError(self.job("study", week=self.entry.id))
+        return study
+
+    @cached_property
+    def pca(self) -> PcaStudy:
+        pca = self.workspace.pca_at_hand(self.entry)
+        if pca is None:
+            raise PendingError(self.job("pca", week=self.entry.id))
+        return pca
+
+    def summaries(self, entries: Sequence[Entry]) -> dict[Entry, Summary]:
+        """Those that are ready. The rest are wished for."""
+        found = {entry: self.workspace.summary(entry, self.state.settings).cached() for entry in entries}
+        if not all(found.values()):
+            self.wishes.append(self.job("summaries", weeks=[entry.id for entry in entries]))
+        return {entry: summary for entry, summary in found.items() if summary}
 
     @property
     def theme(self) -> Theme:
@@ -63,6 +94,11 @@ class Page:
     @cached_property
     def span(self) -> Span:
         return Span.between(self.study.matrix, self.state.start, self.state.end)
+
+    @property
+    def flow(self) -> int | None:
+        """The chosen flow's column."""
+        return int(self.state.flow) - 1 if self.state.flow else None
 
     @property
     def siblings(self) -> list[Entry]:
@@ -88,3 +124,5 @@ class View:
     name: str
     panels: Callable[[Page], list[Panel]]
     needs_study: bool = True
+    tables: Mapping[str, Callable[[Page], Table]] = field(default_factory=dict)
+    """What it offers as CSV, by a name that no other view uses."""

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from tmdash.errors import TmdashError
 from tmdash.web import frame
 from tmdash.web.components import notice
 from tmdash.web.config import Config
-from tmdash.web.page import Children, Page, Panel, Screen, View
+from tmdash.web.fitting import BY_NAME, fitted
+from tmdash.web.page import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.state import WHAT_IS_STUDIED, State
 from tmdash.web.theme import THEMES
 from tmdash.web.views import VIEWS
@@ -39,22 +40,24 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     listing = workspace.catalogue.listing()
     entry = _entry(workspace, listing, state.week, problems)
     state = state.but(week=entry.id)
+    if state.versus:
+        state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
     screen = Screen(
         THEMES[request["theme"]],
         int(np.clip(request["width"], 280, 4000)),
         int(np.clip(request["height"], 400, 2400)),
     )
-    page = Page(config, workspace, listing, entry, state, screen, None)
+    page = Page(config, workspace, listing, entry, state, screen)
 
-    job, panels = None, None
+    job, panels, flow = None, None, None
     try:
         if view.needs_study:
-            page = replace(page, ready_study=workspace.cached_study(entry, state.settings))
-        if view.needs_study and page.ready_study is None:
-            job = {"kind": "study", "week": entry.id, "settings": asdict(state.settings)}
-        else:
-            page = replace(page, state=_fitted(page, problems))
-            panels = view.panels(page)
+            page = replace(page, state=fitted(page, problems))
+            flow = None if page.flow is None else BY_NAME + page.study.flows[page.flow]
+        panels = view.panels(page)
+        job = page.wishes[0] if page.wishes else None
+    except PendingError as pending:
+        job = pending.job
     except TmdashError as error:
         problems.append(str(error))
         panels = []
@@ -83,7 +86,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
                 screen.theme.name,
                 screen.width,
                 panel.revision,
-                getattr(panel.build, "__qualname__", ""),
+                getattr(panel.build, "func", panel.build).__qualname__,
             )
             keys[slot] = f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
         if keys[slot] != shown.get(slot, ""):
@@ -96,6 +99,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         "keys": keys,
         "controls": page.controls,
         "job": job,
+        "flow": flow,
         "blank": panels is None,
     }
     return rendering
@@ -116,22 +120,6 @@ def _entry(workspace: Workspace, listing: Listing, week: str | None, problems: l
         except TmdashError as error:
             problems.append(f"{error} This is {listing.entries[0].id}.")
     return listing.entries[0]
-
-
-def _fitted(page: Page, problems: list[str]) -> State:
-    """The state without whatever does not exist in this week."""
-    state = page.state
-    if page.ready_study is None:
-        return state
-    matrix = page.study.matrix
-    start, end = np.datetime64(state.start or matrix.times[0]), np.datetime64(state.end or matrix.end)
-    if max(start, matrix.times[0]) >= min(end, matrix.end):
-        problems.append(f"Ignored the zoom in the link: it covers no time of {page.entry.id}.")
-        state = state.but(start=None, end=None)
-    if (state.top or 1) > min(state.bottom or len(matrix.flows), len(matrix.flows)):
-        problems.append(f"Ignored the rows in the link: {page.entry.id} has rows 1 to {len(matrix.flows)}.")
-        state = state.but(top=None, bottom=None)
-    return state
 
 
 def _build(panel: Panel, page: Page, key: str) -> Children:

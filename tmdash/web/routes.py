@@ -1,26 +1,33 @@
 """Plain HTTP routes that the page's scripts use. They are not a public interface."""
 
+import io
 import math
+import re
+from dataclasses import replace
 
-from flask import Blueprint, Response, abort, jsonify, request
+from flask import Blueprint, Response, abort, jsonify, request, send_file
 
 from tmdash.errors import TmdashError
+from tmdash.web.components import target
+from tmdash.web.config import Config
+from tmdash.web.fitting import fitted
+from tmdash.web.flow_controls import moment_changes
 from tmdash.web.heatmaps import PARTS, heatmap_of
+from tmdash.web.page import Page
 from tmdash.web.state import State
+from tmdash.web.views import VIEWS
 from tmdash.wording import moment, rate
-from tmdash.workspace.study import Study
 from tmdash.workspace.workspace import Workspace
 
 
-def routes(workspace: Workspace) -> Blueprint:
+def routes(config: Config, workspace: Workspace) -> Blueprint:
     blueprint = Blueprint("tmdash", __name__)
 
-    def studied() -> tuple[Study, State]:
+    def asked_page(needs_study: bool = True) -> Page:
         state, _ = State.from_query(request.args["state"])
-        study = workspace.cached_study(workspace.catalogue.entry(state.week or ""), state.settings)
-        if study is None:
-            raise TmdashError(f"{state.week} is no longer in the cache. Reload the page.")
-        return study, state
+        catalogue = workspace.catalogue
+        page = Page(config, workspace, catalogue.listing(), catalogue.entry(state.week or ""), state)
+        return replace(page, state=fitted(page, [])) if needs_study else page
 
     @blueprint.errorhandler(TmdashError)
     def explain(error: TmdashError) -> Response:
@@ -28,20 +35,31 @@ def routes(workspace: Workspace) -> Blueprint:
 
     @blueprint.get("/_cell")
     def cell() -> Response:
-        study, state = studied()
-        part = request.args["part"]
+        page, part = asked_page(), request.args["part"]
         columns, rows, across, down = (
             request.args.get(name, math.nan, float) for name in ("columns", "rows", "across", "down")
         )
         if part not in PARTS or not math.isfinite(columns + rows + across + down):
             abort(400)
-        heatmap = heatmap_of(study, state, part, int(columns), int(rows))
+        heatmap = heatmap_of(page, part, int(columns), int(rows))
         interval, flow = heatmap.cell_at(across, down)
-        matrix = study.matrix
+        matrix = page.study.matrix
         return jsonify(
             flow=matrix.flows[flow],
             time=f"{moment(matrix.times[interval])} UTC",
             value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}",
+            link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
         )
 
+    @blueprint.get("/_table/<name>")
+    def table(name: str) -> Response:
+        view = next((view for view in VIEWS if name in view.tables), None) or abort(404)
+        page = asked_page(view.needs_study)
+        return _attachment(view.tables[name](page).as_csv(), page, f"{name}.csv")
+
     return blueprint
+
+
+def _attachment(content: bytes, page: Page, name: str) -> Response:
+    week = re.sub(r"\W+", "-", page.entry.id) + ("-synthetic" if page.entry.synthetic else "")
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{week}-{name}")

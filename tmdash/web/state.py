@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
+from tmdash.analysis.eigenflows import DEFAULT_ALPHA
 from tmdash.workspace.study import Settings
 
 MULTIPLE_RANGE = (0.1, 10.0)
@@ -37,6 +38,30 @@ class State(BaseModel):
     bottom: Number | None = None
     scale: Literal["flow", "absolute", "log"] = "flow"
     order: Literal["origin", "volume"] = "origin"
+
+    flow: str | None = None
+    """Its number or its label."""
+    origin: str | None = None
+    destination: str | None = None
+    at: Time | None = None
+    until: Time | None = None
+    layout: Literal["overlaid", "stacked"] = "overlaid"
+    overlay: Literal["none", "reverse", "previous"] = "none"
+    split: bool = False
+    colour: Literal["volume", "anomaly", "noise"] = "volume"
+
+    sort: Annotated[str, Field(pattern=r"^-?\w{1,20}$")] | None = None
+    page: Number | None = None
+    find: str | None = None
+
+    k: Number | None = None
+    of: Literal["X", "A"] = "X"
+    alpha: Annotated[float, Field(ge=1e-6, le=0.5)] = DEFAULT_ALPHA
+    eigenflow: Number | None = None
+
+    scope: Literal["week", "set", "paper"] = "week"
+    size: Literal["mean", "median", "norm", "deviation"] = "mean"
+    versus: str | None = None
 
     @classmethod
     def from_query(cls, query: str) -> tuple[Self, list[str]]:
@@ -79,11 +104,15 @@ def as_query(**parameters: object) -> str:
 def _as_text(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds" if value.second else "minutes")
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        return repr(float(value)).removesuffix(".0")
     return "" if value is None else str(value)
 
 
 WHAT_IS_STUDIED = ("week", "solver", "lam", "mu")
 TIME_ZOOM = ("start", "end")
 HEATMAP_LOOK = (*TIME_ZOOM, "top", "bottom", "scale", "order")
+SUBJECT = ("flow", "origin", "destination")
+MARK = ("at", "until")

@@ -19,6 +19,9 @@ class Theme:
     a: str
     n: str
     pca: str
+    other: str
+    """Another flow or week, for comparison."""
+    mark: str
     gap: str
     x_ramp: tuple[str, ...]
     a_ramp: tuple[str, ...]
@@ -73,6 +76,8 @@ LIGHT = Theme(
     a="#d55e00",
     n="#009e73",
     pca="#a8489a",
+    other="#b79a00",
+    mark="#ffe9a8",
     gap="#efe6b4",
     x_ramp=("#ffffff", "#c3dcee", "#62a8d4", "#0072b2", "#06304f"),
     a_ramp=("#ffffff", "#f9d3b6", "#ee9555", "#c45200", "#511f00"),
@@ -89,6 +94,8 @@ DARK = Theme(
     a="#f5813a",
     n="#25c296",
     pca="#de8fd0",
+    other="#d9cc52",
+    mark="#4a4122",
     gap="#45401f",
     x_ramp=("#171b21", "#173f5e", "#1a72ab", "#56b4e9", "#dff2fd"),
     a_ramp=("#171b21", "#5a2c12", "#ad4f0c", "#f5934f", "#ffebdb"),

@@ -44,6 +44,10 @@ class Entry:
         return self.start + np.timedelta64(self.intervals * self.interval_seconds, "s")
 
     @property
+    def bytes(self) -> int:
+        return 8 * self.intervals * self.flows
+
+    @property
     def synthetic(self) -> bool:
         return self.dataset == DEMO
 

@@ -4,17 +4,18 @@ import io
 import json
 import time
 import warnings
-import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from tmdash.analysis.noise import flow_statistics
 from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose, default_parameters
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.selection import Selection
+from tmdash.workspace.pca_study import PcaStudy
 
 SCALARS = ("lam", "mu", "rank", "iterations", "converged", "gap")
 
@@ -38,6 +39,10 @@ class Study:
     def matrix(self) -> TrafficMatrix:
         return self.selection.matrix
 
+    @property
+    def flows(self) -> list[str]:
+        return self.matrix.flows
+
     @cached_property
     def missing_cells(self) -> int:
         return int(np.isnan(self.matrix.values).sum())
@@ -48,6 +53,33 @@ class Study:
         calm = np.abs(self.matrix.values - self.result.anomaly)
         level: Floats = np.nanmean(calm, axis=0)
         return np.where(level > 0, level, 1.0)
+
+    @cached_property
+    def statistics(self) -> dict[str, Floats]:
+        return flow_statistics(self.matrix.values, self.result.noise)
+
+    @cached_property
+    def shares(self) -> dict[str, Floats]:
+        """For each flow, each part's share of Σ|A| + Σ|E| + Σ|N| over the measured cells."""
+        seen = ~np.isnan(self.matrix.values)
+        parts = {"A": self.result.deterministic, "E": self.result.anomaly, "N": self.result.noise}
+        sizes = {name: np.abs(part).sum(axis=0, where=seen) for name, part in parts.items()}
+        total = np.maximum(sum(sizes.values()), np.finfo(float).tiny)
+        return {name: size / total for name, size in sizes.items()}
+
+    @cached_property
+    def departure(self) -> Floats:
+        """E + N: whatever is not baseline."""
+        return self.matrix.values - self.result.deterministic
+
+    @cached_property
+    def anomaly_with_gaps(self) -> Floats:
+        anomaly = self.result.anomaly
+        return np.where(np.isnan(self.matrix.values), np.nan, anomaly) if self.missing_cells else anomaly
+
+    @cached_property
+    def baseline_pca(self) -> PcaStudy:
+        return PcaStudy.of(replace(self.matrix, values=self.result.deterministic), self.result.rank)
 
     @cached_property
     def totals(self) -> tuple[Floats, Floats]:
@@ -114,20 +146,16 @@ def pack(study: Study) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(packed: bytes, selection: Selection, settings: Settings) -> Study | None:
-    """The study that `pack` stored, or None if the bytes are damaged."""
+def unpack(packed: bytes, selection: Selection, settings: Settings) -> Study:
     values = selection.matrix.values
-    try:
-        with np.lib.npyio.NpzFile(io.BytesIO(packed), allow_pickle=False) as arrays:
-            scalars = json.loads(str(arrays["scalars"]))
-            seconds = scalars.pop("seconds")
-            anomalous = np.unpackbits(arrays["anomalous"], count=values.size).view(bool)
-            anomaly = np.zeros(values.shape)
-            anomaly[anomalous.reshape(values.shape)] = arrays["anomalies"]
-            deterministic = arrays["deterministic"]
-            noise = values - deterministic
-            noise -= anomaly
-            result = Decomposition(deterministic, anomaly, noise, arrays["sigma"], **scalars)
-    except (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile):
-        return None
+    with np.lib.npyio.NpzFile(io.BytesIO(packed), allow_pickle=False) as arrays:
+        scalars = json.loads(str(arrays["scalars"]))
+        seconds = scalars.pop("seconds")
+        anomalous = np.unpackbits(arrays["anomalous"], count=values.size).view(bool)
+        anomaly = np.zeros(values.shape)
+        anomaly[anomalous.reshape(values.shape)] = arrays["anomalies"]
+        deterministic = arrays["deterministic"]
+        noise = values - deterministic
+        noise -= anomaly
+        result = Decomposition(deterministic, anomaly, noise, arrays["sigma"], **scalars)
     return Study(selection, settings, result, seconds)

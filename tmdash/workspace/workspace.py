@@ -1,78 +1,95 @@
 """The data folder as one object: it finds weeks, and computes each result once."""
 
-import hashlib
 import os
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 
-from cachetools import LRUCache
-
-from tmdash.analysis.pcp import SOLVER_VERSION
 from tmdash.errors import TmdashError
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.cache import DiskStore, ResultStore
 from tmdash.workspace.catalogue import Catalogue, Entry
+from tmdash.workspace.pca_study import PcaStudy
+from tmdash.workspace.results import Memory, Progress, Result, Turn, result_key
 from tmdash.workspace.study import Settings, Study, pack, run_study, unpack
+from tmdash.workspace.summary import Summary
 
-Progress = Callable[[str, float], None]
-"""Called with a short message and the fraction done."""
-
-# A study holds about six float64 numbers a cell, so this is some 400 MB. One study stays whatever its size.
-CELLS_IN_MEMORY = 8_000_000
-
-
-def silent(message: str, fraction: float) -> None:
-    pass
+# An SVD of this many operations takes about a tenth of a second: less than a job would.
+QUICK_SVD = 4e8
 
 
 class Workspace:
     def __init__(self, folder: Path, store: ResultStore | None = None) -> None:
         self.folder = folder
         self.catalogue = Catalogue(folder)
-        self._store = store or DiskStore(folder / "cache")
-        self._studies: LRUCache[str, Study] = LRUCache(
-            CELLS_IN_MEMORY, lambda study: min(study.matrix.values.size, CELLS_IN_MEMORY * 3 // 4)
-        )
-        self._studies_lock = threading.Lock()
+        self.store = store or DiskStore(folder / "cache")
+        self.memory = Memory()
+        self._result = partial(Result, self.store, self.memory)
 
     def selection(self, entry: Entry) -> Selection:
-        return select_flows(self.catalogue.load(entry), entry.dataset)
+        return self.memory.keep(
+            result_key("selection", entry),
+            entry.bytes,
+            lambda: select_flows(self.catalogue.load(entry), entry.dataset),
+        )
 
-    def cached_study(self, entry: Entry, settings: Settings) -> Study | None:
-        key = result_key("study", entry, settings)
-        with self._studies_lock:
-            if known := self._studies.get(key):
-                return known
-        packed = self._store.get(key)
-        study = unpack(packed, self.selection(entry), settings) if packed else None
-        if study:
-            with self._studies_lock:
-                study = self._studies.setdefault(key, study)
-        return study
+    def study(self, entry: Entry, settings: Settings) -> Result[Study]:
+        return self._result(
+            result_key("study", entry, settings),
+            6 * entry.bytes,
+            lambda progress: decomposing(entry.id, self.selection(entry), settings, progress),
+            pack,
+            lambda packed: unpack(packed, self.selection(entry), settings),
+        )
 
-    def study(
-        self,
-        entry: Entry,
-        settings: Settings,
-        progress: Progress = silent,
-        turn: Callable[[], AbstractContextManager[None]] = nullcontext,
-    ) -> Study:
-        """The cached study, or a new one. `turn` is held while computing, to let a caller cap the load."""
-        key = result_key("study", entry, settings)
-        with self._store.lock(key, lambda: progress(f"Waiting: {entry.id} is already being computed", 0)):
-            if study := self.cached_study(entry, settings):
-                return study
-            with turn():
-                progress(f"Decomposing {entry.id}", 0)
-                study = run_study(
-                    self.selection(entry),
-                    settings,
-                    lambda step, fraction: progress(f"Decomposing {entry.id}: iteration {step}", fraction),
-                )
-            self._store.set(key, pack(study))
-        return study
+    def pca(self, entry: Entry) -> Result[PcaStudy]:
+        def compute(progress: Progress) -> PcaStudy:
+            progress(f"Finding the principal components of {entry.id}", 0)
+            return PcaStudy.of(self.selection(entry).matrix)
+
+        return self._result(
+            result_key("pca", entry),
+            4 * entry.bytes,
+            compute,
+            PcaStudy.pack,
+            lambda packed: PcaStudy.unpack(packed, self.selection(entry).matrix),
+        )
+
+    def pca_at_hand(self, entry: Entry) -> PcaStudy | None:
+        """A small week's components are computed on the spot."""
+        result = self.pca(entry)
+        if entry.intervals * entry.flows * min(entry.intervals, entry.flows) > QUICK_SVD:
+            return result.cached()
+        return self.memory.keep(result.key, result.size, lambda: PcaStudy.of(self.selection(entry).matrix))
+
+    def summary(self, entry: Entry, settings: Settings) -> Result[Summary]:
+        def compute(progress: Progress) -> Summary:
+            # Not `get`: a process that waited for one lock while it held another could wait for ever.
+            study, pca = self.study(entry, settings), self.pca(entry)
+            return Summary.of(
+                study.cached() or study.compute(progress), pca.cached() or pca.compute(progress)
+            )
+
+        key = result_key("summary", entry, settings)
+        return self._result(key, 200 * entry.flows, compute, Summary.pack, Summary.unpack)
+
+    def summaries(
+        self, entries: Sequence[Entry], settings: Settings, progress: Progress, turn: Turn = nullcontext
+    ) -> Iterator[Summary | TmdashError]:
+        """Each week's summary, or the reason why it has none."""
+
+        def report(done: int, message: str, fraction: float) -> None:
+            progress(f"Week {done + 1} of {len(entries)}. {message}", (done + fraction) / len(entries))
+
+        for done, entry in enumerate(entries):
+            summary = self.summary(entry, settings)
+            try:
+                if summary.cached() is None:
+                    self.study(entry, settings).get(partial(report, done), turn)
+                yield summary.get(partial(report, done), turn)
+            except TmdashError as error:
+                yield TmdashError(f"{entry.id}: {error}")
 
     def fetch(
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress
@@ -92,7 +109,10 @@ class Workspace:
             yield error
 
 
-def result_key(kind: str, entry: Entry, *settings: object) -> str:
-    # The data set decides which flows are kept.
-    recipe = repr((SOLVER_VERSION, entry.digest, entry.dataset, settings))
-    return f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
+def decomposing(name: str, selection: Selection, settings: Settings, progress: Progress) -> Study:
+    progress(f"Decomposing {name}", 0)
+    return run_study(
+        selection,
+        settings,
+        lambda step, fraction: progress(f"Decomposing {name}: iteration {step}", fraction),
+    )

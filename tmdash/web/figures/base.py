@@ -2,6 +2,7 @@
 
 import base64
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tmdash.arrays import Floats
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 from tmdash.web.theme import Theme
 
@@ -116,6 +118,23 @@ def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) 
 
 def rate_axis(unit: str, **more: Any) -> dict[str, Any]:
     return {"tickformat": "~s", "title": {"text": unit_name(unit)}, "fixedrange": True, "nticks": 6} | more
+
+
+def titled(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}} | more
+
+
+def log_axis(title: str, values: Floats, **more: Any) -> dict[str, Any]:
+    """An axis that fits the positive values, with ticks at whole decades if it spans a few."""
+    logarithms = np.log10(values[values > 0])
+    low, high = (float(logarithms.min()), float(logarithms.max())) if logarithms.size else (0, 1)
+    pad = 0.05 * (high - low) + 0.05
+    step = int(np.ceil((high - low) / 7)) if high - low > 2 else "D2"
+    return titled(title, type="log", range=[low - pad, high + pad], dtick=step, tickformat="~s") | more
+
+
+def colour_scale(ramp: Sequence[str]) -> list[list[float | str]]:
+    return [[index / (len(ramp) - 1), colour] for index, colour in enumerate(ramp)]
 
 
 def unit_name(unit: str) -> str:

@@ -17,7 +17,7 @@ from PIL import Image, ImageColor
 
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.matrix import endpoints
-from tmdash.web.figures.base import Canvas, Figure, Span, as_text, time_figure
+from tmdash.web.figures.base import Canvas, Figure, Span, as_text, colour_scale, time_figure
 from tmdash.web.figures.pooling import bucket_edges, largest_magnitude
 from tmdash.web.figures.scales import Scale
 from tmdash.workspace.study import Study
@@ -145,7 +145,7 @@ def _colour_bar(scale: Scale, ramp: tuple[str, ...]) -> dict[str, Any]:
             "color": [0],
             "cmin": -1 if scale.signed else 0,
             "cmax": 1,
-            "colorscale": [[index / (len(ramp) - 1), colour] for index, colour in enumerate(ramp)],
+            "colorscale": colour_scale(ramp),
             "colorbar": bar | {"tickvals": list(ticks), "ticktext": list(ticks.values())},
         },
     }

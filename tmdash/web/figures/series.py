@@ -1,13 +1,24 @@
 """Lines against time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.web.figures.base import Canvas, Figure, Span, Trace, packed, rate_axis, rate_hover, time_figure
+from tmdash.web.figures.base import (
+    Canvas,
+    Figure,
+    Span,
+    Trace,
+    log_axis,
+    packed,
+    rate_axis,
+    rate_hover,
+    time_figure,
+)
 from tmdash.web.figures.pooling import envelope
 from tmdash.wording import rate
 
@@ -15,6 +26,7 @@ from tmdash.wording import rate
 MOST_POINTS = 2016
 # A peak this far above the bulk of a figure would flatten the rest, so the axis stops short of it.
 OFF_SCALE_RATIO = 30
+ROW_TITLE_HEIGHT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +53,18 @@ def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **
     } | more
 
 
+def _bulk(lines: Sequence[Line]) -> float:
+    sizes = (np.abs(np.nan_to_num(line.values)) for line in lines)
+    return max(float(np.quantile(size, 0.995, method="lower")) for size in sizes)
+
+
 def readable_range(lines: Sequence[Line], span: Span, floor: float = 0) -> tuple[list[float], float | None]:
     """An axis range that includes zero, and the peak that it cuts off, if any."""
     shown = np.concatenate([line.values[span.rows] for line in lines])
     shown = shown[np.isfinite(shown)]
     if not shown.size or not shown.any():
         return [0, 1], None
-    week = np.abs(np.concatenate([line.values for line in lines]))
-    bulk = max(float(np.nanquantile(week, 0.995)), floor)
+    bulk = max(_bulk(lines), floor)
     fitting = shown[np.abs(shown) <= OFF_SCALE_RATIO * bulk]
     if not fitting.any():
         fitting = shown
@@ -72,7 +88,65 @@ def lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], **layout: An
         yaxis=rate_axis(unit, range=limits, nticks=max(3, canvas.height // 45)),
         hovermode="x unified",
         showlegend=True,
-        margin=canvas.margin | {"t": 20},
+        margin=canvas.margin | {"t": 20 * (1 + 130 * (len(lines) - 1) // canvas.width)},
         annotations=[off_scale_note(cut, unit)] if cut else [],
         **layout,
     )
+
+
+def log_lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], unit: str) -> Figure:
+    shown = np.concatenate([line.values[span.rows] for line in lines])
+    return time_figure(
+        canvas,
+        span,
+        [line_trace(line, span, "%{y:.3~e}") for line in lines],
+        yaxis=log_axis(unit, shown, tickformat=".0e", fixedrange=True),
+        hovermode="x unified",
+        showlegend=True,
+        margin=canvas.margin | {"t": 20},
+    )
+
+
+def stacked_axes(canvas: Canvas, titles: Sequence[str], axes: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The layout of rows that share the x axis, each under its title. Row n uses `row_axis(n)`."""
+    height = canvas.height - ROW_TITLE_HEIGHT - canvas.margin["b"]
+    gap = ROW_TITLE_HEIGHT / height
+    step = (1 + gap) / len(titles)
+    layout: dict[str, Any] = {"annotations": [], "margin": canvas.margin | {"t": ROW_TITLE_HEIGHT}}
+    for row, (title, axis) in enumerate(zip(titles, axes, strict=True)):
+        top = 1 - row * step
+        layout[f"yaxis{row_axis(row)[1:]}"] = axis | {
+            "domain": [max(top - step + gap, 0), top],
+            "anchor": "x",
+        }
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append(place | {"text": title, "font": {"color": canvas.theme.text}})
+    return layout | {"xaxis": {"anchor": row_axis(len(titles) - 1)}}
+
+
+def row_axis(row: int) -> str:
+    return f"y{row + 1}" if row else "y"
+
+
+def stacked_figure(canvas: Canvas, span: Span, rows: Mapping[str, Sequence[Line]], **layout: Any) -> Figure:
+    unit = span.matrix.unit
+    traces, axes, notes = [], [], []
+    floor = _bulk(next(iter(rows.values())))
+    for row, lines in enumerate(rows.values()):
+        limits, cut = readable_range(lines, span, floor)
+        traces += [line_trace(line, span, rate_hover(unit), yaxis=row_axis(row)) for line in lines]
+        axes.append(rate_axis(unit, range=limits, nticks=4))
+        notes += [off_scale_note(cut, unit, row_axis(row))] if cut else []
+    layout |= stacked_axes(canvas, list(rows), axes)
+    layout["annotations"] += notes
+    return time_figure(canvas, span, traces, hovermode="x unified", hoversubplots="axis", **layout)
+
+
+def time_mark(canvas: Canvas, span: Span, times: tuple[datetime, datetime] | None) -> list[dict[str, Any]]:
+    """A band behind the intervals from the first time to the second, or behind the one at the first."""
+    if times is None:
+        return []
+    half = timedelta(seconds=span.matrix.interval_seconds / 2)
+    ends = {"x0": str(times[0] - half), "x1": str(max(times[1] - half, times[0] + half))}
+    look = {"fillcolor": canvas.theme.mark, "line": {"color": canvas.theme.mark, "width": 3}}
+    return [{"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"} | ends | look]

@@ -1,5 +1,5 @@
 """One module for each view, in the order of the header."""
 
-from tmdash.web.views import data, overview
+from tmdash.web.views import compare, data, eigenflows, flows, noise, overview, weeks
 
-VIEWS = [overview.VIEW, data.VIEW]
+VIEWS = [view.VIEW for view in (overview, compare, eigenflows, flows, noise, weeks, data)]

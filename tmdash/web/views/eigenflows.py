@@ -1,0 +1,225 @@
+"""What shapes are in the traffic?"""
+
+import numpy as np
+from dash import html
+
+from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, energy_shares, shows_a_day, table_2
+from tmdash.web.components import (
+    card,
+    chart,
+    choice,
+    chosen,
+    intro,
+    link,
+    notice,
+    number_box,
+    step_link,
+    target,
+    toolbar,
+)
+from tmdash.web.figures import eigenflows as figures
+from tmdash.web.flow_controls import to_flow
+from tmdash.web.heatmaps import zoom_links
+from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.state import TIME_ZOOM
+from tmdash.web.tables import csv_link, table_of
+from tmdash.wording import count, percent
+from tmdash.workspace.paper_tables import paper_table
+from tmdash.workspace.pca_study import PcaStudy
+from tmdash.workspace.published import PUBLISHED
+from tmdash.workspace.table import Column, Table
+
+FIRST = 6
+ROW_HEIGHT = 92
+DETAIL_HEIGHT = 190
+CLASSES = ("of", "alpha")
+ONE = (*CLASSES, "eigenflow")
+
+
+def panels(page: Page) -> list[Panel]:
+    detail = [
+        Panel(_one_shape, 6, (*ONE, *TIME_ZOOM)),
+        Panel(_one_spectrum, 3, ONE),
+        Panel(_quantiles, 3, ONE),
+        Panel(_reasons, 6, ONE),
+        Panel(_weights, 6, ONE),
+    ]
+    return [
+        Panel(_intro, uses=CLASSES),
+        Panel(_controls, uses=(*ONE, *TIME_ZOOM)),
+        Panel(_class_map, 6, CLASSES),
+        Panel(_energy, 6, CLASSES),
+        *(detail if _chosen(page) is not None else []),
+        Panel(_table_row, uses=CLASSES),
+        Panel(_first_shapes, 8, (*CLASSES, *TIME_ZOOM)),
+        Panel(_first_spectra, 4, CLASSES),
+    ]
+
+
+def _pca(page: Page) -> PcaStudy:
+    return page.pca if page.state.of == "X" else page.study.baseline_pca
+
+
+def _classes(page: Page) -> EigenflowClasses:
+    return _pca(page).evidence.classes(page.state.alpha)
+
+
+def _chosen(page: Page) -> int | None:
+    """A has fewer eigenflows than X."""
+    last = _pca(page).size
+    return min(page.state.eigenflow, last) - 1 if page.state.eigenflow else None
+
+
+def _intro(page: Page) -> Children:
+    pca, classes = _pca(page), _classes(page)
+    first = min(FIRST, pca.size)
+    finding = (
+        f"Of the first {count(first, 'eigenflow')} of {page.state.of}, {classes.periodic[:first].sum()} repeat "
+        f"daily and {classes.spiky[:first].sum()} are spiky. {percent(classes.unclassified_energy)} of the "
+        "energy is in eigenflows that fit no class, or several."
+    )
+    caveats = []
+    if page.study.missing_cells:
+        caveats.append(
+            "This week has gaps. Wholly missing intervals are left out, with the others kept at their true "
+            "times. In X, other missing cells are bridged by straight lines."
+        )
+    if not shows_a_day(pca.components, pca.interval_minutes):
+        caveats.append("These readings cannot show a day's rhythm, so no eigenflow is tested for a period.")
+    return [intro(page, "What shapes are in the traffic?", finding), *map(notice, caveats)]
+
+
+def _controls(page: Page) -> Children:
+    index = _chosen(page)
+    number = 0 if index is None else index + 1
+    look = [
+        number_box(page, "Look at no.", "eigenflow", number or None),
+        step_link("‹", "Previous eigenflow", target(eigenflow=number - 1) if number > 1 else None),
+        step_link("›", "Next eigenflow", target(eigenflow=number + 1) if number < _pca(page).size else None),
+    ]
+    return toolbar(
+        choice(page, "Eigenflows of", "of", {"X": "Traffic X", "A": "Baseline A"}, eigenflow=None),
+        number_box(page, "Significance level α", "alpha", page.state.alpha),
+        html.Div(look, className="control"),
+        zoom_links(page),
+    )
+
+
+def _class_map(page: Page) -> Children:
+    figure = figures.class_map(page.canvas(200), _classes(page), target(eigenflow="{}"))
+    return chart(page, "Class map", figure, "click an eigenflow to see why")
+
+
+def _energy(page: Page) -> Children:
+    figure = figures.energy_spectrum(page.canvas(200), _classes(page), target(eigenflow="{}"))
+    return chart(page, "Energy spectrum", figure)
+
+
+def table_2_row(page: Page) -> Table:
+    printed = PUBLISHED.get(page.entry.paper_name or "") if page.state.of == "X" else None
+    week = {"id": page.entry.id, "table2": table_2(_classes(page)), "published": printed}
+    return paper_table([week], "table2")
+
+
+def _table_row(page: Page) -> Children:
+    note = f"eigenflows of {page.state.of}, α = {page.state.alpha:g}"
+    return card("Table 2", table_of(table_2_row(page)), note, action=csv_link("classes"))
+
+
+def _class_of(classes: EigenflowClasses, index: int) -> str:
+    names = [name.split()[-1] for key, name in figures.CLASS_NAMES.items() if getattr(classes, key)[index]]
+    return " and ".join(names) or "in no class"
+
+
+def _shapes(page: Page, title: str, indices: range, height: int, note: Children) -> Children:
+    classes = _classes(page)
+    shares = energy_shares(classes.singular_values)
+    titles = {
+        i: f"<b>{i + 1}</b> · {_class_of(classes, i)} · {percent(shares[i])} of the energy" for i in indices
+    }
+    colour = page.theme.x if page.state.of == "X" else page.theme.a
+    links = [target(eigenflow=index + 1) for index in indices]
+    figure = figures.shapes_figure(page.canvas(height), page.span, _pca(page), titles, colour, links)
+    return chart(page, title, figure, note)
+
+
+def _spectra(page: Page, title: str, indices: range, height: int) -> Children:
+    peaks = _pca(page).evidence.peak_hours
+    titles = {i: f"peak at {peaks[i]:g} h" if np.isfinite(peaks[i]) else "not tested" for i in indices}
+    return chart(
+        page, title, figures.spectra_figure(page.canvas(height), _pca(page), titles), "12 and 24 h marked"
+    )
+
+
+def _first(page: Page) -> tuple[range, int]:
+    shown = min(FIRST, _pca(page).size)
+    return range(shown), shown * ROW_HEIGHT + 40
+
+
+def _first_shapes(page: Page) -> Children:
+    return _shapes(page, "The first eigenflows", *_first(page), f"dotted: ±{SPIKE_DEVIATIONS} σ")
+
+
+def _first_spectra(page: Page) -> Children:
+    return _spectra(page, "Fourier power", *_first(page))
+
+
+def _one_shape(page: Page) -> Children:
+    index = _chosen(page) or 0
+    close = link("close", target(eigenflow=None))
+    return chosen(_shapes(page, f"Eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT, close))
+
+
+def _one_spectrum(page: Page) -> Children:
+    index = _chosen(page) or 0
+    return _spectra(page, "Its power", range(index, index + 1), DETAIL_HEIGHT)
+
+
+def _quantiles(page: Page) -> Children:
+    eigenflow = _pca(page).components.eigenflows[:, _chosen(page) or 0]
+    return chart(page, "Q-Q plot", figures.quantile_figure(page.canvas(DETAIL_HEIGHT), eigenflow))
+
+
+def _reasons(page: Page) -> Children:
+    index, evidence, classes = _chosen(page) or 0, _pca(page).evidence, _classes(page)
+    title = f"Why it is {_class_of(classes, index)}"
+    if not _pca(page).components.real[index]:
+        return card(title, html.P("Its singular value is mere rounding, so it has no shape to test."))
+    peak = evidence.peak_hours[index]
+    found = {
+        "periodic": f"its power peaks at {peak:g} hours; the class needs 12 or 24"
+        if np.isfinite(peak)
+        else "the readings cannot show a day",
+        "spiky": f"its furthest value is {evidence.largest_deviation[index]:.1f} σ from the mean; "
+        f"the class needs over {SPIKE_DEVIATIONS}",
+        "gaussian": f"the Kolmogorov-Smirnov test gives p = {evidence.p_value(index):.2g}; "
+        f"the class needs at least {page.state.alpha:g}",
+    }
+    reasons = []
+    for key, reason in found.items():
+        name = figures.CLASS_NAMES[key].split()[-1]
+        verdict = name.capitalize() if getattr(classes, key)[index] else f"Not {name}"
+        reasons.append(html.P([html.B(f"{verdict}: "), f"{reason}."]))
+    return card(title, reasons)
+
+
+def weight_table(page: Page) -> Table:
+    weights = _pca(page).components.weights(_chosen(page) or 0)
+    order = np.argsort(-np.abs(weights))
+    return Table(
+        [
+            Column("number", "No.", order + 1),
+            Column("flow", "Flow", [page.study.matrix.flows[flow] for flow in order], text=True),
+            Column("weight", "Weight", weights[order], "{:+.3f}".format),
+            Column("share", "Share of its energy", weights[order] ** 2, percent),
+        ]
+    )
+
+
+def _weights(page: Page) -> Children:
+    table = weight_table(page)
+    body = table_of(table, range(min(5, len(table))), lambda row: to_flow(table.columns[0].values[row] - 1))
+    return card("The flows that weigh most in it", body, action=csv_link("weights"))
+
+
+VIEW = View("/eigenflows", "Eigenflows", panels, tables={"classes": table_2_row, "weights": weight_table})

@@ -1,0 +1,32 @@
+"""What happened on this flow, or at this node?"""
+
+from tmdash.traffic.matrix import endpoints
+from tmdash.web.components import dropdown, toolbar
+from tmdash.web.flow_controls import flow_picker
+from tmdash.web.heatmaps import zoom_links
+from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.state import SUBJECT, TIME_ZOOM
+from tmdash.web.views.flows import finder, node, single
+from tmdash.wording import natural_order
+
+
+def panels(page: Page) -> list[Panel]:
+    intro, *charts = (node if _shows_node(page) else single).panels(page)
+    return [intro, Panel(_subject, uses=(*SUBJECT, *TIME_ZOOM)), *charts, *finder.panels(page)]
+
+
+def _shows_node(page: Page) -> bool:
+    return bool(page.state.origin or page.state.destination)
+
+
+def _subject(page: Page) -> Children:
+    pairs = [pair for pair in map(endpoints, page.study.matrix.flows) if pair]
+    pickers = [flow_picker(page, None if _shows_node(page) else single.chosen_flow(page))]
+    for side, (name, label) in enumerate({"origin": "All from", "destination": "All to"}.items()):
+        nodes = {node: node for node in sorted({pair[side] for pair in pairs}, key=natural_order)}
+        if nodes:
+            pickers.append(dropdown(page, label, name, nodes, getattr(page.state, name), name))
+    return toolbar(*pickers, zoom_links(page))
+
+
+VIEW = View("/flows", "Flows", panels, tables={"flows": finder.flow_table})

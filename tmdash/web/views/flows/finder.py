@@ -1,0 +1,77 @@
+"""The grid and the table in which to find a flow."""
+
+from functools import partial
+
+import numpy as np
+
+from tmdash.traffic.matrix import ARROW, endpoints
+from tmdash.web.components import card, chart, choice, target, text_box, toolbar
+from tmdash.web.figures.grid import grid_figure
+from tmdash.web.page import Children, Page, Panel
+from tmdash.web.tables import csv_link, paged, sorted_rows, table_of
+from tmdash.wording import percent, rate, with_prefix
+from tmdash.workspace.table import Column, Table
+
+MOST_DECADES = 6
+# Outlining the chosen cell means sending the grid again, which a large one is not worth.
+MOST_FLOWS_OUTLINED = 1000
+
+
+def panels(page: Page) -> list[Panel]:
+    flows = page.study.matrix.flows
+    uses = ("flow", "sort", "page", "find")
+    if not any(map(endpoints, flows)):
+        return [Panel(_table, uses=uses)]
+    outlined = ["flow"] if len(flows) <= MOST_FLOWS_OUTLINED else []
+    return [Panel(_grid, 5, ["colour", *outlined]), Panel(_table, 7, uses)]
+
+
+def flow_table(page: Page) -> Table:
+    study = page.study
+    as_rate = partial(rate, unit=study.matrix.unit)
+    return Table(
+        [
+            Column("number", "No.", np.arange(len(study.matrix.flows)) + 1),
+            Column("flow", "Flow", study.matrix.flows, text=True),
+            Column("mean", "Mean", study.statistics["mean"], as_rate),
+            Column("p95", "95th pct.", study.statistics["p95"], as_rate),
+            Column("peak", "Peak", study.statistics["peak"], as_rate),
+            Column("anomaly_share", "In E", study.shares["E"], percent),
+            Column("noise_share", "In N", study.shares["N"], percent),
+        ]
+    )
+
+
+def _table(page: Page) -> Children:
+    table, flows = flow_table(page), page.study.matrix.flows
+    sort = page.state.sort or "-mean"
+    words = (page.state.find or "").replace("->", ARROW).casefold().split()
+    rows = [row for row in sorted_rows(table, sort) if all(word in flows[row].casefold() for word in words)]
+    shown, pager = paged(page, rows, page.flow)
+    body = [
+        table_of(table, shown, lambda row: target(flow=row + 1), page.flow, sort),
+        toolbar(text_box(page, "Search", "find", page.state.find), pager),
+    ]
+    return card("All flows", body, action=csv_link("flows"))
+
+
+def _grid(page: Page) -> Children:
+    study, theme, colour = page.study, page.theme, page.state.colour
+    if colour == "volume":
+        shades, ramp = np.log10(study.usual_level), theme.x_ramp
+        top = int(np.ceil(shades.max()))
+        decades = range(int(np.clip(np.floor(shades.min()), top - MOST_DECADES, top - 1)), top + 1)
+        ticks = {float(decade): with_prefix(10.0**decade) for decade in decades}
+        texts = [rate(mean, study.matrix.unit) for mean in study.statistics["mean"]]
+    else:
+        shades = study.shares["E" if colour == "anomaly" else "N"]
+        ramp = (theme.e_ramp if colour == "anomaly" else theme.n_ramp)[2:]
+        most = max(np.ceil(shades.max() * 10) / 10, 0.1)
+        ticks = {float(share): f"{share:.0%}" for share in (0, most / 2, most)}
+        texts = [percent(share) for share in shades]
+    canvas = page.canvas(330)
+    figure = grid_figure(canvas, study.matrix.flows, shades, texts, ramp, ticks, page.flow, target(flow="{}"))
+    options = {"volume": "Volume", "anomaly": "Anomaly share", "noise": "Noise share"}
+    return chart(
+        page, "Origin × destination", figure, below=toolbar(choice(page, "Colour", "colour", options))
+    )

@@ -1,0 +1,66 @@
+"""All flows from or to one node."""
+
+from functools import partial
+
+import numpy as np
+
+from tmdash.traffic.matrix import endpoints
+from tmdash.web.components import chart, intro, target
+from tmdash.web.figures.multiples import Multiple, height_for, multiples_figure
+from tmdash.web.figures.series import Line, lines_figure, time_mark
+from tmdash.web.flow_controls import marked
+from tmdash.web.page import Children, Page, Panel
+from tmdash.web.state import MARK, SUBJECT, TIME_ZOOM
+from tmdash.wording import count, percent, rate
+
+MOST_MULTIPLES = 120
+
+
+def panels(page: Page) -> list[Panel]:
+    drawn = (*SUBJECT, *TIME_ZOOM, *MARK)
+    flows = _flows(page)
+    shown = sorted(sorted(flows, key=lambda flow: -page.study.usual_level[flow])[:MOST_MULTIPLES])
+    halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
+    note = "bursts are cut off; click a flow" if shown == flows else f"of the {len(shown)} busiest"
+    return [
+        Panel(_intro, uses=SUBJECT),
+        Panel(_sum, uses=drawn),
+        *[Panel(partial(_multiples, half, note), 12 // len(halves), drawn) for half in halves],
+    ]
+
+
+def _flows(page: Page) -> list[int]:
+    side, node = (0, page.state.origin) if page.state.origin else (1, page.state.destination)
+    pairs = map(endpoints, page.study.matrix.flows)
+    return [flow for flow, pair in enumerate(pairs) if pair and pair[side] == node]
+
+
+def _which(page: Page) -> str:
+    return f"from {page.state.origin}" if page.state.origin else f"to {page.state.destination}"
+
+
+def _intro(page: Page) -> Children:
+    flows = _flows(page)
+    traffic, baseline = (float(np.nanmean(series)) for series in page.study.sums(flows))
+    finding = (
+        f"The {count(len(flows), 'flow')} {_which(page)} average {rate(traffic, page.study.matrix.unit)} "
+        f"in all, and their baselines carry {percent(baseline / (traffic or 1))} of it."
+    )
+    return intro(page, "What happened at this node?", finding)
+
+
+def _sum(page: Page) -> Children:
+    traffic, baseline = page.study.sums(_flows(page))
+    lines = [Line("Sum of X", traffic, page.theme.x), Line("Sum of A", baseline, page.theme.a, 1.8)]
+    canvas = page.canvas(200)
+    figure = lines_figure(canvas, page.span, lines, shapes=time_mark(canvas, page.span, marked(page.state)))
+    return chart(page, f"All traffic {_which(page)}", figure)
+
+
+def _multiples(flows: list[int], note: str, page: Page) -> Children:
+    matrix, baseline = page.study.matrix, page.study.result.deterministic
+    rows = [Multiple(matrix.flows[f], matrix.values[:, f], baseline[:, f], target(flow=f + 1)) for f in flows]
+    canvas = page.canvas(height_for(len(rows)))
+    mark = time_mark(canvas, page.span, marked(page.state))
+    figure = multiples_figure(canvas, page.span, rows, peaks=False, shapes=mark)
+    return chart(page, f"Flows {_which(page)}", figure, note)

@@ -1,0 +1,124 @@
+"""One flow and its parts."""
+
+import numpy as np
+
+from tmdash.traffic.matrix import endpoints, flow_label
+from tmdash.traffic.weeks import a_week_earlier
+from tmdash.web.components import chart, choice, chosen, facts, intro, notice, toolbar
+from tmdash.web.figures.base import as_text
+from tmdash.web.figures.series import Line, lines_figure, stacked_figure, time_mark
+from tmdash.web.flow_controls import marked
+from tmdash.web.page import Children, Page, Panel
+from tmdash.web.state import MARK, TIME_ZOOM
+from tmdash.wording import moment, percent, rate
+
+QUESTION = "What happened on this flow?"
+OPTIONS = ("layout", "overlay", "split", "alpha")
+STACKED_HEIGHT = 440
+
+
+def panels(page: Page) -> list[Panel]:
+    drawn = ("flow", *TIME_ZOOM, *MARK, *OPTIONS)
+    split = [Panel(_by_class, 6, drawn)] if page.state.split and page.pca else []
+    return [
+        Panel(_intro, uses=("flow", *MARK)),
+        Panel(_options, uses=OPTIONS),
+        Panel(_parts, 6 if split else 12, drawn, revision=page.siblings),
+        *split,
+    ]
+
+
+def chosen_flow(page: Page) -> int:
+    return int(page.study.usual_level.argmax()) if page.flow is None else page.flow
+
+
+def _intro(page: Page) -> Children:
+    study, flow = page.study, chosen_flow(page)
+    matrix, at = study.matrix, page.state.at
+    if at and matrix.times[0] <= np.datetime64(at) < matrix.end:
+        interval, lead = int(np.searchsorted(matrix.times, np.datetime64(at), "right")) - 1, "carried"
+    else:
+        interval, lead = int(np.nanargmax(np.abs(study.departure[:, flow]))), "strayed furthest with"
+    value, baseline = matrix.values[interval, flow], study.result.deterministic[interval, flow]
+    when = f"on {moment(matrix.times[interval])} UTC"
+    finding = (
+        f"{matrix.flows[flow]} has no reading {when}."
+        if np.isnan(value)
+        else f"{matrix.flows[flow]} {lead} {rate(value, matrix.unit)} {when}, "
+        f"against a baseline of {rate(baseline, matrix.unit)}."
+    )
+    return intro(page, QUESTION, finding)
+
+
+def _options(page: Page) -> Children:
+    overlays = {"none": "Nothing", "reverse": "Reverse direction", "previous": "Previous week"}
+    return toolbar(
+        choice(page, "Parts", "layout", {"overlaid": "Overlaid", "stacked": "Stacked"}),
+        choice(page, "Against", "overlay", overlays),
+        choice(page, "PCA's split", "split", {False: "Hide", True: "Show"}),
+    )
+
+
+def _overlay(page: Page, flow: int) -> Line | str | None:
+    """The line to lay over the flow, or the reason why there is none."""
+    matrix = page.study.matrix
+    label = matrix.flows[flow]
+    if page.state.overlay == "reverse":
+        pair = endpoints(label)
+        reverse = flow_label(*pair[::-1]) if pair else None
+        if reverse is None or reverse not in matrix.flows:
+            return f"{label} has no reverse direction among the kept flows."
+        return Line(as_text(reverse, 30), matrix.values[:, matrix.flows.index(reverse)], page.theme.other)
+    if page.state.overlay == "previous":
+        earlier = [entry for entry in page.siblings if entry.start < page.entry.start]
+        source = earlier[-1] if earlier else page.entry
+        before = page.workspace.selection(source).matrix if earlier else None
+        values = a_week_earlier(matrix, before, label)
+        if np.isnan(values).all():
+            return f"There is no earlier week of {label} at hand."
+        return Line(f"{as_text(source.name, 30)}, same weekday", values, page.theme.other)
+    return None
+
+
+def _parts(page: Page) -> Children:
+    study, theme, flow = page.study, page.theme, chosen_flow(page)
+    traffic = Line("Traffic X", study.matrix.values[:, flow], theme.x)
+    baseline = Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8)
+    anomaly = Line("Anomalies E", study.anomaly_with_gaps[:, flow], theme.e)
+    noise = Line("Noise N", study.result.noise[:, flow], theme.n)
+    overlay = _overlay(page, flow)
+    extra = [overlay] if isinstance(overlay, Line) else []
+    canvas = page.canvas(STACKED_HEIGHT if page.state.split or page.state.layout == "stacked" else 320)
+    mark = time_mark(canvas, page.span, marked(page.state))
+    if page.state.layout == "stacked":
+        rows = {" and ".join(line.name for line in [traffic, *extra]): [*extra, traffic]}
+        rows |= {line.name: [line] for line in (baseline, anomaly, noise)}
+        figure = stacked_figure(canvas, page.span, rows, shapes=mark)
+    else:
+        figure = lines_figure(canvas, page.span, [*extra, noise, anomaly, traffic, baseline], shapes=mark)
+        figure["layout"]["legend"] = {"traceorder": "reversed"}
+    sizes = {"Mean": "mean", "95th percentile": "p95", "Peak": "peak"}
+    figures = [(name, rate(study.statistics[key][flow], study.matrix.unit)) for name, key in sizes.items()]
+    figures += [(f"Share in {part}", percent(shares[flow])) for part, shares in study.shares.items()]
+    below = [facts(figures, "left"), notice(overlay) if isinstance(overlay, str) else None]
+    return chosen(chart(page, study.matrix.flows[flow], figure, f"flow {flow + 1}", below=below))
+
+
+def _by_class(page: Page) -> Children:
+    flow, theme, components = chosen_flow(page), page.theme, page.pca.components
+    classes = page.pca.evidence.classes(page.state.alpha)
+    groups = {
+        "Mean + periodic": (classes.periodic & classes.classified, theme.a, components.means[flow]),
+        "Spiky": (classes.spiky & classes.classified, theme.e, 0),
+        "Gaussian": (classes.gaussian & classes.classified, theme.n, 0),
+        "Unclassified": (~classes.classified, theme.pca, 0),
+    }
+    rows = {
+        f"{name} ({members.sum()} eigenflows)": [
+            Line(name, components.part_of_flow(flow, members) + mean, colour)
+        ]
+        for name, (members, colour, mean) in groups.items()
+    }
+    canvas = page.canvas(STACKED_HEIGHT)
+    figure = stacked_figure(canvas, page.span, rows, shapes=time_mark(canvas, page.span, marked(page.state)))
+    return chart(page, "PCA's split by eigenflow class", figure, f"α = {page.state.alpha:g}")

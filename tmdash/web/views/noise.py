@@ -1,0 +1,226 @@
+"""How does noise grow with volume, and does it last?"""
+
+from functools import partial
+
+import numpy as np
+from dash import html
+
+from tmdash.analysis.noise import PAPER_BANDS, fit_power_law, matched
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.matrix import BITS_PER_SECOND
+from tmdash.web.components import card, chart, choice, dropdown, facts, intro, notice, target, toolbar
+from tmdash.web.figures.base import as_text, unit_name
+from tmdash.web.figures.scatter import Cloud, Curve, log_scatter, thinning
+from tmdash.web.flow_controls import to_flow
+from tmdash.web.frame import week_label
+from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.tables import csv_link, table_of
+from tmdash.wording import count, percent, rate
+from tmdash.workspace.catalogue import Entry
+from tmdash.workspace.study import Study
+from tmdash.workspace.summary import Summary
+from tmdash.workspace.table import Column, Table
+
+SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Own deviation"}
+LAW = ("scope", "size")
+HEIGHT = 440
+
+
+def panels(page: Page) -> list[Panel]:
+    versus = _versus(page)
+    others = [entry for entry in _scope(page) if entry != page.entry]
+    ready = list(page.summaries(list(dict.fromkeys([*([versus] if versus else []), *others]))))
+    pair = (versus, versus in ready, page.listing.entries)
+    return [
+        Panel(_intro, uses=LAW, revision=ready),
+        Panel(_law, 6, LAW, revision=(ready, page.siblings)),
+        Panel(_stability, 6, ["versus"], revision=pair),
+        Panel(_fit, 6, LAW, revision=ready),
+        Panel(_changes, 6, ["versus"], revision=pair),
+    ]
+
+
+def _scope(page: Page) -> list[Entry]:
+    alike = [entry for entry in page.siblings if entry.unit == page.entry.unit]
+    in_paper = [entry for entry in alike if entry.paper_name]
+    return {"week": [page.entry], "set": alike, "paper": in_paper or alike}[page.state.scope]
+
+
+def _weeks(page: Page) -> dict[Entry, Study | Summary]:
+    """The weeks in scope that are ready, with the chosen one last so that it is drawn on top."""
+    scope = _scope(page)
+    others = page.summaries([entry for entry in scope if entry != page.entry])
+    return {**others, **({page.entry: page.study} if page.entry in scope else {})}
+
+
+def _points(page: Page) -> tuple[Floats, Floats]:
+    weeks = _weeks(page).values()
+    sizes, noise = ([week.statistics[name] for week in weeks] for name in (page.state.size, "noise"))
+    return np.concatenate([[], *sizes]), np.concatenate([[], *noise])
+
+
+def _intro(page: Page) -> Children:
+    law, size = fit_power_law(*_points(page)), SIZES[page.state.size].lower()
+    finding = (
+        f"A flow's noise grows as its {size} to the power {law.c:.2f}: ten times the {size} brings "
+        f"{10 ** min(law.c, 9):.1f} times the noise."
+        if law
+        else "There are too few noisy flows to fit a power law."
+    )
+    return intro(page, "How does noise grow with volume, and does it last?", finding)
+
+
+def _has_bands(page: Page) -> bool:
+    return page.state.size == "mean" and page.entry.unit == BITS_PER_SECOND
+
+
+def _law(page: Page) -> Children:
+    theme, size = page.theme, page.state.size
+    clouds = [
+        Cloud(
+            f"in {entry.name}",
+            week.flows,
+            np.arange(len(week.flows)) + 1,
+            week.statistics[size],
+            week.statistics["noise"],
+            target("/flows", week=entry.id, flow="{}"),
+            *((theme.n, 0.8) if entry == page.entry else (theme.muted, 0.4)),
+        )
+        for entry, week in _weeks(page).items()
+    ]
+    scopes = {"week": "This week", "set": "All weeks"}
+    if any(entry.paper_name for entry in page.siblings):
+        scopes["paper"] = "The paper's"
+    controls = toolbar(choice(page, "Of", "scope", scopes), choice(page, "Against", "size", SIZES))
+    if not clouds:
+        return card("Noise against volume", controls)
+    law = fit_power_law(*_points(page))
+    curves = (
+        [Curve(f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>", law.b, law.c, theme.text)] if law else []
+    )
+    if _has_bands(page):
+        for (name, band), dash in zip(PAPER_BANDS.items(), ("dash", "dot"), strict=True):
+            label = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"
+            curves += [
+                Curve(text, band.b, c, theme.pca, dash) for text, c in ((label, band.low), ("", band.high))
+            ]
+    unit = unit_name(page.entry.unit)
+    titles = f"the flow's {SIZES[size].lower()}, {unit}", f"standard deviation of its noise, {unit}"
+    note = f"1 point in {thinning(clouds)} is drawn" if thinning(clouds) > 1 else "green: this week"
+    return chart(
+        page,
+        "Noise against volume",
+        log_scatter(page.canvas(HEIGHT), clouds, curves, *titles),
+        note,
+        below=controls,
+    )
+
+
+def noise_table(page: Page) -> Table:
+    weeks = _weeks(page)
+    return Table(
+        [
+            Column("week", "Week", [entry.id for entry, week in weeks.items() for _ in week.flows]),
+            Column("flow", "Flow", [flow for week in weeks.values() for flow in week.flows]),
+            *[
+                Column(key, key, np.concatenate([[], *(week.statistics[key] for week in weeks.values())]))
+                for key in (*SIZES, "noise")
+            ],
+        ]
+    )
+
+
+def _fit(page: Page) -> Children:
+    sizes, noise = _points(page)
+    law = fit_power_law(sizes, noise)
+    if law is None:
+        return card("The power law", html.P("It needs at least three flows that differ in size and noise."))
+    rows = [("b", f"{law.b:.3g}"), ("c", f"{law.c:.3f}"), ("Correlation", f"{law.correlation:.3f}")]
+    if _has_bands(page):
+        rows += [
+            (f"In {name}'s band", percent(band.share_inside(sizes, noise)))
+            for name, band in PAPER_BANDS.items()
+        ]
+    text = (
+        f"Noise = b × {page.state.size}ᶜ, by least squares on the logarithms of {count(law.points, 'point')} from "
+        f"{count(len(_weeks(page)), 'week')}. The paper calls this deviation a variance. Its bands are for "
+        "the mean in bit/s."
+    )
+    return card("The power law", [facts(rows), html.P(text, className="small")], action=csv_link("noise"))
+
+
+def _versus(page: Page) -> Entry | None:
+    """The chosen week, or else the next of this data set, or else the one before."""
+    if page.state.versus:
+        return page.workspace.catalogue.entry(page.state.versus)
+    later = [entry for entry in page.siblings if entry.start > page.entry.start]
+    others = later or [entry for entry in reversed(page.siblings) if entry != page.entry]
+    return others[0] if others else None
+
+
+def _pair(page: Page) -> tuple[Entry, list[str], Floats, Floats]:
+    versus = _versus(page)
+    if versus is None:
+        raise TmdashError("This data set has no other week to compare with.")
+    other = page.summaries([versus]).get(versus)
+    if other is None:
+        raise TmdashError(f"{versus.id} is not decomposed yet.")
+    if versus.unit != page.entry.unit:
+        raise TmdashError(f"{versus.id} is in another unit.")
+    weeks: list[Study | Summary] = [page.study, other]
+    names, here, there = matched(*(dict(zip(w.flows, w.statistics["noise"], strict=True)) for w in weeks))
+    if not names:
+        raise TmdashError(f"{page.entry.id} and {versus.id} have no noisy flow in common.")
+    return versus, names, here, there
+
+
+def _stability(page: Page) -> Children:
+    versus = _versus(page)
+    options = {entry.id: week_label(entry) for entry in page.listing.entries}
+    picker = toolbar(dropdown(page, "Against the week", "versus", options, versus and versus.id))
+    try:
+        versus, names, here, there = _pair(page)
+    except TmdashError as error:
+        return card("Noise from week to week", [notice(str(error)), picker])
+    numbers = {name: number for number, name in enumerate(page.study.flows, 1)}
+    link = target("/flows", flow="{}")
+    cloud = Cloud("", names, np.array([numbers[name] for name in names]), here, there, link, page.theme.n)
+    titles = (f"noise in {as_text(week.name)}, {unit_name(week.unit)}" for week in (page.entry, versus))
+    figure = log_scatter(page.canvas(HEIGHT), [cloud], [Curve("no change", 1, 1, page.theme.muted)], *titles)
+    law = fit_power_law(here, there)
+    note = [html.B(f"correlation {law.correlation:.2f}"), " in logarithms, "] if law else []
+    note.append(f"{count(len(names), 'flow')} in both weeks")
+    return chart(page, "Noise from week to week", figure, note, below=picker)
+
+
+def change_table(page: Page) -> Table:
+    versus, names, here, there = _pair(page)
+    order = np.argsort(-np.abs(np.log(there / here)))
+    as_rate = partial(rate, unit=versus.unit)
+    return Table(
+        [
+            Column("flow", "Flow", [names[index] for index in order], text=True),
+            Column("noise", f"In {page.entry.name}", here[order], as_rate),
+            Column("other_noise", f"In {versus.name}", there[order], as_rate),
+            Column(
+                "ratio",
+                "Change",
+                (there / here)[order],
+                lambda r: f"× {r:,.1f}" if r >= 1 else f"÷ {1 / r:,.1f}",
+            ),
+        ]
+    )
+
+
+def _changes(page: Page) -> Children:
+    try:
+        table = change_table(page)
+    except TmdashError:
+        return None  # the panel above says why
+    flows, names = page.study.flows, table.columns[0].values
+    body = table_of(table, range(min(6, len(table))), lambda row: to_flow(flows.index(names[row])))
+    return card("The flows whose noise changed most", body, action=csv_link("noise-changes"))
+
+
+VIEW = View("/noise", "Noise", panels, tables={"noise": noise_table, "noise-changes": change_table})

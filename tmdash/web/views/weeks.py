@@ -1,0 +1,114 @@
+"""How do the weeks compare?"""
+
+from functools import partial
+
+from dash import html
+
+from tmdash.web.components import card, chart, choice, intro, number_box, target, toolbar
+from tmdash.web.figures.bars import week_bars
+from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.tables import csv_link, table_of
+from tmdash.wording import count, percent
+from tmdash.workspace.paper_tables import FIGURES, TITLES, Record, paper_table, published, record
+from tmdash.workspace.table import Table
+
+# Title, fact, part and number format.
+CHARTS = (
+    ("Rank of A", "rank", "a", "~g"),
+    ("Anomalous cells", "anomalous_share", "e", ".1~%"),
+    ("Noise ratio", "noise_ratio", "n", ".3~f"),
+)
+SOLVER_NAMES = {"fast": "the fast solver", "apg": "the paper's solver (APG)"}
+
+
+def panels(page: Page) -> list[Panel]:
+    ready = (page.siblings, list(page.summaries(page.siblings)))
+    return [
+        Panel(_intro, revision=ready),
+        Panel(_controls, uses=["alpha"]),
+        *[Panel(partial(_chart, *which), 4, revision=ready) for which in CHARTS],
+        *[Panel(partial(_table, name), uses=["alpha"], revision=ready) for name in TITLES],
+    ]
+
+
+def _records(page: Page) -> list[Record]:
+    ready = page.summaries(page.siblings)
+    return [record(entry, ready.get(entry), page.state.alpha) for entry in page.siblings]
+
+
+def _intro(page: Page) -> Children:
+    ready = page.summaries(page.siblings)
+    finding = f"No week of {page.entry.dataset} is decomposed yet."
+    if ready:
+        ranks, shares = ([week.facts[key] for week in ready.values()] for key in ("rank", "anomalous_share"))
+        finding = (
+            f"In {len(ready)} of {count(len(page.siblings), 'week')} of {page.entry.dataset}, the baseline has "
+            f"rank {min(ranks)} to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the "
+            "cells are anomalous."
+        )
+    return intro(page, "How do the weeks compare?", finding)
+
+
+def _controls(page: Page) -> Children:
+    return toolbar(
+        choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
+        number_box(page, "Significance level α", "alpha", page.state.alpha),
+    )
+
+
+def _chart(title: str, fact: str, part: str, style: str, page: Page) -> Children:
+    ready, weeks = page.summaries(page.siblings), page.siblings
+    values = [ready[entry].facts[fact] if entry in ready else None for entry in weeks]
+    names, links = [entry.name for entry in weeks], [target("/", week=entry.id) for entry in weeks]
+    return chart(
+        page, title, week_bars(page.canvas(170), names, values, getattr(page.theme, part), style, links)
+    )
+
+
+def _table(name: str, page: Page) -> Children:
+    weeks, state = _records(page), page.state
+    view = "/eigenflows" if name == "table2" else "/"
+    current = page.siblings.index(page.entry) if page.entry in page.siblings else None
+    table = table_of(
+        paper_table(weeks, name),
+        to=lambda row: target(view, week=weeks[row]["id"]),
+        current=current,
+        leave_out=["solver"],
+    )
+    used = f"α = {state.alpha:g}"
+    if name == "table3":
+        used = f"computed with {SOLVER_NAMES[state.solver]}, λ × {state.lam:g}, μ × {state.mu:g}"
+    notes = [_agreement(weeks, name)]
+    if name == "table3" and (late := [week["id"] for week in weeks if week.get("converged") is False]):
+        notes.append(html.P(f"Not converged: {', '.join(late)}.", className="warning"))
+    return card(TITLES[name], [table, *notes], used, action=csv_link(name))
+
+
+def _agreement(weeks: list[Record], name: str) -> Children:
+    same = [
+        show(week[name][key]) == show(published(week, name, key))
+        for week in weeks
+        for key, (_, show) in FIGURES[name].items()
+        if week["published"] and week[name] and key != "seconds"
+    ]
+    if not same:
+        return None
+    source = {
+        "table2": "It takes α = 0.025 to repeat them.",
+        "table3": "They come from APG at the default λ and μ, and the seconds from the authors' machine.",
+    }
+    text = f"“paper” marks the published figures: {sum(same)} of {len(same)} agree. {source[name]}"
+    return html.P(text, className="small")
+
+
+def _for_download(name: str, page: Page) -> Table:
+    return paper_table(_records(page), name)
+
+
+VIEW = View(
+    "/weeks",
+    "Weeks",
+    panels,
+    needs_study=False,
+    tables={name: partial(_for_download, name) for name in TITLES},
+)
