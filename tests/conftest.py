@@ -2,6 +2,7 @@ import functools
 import json
 import os
 import threading
+from dataclasses import replace
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+from tests.samples import small_week
 from tmdash.cli import main
+from tmdash.workspace.results import silent
 from tmdash.workspace.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -92,3 +95,16 @@ def tmdash(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def real_folder(mirror, real_weeks, tmp_path_factory):
+    """A data folder with four Abilene weeks, and Y01's kept flows under made-up names."""
+    workspace = Workspace(tmp_path_factory.mktemp("real"))
+    assert (
+        len(list(workspace.fetch("abilene", ["X01", "X02", "X03", "X24"], f"{mirror}/abilene", silent))) == 4
+    )
+    named = small_week([str(node) for node in range(1, 24)], 672, "2005-03-28", interval_seconds=900)
+    week = replace(named, values=real_weeks["Y01"] * 1000.0, flows=named.flows[:483])
+    workspace.catalogue.store("geant", {"2005-03-28": week})
+    return workspace.folder

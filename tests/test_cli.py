@@ -5,6 +5,9 @@ import sys
 
 import pytest
 
+from tests.samples import PAPER_WEEKS
+from tmdash.workspace.published import PUBLISHED
+
 
 def test_list_offers_the_demo_with_no_data(tmdash):
     weeks = json.loads(tmdash("list", "--json").stdout)
@@ -50,3 +53,19 @@ def test_a_port_in_use_is_one_clear_message(tmp_path):
         result = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert result.returncode == 1
     assert result.stderr.startswith(f"Error: Port {port} is in use.")
+
+
+def test_tables_sets_the_published_figures_beside_the_computed(tmdash, mirror, expected):
+    tmdash("fetch", "abilene", "X01", "X09", "--mirror", f"{mirror}/abilene")
+    first, other = json.loads(tmdash("tables", "abilene", "--solver", "apg", "--json").stdout)
+    assert first["published"] == {name: expected["X01"][name] for name in ("table2", "table3")}
+    assert (first["solver"], first["table3"]["iterations"], first["table2"]["spiky"]) == ("apg", 86, 42)
+    assert other["published"] is None
+    assert "83.08%" in tmdash("tables", "abilene").stdout
+    assert "no data set 'nope'" in tmdash("tables", "nope").stderr
+
+
+def test_the_published_figures_are_the_papers(expected):
+    assert {
+        week: {name: expected[week][name] for name in ("table2", "table3")} for week in PAPER_WEEKS
+    } == PUBLISHED

@@ -25,7 +25,7 @@ def rate(value: float, unit: str) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.2g}%" if 0 < abs(fraction) < 0.001 else f"{fraction:.1%}"
+    return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}"
 
 
 def count(number: int, noun: str) -> str:

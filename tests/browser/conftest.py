@@ -33,6 +33,12 @@ def visit(browser):
     assert faults == []
 
 
+@pytest.fixture(scope="session")
+def real_server(browser, real_folder):
+    with serving(real_folder) as started:
+        yield started
+
+
 @pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
     with serving(tmp_path_factory.mktemp("data")) as started:

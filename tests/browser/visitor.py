@@ -63,3 +63,17 @@ class Visitor:
         self.page.mouse.up()
         self.page.wait_for_url("**start=*")
         return self.drawn()
+
+    def click_on(self, mark):
+        """Click a mark of a chart, which lies under the layer that takes the pointer."""
+        mark.scroll_into_view_if_needed()
+        box = mark.bounding_box()
+        self.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        self.page.wait_for_selector(".hovertext")
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def download(self, link):
+        with self.page.expect_download() as started:
+            link.click()
+        return started.value.path().read_bytes()

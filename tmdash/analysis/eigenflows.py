@@ -95,7 +95,7 @@ def shows_a_day(components: Components, interval_minutes: float) -> bool:
     return len(components.centred) * interval_minutes >= 24 * 60 and interval_minutes <= 12 * 60
 
 
-def testable_periods(interval_minutes: float, periods: Sequence[float] = PERIOD_HOURS) -> Floats:
+def resolvable_periods(interval_minutes: float, periods: Sequence[float] = PERIOD_HOURS) -> Floats:
     """A period under two intervals cannot be told from a longer one."""
     return np.array([hours for hours in periods if hours * 60 >= 2 * interval_minutes], dtype=float)
 
@@ -122,7 +122,7 @@ def examine(
     from scipy.special import ndtr
 
     samples, total = components.eigenflows.shape
-    hours = testable_periods(interval_minutes, periods)
+    hours = resolvable_periods(interval_minutes, periods)
     peaks = np.full(total, np.nan)
     if hours.size and shows_a_day(components, interval_minutes):
         peaks = hours[power(components, slice(None), interval_minutes, hours).argmax(axis=0)]

@@ -104,7 +104,7 @@ def pca_split(x: ArrayLike, k: int) -> tuple[Floats, Floats]:
     """Split a matrix of intervals × flows into PCA's normal and residual matrices.
 
     The normal matrix is the flows' means plus the first k principal components. Missing cells are bridged
-    by straight lines first. The residual is NaN there, and both are where a whole interval or flow is missing.
+    by straight lines first. The residual is NaN there, and both are for a missing interval or flow.
     """
     matrix = as_matrix(x)
     if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 0 <= k <= min(matrix.shape):

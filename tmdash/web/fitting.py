@@ -25,11 +25,11 @@ def fitted(page: Page, problems: list[str]) -> State:
         drop(f"the zoom in the link: it covers no time of {week}", "start", "end")
     if (state.top or 1) > min(state.bottom or flows, flows):
         drop(f"the rows in the link: {week} has rows 1 to {flows}", "top", "bottom")
-    if state.flow:
-        if number := _flow_number(state.flow, matrix.flows):
+    if asked := state.flow:
+        if number := _flow_number(asked, matrix.flows):
             state = state.but(flow=str(number))
         else:
-            asked = state.flow.removeprefix(BY_NAME)[:60]
+            asked = asked.removeprefix(BY_NAME)[:60]
             drop(f"the flow {asked}: it is not among the {flows} kept flows of {week}", "flow")
     for side, name in enumerate(("origin", "destination")):
         node = getattr(state, name)

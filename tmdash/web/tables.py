@@ -1,4 +1,4 @@
-"""Tables on the page. The server sorts and pages them, so a table's state is in the URL and its size is bounded."""
+"""Tables on the page. The server sorts and pages them, which keeps them small and their state in the URL."""
 
 from collections.abc import Callable, Sequence
 

@@ -11,8 +11,8 @@ from tmdash.analysis.eigenflows import (
     EigenflowClasses,
     energy_shares,
     power,
+    resolvable_periods,
     standardised,
-    testable_periods,
 )
 from tmdash.arrays import Floats, Ints
 from tmdash.web.figures.base import Canvas, Figure, Span, Trace, log_axis, packed, time_figure, titled
@@ -107,7 +107,7 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
         spiky = deviations > SPIKE_DEVIATIONS
         marker = {
             "color": colour,
-            "size": 8,
+            "size": np.where(spiky, 12, 6).tolist(),
             "symbol": np.where(spiky, "triangle-up", "circle-open").tolist(),
         }
         trace = _dots(name, np.arange(len(values)), packed(values), marker, "%{y:.3s}")
@@ -145,7 +145,7 @@ def shapes_figure(
 
 
 def spectra_figure(canvas: Canvas, pca: PcaStudy, titles: Mapping[int, str]) -> Figure:
-    hours = testable_periods(pca.interval_minutes)
+    hours = resolvable_periods(pca.interval_minutes)
     colours = [canvas.theme.a if period in DAILY_HOURS else canvas.theme.muted for period in hours]
     traces = [
         {
@@ -175,7 +175,7 @@ def quantile_figure(canvas: Canvas, eigenflow: Floats) -> Figure:
     # Evenly spaced along the axis, so that the tails are kept whole.
     shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], MOST_QUANTILES)))
     ends = [float(normal[0]), float(normal[-1])]
-    traces = [
+    traces: list[Trace] = [
         {"mode": "lines", "x": ends, "y": ends, "line": {"color": canvas.theme.n}, "hoverinfo": "skip"},
         {
             "mode": "markers",

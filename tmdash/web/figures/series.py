@@ -36,6 +36,7 @@ class Line:
     colour: str
     width: float = 1
     dash: str = "solid"
+    opacity: float = 1
 
 
 def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **more: Any) -> Trace:
@@ -49,6 +50,7 @@ def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **
         "y": packed(shown),
         "line": {"color": line.colour, "width": line.width, "dash": line.dash},
         "marker": {"size": 4},
+        "opacity": line.opacity,
         "hovertemplate": hover,
     } | more
 
@@ -85,7 +87,7 @@ def lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], **layout: An
         canvas,
         span,
         [line_trace(line, span, rate_hover(unit)) for line in lines],
-        yaxis=rate_axis(unit, range=limits, nticks=max(3, canvas.height // 45)),
+        yaxis=rate_axis(unit, range=limits, nticks=max(4, canvas.height // 36)),
         hovermode="x unified",
         showlegend=True,
         margin=canvas.margin | {"t": 20 * (1 + 130 * (len(lines) - 1) // canvas.width)},

@@ -55,14 +55,14 @@ def _spiky(pca: PcaStudy, leading: int) -> tuple[int, int]:
 def _intro(page: Page) -> Children:
     study, k = page.study, chosen_k(page)
     (spiky, kept), (spiky_in_a, of_a) = _spiky(page.pca, k), _spiky(study.baseline_pca, k)
-    finding = [
+    finding: list[Children] = [
         html.B(f"Spiky patterns in “normal”: {spiky} of PCA's {kept}, and {spiky_in_a} of A's first {of_a}. ")
     ]
     cell = np.unravel_index(study.result.anomaly.argmax(), study.result.anomaly.shape)
     if study.result.anomaly[cell] > 0:
         leaked = (page.pca.split(k)[0][cell] - study.result.deterministic[cell]) / study.departure[cell]
         flow = link(study.matrix.flows[cell[1]], target(flow=int(cell[1]) + 1))
-        finding += [f"PCA calls {np.clip(leaked, 0, 1):.0%} of the largest burst, on ", flow, ", normal."]
+        finding += ["Of the largest burst, on ", flow, f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal."]
     return intro(page, "How does PCA differ from Relaxed PCP?", finding)
 
 
@@ -84,7 +84,7 @@ def _flow(page: Page) -> Children:
     study, theme, k = page.study, page.theme, chosen_k(page)
     flow = _telling_flow(page) if page.flow is None else page.flow
     lines = [
-        Line("Traffic X", study.matrix.values[:, flow], theme.x),
+        Line("Traffic X", study.matrix.values[:, flow], theme.x, 2.6, opacity=0.5),
         Line(f"PCA's normal, k = {k}", page.pca.split(k)[0][:, flow], theme.pca, 1.3),
         Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8),
     ]

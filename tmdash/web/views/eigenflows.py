@@ -74,9 +74,9 @@ def _intro(page: Page) -> Children:
     pca, classes = _pca(page), _classes(page)
     first = min(FIRST, pca.size)
     finding = (
-        f"Of the first {count(first, 'eigenflow')} of {page.state.of}, {classes.periodic[:first].sum()} repeat "
-        f"daily and {classes.spiky[:first].sum()} are spiky. {percent(classes.unclassified_energy)} of the "
-        "energy is in eigenflows that fit no class, or several."
+        f"Of the first {count(first, 'eigenflow')} of {page.state.of}, {classes.periodic[:first].sum()} "
+        f"repeat daily and {classes.spiky[:first].sum()} are spiky. {percent(classes.unclassified_energy)} "
+        "of the energy is in eigenflows that fit no class, or several."
     )
     caveats = []
     if page.study.missing_cells:

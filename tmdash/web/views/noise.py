@@ -143,9 +143,9 @@ def _fit(page: Page) -> Children:
             for name, band in PAPER_BANDS.items()
         ]
     text = (
-        f"Noise = b × {page.state.size}ᶜ, by least squares on the logarithms of {count(law.points, 'point')} from "
-        f"{count(len(_weeks(page)), 'week')}. The paper calls this deviation a variance. Its bands are for "
-        "the mean in bit/s."
+        f"Noise = b × {page.state.size}ᶜ, by least squares on the logarithms of "
+        f"{count(law.points, 'point')} from {count(len(_weeks(page)), 'week')}. The paper calls this "
+        "deviation a variance. Its bands are for the mean in bit/s."
     )
     return card("The power law", [facts(rows), html.P(text, className="small")], action=csv_link("noise"))
 

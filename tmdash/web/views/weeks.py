@@ -42,9 +42,9 @@ def _intro(page: Page) -> Children:
     if ready:
         ranks, shares = ([week.facts[key] for week in ready.values()] for key in ("rank", "anomalous_share"))
         finding = (
-            f"In {len(ready)} of {count(len(page.siblings), 'week')} of {page.entry.dataset}, the baseline has "
-            f"rank {min(ranks)} to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the "
-            "cells are anomalous."
+            f"Over {count(len(ready), 'week')} of {page.entry.dataset}, the baseline has rank {min(ranks)} "
+            f"to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the cells are "
+            "anomalous."
         )
     return intro(page, "How do the weeks compare?", finding)
 
@@ -95,7 +95,7 @@ def _agreement(weeks: list[Record], name: str) -> Children:
         return None
     source = {
         "table2": "It takes α = 0.025 to repeat them.",
-        "table3": "They come from APG at the default λ and μ, and the seconds from the authors' machine.",
+        "table3": "It takes the paper's solver to repeat them. Its seconds are from another machine.",
     }
     text = f"“paper” marks the published figures: {sum(same)} of {len(same)} agree. {source[name]}"
     return html.P(text, className="small")

@@ -10,7 +10,7 @@ from tmdash.web.figures.series import Line, lines_figure, stacked_figure, time_m
 from tmdash.web.flow_controls import marked
 from tmdash.web.page import Children, Page, Panel
 from tmdash.web.state import MARK, TIME_ZOOM
-from tmdash.wording import moment, percent, rate
+from tmdash.wording import count, moment, percent, rate
 
 QUESTION = "What happened on this flow?"
 OPTIONS = ("layout", "overlay", "split", "alpha")
@@ -85,7 +85,7 @@ def _parts(page: Page) -> Children:
     traffic = Line("Traffic X", study.matrix.values[:, flow], theme.x)
     baseline = Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8)
     anomaly = Line("Anomalies E", study.anomaly_with_gaps[:, flow], theme.e)
-    noise = Line("Noise N", study.result.noise[:, flow], theme.n)
+    noise = Line("Noise N", study.result.noise[:, flow], theme.n, opacity=0.7)
     overlay = _overlay(page, flow)
     extra = [overlay] if isinstance(overlay, Line) else []
     canvas = page.canvas(STACKED_HEIGHT if page.state.split or page.state.layout == "stacked" else 320)
@@ -114,7 +114,7 @@ def _by_class(page: Page) -> Children:
         "Unclassified": (~classes.classified, theme.pca, 0),
     }
     rows = {
-        f"{name} ({members.sum()} eigenflows)": [
+        f"{name} ({count(int(members.sum()), 'eigenflow')})": [
             Line(name, components.part_of_flow(flow, members) + mean, colour)
         ]
         for name, (members, colour, mean) in groups.items()

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.samples import small_week
+from tmdash.web.views import VIEWS
+
+
+def with_gaps():
+    week = small_week()
+    week.values[40:90], week.values[200:230, 2] = np.nan, np.nan
+    return week
+
+
+ODD_WEEKS = {
+    "gaps": with_gaps(),
+    "links": replace(small_week(), flows=[f"port {number}" for number in range(16)], unit="unknown"),
+    "short": small_week(intervals=12, interval_seconds=300),
+    "two-rows": small_week(intervals=2),
+    "one-flow": small_week(nodes=["a"]),
+    "constant": replace(small_week(), values=np.full((336, 16), 5e6)),
+    "daily": small_week(intervals=90, interval_seconds=86400),
+}
+OPTIONS = [
+    "",
+    "&flow=1&k=1&eigenflow=1&layout=stacked&split=true&overlay=reverse&scale=log&colour=noise&scope=set",
+    "&of=A&eigenflow=1&overlay=previous&scale=absolute&order=volume&size=median&start=2026-01-05T00:10",
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ODD_WEEKS)
+def test_every_view_can_show_an_odd_week(workspace, shown, name):
+    workspace.catalogue.store("odd", {name: ODD_WEEKS[name], "other": small_week(start="2025-12-29")})
+    for view in VIEWS:
+        for options in OPTIONS:
+            page = shown(f"{view.path}?week=odd/{name}{options}")
+            assert '"finding"' in page
+            assert "notice problem" not in page, (view.path, options)
+            assert "nan" not in page.replace('"', " ").replace("%", " ").split()
+
+
+def test_gaps_and_short_series_are_explained(workspace, shown):
+    workspace.catalogue.store("odd", ODD_WEEKS)
+    assert "This week has gaps" in shown("/eigenflows?week=odd/gaps")
+    assert "no eigenflow is tested for a period" in shown("/eigenflows?week=odd/short")
+
+
+@pytest.mark.parametrize(
+    "bad", ["flow=122", "flow=no→such", "origin=Mars", "k=999", "eigenflow=999", "versus=a/b"]
+)
+def test_what_the_week_lacks_is_named_and_the_page_still_shows(shown, bad):
+    page = shown(f"/flows?week=demo/backbone-1&{bad}")
+    assert page.count("notice problem") == 1
+    assert "95th percentile" in page
