@@ -3,6 +3,7 @@
   const tmdash = (window.tmdash ??= {});
   const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
   const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const SETTLE_MS = 120;
   let tickets = 0;
 
   class Lane {
@@ -32,7 +33,16 @@
       dash_clientside.set_props(`${this.name}-job`, { data: { ...job, ticket: this.ticket } });
     }
 
+    // A failure that no job caused, so that there is nothing to retry.
+    refuse(message) {
+      this.show("refused", message);
+    }
+
     cancel(phase) {
+      if (this.phase === "running" && !this.ticket) {
+        this.abort?.();
+        return void this.show("idle");
+      }
       if (this.phase === "running") dash_clientside.set_props(`${this.name}-cancel`, { data: this.ticket });
       this.ticket = null;
       this.show(phase, phase === "cancelled" ? "Cancelled." : "");
@@ -48,7 +58,7 @@
       }
     }
 
-    ended({ ticket, error, message, open }) {
+    ended({ ticket, error, message, open, then }) {
       if (!this.ticket || ticket !== this.ticket) return;
       this.ticket = null;
       const status = error ? this.show("failed", error) : this.show(message ? "done" : "finished", message, 1);
@@ -57,11 +67,13 @@
         link.dataset.to = `./?${new URLSearchParams({ week: open })}`;
         status.querySelector(".message").append(" ", link);
       }
-      tmdash.refresh();
+      if (then) tmdash.go(then);
+      else tmdash.refresh();
     }
   }
 
   const lanes = { compute: new Lane("compute"), transfer: new Lane("transfer") };
+  tmdash.transfers = lanes.transfer;
   const laneOf = (id) => lanes[id.split("-")[0]];
   const triggered = () => laneOf(dash_clientside.callback_context.triggered_id);
 
@@ -86,7 +98,9 @@
     if (!button) return;
     const { job, act } = button.dataset;
     if (job) {
-      if (lanes.transfer.phase !== "running") lanes.transfer.start(JSON.parse(job));
+      // A box that was just left for this button needs a moment to put its text in the URL.
+      const start = () => lanes.transfer.start({ ...JSON.parse(job), state: location.search });
+      setTimeout(() => lanes.transfer.phase === "running" || start(), SETTLE_MS);
       document.getElementById("transfer-status").scrollIntoView({ block: "center" });
       return;
     }

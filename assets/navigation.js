@@ -10,6 +10,7 @@
   // Choosing one of these replaces the others.
   const SUBJECTS = ["flow", "origin", "destination"];
   const OF_ONE_TABLE = ["sort", "page", "find"];
+  const OF_ONE_UPLOAD = /^(upload|name|whole|remove|read_\w+)$/;
   const FOCUSABLE = "a, button, input, [tabindex]";
 
   let focus = null;
@@ -55,7 +56,11 @@
       if (dataset(changes) !== dataset(query)) [...SUBJECTS, "k", "eigenflow", "find", "scope"].forEach((name) => query.delete(name));
     }
     if (SUBJECTS.some((name) => changes.get(name))) SUBJECTS.forEach((name) => query.delete(name));
-    if (view && view !== `.${shown?.path}`) OF_ONE_TABLE.forEach((name) => query.delete(name));
+    const leaving = view && view !== `.${shown?.path}`;
+    if (leaving) OF_ONE_TABLE.forEach((name) => query.delete(name));
+    if (leaving || changes.has("upload")) {
+      [...query.keys()].filter((name) => OF_ONE_UPLOAD.test(name)).forEach((name) => query.delete(name));
+    }
     if (changes.has("find")) query.delete("page");
     changes.forEach((value, name) => (value ? query.set(name, value) : query.delete(name)));
     return `${view ? tmdash.prefix + view.slice(2) : location.pathname}?${query}`;

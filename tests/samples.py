@@ -18,3 +18,11 @@ def small_week(nodes=("a", "b", "c", "d"), intervals=336, start="2026-01-05", se
 
 def relative_error(found, truth):
     return np.linalg.norm(found - truth) / np.linalg.norm(truth)
+
+
+def as_wide_csv(matrix):
+    rows = (
+        f"{time},{','.join(map(repr, row.tolist()))}"
+        for time, row in zip(matrix.times, matrix.values, strict=True)
+    )
+    return "\n".join([",".join(["time", *(f"{flow} (bit/s)" for flow in matrix.flows)]), *rows])

@@ -1,7 +1,7 @@
 """Numbers, rates and times as people read them: the same on the page and on the command line."""
 
 import math
-import re
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -58,6 +58,5 @@ def _datetime(time: np.datetime64) -> datetime:
     return when
 
 
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts node 2 before node 10."""
-    return [(len(run), run) if run.isdigit() else (0, run.casefold()) for run in re.split(r"(\d+)", name)]
+def listed(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -37,6 +37,17 @@ class Visitor:
         self.page.get_by_role("option", name=text).first.click()
         self.page.wait_for_function("name => new URLSearchParams(location.search).has(name)", arg=control)
 
+    def enter(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        box.fill(text)
+        box.press("Enter")
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Choose files")
+        chooser.value.set_files(path)
+        return self
+
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()
 

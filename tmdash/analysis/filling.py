@@ -13,3 +13,9 @@ def interpolated(x: Floats) -> Floats:
         gaps, seen = np.flatnonzero(missing[:, flow]), np.flatnonzero(~missing[:, flow])
         filled[gaps, flow] = np.interp(gaps, seen, x[seen, flow])
     return filled
+
+
+def cleaned(x: Floats, baseline: Floats, noise: Floats) -> Floats:
+    """The traffic without anomalies and gaps. The baseline alone fills poorly, so noise is bridged too."""
+    calm = interpolated(baseline) + interpolated(noise)
+    return np.asarray(np.maximum(calm, np.minimum(np.nanmin(x, axis=0), 0)))

@@ -3,14 +3,14 @@
 import click
 
 from tmdash.cli.analyse import decompose, tables
-from tmdash.cli.data import fetch, list_weeks
+from tmdash.cli.data import fetch, import_files, list_weeks, remove
 from tmdash.cli.run import serve
 from tmdash.cli.shared import data_dir_option
 
 __all__ = ["main", "serve"]
 
 
-@click.group(commands=[serve, fetch, list_weeks, decompose, tables])
+@click.group(commands=[serve, fetch, import_files, list_weeks, remove, decompose, tables])
 @click.version_option(package_name="tmdash")
 @data_dir_option
 def main() -> None:

@@ -1,7 +1,10 @@
 """The commands that compute."""
 
+from pathlib import Path
+
 import click
 
+from tmdash.cli.output import check_output, write_output
 from tmdash.cli.shared import (
     Command,
     chosen_folder,
@@ -12,17 +15,19 @@ from tmdash.cli.shared import (
     progress_bar,
     solver_option,
 )
+from tmdash.cli.sources import correction_options, opened
 from tmdash.errors import TmdashError
 from tmdash.wording import count, duration, percent, rate
+from tmdash.workspace.catalogue import Entry
+from tmdash.workspace.exports import CSV_PARTS
 from tmdash.workspace.paper_tables import TITLES, paper_table, record
 from tmdash.workspace.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
 
 
-def study_of(source: str, settings: Settings) -> Study:
-    workspace = Workspace(chosen_folder())
+def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
     with progress_bar() as progress:
-        study = workspace.study(workspace.catalogue.entry(source), settings).get(progress)
+        study = workspace.study(entry, settings).get(progress)
     click.echo(f"The decomposition took {duration(study.seconds)}.", err=True)
     if not study.result.converged:
         click.echo(f"Warning: the solver stopped unconverged, at a gap of {study.result.gap:.1e}.", err=True)
@@ -33,11 +38,24 @@ def study_of(source: str, settings: Settings) -> Study:
 @click.argument("source")
 @solver_option
 @json_option
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    help="Write the matrices as .npz or .csv, or with all tables and figures as .zip or into a folder.",
+)
+@click.option("--part", type=click.Choice(CSV_PARTS), help="What goes into a .csv. By default all.")
+@correction_options
 @data_dir_option
-def decompose(source: str, solver: str, as_json: bool) -> None:
-    """Split the week SOURCE, such as abilene/X01, into baseline, anomalies and noise."""
-    study = study_of(source, Settings(solver))
-    synthetic = source.startswith("demo/")
+def decompose(
+    source: str, solver: str, as_json: bool, out: Path | None, part: str | None, **corrections: str | None
+) -> None:
+    """Split SOURCE into baseline, anomalies and noise. It is a week, such as abilene/X01, or a file."""
+    check_output(out, part, source)
+    with opened(source, corrections) as (workspace, entry):
+        study = study_of(workspace, entry, Settings(solver))
+        if out:
+            write_output(out, part, workspace, entry, study)
+    synthetic = entry.synthetic
     if as_json:
         print_json({"source": source, "synthetic": synthetic, **study.facts})
         return

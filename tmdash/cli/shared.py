@@ -23,7 +23,9 @@ class Command(click.Command):
         try:
             return super().invoke(ctx)
         except TmdashError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException("\n".join(map(printable, str(error).splitlines()))) from error
+        except MemoryError as error:
+            raise click.ClickException("This machine has too little memory for so much data.") from error
 
 
 def _remember_folder(context: click.Context, _: click.Parameter, folder: Path | None) -> None:
@@ -52,11 +54,13 @@ def print_json(result: object) -> None:
     click.echo(json.dumps(result, indent=2, allow_nan=False))
 
 
-def print_table(rows: Sequence[Sequence[object]]) -> None:
+def print_table(rows: Sequence[Sequence[object]], err: bool = False) -> None:
     cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        click.echo(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip(), err=err
+        )
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,6 @@
 """Downloading the public data sets and checking, week by week, that they are what they should be."""
 
 import io
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
@@ -11,13 +10,12 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.download import UnreachableError, download
-from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
+from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public import (
     ABILENE,
     ABILENE_FIRST_DAYS,
     GEANT,
     GEANT_ARCHIVE,
-    KNOWN_MEAN_TOTALS,
     PUBLIC_SETS,
     PublicSet,
     canonical_id,
@@ -26,6 +24,7 @@ from tmdash.traffic.readers.abilene import read_abilene
 from tmdash.traffic.readers.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.readers.totem import read_totem, time_in_name
 from tmdash.traffic.readers.unpacking import tar_files, unpack
+from tmdash.traffic.recognition import content_fault
 from tmdash.traffic.weeks import split_weeks, week_name
 
 Progress = Callable[[str, float], None]
@@ -35,8 +34,6 @@ MAX_DOWNLOAD_BYTES = 80_000_000
 MAX_ABILENE_TEXT_BYTES = 80_000_000
 MAX_GEANT_TAR_BYTES = 800_000_000
 
-# Both networks carried a few Gbit/s. Another unit would be off by a factor of hundreds.
-_PLAUSIBLE_TOTALS = (1e8, 1e11)
 _DOWNLOAD_SHARE_OF_GEANT = 0.4
 
 
@@ -194,21 +191,6 @@ def _geant_snapshot(xml: bytes, path: str, time: np.datetime64) -> Snapshot:
 
 
 def _checked(public: PublicSet, name: str, matrix: TrafficMatrix) -> Fetched:
-    if fault := _content_fault(public, name, matrix):
+    if fault := content_fault(public, name, matrix):
         return Fetched(name, error=f"The download is not week {name} of {public.title}: {fault}.")
     return Fetched(name, matrix)
-
-
-def _content_fault(public: PublicSet, name: str, matrix: TrafficMatrix) -> str | None:
-    intervals, full_week = len(matrix.times), WEEK_SECONDS // public.interval_seconds
-    if public is ABILENE and intervals != full_week:
-        return f"it has {intervals} intervals instead of {full_week}"
-    # The median, because real weeks hold single readings that are far beyond any link's capacity.
-    totals = np.nansum(matrix.values, axis=1)
-    typical = float(np.median(totals[totals > 0])) if totals.any() else 0.0
-    if not _PLAUSIBLE_TOTALS[0] <= typical <= _PLAUSIBLE_TOTALS[1]:
-        return f"a typical total of {typical:.3g} bit/s is implausible"
-    known = KNOWN_MEAN_TOTALS.get(f"{public.name}/{name}")
-    if known is not None and not math.isclose(matrix.mean_total, known, rel_tol=1e-6):
-        return f"its mean total is {matrix.mean_total:,.0f} bit/s instead of {known:,.0f}"
-    return None

@@ -1,5 +1,6 @@
 """The traffic matrix: values on a regular time grid, with a name for each flow."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,11 @@ def endpoints(label: str) -> tuple[str, str] | None:
     """A flow's origin and destination, or None for a plain link."""
     parts = label.split(ARROW)
     return (parts[0], parts[1]) if len(parts) == 2 and all(parts) else None
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts node 2 before node 10."""
+    return [(len(run), run) if run.isdigit() else (0, run.casefold()) for run in re.split(r"(\d+|→)", name)]
 
 
 def time_grid(start: np.datetime64, intervals: int, interval_seconds: int) -> Times:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from tmdash.traffic.matrix import flow_label
+
 
 @dataclass(frozen=True)
 class PublicSet:
@@ -18,6 +20,10 @@ class PublicSet:
     weeks: tuple[str, ...]
     nodes: tuple[str, ...]
     interval_seconds: int
+
+    @property
+    def flows(self) -> list[str]:
+        return [flow_label(origin, destination) for origin in self.nodes for destination in self.nodes]
 
 
 ABILENE_FIRST_DAYS = {

@@ -6,6 +6,7 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
+from tmdash.traffic.public import ABILENE
 
 UNSTABLE_ABILENE_NODE = "ATLA-M5"
 
@@ -20,8 +21,8 @@ class Selection:
     """Of all flows, kept or not."""
 
 
-def select_flows(matrix: TrafficMatrix, dataset: str | None = None) -> Selection:
-    if dataset == "abilene":
+def select_flows(matrix: TrafficMatrix) -> Selection:
+    if set(matrix.flows) == set(ABILENE.flows):
         keep = np.array([UNSTABLE_ABILENE_NODE not in (endpoints(label) or ()) for label in matrix.flows])
         reason = f"from or to {UNSTABLE_ABILENE_NODE}, as in the paper"
     else:

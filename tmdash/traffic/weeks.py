@@ -1,10 +1,11 @@
 """Cutting a series into calendar weeks."""
 
+from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
 
 import numpy as np
 
-from tmdash.arrays import Floats
+from tmdash.arrays import Floats, Times
 from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
 
 _A_MONDAY = np.datetime64("1970-01-05T00:00:00")
@@ -12,20 +13,32 @@ _WEEK = np.timedelta64(WEEK_SECONDS, "s")
 
 
 def week_name(time: np.datetime64) -> str:
-    """The date of the Monday that starts the week of `time`, in UTC."""
+    """The date of the Monday that starts the week of `time`."""
     monday = _A_MONDAY + (time - _A_MONDAY) // _WEEK * _WEEK
     return str(monday.astype("datetime64[D]"))
 
 
-def split_weeks(matrix: TrafficMatrix) -> dict[str, TrafficMatrix]:
-    """The series by week, in order, as views named after their Mondays.
+def wall_clock(times: Times, zone: tzinfo) -> Times:
+    if zone is UTC:
+        return times
+    seconds = times.astype("datetime64[s]").astype(int).tolist()
+    return np.array(
+        [datetime.fromtimestamp(time, zone).replace(tzinfo=None) for time in seconds], "datetime64[s]"
+    )
+
+
+def split_weeks(matrix: TrafficMatrix, zone: tzinfo = UTC) -> dict[str, TrafficMatrix]:
+    """The series by week, in order, as views named after their Mondays in `zone`.
 
     The first and last weeks may be short. A week without a single reading is left out.
     """
-    _, firsts = np.unique((matrix.times - _A_MONDAY) // _WEEK, return_index=True)
+    local = wall_clock(matrix.times, zone)
+    _, firsts = np.unique((local - _A_MONDAY) // _WEEK, return_index=True)
     edges = [*firsts, len(matrix.times)]
-    weeks = (matrix.with_intervals(slice(first, end)) for first, end in pairwise(edges))
-    return {week_name(week.times[0]): week for week in weeks if week.measured_intervals.any()}
+    weeks = {
+        week_name(local[first]): matrix.with_intervals(slice(first, end)) for first, end in pairwise(edges)
+    }
+    return {name: week for name, week in weeks.items() if week.measured_intervals.any()}
 
 
 def a_week_earlier(matrix: TrafficMatrix, before: TrafficMatrix | None, flow: str) -> Floats:

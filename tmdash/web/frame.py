@@ -8,6 +8,7 @@ from tmdash.traffic.public import PUBLIC_SETS
 from tmdash.web.components import (
     attributes,
     choice,
+    download_link,
     dropdown,
     job_button,
     link,
@@ -23,7 +24,7 @@ from tmdash.workspace.catalogue import Entry
 from tmdash.workspace.study import Settings
 
 PANEL_SLOTS = [f"panel-{number}" for number in range(16)]
-FRAME_SLOTS = ["picker", "views", "settings", "notices"]
+FRAME_SLOTS = ["picker", "views", "exports", "settings", "notices"]
 LANES = ("compute", "transfer")
 """A download goes on while weeks are browsed, so each has a background callback of its own."""
 
@@ -46,7 +47,7 @@ def layout() -> Children:
             link("tmdash", target("/"), "brand"),
             html.Div(id="picker"),
             html.Nav(id="views", **attributes(aria_label="Views")),
-            html.Div([settings, theme], className="tools"),
+            html.Div([html.Div(id="exports"), settings, theme], className="tools"),
         ]
     )
     main = html.Main(
@@ -124,6 +125,21 @@ def settings(page: Page) -> Children:
             "button" if state.settings == Settings() else "button changed",
         ),
     ]
+
+
+def exports(page: Page) -> Children:
+    def file(text: str, name: str) -> Children:
+        return download_link(text, f"_export/{name}")
+
+    body = [
+        html.Div([file(f"{part}.csv", f"{part}.csv") for part in "XAEN"], className="buttons"),
+        html.P("One part as a table of times × flows, with its unit and the settings."),
+        file("cleaned.csv", "cleaned.csv"),
+        html.P("The traffic with its anomalies removed and its gaps filled. Filled cells are marked."),
+        file("decomposition.npz", "decomposition.npz"),
+        html.P("All of these for NumPy. Each table has its own CSV link, and each figure its PNG."),
+    ]
+    return html.Details([html.Summary("Export"), html.Div(body, className="popover")], className="menu")
 
 
 def offers_real_sets(page: Page) -> bool:

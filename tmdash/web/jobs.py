@@ -10,6 +10,7 @@ from tmdash.web.config import Config
 from tmdash.web.page import Job
 from tmdash.web.state import State
 from tmdash.wording import count
+from tmdash.workspace.importing import name_after, save
 from tmdash.workspace.study import Settings
 from tmdash.workspace.workspace import Workspace
 
@@ -84,4 +85,31 @@ def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"message": message, "open": stored[0]}
 
 
-TASKS = {"study": _study, "pca": _pca, "summaries": _summaries, "fetch": _fetch}
+def _preview(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.preview(job["upload"], job["corrections"]).get(progress)
+    return {}
+
+
+def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    state, uploads = State.from_query(job["state"])[0], workspace.uploads
+    token = state.upload or ""
+    name = state.name or name_after(uploads.files(token)[0].name)
+    reading = uploads.read(token, state.corrections, progress)
+    stored = save(workspace.catalogue, reading, name, state.whole, job["replace"])
+    uploads.discard(token)
+    return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": "?upload="}
+
+
+def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.uploads.discard(State.from_query(job["state"])[0].upload or "")
+    return {"then": "?upload="}
+
+
+def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.catalogue.remove(job["dataset"])
+    return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
+
+
+COMPUTING = {"study": _study, "pca": _pca, "summaries": _summaries}
+CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
+TASKS = COMPUTING | CHANGING_DATA

@@ -66,6 +66,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     wanted: dict[str, Panel | None] = {
         "picker": Panel(frame.picker, revision=weeks),
         "views": Panel(lambda _: frame.view_links(VIEWS, view)),
+        "exports": Panel(frame.exports) if view.needs_study else None,
         # A refused value must not stay in its box.
         "settings": Panel(frame.settings, revision=problems and request["serial"]),
         "notices": Panel(lambda page: frame.notices(page, problems, view), revision=(problems, weeks)),
@@ -131,16 +132,16 @@ def _build(panel: Panel, page: Page, key: str) -> Children:
     except Exception as error:
         log.exception("A panel of %s failed", page.entry.id)
         return notice(f"This panel failed: {error!r}. The server's log has the details.", "problem")
-    for graph in _graphs(children):
+    for graph in graphs_in(children):
         graph.figure["layout"]["meta"]["key"] = key
     return children
 
 
-def _graphs(children: Children) -> Iterator[Any]:
+def graphs_in(children: Children) -> Iterator[Any]:
     if isinstance(children, dcc.Graph):
         yield children
     elif isinstance(children, Component):
-        yield from _graphs(getattr(children, "children", None))
+        yield from graphs_in(getattr(children, "children", None))
     elif isinstance(children, list):
         for child in children:
-            yield from _graphs(child)
+            yield from graphs_in(child)

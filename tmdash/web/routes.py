@@ -3,9 +3,11 @@
 import io
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from tmdash.errors import TmdashError
 from tmdash.web.components import target
@@ -17,7 +19,12 @@ from tmdash.web.page import Page
 from tmdash.web.state import State
 from tmdash.web.views import VIEWS
 from tmdash.wording import moment, rate
+from tmdash.workspace.exports import MATRICES, csv_blocks, write_npz
+from tmdash.workspace.uploads import MOST_BYTES, MOST_FILES
 from tmdash.workspace.workspace import Workspace
+
+# The form around each file takes a few hundred bytes.
+MOST_REQUEST_BYTES = MOST_BYTES + 500 * MOST_FILES
 
 
 def routes(config: Config, workspace: Workspace) -> Blueprint:
@@ -57,9 +64,33 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         page = asked_page(view.needs_study)
         return _attachment(view.tables[name](page).as_csv(), page, f"{name}.csv")
 
+    @blueprint.get("/_export/<name>")
+    def export(name: str) -> Response:
+        page, part = asked_page(), name.removesuffix(".csv")
+        if name == "decomposition.npz":
+            buffer = io.BytesIO()
+            write_npz(buffer, page.study, page.entry.id)
+            return _attachment(buffer.getvalue(), page, name)
+        if part not in MATRICES:
+            abort(404)
+        return _attachment(csv_blocks(page.study, page.entry.id, part), page, f"{part}.csv")
+
+    @blueprint.post("/_upload")
+    def upload() -> Response:
+        request.max_content_length, request.max_form_parts = MOST_REQUEST_BYTES, MOST_FILES
+        try:
+            files = [(file.filename or "", file.stream) for file in request.files.getlist("files")]
+        except RequestEntityTooLarge:
+            limit = f"The page takes up to {MOST_BYTES / 1e6:g} MB or {MOST_FILES} files at once."
+            return Response(limit, 413, mimetype="text/plain")
+        return Response(workspace.uploads.receive(files or abort(400)), mimetype="text/plain")
+
     return blueprint
 
 
-def _attachment(content: bytes, page: Page, name: str) -> Response:
+def _attachment(content: bytes | Iterator[bytes], page: Page, name: str) -> Response:
     week = re.sub(r"\W+", "-", page.entry.id) + ("-synthetic" if page.entry.synthetic else "")
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{week}-{name}")
+    response = send_file(io.BytesIO(), as_attachment=True, download_name=f"{week}-{name}", conditional=False)
+    response.response = [content] if isinstance(content, bytes) else content
+    del response.headers["Content-Length"]
+    return response

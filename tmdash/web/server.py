@@ -11,6 +11,7 @@ from waitress.server import create_server
 from tmdash.errors import TmdashError
 from tmdash.web.app import create_app
 from tmdash.web.config import Config
+from tmdash.web.routes import MOST_REQUEST_BYTES
 
 THREADS = 8
 
@@ -20,7 +21,9 @@ def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
     # waitress warns whenever a request has to queue, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        server = create_server(app.server, host=host, port=port, threads=THREADS)
+        server = create_server(
+            app.server, host=host, port=port, threads=THREADS, max_request_body_size=MOST_REQUEST_BYTES
+        )
     except (OSError, ValueError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise TmdashError(

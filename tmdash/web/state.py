@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
+from tmdash.traffic.options import OPTIONS
 from tmdash.workspace.study import Settings
 
 MULTIPLE_RANGE = (0.1, 10.0)
@@ -22,6 +23,9 @@ def _in_utc(time: datetime) -> datetime:
 Time = Annotated[datetime, AfterValidator(_in_utc)]
 Multiple = Annotated[float, Field(ge=MULTIPLE_RANGE[0], le=MULTIPLE_RANGE[1])]
 Number = Annotated[int, Field(ge=1)]
+
+
+CORRECTIONS = {f"read_{option}": option for option in OPTIONS}
 
 
 class State(BaseModel):
@@ -63,6 +67,26 @@ class State(BaseModel):
     size: Literal["mean", "median", "norm", "deviation"] = "mean"
     versus: str | None = None
 
+    upload: str | None = None
+    name: str | None = None
+    whole: bool = False
+    remove: str | None = None
+    read_interval: str | None = None
+    read_unit: str | None = None
+    read_timezone: str | None = None
+    read_start: str | None = None
+    read_layout: str | None = None
+    read_dates: str | None = None
+    read_decimal: str | None = None
+    read_encoding: str | None = None
+    read_sheet: str | None = None
+    read_time_column: str | None = None
+    read_origin_column: str | None = None
+    read_destination_column: str | None = None
+    read_value_column: str | None = None
+    read_counters: str | None = None
+    read_negatives: str | None = None
+
     @classmethod
     def from_query(cls, query: str) -> tuple[Self, list[str]]:
         """The state, and a message for each parameter that had to be ignored."""
@@ -90,6 +114,11 @@ class State(BaseModel):
     def only(self, names: Iterable[str]) -> Self:
         """This state with every other field at its default."""
         return type(self)().but(**{name: getattr(self, name) for name in names})
+
+    @property
+    def corrections(self) -> dict[str, str]:
+        given = {option: (getattr(self, name) or "").strip() for name, option in CORRECTIONS.items()}
+        return {option: text for option, text in given.items() if text}
 
     @property
     def settings(self) -> Settings:

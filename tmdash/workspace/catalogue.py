@@ -2,8 +2,9 @@
 
 import functools
 import re
-from collections.abc import Mapping
-from contextlib import suppress
+import shutil
+from collections.abc import Collection, Mapping
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,8 +14,10 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_VERSION, DEMO_WEEKS, generate
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 from tmdash.traffic.public import PAPER_NAMES, PUBLIC_SETS, canonical_id
+from tmdash.wording import listed
 from tmdash.workspace import weekfile
-from tmdash.workspace.folder import write_atomically
+from tmdash.workspace.cache import holding_any
+from tmdash.workspace.folder import explaining_disk_errors, write_atomically
 
 DEMO = "demo"
 # No separator and no leading dot, so a name cannot lead out of its folder.
@@ -119,15 +122,48 @@ class Catalogue:
             raise TmdashError(f"The week {entry.id} was replaced while it was being opened. Try again.")
         return matrix
 
-    def store(self, dataset: str, weeks: Mapping[str, TrafficMatrix]) -> None:
-        """Store all of the weeks, or none."""
+    def store(
+        self, dataset: str, weeks: Mapping[str, TrafficMatrix], replaceable: Collection[str] | None = None
+    ) -> None:
+        """Store all of the weeks, or none. Given `replaceable` ids, it overwrites no others."""
         check_dataset_name(dataset)
-        write_atomically(
-            {
-                self._path(dataset, name): functools.partial(weekfile.write_week, matrix=matrix)
-                for name, matrix in weeks.items()
-            }
+        with self._changing():
+            taken = [f"{dataset}/{name}" for name in weeks if self._path(dataset, name).exists()]
+            if replaceable is not None and (taken := [week for week in taken if week not in replaceable]):
+                raise TmdashError(f"Already here: {listed(taken)}. Choose another name, or add --replace.")
+            try:
+                write_atomically(
+                    {
+                        self._path(dataset, name): functools.partial(weekfile.write_week, matrix=matrix)
+                        for name, matrix in weeks.items()
+                    }
+                )
+            finally:
+                with suppress(OSError):
+                    (self._folder / dataset).rmdir()  # only if the writing left it empty
+
+    def stored_weeks(self, dataset: str) -> list[str]:
+        """The names of a data set's files, readable or not."""
+        if dataset == DEMO:
+            raise TmdashError("The demo is generated, not stored, so it cannot be removed.")
+        names = SAFE_NAME.fullmatch(dataset) and sorted(
+            path.stem for path in (self._folder / dataset).glob("*.npz")
         )
+        if not names:
+            raise TmdashError(f"There is no data set '{dataset}' here.")
+        return names
+
+    def remove(self, dataset: str) -> None:
+        self.stored_weeks(dataset)
+        # Under a name that no listing shows, it is gone at once even if the deleting is cut short.
+        doomed = self._folder / ".removed"
+        with self._changing(), explaining_disk_errors(self._folder):
+            shutil.rmtree(doomed, ignore_errors=True)
+            (self._folder / dataset).rename(doomed)
+            shutil.rmtree(doomed, ignore_errors=True)
+
+    def _changing(self) -> AbstractContextManager[None]:
+        return holding_any([self._folder / ".lock"], lambda: None)
 
     def _path(self, dataset: str, name: str) -> Path:
         return self._folder / dataset / f"{name}.npz"

@@ -33,8 +33,7 @@ def silent(message: str, fraction: float) -> None:
 
 
 def result_key(kind: str, entry: Entry, *settings: object) -> str:
-    # The data set decides which flows are kept.
-    recipe = repr((SOLVER_VERSION, RESULTS_VERSION, entry.digest, entry.dataset, settings))
+    recipe = repr((SOLVER_VERSION, RESULTS_VERSION, entry.digest, settings))
     return f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
 
 

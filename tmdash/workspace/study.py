@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tmdash.analysis.filling import cleaned
 from tmdash.analysis.noise import flow_statistics
 from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose, default_parameters
 from tmdash.arrays import Floats
@@ -76,6 +77,10 @@ class Study:
     def anomaly_with_gaps(self) -> Floats:
         anomaly = self.result.anomaly
         return np.where(np.isnan(self.matrix.values), np.nan, anomaly) if self.missing_cells else anomaly
+
+    @property
+    def cleaned(self) -> Floats:
+        return cleaned(self.matrix.values, self.result.deterministic, self.result.noise)
 
     @cached_property
     def baseline_pca(self) -> PcaStudy:

@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tmdash.traffic.tables.labels import inert
 from tmdash.wording import iso
-
-# A spreadsheet runs a cell that starts with one of these.
-FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +48,6 @@ class Table:
         writer.writerow(column.key for column in self.columns)
         writer.writerows(zip(*(map(_cell, column.values) for column in self.columns), strict=True))
         return text.getvalue().encode("utf-8-sig")
-
-
-def inert(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
-    return f"'{text}" if text.lstrip("' ").startswith(FORMULA_SIGNS) else text
 
 
 def _cell(value: object) -> object:

@@ -1,5 +1,6 @@
 """The data folder as one object: it finds weeks, and computes each result once."""
 
+import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
@@ -14,6 +15,7 @@ from tmdash.workspace.pca_study import PcaStudy
 from tmdash.workspace.results import Memory, Progress, Result, Turn, result_key
 from tmdash.workspace.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.summary import Summary
+from tmdash.workspace.uploads import Preview, Uploads
 
 # An SVD of this many operations takes about a tenth of a second: less than a job would.
 QUICK_SVD = 4e8
@@ -23,6 +25,7 @@ class Workspace:
     def __init__(self, folder: Path, store: ResultStore | None = None) -> None:
         self.folder = folder
         self.catalogue = Catalogue(folder)
+        self.uploads = Uploads(folder)
         self.store = store or DiskStore(folder / "cache")
         self.memory = Memory()
         self._result = partial(Result, self.store, self.memory)
@@ -31,7 +34,7 @@ class Workspace:
         return self.memory.keep(
             result_key("selection", entry),
             entry.bytes,
-            lambda: select_flows(self.catalogue.load(entry), entry.dataset),
+            lambda: select_flows(self.catalogue.load(entry)),
         )
 
     def study(self, entry: Entry, settings: Settings) -> Result[Study]:
@@ -90,6 +93,12 @@ class Workspace:
                 yield summary.get(partial(report, done), turn)
             except TmdashError as error:
                 yield TmdashError(f"{entry.id}: {error}")
+
+    def preview(self, token: str, corrections: dict[str, str]) -> Result[Preview]:
+        key = f"preview-{hashlib.sha256(repr((token, sorted(corrections.items()))).encode()).hexdigest()}"
+        return self._result(
+            key, 10_000, partial(self.uploads.preview, token, corrections), Preview.pack, Preview.unpack
+        )
 
     def fetch(
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress

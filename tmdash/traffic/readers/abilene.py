@@ -1,11 +1,21 @@
 """Abilene's text format: a line for each five minutes, with five numbers for each of 144 pairs."""
 
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+from pathlib import PurePosixPath
+
 import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
-from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, flow_label, time_grid
-from tmdash.traffic.public import ABILENE
+from tmdash.traffic.context import Context
+from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, time_grid
+from tmdash.traffic.options import OptionNeededError
+from tmdash.traffic.public import ABILENE, ABILENE_FIRST_DAYS
+from tmdash.traffic.recognition import abilene_week_with_total
+from tmdash.traffic.tables.zones import DEFAULT_START, chosen_start
 
 # A pair's measurement is followed by four model estimates of it.
 _NUMBERS_PER_PAIR = 5
@@ -26,10 +36,40 @@ def read_abilene(text: bytes, name: str, start: np.datetime64) -> TrafficMatrix:
     return TrafficMatrix(
         values=np.array(rows) * _TO_BITS_PER_SECOND,
         times=time_grid(start, len(rows), ABILENE.interval_seconds),
-        flows=[flow_label(origin, destination) for origin in ABILENE.nodes for destination in ABILENE.nodes],
+        flows=ABILENE.flows,
         unit=BITS_PER_SECOND,
         interval_seconds=ABILENE.interval_seconds,
     )
+
+
+def is_abilene(opening: str, name: str, context: Context) -> bool:
+    layout = context.options.layout
+    if layout or len(opening.partition("\n")[0].partition("\r")[0].split()) != COLUMNS:
+        return layout == "abilene"
+    if context.options.interval and not _week_in_name(name):
+        problem = f"{name} has {COLUMNS} columns, like Abilene's files with five numbers for each pair."
+        raise OptionNeededError(problem, "layout", "matrix", "abilene")
+    return True
+
+
+def read_abilene_copy(lines: Iterable[str], name: str, context: Context) -> TrafficMatrix:
+    """A user's file, whose week is known by its total or by its name."""
+    rows = list(islice(lines, context.limits.cells // COLUMNS + 1))
+    context.limits.check_shape(len(rows), COLUMNS, name)
+    matrix = read_abilene("".join(rows).encode(), name, DEFAULT_START)
+    week = abilene_week_with_total(matrix.mean_total) or _week_in_name(name)
+    start = (
+        np.datetime64(ABILENE_FIRST_DAYS[week])
+        if week and not context.options.start
+        else chosen_start(context)
+    )
+    context.note("Of each pair's five columns the first is measured. It counts 100 bytes per 5 minutes.")
+    return replace(matrix, times=time_grid(start, len(matrix.times), matrix.interval_seconds))
+
+
+def _week_in_name(name: str) -> str | None:
+    match = re.search(r"(?<![A-Z0-9])X\d\d(?!\d)", PurePosixPath(name).name.upper())
+    return match[0] if match and match[0] in ABILENE_FIRST_DAYS else None
 
 
 def _measurements(line: bytes, place: str) -> Floats:

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 from pathlib import PurePath
 from xml.etree import ElementTree
 
-import defusedxml.ElementTree
 import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.readers.snapshots import Snapshot
+from tmdash.traffic.readers.xml import parse_xml
 
 _BITS_PER_SECOND_IN = {"bps": 1.0, "kbps": 1e3, "mbps": 1e6, "gbps": 1e9}
 _DEFAULT_UNIT = "kbps"
@@ -18,7 +18,7 @@ _TIME_IN_NAME = re.compile(r"(\d{4}-\d\d-\d\d)-(\d\d)-?(\d\d)(?!\d)")
 
 def read_totem(xml: bytes, name: str) -> Snapshot:
     """One file's readings. The time is the one in its `info` block, or else the one in its `name`."""
-    root = _parse(xml, name)
+    root = parse_xml(xml, name)
     matrices = root.findall("IntraTM")
     if root.tag != "TrafficMatrixFile" or len(matrices) != 1:
         raise TmdashError(f"{name} is not a TOTEM traffic matrix: it needs exactly one IntraTM element.")
@@ -35,8 +35,10 @@ def read_totem(xml: bytes, name: str) -> Snapshot:
         raise TmdashError(f"{name} has a src or dst element without an id.") from error
     except ValueError as error:
         raise TmdashError(f"{name} has a reading that is not a number.") from error
-    values *= _unit(root, name)
-    return Snapshot(name, _time(root, name), origins, destinations, values, _duration(root, name))
+    factor = _unit(root, name)
+    return Snapshot(
+        name, _time(root, name), origins, destinations, values * factor, _duration(root, name), factor
+    )
 
 
 def time_in_name(name: str) -> np.datetime64 | None:
@@ -46,18 +48,6 @@ def time_in_name(name: str) -> np.datetime64 | None:
         return np.datetime64("{}T{}:{}".format(*match.groups()), "s") if match else None
     except ValueError:
         return None
-
-
-def _parse(xml: bytes, name: str) -> ElementTree.Element:
-    # Entities need a DOCTYPE, and only UTF-16, which is full of zero bytes, can hide one from this search.
-    # Files without one take the C parser, which is several times faster than defusedxml.
-    may_declare_entities = b"<!DOCTYPE" in xml or b"\0" in xml
-    try:
-        return defusedxml.ElementTree.fromstring(xml) if may_declare_entities else ElementTree.fromstring(xml)
-    except defusedxml.DefusedXmlException as error:
-        raise TmdashError(f"{name} declares XML entities, which are not allowed.") from error
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
-        raise TmdashError(f"{name} is not well-formed XML ({error}).") from error
 
 
 def _unit(root: ElementTree.Element, name: str) -> float:

@@ -3,34 +3,58 @@
 import bz2
 import gzip
 import io
+import lzma
 import tarfile
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.options import LimitError
 
 # Large, because bzip2 is half as fast when it takes turns with a parser in the processor's cache.
 _BLOCK_BYTES = 1 << 22
+# Traffic packs 5 to 30 times. The ratio stops a bomb long before it reaches the limit on bytes.
+HIGHEST_RATIO, RATIO_COUNTS_FROM_BYTES = 300, 200_000_000
+_GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
+
+
+def is_compressed(head: bytes) -> bool:
+    return head.startswith((_GZIP, _BZIP2, _XZ))
+
+
+def is_tar(stream: BinaryIO, name: str) -> bool:
+    with naming_damage(name):
+        header = _decompressed(stream).read(tarfile.BLOCKSIZE)
+    stream.seek(0)
+    return header[257:262] == b"ustar"
+
+
+def check_ratio(unpacked: int, packed: int, name: str) -> None:
+    if unpacked > max(RATIO_COUNTS_FROM_BYTES, HIGHEST_RATIO * packed):
+        raise LimitError(f"{name} unpacks to more than the limit of {HIGHEST_RATIO} times its size.")
 
 
 def unpack(stream: BinaryIO, name: str, max_bytes: int) -> bytes:
-    """The content of a seekable stream, whether gzip, bzip2 or plain."""
-    with _naming_damage(name):
-        return b"".join(_blocks(stream, name, max_bytes))
+    """The content of a seekable stream, whether compressed or plain."""
+    with naming_damage(name):
+        return b"".join(blocks(stream, name, max_bytes))
 
 
 def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str, bytes]]:
     """The path and content of each regular file in a tar archive, compressed or not, in stored order."""
-    with _naming_damage(name):
-        content = _BlockReader(_blocks(stream, name, max_bytes))
+    with naming_damage(name):
+        content = _BlockReader(blocks(stream, name, max_bytes))
         # With a buffer of one tar block, tarfile reads nothing past the place where it stops.
         with tarfile.open(fileobj=content, mode="r|", bufsize=tarfile.BLOCKSIZE) as archive:
             for member in archive:
                 if member.issparse():
                     # It could claim any size without taking up room in the archive.
                     raise TmdashError(f"{name} holds {member.name} as a sparse file, which is not supported.")
+                if member.size > max_bytes:
+                    raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
                 if member.isfile() and (file := archive.extractfile(member)):
                     yield member.name, file.read()
         # tarfile takes a damaged header or a sudden end for the proper one, which is two blocks of zeros.
@@ -42,34 +66,37 @@ def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str
 
 
 @contextmanager
-def _naming_damage(name: str) -> Iterator[None]:
+def naming_damage(name: str) -> Iterator[None]:
     try:
         yield
     except EOFError as error:
         raise TmdashError(f"{name} is cut short.") from error
     except tarfile.TarError as error:
         raise TmdashError(f"{name} is not a whole tar archive ({error}).") from error
-    except (OSError, zlib.error) as error:
+    except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError) as error:
         raise TmdashError(f"{name} is damaged ({error}).") from error
 
 
-def _blocks(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[bytes]:
+def blocks(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[bytes]:
     content = _decompressed(stream)
     size = 0
     while block := content.read(_BLOCK_BYTES):
         size += len(block)
         if size > max_bytes:
-            raise TmdashError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
+            raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
+        check_ratio(size, stream.tell(), name)
         yield block
 
 
 def _decompressed(stream: BinaryIO) -> BinaryIO | io.BufferedIOBase:
     start = stream.tell()
-    magic = stream.read(3)
+    magic = stream.read(len(_XZ))
     stream.seek(start)
-    if magic.startswith(b"\x1f\x8b"):
+    if magic.startswith(_GZIP):
         return gzip.GzipFile(fileobj=stream, mode="rb")
-    return bz2.BZ2File(stream) if magic == b"BZh" else stream
+    if magic.startswith(_BZIP2):
+        return bz2.BZ2File(stream)
+    return lzma.LZMAFile(stream) if magic == _XZ else stream
 
 
 class _BlockReader(io.RawIOBase):

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.matrix import endpoints
+from tmdash.traffic.matrix import endpoints, natural_order
 from tmdash.web.figures.base import Canvas, Figure, as_text, colour_scale
-from tmdash.wording import natural_order
 
 MOST_NODES = 100
 

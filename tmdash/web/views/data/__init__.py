@@ -7,15 +7,18 @@ from dash import html
 from tmdash.traffic.public import PUBLIC_SETS
 from tmdash.web.components import card, intro, job_button, link, notice, target, toolbar
 from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.views.data import upload
 from tmdash.wording import count, day, duration
 from tmdash.workspace.catalogue import DEMO, Entry
 
 
 def panels(page: Page) -> list[Panel]:
-    revision = page.listing
+    listing = page.listing
     return [
-        Panel(_intro, revision=revision),
-        *[Panel(partial(_public_set, name), 6, revision=revision) for name in PUBLIC_SETS],
+        Panel(_intro, revision=listing),
+        *upload.panels(page),
+        Panel(_own_sets, uses=["remove"], revision=listing),
+        *[Panel(partial(_public_set, name), 6, ["remove"], listing) for name in PUBLIC_SETS],
         Panel(_demo),
     ]
 
@@ -37,7 +40,28 @@ def _public_set(name: str, page: Page) -> Children:
         toolbar(button),
         _weeks(entries),
     ]
-    return card(public.title, body, count(len(entries), "week") if entries else "not downloaded")
+    return (
+        _removable(page, name, public.title, body) if entries else card(public.title, body, "not downloaded")
+    )
+
+
+def _own_sets(page: Page) -> Children:
+    own = [name for name in page.listing.datasets if name not in (DEMO, *PUBLIC_SETS)]
+    return [_removable(page, name, name, [_weeks(page.listing.of(name))]) for name in own]
+
+
+def _removable(page: Page, name: str, title: str, body: list[Children]) -> Children:
+    weeks = count(len(page.listing.of(name)), "week")
+    if page.state.remove == name:
+        question = [
+            html.Span(f"Remove {name} with its {weeks}? This cannot be undone."),
+            job_button("Yes, remove it", kind="remove", dataset=name),
+            link("Keep it", target(remove=None), "button"),
+        ]
+        body = [notice(question, "problem"), *body]
+    return card(
+        title, body, weeks, action=link("Remove…", target(remove=name), "save", label=f"Remove {name}")
+    )
 
 
 def _demo(page: Page) -> Children:

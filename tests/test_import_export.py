@@ -1,0 +1,105 @@
+import json
+import zipfile
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+
+from tests.samples import as_wide_csv, relative_error, small_week
+from tmdash import read
+from tmdash.cli import main
+
+
+@pytest.fixture
+def export(tmp_path):
+    def write(matrix, name="export.csv"):
+        (tmp_path / name).write_text(as_wide_csv(matrix))
+        return tmp_path / name
+
+    return write
+
+
+def stored(workspace):
+    return {
+        entry.id: entry.intervals for entry in workspace.catalogue.listing().entries if not entry.synthetic
+    }
+
+
+@pytest.mark.parametrize(
+    ("start", "intervals", "flags", "weeks"),
+    [
+        ("2026-01-07", 336, [], {"net/2026-01-07": 336}),
+        ("2026-01-07", 577, [], {"net/2026-01-05": 240, "net/2026-01-12": 336, "net/2026-01-19": 1}),
+        ("2026-01-07", 577, ["--whole"], {"net/2026-01-07": 577}),
+        ("2026-01-05", 672, ["--timezone", "Asia/Tokyo"], {"net/2026-01-05": 336, "net/2026-01-12": 336}),
+        ("2026-01-07", 336, ["--dry-run"], {}),
+    ],
+)
+def test_a_series_is_cut_at_mondays(tmdash, workspace, export, start, intervals, flags, weeks):
+    result = tmdash("import", export(small_week(start=start, intervals=intervals)), "--name", "net", *flags)
+    assert "wide table" in result.stdout
+    assert "16 among 4 nodes" in result.stdout
+    assert stored(workspace) == weeks
+
+
+def test_an_import_overwrites_only_when_told_and_a_failed_one_changes_nothing(tmdash, workspace, export):
+    tmdash("import", export(small_week(intervals=48)))
+    longer = export(small_week(intervals=400))
+    assert "--replace" in tmdash("import", longer).stderr
+    for name in ("../up", "demo", "abilene"):
+        assert tmdash("import", longer, "--name", name).exit_code == 1
+    assert "No such file" in tmdash("import", longer, "absent.csv", "--replace").stderr
+    assert stored(workspace) == {"export/2026-01-05": 48}
+    assert tmdash("import", longer, "--replace").exit_code == 0
+    assert stored(workspace) == {"export/2026-01-05": 336, "export/2026-01-12": 64}
+
+
+def test_removal_asks_first(tmdash, workspace):
+    workspace.catalogue.store("net", {"a": small_week()})
+    for answer, left in (("n", {"net/a": 336}), ("y", {})):
+        CliRunner().invoke(main, ["remove", "net", "--data-dir", workspace.folder], input=answer)
+        assert stored(workspace) == left
+    assert [tmdash("remove", name, "--yes").exit_code for name in ("net", "demo", "..")] == [1, 1, 1]
+
+
+def test_a_copy_of_abilene_lands_as_abilene(tmdash, workspace, real_data):
+    copy = real_data / "mirror" / "abilene" / "X01.gz"
+    facts = json.loads(tmdash("decompose", copy, "--json").stdout)
+    assert (facts["flows"], facts["rank"], stored(workspace)) == (121, 10, {})
+    tmdash("import", copy, "--name", "mine")
+    assert stored(workspace) == {"abilene/X01": 2016}
+
+
+def test_the_cleaned_matrix_has_neither_anomalies_nor_gaps(tmdash, export, tmp_path):
+    calm, week = small_week(), small_week()
+    week.values[50, 3] *= 30
+    week.values[100:102], week.values[200:224, 5] = np.nan, np.nan
+    assert tmdash("decompose", export(week), "--out", tmp_path / "out.npz").exit_code == 0
+    with np.load(tmp_path / "out.npz") as out:
+        assert_array_equal(out["filled"], np.isnan(week.values))
+        assert_allclose(out["A"] + out["E"] + out["N"], week.values)
+        assert_allclose(out["cleaned"][~out["filled"]], (out["X"] - out["E"])[~out["filled"]])
+        assert out["cleaned"][50, 3] < 1.3 * calm.values[50, 3]
+        assert relative_error(out["cleaned"][out["filled"]], calm.values[out["filled"]]) < 0.1
+        assert json.loads(str(out["settings"]))["solver"] == "fast"
+
+
+def test_the_bundle_has_matrices_tables_and_figures_and_reads_back(tmdash, export, tmp_path):
+    week, bundle = small_week(), tmp_path / "all.zip"
+    result = tmdash("decompose", export(week), "--out", bundle)
+    if "need Chrome" in result.stderr:
+        pytest.skip("kaleido finds no Chromium")
+    with zipfile.ZipFile(bundle) as archive:
+        assert {"X.csv", "cleaned.csv", "tables/flows.csv"} <= set(archive.namelist())
+        picture = Image.open(archive.open("figures/overview-a-baseline.png"))
+        assert len(picture.getcolors(10**6)) > 30
+    assert_array_equal(read(bundle).values, week.values)
+
+
+def test_out_refuses_what_it_cannot_write_and_spares_its_source(tmdash, export):
+    source = export(small_week())
+    assert "not .pdf" in tmdash("decompose", source, "--out", "x.pdf").stderr
+    assert "would overwrite" in tmdash("decompose", source, "--out", source).stderr
+    assert "stored week" in tmdash("decompose", "demo/backbone-1", "--unit", "bytes").stderr

@@ -1,0 +1,16 @@
+import pytest
+
+from tmdash.traffic.options import COMMAND_LIMITS, ReadOptions
+from tmdash.traffic.reading import read_files
+
+
+@pytest.fixture
+def reading(tmp_path):
+    """Write a file and read it."""
+
+    def read(content, name="file.csv", limits=COMMAND_LIMITS, **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_files([path], ReadOptions(**options), limits)
+
+    return read

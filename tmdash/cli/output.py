@@ -1,0 +1,69 @@
+"""`decompose --out`."""
+
+import zipfile
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from tmdash.errors import TmdashError
+from tmdash.workspace.catalogue import Entry
+from tmdash.workspace.exports import MATRICES, csv_blocks, write_npz
+from tmdash.workspace.folder import Writer, write_atomically
+from tmdash.workspace.study import Study
+from tmdash.workspace.workspace import Workspace
+
+
+def check_output(out: Path | None, part: str | None, source: str) -> None:
+    """Before the work, so that a slip costs no time."""
+    suffix = "" if out is None or out.is_dir() else out.suffix.lower()
+    if suffix not in (".npz", ".csv", ".zip", ""):
+        raise TmdashError(f"--out writes a .npz, a .csv, a .zip or a folder, not {suffix}.")
+    if part and suffix != ".csv":
+        raise TmdashError("--part chooses what goes into a .csv. Name one with --out.")
+    if out and Path(source).resolve() in (out.resolve(), *(out.resolve() / name for name in _MATRIX_FILES)):
+        raise TmdashError(f"--out would overwrite {source}, which is being read. Choose another place.")
+
+
+_MATRIX_FILES = ["decomposition.npz", *(f"{part}.csv" for part in MATRICES)]
+
+
+def write_output(out: Path, part: str | None, workspace: Workspace, entry: Entry, study: Study) -> None:
+    def as_csv(part: str, file: BinaryIO) -> None:
+        file.writelines(csv_blocks(study, entry.id, part))
+
+    as_npz = partial(write_npz, study=study, source=entry.id)
+    suffix = "" if out.is_dir() else out.suffix.lower()
+    if suffix in (".npz", ".csv"):
+        write_atomically({out: as_npz if suffix == ".npz" else partial(as_csv, part or "all")})
+    else:
+        writers: list[Writer] = [as_npz, *(partial(as_csv, part) for part in MATRICES)]
+        files = dict(zip(_MATRIX_FILES, writers, strict=True)) | _views(workspace, entry, study)
+        write_atomically(
+            {out: partial(_zip, files)} if suffix else {out / name: write for name, write in files.items()}
+        )
+    click.echo(f"Wrote {out}.", err=True)
+
+
+def _views(workspace: Workspace, entry: Entry, study: Study) -> dict[str, Writer]:
+    from tmdash.web import bundle  # slow to import
+
+    page = bundle.page_of(workspace, entry, study.settings)
+    files = {f"tables/{name}": content for name, content in bundle.tables(page).items()}
+    try:
+        files |= {f"figures/{name}": content for name, content in bundle.pictures(page).items()}
+    except TmdashError as error:
+        click.echo(f"Warning: no PNG was written. {error}", err=True)
+    return {name: partial(_plainly, content) for name, content in files.items()}
+
+
+def _plainly(content: bytes, file: BinaryIO) -> None:
+    file.write(content)
+
+
+def _zip(files: dict[str, Writer], file: BinaryIO) -> None:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, write in files.items():
+            with archive.open(name, "w", force_zip64=True) as member:
+                write(member)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Understanding users' tables, whatever kind of file they came in."""

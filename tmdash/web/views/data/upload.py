@@ -1,0 +1,145 @@
+"""Adding the user's own files: the drop zone, what was understood, and the corrections."""
+
+from functools import partial
+
+from dash import html
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.options import OPTIONS
+from tmdash.web.components import (
+    attributes,
+    card,
+    choice,
+    dropdown,
+    facts,
+    job_button,
+    notice,
+    text_box,
+    toolbar,
+)
+from tmdash.web.page import Children, Page, Panel
+from tmdash.web.state import CORRECTIONS
+from tmdash.web.tables import table_of
+from tmdash.wording import count, listed
+from tmdash.workspace.importing import Report, dataset_for, name_after
+from tmdash.workspace.table import Column, Table
+from tmdash.workspace.uploads import MOST_BYTES, MOST_FILES, Preview
+
+USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "layout", "dates")
+DESTINATION = ("upload", "name", "whole")
+
+
+def panels(page: Page) -> list[Panel]:
+    token = page.state.upload
+    if not token:
+        return [Panel(_drop_zone)]
+    try:
+        files = [path.name for path in page.workspace.uploads.files(token)]
+    except TmdashError as error:
+        return [Panel(partial(_drop_zone, problem=str(error)), revision=token)]
+    preview = page.workspace.preview(token, page.state.corrections).cached()
+    if preview is None:
+        page.wishes.append({"kind": "preview", "upload": token, "corrections": page.state.corrections})
+    report, option = (preview.report, preview.option) if preview else (None, None)
+    taken, problem = _conflicts(page, report, files)
+    return [
+        Panel(partial(_understood, files, preview), 7, revision=(files, preview)),
+        Panel(partial(_corrections, option), 5, ("upload", *CORRECTIONS), revision=option),
+        Panel(partial(_destination, report, files), 7, DESTINATION, revision=report),
+        # Apart from the name's box, so that leaving that box for this button does not replace the button.
+        Panel(partial(_buttons, bool(report), taken, problem), 5, revision=(bool(report), taken, problem)),
+    ]
+
+
+def _drop_zone(page: Page, problem: str | None = None) -> Children:
+    limits = attributes(data_most_bytes=MOST_BYTES, data_most_files=MOST_FILES)
+    zone = [
+        html.Button("Choose files", className="button primary", id="choose-files", **limits),
+        html.Span("or drop files or a folder anywhere on this page."),
+    ]
+    text = (
+        "Wide or long tables (CSV, TSV, xlsx), pmacct's JSON lines, bare matrices (text, .npy, .npz, .mat), "
+        f"Abilene, TOTEM, SNDlib or .dat files, and archives of them, up to {MOST_BYTES / 1e6:g} MB. "
+        "You see what was understood before anything is saved."
+    )
+    body = [
+        problem and notice(problem, "problem"),
+        html.Div(zone, className="drop"),
+        html.P(text, className="small"),
+    ]
+    return card("Add your own traffic", body)
+
+
+def _understood(files: list[str], preview: Preview | None, page: Page) -> Children:
+    if preview is None:
+        body: list[Children] = [html.P("Reading…")]
+    elif preview.report is None:
+        body = [notice(preview.problem, "problem")]
+    else:
+        report = preview.report
+        columns = [
+            Column(str(n), cells[0], cells[1:], text=not n)
+            for n, cells in enumerate(zip(*report.preview, strict=True))
+        ]
+        body = [
+            facts([(name.capitalize(), text) for name, text in report.facts.items()], "left plain"),
+            html.Ul([html.Li(note) for note in report.notes], className="notes"),
+            table_of(Table(columns)),
+        ]
+    return card("What was understood", body, listed(files))
+
+
+def _corrections(needed: str | None, page: Page) -> Children:
+    def control(option: str) -> Children:
+        name, label, about = f"read_{option}", option.replace("_", " ").capitalize(), OPTIONS[option]
+        value = getattr(page.state, name)
+        box = (
+            dropdown(page, label, name, {choice: choice for choice in about["choices"]}, value, "as detected")
+            if about["choices"]
+            else text_box(page, label, name, value)
+        )
+        kind = "correction needed" if option == needed else "correction"
+        return html.Div([box, html.Span(about["help"], className="small")], className=kind)
+
+    rare = [
+        option for option in OPTIONS if option not in (*USUAL_CORRECTIONS, needed, *page.state.corrections)
+    ]
+    more = html.Details([html.Summary("More corrections"), *map(control, rare)])
+    return card("Corrections", [*(control(option) for option in OPTIONS if option not in rare), more])
+
+
+def _ids(page: Page, report: Report, files: list[str]) -> list[str]:
+    dataset = dataset_for(report.public_set, page.state.name or name_after(files[0]))
+    return [f"{dataset}/{week}" for week in (report.whole if page.state.whole else report.weeks)]
+
+
+def _conflicts(page: Page, report: Report | None, files: list[str]) -> tuple[list[str], str | None]:
+    """The stored weeks that saving would replace, and why it cannot be done at all."""
+    try:
+        ids = _ids(page, report, files) if report else []
+    except TmdashError as error:
+        return [], str(error)
+    return [entry.id for entry in page.listing.entries if entry.id in ids], None
+
+
+def _destination(report: Report | None, files: list[str], page: Page) -> Children:
+    if report is None:
+        return None
+    weeks = report.whole if page.state.whole else report.weeks
+    name = text_box(page, "Name", "name", page.state.name or name_after(files[0]))
+    cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
+    return toolbar(
+        html.B(f"Lands as {report.public_set}") if report.public_set else name,
+        cutting if report.weeks != report.whole else None,
+        html.Span(f"{count(len(weeks), 'week')}: {listed(weeks)}", className="small"),
+    )
+
+
+def _buttons(ready: bool, taken: list[str], problem: str | None, page: Page) -> Children:
+    text = f"Replace {count(len(taken), 'stored week')}" if taken else "Save"
+    warning = problem or (f"Already here: {listed(taken)}." if taken else None)
+    return toolbar(
+        job_button(text, not taken, kind="save", replace=taken) if ready and not problem else None,
+        job_button("Discard", kind="discard"),
+        html.Span(warning, className="warning") if warning else None,
+    )
