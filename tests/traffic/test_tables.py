@@ -57,6 +57,7 @@ def test_the_examples_hold_the_same_traffic():
         (column("300", "600", heading="a->b bytes"), [8, 16], "bit/s"),
         (column("2", "3", heading="a->b (furlongs)"), [2, 3], "unknown"),
         ("sep=;\nTraffic in Gbit/s\n\n" + column("2", "3") + "\n;\nTotal;5\n", [2e9, 3e9], "bit/s"),
+        (f"time,remarks,a\n{T0},checked,1\n{T1},,2", [1, 2], "unknown"),
         (f"time,a,b\n,kbit/s,bit/s\n{T0},1,1\n{T1},2,2", [1e3, 2e3], "bit/s"),
     ],
 )

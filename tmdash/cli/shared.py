@@ -1,6 +1,8 @@
 """Options, progress and error handling that the commands share."""
 
+import io
 import json
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +22,9 @@ class Command(click.Command):
     """The one error boundary: a problem the user can mend is a message, not a traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Flows' names must not crash a pipe whose encoding has no arrow.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except TmdashError as error:

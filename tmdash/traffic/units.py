@@ -70,7 +70,7 @@ def chosen_unit(options: ReadOptions) -> Unit | None:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading without its known unit, and that unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
-    bracketed = re.fullmatch(r"(.*?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]", heading)
+    bracketed = re.fullmatch(r"(.*?)\s*[(\[（](?:in )?([^()\[\]]+)[)\]）]", heading)
     if bracketed and is_unit(bracketed[2]):
         return bracketed[1], bracketed[2].strip()
     for separator in re.finditer(r"^|[ _:,]+", heading):

@@ -5,6 +5,7 @@ import html
 import io
 import re
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,7 +35,11 @@ def page_of(workspace: Workspace, entry: Entry, settings: Settings) -> Page:
 
 
 def tables(page: Page) -> dict[str, bytes]:
-    return {f"{name}.csv": table(page).as_csv() for view in VIEWS for name, table in view.tables.items()}
+    files = {}
+    for name, table in (item for view in VIEWS for item in view.tables.items()):
+        with suppress(TmdashError):  # it needs a second week
+            files[f"{name}.csv"] = table(page).as_csv()
+    return files
 
 
 def pictures(page: Page) -> dict[str, bytes]:

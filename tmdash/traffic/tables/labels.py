@@ -1,6 +1,7 @@
 """From columns' headings to flows' labels."""
 
 import re
+import unicodedata
 from collections import Counter
 
 from tmdash.errors import TmdashError
@@ -20,7 +21,7 @@ def inert(text: str) -> str:
 
 def name_in(cell: str) -> str:
     """A name without the wrapping that keeps it text in a spreadsheet."""
-    text = cell.strip()
+    text = unicodedata.normalize("NFC", cell.strip())
     if text.startswith("'") and inert(text[1:]) == text:
         return text[1:]
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text

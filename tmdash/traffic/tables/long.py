@@ -9,6 +9,7 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.context import Context, quoted, some
+from tmdash.traffic.matrix import ARROW
 from tmdash.traffic.options import LimitError, OptionNeededError
 from tmdash.traffic.tables.columns import candidates, find_column
 from tmdash.traffic.tables.labels import flow_labels, name_in, pair_label
@@ -77,6 +78,9 @@ def read_long(sheet: Sheet, times: list[int], context: Context) -> Readings:
         raise TmdashError(f"{sheet.name} has a header but no readings.")
 
     flows, renumbering = _flows(names, sheet)
+    nodes = {node for flow in flows for node in flow.split(ARROW)}
+    if len({node.casefold() for node in nodes}) < len(nodes):
+        context.note("Some names differ only in their capitals. They count as different nodes.")
     flow_codes = renumbering[names.codes()]
     lines = stamps.lines
     timeline, codes = timeline_of(

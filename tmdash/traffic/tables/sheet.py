@@ -71,7 +71,7 @@ class Sheet:
         if found is not None:
             self.header, first = _trimmed(rows[found]), found + 1
             if first < len(rows) and _is_unit_row(rows[first]):
-                units = chain(rows[first], [""] * len(self.header))
+                units = chain((cell.strip("()[]") for cell in rows[first]), [""] * len(self.header))
                 self.header = [
                     f"{a} ({b})" if is_unit(b) else a for a, b in zip(self.header, units, strict=False)
                 ]
@@ -133,7 +133,11 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _is_unit_row(row: list[str]) -> bool:
-    return any(row[1:]) and all(is_unit(cell) for cell in row[1:] if cell) and not looks_like_date(row[0])
+    return (
+        any(row[1:])
+        and all(is_unit(cell.strip("()[]")) for cell in row[1:] if cell)
+        and not looks_like_date(row[0])
+    )
 
 
 def _header_index(rows: list[list[str]], time_column: str | None) -> int | None:

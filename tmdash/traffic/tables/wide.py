@@ -9,7 +9,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.context import Context, quoted, some
 from tmdash.traffic.tables.columns import plain
 from tmdash.traffic.tables.labels import flow_labels, name_in
-from tmdash.traffic.tables.numbers import Numbers
+from tmdash.traffic.tables.numbers import Numbers, looks_numeric
 from tmdash.traffic.tables.readings import Readings, counted_timeline, timeline_of
 from tmdash.traffic.tables.sheet import Chunk, Sheet
 from tmdash.traffic.tables.stamps import looks_like_date
@@ -114,4 +114,5 @@ def _is_no_flow(sheet: Sheet, index: int) -> bool:
     )
     if not heading or plain(heading) in ("", "index", "id", "no", "row", "unnamed0"):
         return counts_rows or not (heading or any(cells))
-    return looks_like_date(cells[0]) or (plain(heading) in ("total", "sum") and sheet.width > 3)
+    remarks = any(cells) and not any(re.search(r"\d", cell) or looks_numeric(cell) for cell in cells if cell)
+    return remarks or looks_like_date(cells[0]) or (plain(heading) in ("total", "sum") and sheet.width > 3)
