@@ -5,16 +5,18 @@
   const root = document.documentElement;
 
   // These describe one week, and mean nothing in another.
-  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "until", "event", "plant", "versus", "page"];
+  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "until", "plant", "into", "height", "hours", "when", "versus"];
   const WHAT_IS_STUDIED = ["week", "solver", "lam", "mu"];
   // Choosing one of these replaces the others.
   const SUBJECTS = ["flow", "origin", "destination"];
-  const OF_ONE_TABLE = ["sort", "page", "find"];
+  const OF_ONE_TABLE = ["sort", "page", "find", "event", "rank", "kind", "direction"];
+  // After one of these, an event's number or a table's page would mean something else.
+  const RESHUFFLING = [...WHAT_IS_STUDIED, "find", "rank", "kind", "direction", "start"];
   const OF_ONE_UPLOAD = /^(upload|name|whole|remove|read_\w+)$/;
   const FOCUSABLE = "a, button, input, [tabindex]";
 
   let focus = null;
-  let scrollWanted = false;
+  let scrollWanted = null;
   let serial = 0;
   let shown = null;
   let controls = {};
@@ -61,7 +63,7 @@
     if (leaving || changes.has("upload")) {
       [...query.keys()].filter((name) => OF_ONE_UPLOAD.test(name)).forEach((name) => query.delete(name));
     }
-    if (changes.has("find")) query.delete("page");
+    if (RESHUFFLING.some((name) => changes.has(name))) ["page", "event"].forEach((name) => query.delete(name));
     changes.forEach((value, name) => (value ? query.set(name, value) : query.delete(name)));
     return `${view ? tmdash.prefix + view.slice(2) : location.pathname}?${query}`;
   }
@@ -69,7 +71,7 @@
   tmdash.go = (to) => {
     const destination = new URL(resolve(to), location.href);
     if (destination.pathname !== location.pathname) window.scrollTo(0, 0);
-    else scrollWanted = /[?&](flow|eigenflow|event)=[^&]/.test(to);
+    else scrollWanted = to.match(/[?&](flow|eigenflow|event|plant)=[^&]/)?.[1];
     if (destination.href !== location.href) history.pushState(null, "", destination);
     tmdash.refresh();
   };
@@ -89,8 +91,8 @@
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
     restoreFocus();
-    if (scrollWanted) document.querySelector("[data-chosen]")?.scrollIntoView({ block: "nearest" });
-    scrollWanted = false;
+    [...document.querySelectorAll(`[data-chosen=${scrollWanted}]`)].at(-1)?.scrollIntoView({ block: "nearest" });
+    if (!page.job) scrollWanted = null;
   }
 
   // A redrawn panel is made anew, which would send a keyboard user back to the top of the page.

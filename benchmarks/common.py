@@ -3,22 +3,22 @@
 import os
 import platform
 import time
-from pathlib import Path
 
 import numpy as np
 
+from tmdash.workspace.folder import data_folder
+from tmdash.workspace.workspace import Workspace
 
-def real_data():
-    folder = os.environ.get("TMDASH_TEST_DATA")
-    if not folder:
-        raise SystemExit("Set TMDASH_TEST_DATA to the folder with the real measurements.")
-    return Path(folder).resolve()
+PAPER_WEEKS = {
+    "Abilene": [f"abilene/X0{number}" for number in range(1, 9)],
+    "GEANT": [f"geant/Y0{number}" for number in range(1, 5)],
+}
 
 
-def real_weeks():
-    """The paper's twelve weeks by name, as intervals × kept flows."""
-    with np.load(real_data() / "arrays" / "weeks.npz") as weeks:
-        return {name: weeks[name].astype(float) for name in weeks.files if name != "X24"}
+def real_week(week):
+    """The kept flows of a week in the data folder."""
+    workspace = Workspace(data_folder())
+    return workspace.selection(workspace.catalogue.entry(week)).matrix
 
 
 def timed(function, *arguments, repeats=5, **options):

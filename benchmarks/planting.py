@@ -45,7 +45,9 @@ def plant(matrix, seed):
 
     for shape, amounts in AMOUNTS.items():
         for size, amount in zip(SIZES, amounts, strict=True):
-            hours = {"spike": rng.uniform(0, 0.25), "outage": amount, "move": amount}.get(shape, rng.uniform(1, 6))
+            hours = {"spike": rng.uniform(0, 0.25), "outage": amount, "move": amount}.get(
+                shape, rng.uniform(1, 6)
+            )
             length = max(round(hours * 3600 / matrix.interval_seconds), 1)
             first = int(rng.integers(len(values) - length))
             rows, flows = slice(first, first + length), draw()

@@ -8,15 +8,18 @@ from tmdash.analysis.pca import pca_split
 from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.workspace.events import Event, find_events
 
 __all__ = [
     "ConvergenceWarning",
     "Decomposition",
     "EigenflowClasses",
+    "Event",
     "TmdashError",
     "TrafficMatrix",
     "classify_eigenflows",
     "decompose",
+    "find_events",
     "pca_split",
     "read",
 ]

@@ -24,6 +24,10 @@ def rate(value: float, unit: str) -> str:
     return with_prefix(value, unit if unit == BITS_PER_SECOND else "")
 
 
+def volume(value: float, unit: str) -> str:
+    return with_prefix(value, "B" if unit == BITS_PER_SECOND else "")
+
+
 def percent(fraction: float) -> str:
     return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}"
 

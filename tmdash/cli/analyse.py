@@ -1,9 +1,11 @@
 """The commands that compute."""
 
 from pathlib import Path
+from typing import get_args
 
 import click
 
+from tmdash.analysis.events.detection import Order, ranked
 from tmdash.cli.output import check_output, write_output
 from tmdash.cli.shared import (
     Command,
@@ -17,8 +19,9 @@ from tmdash.cli.shared import (
 )
 from tmdash.cli.sources import correction_options, opened
 from tmdash.errors import TmdashError
-from tmdash.wording import count, duration, percent, rate
+from tmdash.wording import count, duration, moment, percent, rate
 from tmdash.workspace.catalogue import Entry
+from tmdash.workspace.events import as_event, as_record, signed_volume
 from tmdash.workspace.exports import CSV_PARTS
 from tmdash.workspace.paper_tables import TITLES, paper_table, record
 from tmdash.workspace.study import Settings, Study
@@ -81,6 +84,50 @@ def decompose(
             ),
         ]
     )
+
+
+@click.command(cls=Command)
+@click.argument("source")
+@click.option("--top", type=click.IntRange(1), default=20, show_default=True, help="How many events to list.")
+@click.option(
+    "--order",
+    type=click.Choice(get_args(Order)),
+    default="volume",
+    show_default=True,
+    help="By excess or lost volume, or by what is most unusual for its flow.",
+)
+@click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
+@json_option
+@correction_options
+@data_dir_option
+def events(source: str, top: int, order: Order, gaps: bool, as_json: bool, **corrections: str | None) -> None:
+    """List what is most worth a look in SOURCE. It is a week, such as abilene/X01, or a file."""
+    with opened(source, corrections) as (workspace, entry):
+        matrix = study_of(workspace, entry, Settings()).matrix
+        found = [
+            as_event(finding, matrix)
+            for finding in ranked(workspace.findings(entry, Settings()).get(), order)
+        ]
+    leading = [event for event in found if event.kind != "gap"][:top]
+    missing = [event for event in found if event.kind == "gap"]
+    if entry.synthetic:
+        click.echo(f"{entry.id} is synthetic.", err=as_json)
+    if as_json:
+        print_json([as_record(event) for event in leading + (missing if gaps else [])])
+    elif leading:
+        print_table(
+            [
+                ("", "start (UTC)", "volume", "what was seen"),
+                *[
+                    (n, moment(e.start), signed_volume(e, matrix.unit), e.description)
+                    for n, e in enumerate(leading, 1)
+                ],
+            ]
+        )
+    else:
+        click.echo("No flow strays from its baseline by more than its noise.")
+    for gap in missing:
+        click.echo(f"Gap: no readings from {moment(gap.start)} until {moment(gap.end)} UTC.", err=as_json)
 
 
 @click.command(cls=Command)

@@ -29,6 +29,7 @@ SHARP_PIXELS = 2000
 def page_of(workspace: Workspace, entry: Entry, settings: Settings) -> Page:
     """A page that waits for nothing, and knows of no other week."""
     workspace.pca(entry).get()
+    workspace.findings(entry, settings).get()
     workspace.summary(entry, settings).get()
     state = State(week=entry.id).but(solver=settings.solver, lam=settings.lam, mu=settings.mu)
     return Page(Config(workspace.folder), workspace, Listing([entry], []), entry, state)

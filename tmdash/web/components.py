@@ -148,9 +148,9 @@ def chart(
     return card(title, [drawing, *_as_list(below)], note, part, save)
 
 
-def chosen(children: Children) -> Children:
+def chosen(children: Children, parameter: str = "flow") -> Children:
     """Marks what a choice elsewhere on the page shows, so that it is scrolled into view."""
-    return html.Div(children, className="chosen", **attributes(data_chosen=""))
+    return html.Div(children, className="chosen", **attributes(data_chosen=parameter))
 
 
 def facts(rows: Sequence[tuple[str, Children]], kind: str = "") -> Children:

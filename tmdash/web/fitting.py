@@ -39,6 +39,12 @@ def fitted(page: Page, problems: list[str]) -> State:
     for name in ("k", "eigenflow"):
         if (getattr(state, name) or 0) > most:
             drop(f"{name}={getattr(state, name)}: {week} has {most} eigenflows", name)
+    if (state.into or 0) > flows:
+        drop(f"into={state.into}: {week} has {flows} kept flows", "into")
+    if state.when and not matrix.times[0] <= np.datetime64(state.when) < matrix.end:
+        drop(f"the lab's time: it is not within {week}", "when")
+    if state.event and state.event > len(page.findings):
+        drop(f"event={state.event}: {week} has {len(page.findings)} events", "event")
     return state
 
 

@@ -23,7 +23,7 @@ from tmdash.wording import day
 from tmdash.workspace.catalogue import Entry
 from tmdash.workspace.study import Settings
 
-PANEL_SLOTS = [f"panel-{number}" for number in range(16)]
+PANEL_SLOTS = [f"panel-{number}" for number in range(17)]
 FRAME_SLOTS = ["picker", "views", "exports", "settings", "notices"]
 LANES = ("compute", "transfer")
 """A download goes on while weeks are browsed, so each has a background callback of its own."""

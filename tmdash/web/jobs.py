@@ -11,6 +11,7 @@ from tmdash.web.page import Job
 from tmdash.web.state import State
 from tmdash.wording import count
 from tmdash.workspace.importing import name_after, save
+from tmdash.workspace.lab import Plant
 from tmdash.workspace.study import Settings
 from tmdash.workspace.workspace import Workspace
 
@@ -56,7 +57,15 @@ def _settings(job: Job) -> Settings:
 
 
 def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.study(workspace.catalogue.entry(job["week"]), _settings(job)).get(progress)
+    entry = workspace.catalogue.entry(job["week"])
+    workspace.study(entry, _settings(job)).get(progress)
+    workspace.findings(entry, _settings(job)).get(progress)
+    return {}
+
+
+def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entry = workspace.catalogue.entry(job["week"])
+    workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"]).get(progress)
     return {}
 
 
@@ -110,6 +119,6 @@ def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
 
 
-COMPUTING = {"study": _study, "pca": _pca, "summaries": _summaries}
+COMPUTING = {"study": _study, "pca": _pca, "lab": _lab, "summaries": _summaries}
 CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
 TASKS = COMPUTING | CHANGING_DATA

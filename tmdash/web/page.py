@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+from tmdash.analysis.events.detection import Finding
 from tmdash.errors import TmdashError
 from tmdash.web.config import Config
 from tmdash.web.figures.base import Canvas, Span
@@ -23,6 +24,8 @@ Job = dict[str, Any]
 
 # These mirror the grid in assets/style.css.
 COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
+# An SVD of this many operations, or the events of this many cells, take less time than a job would.
+QUICK_SVD, QUICK_CELLS = 4e8, 500_000
 
 
 class PendingError(TmdashError):
@@ -75,10 +78,22 @@ class Page:
 
     @cached_property
     def pca(self) -> PcaStudy:
-        pca = self.workspace.pca_at_hand(self.entry)
+        entry = self.entry
+        pca = self.workspace.pca(entry).at_hand(
+            quick=entry.intervals * entry.flows * min(entry.intervals, entry.flows) <= QUICK_SVD
+        )
         if pca is None:
             raise PendingError(self.job("pca", week=self.entry.id))
         return pca
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """By volume."""
+        result = self.workspace.findings(self.entry, self.state.settings)
+        findings = result.at_hand(quick=self.study.matrix.values.size <= QUICK_CELLS)
+        if findings is None:
+            raise PendingError(self.job("study", week=self.entry.id))
+        return findings
 
     def summaries(self, entries: Sequence[Entry]) -> dict[Entry, Summary]:
         """Those that are ready. The rest are wished for."""

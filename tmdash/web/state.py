@@ -8,7 +8,9 @@ from urllib.parse import parse_qsl, urlencode
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
+from tmdash.analysis.events.detection import Kind, Order
 from tmdash.traffic.options import OPTIONS
+from tmdash.workspace.lab import Shape
 from tmdash.workspace.study import Settings
 
 MULTIPLE_RANGE = (0.1, 10.0)
@@ -62,6 +64,18 @@ class State(BaseModel):
     of: Literal["X", "A"] = "X"
     alpha: Annotated[float, Field(ge=1e-6, le=0.5)] = DEFAULT_ALPHA
     eigenflow: Number | None = None
+
+    plant: Shape | None = None
+    into: Number | None = None
+    height: Annotated[float, Field(ge=0.01, le=1e6)] | None = None
+    hours: Annotated[float, Field(gt=0, le=1e5)] | None = None
+    when: Time | None = None
+
+    event: Number | None = None
+    """Its place by volume."""
+    rank: Order = "volume"
+    kind: Kind | None = None
+    direction: Literal["surge", "drop"] | None = None
 
     scope: Literal["week", "set", "paper"] = "week"
     size: Literal["mean", "median", "norm", "deviation"] = "mean"

@@ -70,6 +70,12 @@ class Result(Generic[T]):
     def cached(self) -> T | None:
         return self.memory.keep(self.key, self.size, self._stored)
 
+    def at_hand(self, quick: bool) -> T | None:
+        """What is quick is computed on the spot, if it must be."""
+        if (value := self.cached()) is not None or not quick:
+            return value
+        return self.memory.keep(self.key, self.size, lambda: self.compute(silent))
+
     def get(self, progress: Progress = silent, turn: Turn = nullcontext) -> T:
         if (value := self.cached()) is not None:
             return value
@@ -80,6 +86,11 @@ class Result(Generic[T]):
                 computed = self.compute(progress)
             self.store.set(self.key, self.pack(computed))
         return self.memory.keep(self.key, self.size, lambda: computed)
+
+    def unlocked(self, progress: Progress) -> T:
+        """For use inside another result: waiting for one lock while holding another could last for ever."""
+        value = self.cached()
+        return self.compute(progress) if value is None else value
 
     def _stored(self) -> T | None:
         packed = self.store.get(self.key)

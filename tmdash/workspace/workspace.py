@@ -1,24 +1,26 @@
 """The data folder as one object: it finds weeks, and computes each result once."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
+from tmdash.analysis.events.detection import Finding
 from tmdash.errors import TmdashError
+from tmdash.traffic.demo import Synthetic, generate
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.cache import DiskStore, ResultStore
 from tmdash.workspace.catalogue import Catalogue, Entry
+from tmdash.workspace.events import findings_of
+from tmdash.workspace.lab import Experiment, Plant
 from tmdash.workspace.pca_study import PcaStudy
 from tmdash.workspace.results import Memory, Progress, Result, Turn, result_key
 from tmdash.workspace.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.summary import Summary
 from tmdash.workspace.uploads import Preview, Uploads
-
-# An SVD of this many operations takes about a tenth of a second: less than a job would.
-QUICK_SVD = 4e8
 
 
 class Workspace:
@@ -59,19 +61,40 @@ class Workspace:
             lambda packed: PcaStudy.unpack(packed, self.selection(entry).matrix),
         )
 
-    def pca_at_hand(self, entry: Entry) -> PcaStudy | None:
-        """A small week's components are computed on the spot."""
-        result = self.pca(entry)
-        if entry.intervals * entry.flows * min(entry.intervals, entry.flows) > QUICK_SVD:
-            return result.cached()
-        return self.memory.keep(result.key, result.size, lambda: PcaStudy.of(self.selection(entry).matrix))
+    def findings(self, entry: Entry, settings: Settings) -> Result[list[Finding]]:
+        def compute(progress: Progress) -> list[Finding]:
+            study = self.study(entry, settings).unlocked(progress)
+            progress(f"Finding the events of {entry.id}", 1)
+            return findings_of(study.matrix, study.result)
+
+        return self._result(
+            result_key("findings", entry, settings),
+            200_000,
+            compute,
+            lambda findings: json.dumps([vars(finding) for finding in findings]).encode(),
+            lambda packed: [Finding(**fields) for fields in json.loads(packed)],
+        )
+
+    def experiment(
+        self, entry: Entry, settings: Settings, plant: Plant, components: int
+    ) -> Result[Experiment]:
+        return self._result(
+            result_key("experiment", entry, settings, plant, components),
+            8 * components * (entry.intervals + entry.flows),
+            lambda progress: Experiment.run(
+                self.study(entry, settings).unlocked(progress), plant, components, progress
+            ),
+            Experiment.pack,
+            Experiment.unpack,
+        )
+
+    def truth(self, entry: Entry) -> Synthetic:
+        return self.memory.keep(result_key("truth", entry), 4 * entry.bytes, lambda: generate(entry.name))
 
     def summary(self, entry: Entry, settings: Settings) -> Result[Summary]:
         def compute(progress: Progress) -> Summary:
-            # Not `get`: a process that waited for one lock while it held another could wait for ever.
-            study, pca = self.study(entry, settings), self.pca(entry)
             return Summary.of(
-                study.cached() or study.compute(progress), pca.cached() or pca.compute(progress)
+                self.study(entry, settings).unlocked(progress), self.pca(entry).unlocked(progress)
             )
 
         key = result_key("summary", entry, settings)

@@ -47,12 +47,18 @@ def trimmed(runs: Runs, x: Floats, baseline: Floats) -> Runs:
         swing = np.nan_to_num(x[cells] - baseline[cells]) * np.sign(part.volume)[:, None] * inside
         height = np.maximum(swing, 0)
         # The cap keeps a spike from hiding the surge under it.
-        typical = np.minimum((height**2).sum(axis=1) / height.sum(axis=1), 2 * swing.sum(axis=1) / inside.sum(axis=1))
+        typical = np.minimum(
+            (height**2).sum(axis=1) / height.sum(axis=1), 2 * swing.sum(axis=1) / inside.sum(axis=1)
+        )
         # The best stretch when each interval costs a share of the typical height.
         gain = np.pad(np.cumsum(swing - EDGE_SHARE * typical[:, None], axis=1), ((0, 0), (1, 0)))
         places = np.arange(gain.shape[1])
         stop = (gain - np.minimum.accumulate(gain, axis=1)).argmax(axis=1)
         first = np.where(places < stop[:, None], gain, np.inf).argmin(axis=1)
         volume = swing.sum(axis=1, where=(places[:-1] >= first[:, None]) & (places[:-1] < stop[:, None]))
-        parts.append(replace(part, first=part.first + first, stop=part.first + stop, volume=np.sign(part.volume) * volume))
+        parts.append(
+            replace(
+                part, first=part.first + first, stop=part.first + stop, volume=np.sign(part.volume) * volume
+            )
+        )
     return Runs.joined(parts)

@@ -30,7 +30,7 @@ BLOCK_CELLS = 1_000_000
 
 @dataclass(frozen=True)
 class Finding:
-    """An event in rows and columns. Rates are sums over its flows, or for a move over those on its larger side."""
+    """An event in rows and columns. Rates are sums over the flows that went in its direction."""
 
     kind: Kind
     first: int
@@ -49,6 +49,10 @@ class Finding:
         """The larger of the excess and the loss, with its sign."""
         return max(sum(v for v in self.volumes if v > 0), sum(v for v in self.volumes if v < 0), key=abs)
 
+    @property
+    def direction(self) -> Literal["surge", "drop"] | None:
+        return None if self.kind == "gap" else "surge" if self.volume > 0 else "drop"
+
 
 def ranked(findings: Sequence[Finding], order: Order) -> list[Finding]:
     """Suspected errors come first in either order, and gaps last."""
@@ -60,7 +64,9 @@ def ranked(findings: Sequence[Finding], order: Order) -> list[Finding]:
     return sorted(findings, key=key)
 
 
-def detect(x: Floats, baseline: Floats, threshold: Floats, pairs: Sequence[Pair], interval_seconds: int) -> list[Finding]:
+def detect(
+    x: Floats, baseline: Floats, threshold: Floats, pairs: Sequence[Pair], interval_seconds: int
+) -> list[Finding]:
     """The leading events in either order, by volume. `threshold` is what each flow's noise rarely passes."""
     errors, x = _impossible_readings(x, baseline)
     # In blocks of flows, to bound the memory. A sample of them is enough for the rhythm.
@@ -81,10 +87,15 @@ def detect(x: Floats, baseline: Floats, threshold: Floats, pairs: Sequence[Pair]
     candidates = max(FEWEST_CANDIDATES, x.shape[1])
     sudden = trimmed(_leading(Runs.joined(strays), candidates), x, baseline)
     lasting = _not_among(_leading(Runs.joined(moves), candidates), sudden)
-    findings = [_sudden(runs, x, baseline, pairs, interval_seconds) for runs in _best(group(sudden, pairs), MOST_EVENTS)]
-    findings += [_shift(runs, baseline, rhythm, interval_seconds) for runs in _best(group(lasting, pairs), MOST_SHIFTS)]
+    findings = [
+        _sudden(runs, x, baseline, pairs, interval_seconds)
+        for runs in _best(group(sudden, pairs), MOST_EVENTS)
+    ]
+    findings += [
+        _shift(runs, baseline, rhythm, interval_seconds) for runs in _best(group(lasting, pairs), MOST_SHIFTS)
+    ]
     kept = {id(f): f for order in ("volume", "unusual") for f in ranked(findings, order)[:MOST_EVENTS]}
-    _, firsts, stops = stretches(np.isnan(x).all(axis=1)[None], 0)
+    _, firsts, stops = stretches(np.atleast_2d(np.isnan(x).all(axis=1)), 0)
     gaps = [Finding("gap", int(first), int(stop), [], []) for first, stop in zip(firsts, stops, strict=True)]
     return ranked([*errors, *kept.values(), *gaps], "volume")
 
@@ -107,16 +118,23 @@ def _impossible_readings(x: Floats, baseline: Floats) -> tuple[list[Finding], Fl
 
 def _leading(runs: Runs, count: int) -> Runs:
     runs = runs.take(runs.unusualness >= LEAST_UNUSUALNESS)
-    return runs.take(np.union1d(np.argsort(-np.abs(runs.volume))[:count], np.argsort(-runs.unusualness)[:count]))
+    return runs.take(
+        np.union1d(np.argsort(-np.abs(runs.volume))[:count], np.argsort(-runs.unusualness)[:count])
+    )
 
 
 def _not_among(lasting: Runs, sudden: Runs) -> Runs:
     """Without the shifts that are only the lesser part of a flow's departure."""
     larger = [
         (
-            (sudden.flow == flow) & (sudden.first < stop) & (sudden.stop > first) & (sudden.volume / volume > 1)
+            (sudden.flow == flow)
+            & (sudden.first < stop)
+            & (sudden.stop > first)
+            & (sudden.volume / volume > 1)
         ).any()
-        for flow, first, stop, volume in zip(lasting.flow, lasting.first, lasting.stop, lasting.volume, strict=True)
+        for flow, first, stop, volume in zip(
+            lasting.flow, lasting.first, lasting.stop, lasting.volume, strict=True
+        )
     ]
     return lasting.take(~np.array(larger, bool))
 
@@ -139,10 +157,18 @@ def _outline(runs: list[Run]) -> tuple[slice, list[int], list[float], list[int],
         volumes[run.flow] = volumes.get(run.flow, 0) + run.volume
     sign = math.copysign(1, sum(volumes.values()))
     rows = slice(min(run.first for run in runs), max(run.stop for run in runs))
-    return rows, list(volumes), list(volumes.values()), [flow for flow, v in volumes.items() if v * sign > 0], sign
+    return (
+        rows,
+        list(volumes),
+        list(volumes.values()),
+        [flow for flow, v in volumes.items() if v * sign > 0],
+        sign,
+    )
 
 
-def _sudden(runs: list[Run], x: Floats, baseline: Floats, pairs: Sequence[Pair], interval_seconds: int) -> Finding:
+def _sudden(
+    runs: list[Run], x: Floats, baseline: Floats, pairs: Sequence[Pair], interval_seconds: int
+) -> Finding:
     rows, flows, volumes, side, sign = _outline(runs)
     base = baseline[rows][:, side]
     departure = x[rows][:, side] - base
@@ -170,4 +196,13 @@ def _shift(runs: list[Run], baseline: Floats, rhythm: Floats, interval_seconds: 
     usual = np.nansum(usual_day(baseline[:, side].T, interval_seconds)[:, rows] * rhythm[rows], axis=0)
     level = np.nansum(baseline[rows][:, side], axis=1)
     peak = int((sign * (level - usual)).argmax())
-    return Finding("shift", rows.start, rows.stop, flows, volumes, _unusualness(runs), float(level[peak]), float(usual[peak]))
+    return Finding(
+        "shift",
+        rows.start,
+        rows.stop,
+        flows,
+        volumes,
+        _unusualness(runs),
+        float(level[peak]),
+        float(usual[peak]),
+    )

@@ -48,19 +48,26 @@ def group(runs: Runs, pairs: Sequence[Pair]) -> list[list[Run]]:
 
     def companions(leader: Run, node: str, sign: float) -> list[Run]:
         near, slack = at_node[node], _slack(leader)
-        window = near[bisect_left(near, (leader.first - slack,)) : bisect_left(near, (leader.first + slack + 1,))]
+        window = near[
+            bisect_left(near, (leader.first - slack,)) : bisect_left(near, (leader.first + slack + 1,))
+        ]
         return [
             run
             for run in window
             if run.volume * sign > 0
             and run in free
             and together(leader, run)
-            and (run.unusualness >= MEMBER_UNUSUALNESS or abs(run.volume) >= MEMBER_SHARE * abs(leader.volume))
+            and (
+                run.unusualness >= MEMBER_UNUSUALNESS or abs(run.volume) >= MEMBER_SHARE * abs(leader.volume)
+            )
         ]
 
     def star(leader: Run) -> list[Run]:
         """The leader with its companions at the better of its two nodes."""
-        stars = [[run for run in companions(leader, node, leader.volume) if run != leader] for node in pairs[leader.flow] or ()]
+        stars = [
+            [run for run in companions(leader, node, leader.volume) if run != leader]
+            for node in pairs[leader.flow] or ()
+        ]
         return [leader, *_meeting(leader, max(stars, key=_size, default=[]), pairs)]
 
     groups = []

@@ -29,7 +29,9 @@ class Runs:
 
     @classmethod
     def joined(cls, parts: list["Runs"]) -> "Runs":
-        return cls(*(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls)))
+        return cls(
+            *(np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(cls))
+        )
 
 
 def stretches(marked: Bools, bridge: int, bridged_share: float = 0) -> tuple[Ints, Ints, Ints]:
@@ -59,7 +61,8 @@ def reduce_over(operation: np.ufunc, cells: Floats | Bools, flow: Ints, first: I
 
 def yardsticks(swing: Floats, threshold: Floats, flow: Ints, length: Ints) -> Floats:
     """For each run, how far its flow also swings this way at other times, over as many intervals."""
-    levels, blocks = [], swing
+    levels: list[Floats] = []
+    blocks = swing
     while not levels or blocks.shape[1] >= FEWEST_BLOCKS:
         place = max(blocks.shape[1] - YARDSTICK_RANK, 0)
         floor = SMALLEST_YARDSTICK * threshold * 2 ** (len(levels) / 2)

@@ -80,9 +80,11 @@ def off_scale_note(peak: float, unit: str, axis: str = "y") -> dict[str, Any]:
     return place | {"text": f"peak off the scale: {rate(peak, unit)}"}
 
 
-def lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], **layout: Any) -> Figure:
+def lines_figure(
+    canvas: Canvas, span: Span, lines: Sequence[Line], whole_peaks: bool = False, **layout: Any
+) -> Figure:
     unit = span.matrix.unit
-    limits, cut = readable_range(lines, span)
+    limits, cut = readable_range(lines, span, np.inf if whole_peaks else 0)
     return time_figure(
         canvas,
         span,

@@ -1,6 +1,6 @@
 """One module for each view, in the order of the header."""
 
 from tmdash.web.page import View
-from tmdash.web.views import compare, data, eigenflows, flows, noise, overview, weeks
+from tmdash.web.views import compare, data, eigenflows, events, flows, noise, overview, weeks
 
-VIEWS: list[View] = [view.VIEW for view in (overview, compare, eigenflows, flows, noise, weeks, data)]
+VIEWS: list[View] = [view.VIEW for view in (overview, compare, eigenflows, flows, events, noise, weeks, data)]

@@ -167,7 +167,9 @@ def _first_spectra(page: Page) -> Children:
 def _one_shape(page: Page) -> Children:
     index = _chosen(page) or 0
     close = link("close", target(eigenflow=None))
-    return chosen(_shapes(page, f"Eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT, close))
+    return chosen(
+        _shapes(page, f"Eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT, close), "eigenflow"
+    )
 
 
 def _one_spectrum(page: Page) -> Children:

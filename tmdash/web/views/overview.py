@@ -1,16 +1,21 @@
 """What is this week made of?"""
 
+from functools import partial
+
 import numpy as np
 from dash import html
 
-from tmdash.web.components import card, chart, facts, intro, toolbar
+from tmdash.analysis.events.detection import Finding
+from tmdash.web.components import card, chart, facts, intro, link, target, toolbar
 from tmdash.web.figures.series import Line, lines_figure
 from tmdash.web.frame import offers_real_sets
 from tmdash.web.heatmaps import heatmap_controls, heatmap_panel
 from tmdash.web.page import Children, Page, Panel, View
 from tmdash.web.state import HEATMAP_LOOK, TIME_ZOOM
 from tmdash.wording import count, duration, percent, rate
+from tmdash.workspace.events import KIND_NAMES, as_event, signed_volume, subject
 
+TOP_EVENTS = 5
 TOTAL_HEIGHT = 140
 # The header, the first row of cards and the heatmaps' own headings.
 HEIGHT_OF_THE_REST = 386
@@ -23,7 +28,8 @@ def panels(page: Page) -> list[Panel]:
     return [
         Panel(_intro),
         Panel(_total, 6, TIME_ZOOM),
-        Panel(_key_figures, 6),
+        Panel(_key_figures, 3),
+        Panel(partial(_top_events, page.findings[:TOP_EVENTS]), 3),
         Panel(lambda page: toolbar(*heatmap_controls(page)), uses=HEATMAP_LOOK),
         *[heatmap_panel(part, height) for part in "XAEN"],
     ]
@@ -32,12 +38,18 @@ def panels(page: Page) -> list[Panel]:
 def _intro(page: Page) -> Children:
     study = page.study
     traffic, baseline = study.totals
-    share = np.nansum(baseline) / np.nansum(traffic)
-    mean = rate(float(np.nanmean(traffic)), study.matrix.unit)
+    errors = [finding for finding in page.findings if finding.kind == "error"]
+    sound = np.isfinite(traffic)
+    for error in errors:
+        sound[error.first : error.stop] = False
+    share = baseline[sound].sum() / (traffic[sound].sum() or 1)
+    mean = rate(float(traffic[sound].mean()), study.matrix.unit)
     finding = (
         f"A baseline of {count(study.result.rank, 'shared pattern')} carries {percent(share)} of the "
         f"volume of {count(len(study.matrix.flows), 'flow')}, which average {mean} in all."
     )
+    if errors:
+        finding += f" That leaves out {count(len(errors), 'suspected measurement error')}."
     return intro(page, "What is this week made of?", finding)
 
 
@@ -79,6 +91,17 @@ def _key_figures(page: Page) -> Children:
         )
     used = f"{settings.solver} solver, λ × {settings.lam:g}, μ × {settings.mu:g}"
     return card("Key figures", [facts(rows), html.Div(notes, className="small")], used)
+
+
+def _top_events(findings: list[Finding], page: Page) -> Children:
+    matrix = page.study.matrix
+    rows = []
+    for number, event in enumerate((as_event(finding, matrix) for finding in findings), 1):
+        size = "" if event.kind == "error" else signed_volume(event, matrix.unit)
+        cells = [html.Span(subject(event.flows)), html.Span(KIND_NAMES[event.kind]), html.Span(size)]
+        rows.append(html.Li(link(cells, target("/events", event=number), label=event.description)))
+    body = html.Ol(rows, className="top-events") if rows else html.P("Nothing strays from its baseline.")
+    return card("Top events", body, action=link("All events", target("/events"), "save"))
 
 
 VIEW = View("/", "Overview", panels)

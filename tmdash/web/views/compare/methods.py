@@ -1,4 +1,4 @@
-"""How does PCA differ from Relaxed PCP?"""
+"""The two methods side by side on the week as it is."""
 
 import numpy as np
 from dash import html
@@ -12,7 +12,7 @@ from tmdash.web.figures.eigenflows import singular_values
 from tmdash.web.figures.series import Line, lines_figure, log_lines_figure
 from tmdash.web.flow_controls import flow_picker, to_flow
 from tmdash.web.heatmaps import chosen_k, heatmap_controls, heatmap_panel
-from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.page import Children, Page, Panel
 from tmdash.web.state import HEATMAP_LOOK, TIME_ZOOM
 from tmdash.web.tables import csv_link, table_of
 from tmdash.wording import count, percent, rate
@@ -30,7 +30,7 @@ def panels(page: Page) -> list[Panel]:
     height = 260 if page.screen.narrow else int(np.clip((page.screen.height - 440) // 2, 200, 380))
     return [
         Panel(_intro, uses=["k"]),
-        Panel(_controls, uses=["k", *HEATMAP_LOOK]),
+        Panel(_controls, uses=["k", "plant", *HEATMAP_LOOK]),
         *[heatmap_panel(part, height) for part in ("normal", "A", "residual", "E+N")],
         Panel(_flow, 8, ["k", "flow", *TIME_ZOOM]),
         Panel(_disagreements, 4, ["k"]),
@@ -71,7 +71,11 @@ def _controls(page: Page) -> Children:
     most = max(min(SLIDER_REACH, page.pca.size), k)
     marks = {value: str(value) for value in PAPER_KS if value <= most}
     components = slider(page, "PCA components k (marked: the paper's)", "k", k, most, marks)
-    return toolbar(components, *heatmap_controls(page))
+    return toolbar(
+        components,
+        *heatmap_controls(page),
+        link("To the lab", target(plant=page.state.plant or "spike"), "button"),
+    )
 
 
 def _telling_flow(page: Page) -> int:
@@ -161,6 +165,3 @@ def _spiky_counts(page: Page) -> Children:
         "and become a pattern of its own. Relaxed PCP charges a burst its plain size, and puts it in E."
     )
     return card("Spiky among the leading eigenflows", [facts(rows, "left"), html.P(text)])
-
-
-VIEW = View("/compare", "Compare", panels, tables={"disagreement": disagreement_table})

@@ -1,0 +1,11 @@
+"""How does PCA differ from Relaxed PCP?"""
+
+from tmdash.web.page import Page, Panel, View
+from tmdash.web.views.compare import lab, methods
+
+
+def panels(page: Page) -> list[Panel]:
+    return [*methods.panels(page), *lab.panels(page)]
+
+
+VIEW = View("/compare", "Compare", panels, tables={"disagreement": methods.disagreement_table})
