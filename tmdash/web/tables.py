@@ -48,13 +48,15 @@ def sorted_rows(table: Table, sort: str) -> list[int]:
     return list(map(int, order[::-1] if sort.startswith("-") else order))
 
 
-def paged(page: Page, rows: Sequence[int], current: int | None = None) -> tuple[Sequence[int], Children]:
+def paged(
+    page: Page, rows: Sequence[int], current: int | None = None, size: int = PAGE_ROWS
+) -> tuple[Sequence[int], Children]:
     """The rows of the chosen page, by default the one with `current`, and the links to its neighbours."""
-    pages = max(-(-len(rows) // PAGE_ROWS), 1)
-    usual = rows.index(current) // PAGE_ROWS + 1 if current in rows else 1
+    pages = max(-(-len(rows) // size), 1)
+    usual = rows.index(current) // size + 1 if current in rows else 1
     number = min(page.state.page or usual, pages)
-    shown = rows[(number - 1) * PAGE_ROWS : number * PAGE_ROWS]
-    first = (number - 1) * PAGE_ROWS + 1
+    shown = rows[(number - 1) * size : number * size]
+    first = (number - 1) * size + 1
     place = f"{first:,} to {first + len(shown) - 1:,} of {len(rows):,}" if rows else "Nothing matches."
     steps = [
         link(text, target(page=to), "button")

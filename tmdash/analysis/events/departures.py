@@ -16,7 +16,9 @@ DOWN_SHARE = 0.1
 EDGE_SHARE = 0.25
 
 
-def departures(traffic: Floats, baseline: Floats, threshold: Floats, interval_seconds: int) -> Runs:
+def departures(
+    traffic: Floats, baseline: Floats, expected: Floats, threshold: Floats, interval_seconds: int
+) -> Runs:
     """The arrays are flows × intervals. With λμσ as the threshold, the cells past it are those of E."""
     departure = traffic - baseline
     limit = np.fmax(threshold, WANDERING_MULTIPLE * row_medians(np.abs(departure)))[:, None]
@@ -24,10 +26,12 @@ def departures(traffic: Floats, baseline: Floats, threshold: Floats, interval_se
     # A noisy flow cannot fall by its threshold, so falling to nearly nothing counts too.
     down = (traffic <= DOWN_SHARE * baseline) & (baseline > 0)
     down &= down.mean(axis=1, keepdims=True) < 0.2
+    # Other flows' bursts can lift the baseline, and staying under such a one is no drop.
+    low = traffic < expected
     found = []
     for sign in (1, -1):
         swing = sign * departure
-        marked = swing > limit if sign > 0 else (swing > limit) | down
+        marked = swing > limit if sign > 0 else ((swing > limit) & low) | down
         flow, first, stop = stretches(marked, max(BRIDGE_SECONDS // interval_seconds, 1), BRIDGED_SHARE)
         volume = reduce_over(np.add, swing, flow, first, stop)
         unusualness = volume / yardsticks(swing, threshold, flow, stop - first)

@@ -79,7 +79,7 @@ def detect(
         flows = slice(offset, offset + width)
         traffic, base = np.ascontiguousarray(x[:, flows].T), np.ascontiguousarray(baseline[:, flows].T)
         expected = (usual if x.size <= BLOCK_CELLS else usual_day(base, interval_seconds)) * rhythm
-        strays.append(departures(traffic, base, threshold[flows], interval_seconds))
+        strays.append(departures(traffic, base, expected, threshold[flows], interval_seconds))
         moves.append(shifts(traffic, base, expected, threshold[flows], interval_seconds))
         strays[-1].flow[:] += offset
         moves[-1].flow[:] += offset

@@ -109,7 +109,7 @@ class Span:
 def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) -> Figure:
     """A figure whose zoom is the page's time zoom."""
     zone = {"text": "UTC", "xref": "paper", "yref": "paper", "x": 0, "y": 0}
-    zone |= {"xanchor": "right", "yanchor": "top", "xshift": -24, "yshift": -16}
+    zone |= {"xanchor": "right", "yanchor": "top", "xshift": -24, "yshift": -3}
     layout["annotations"] = [zone, *layout.get("annotations", [])]
     layout["meta"] = {"time": True, "zoomed": span.zoomed} | layout.get("meta", {})
     layout["xaxis"] = span.axis(canvas.width) | layout.get("xaxis", {})

@@ -153,4 +153,6 @@ def time_mark(canvas: Canvas, span: Span, times: tuple[datetime, datetime] | Non
     half = timedelta(seconds=span.matrix.interval_seconds / 2)
     ends = {"x0": str(times[0] - half), "x1": str(max(times[1] - half, times[0] + half))}
     look = {"fillcolor": canvas.theme.mark, "line": {"color": canvas.theme.mark, "width": 3}}
-    return [{"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"} | ends | look]
+    return [
+        {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "opacity": 0.6} | ends | look
+    ]

@@ -45,7 +45,7 @@ def timeline_figure(
     traces: list[Trace] = []
     for name, numbers in groups.items():
         colour, symbol = looks[name]
-        common = {"type": "scatter", "name": name, "legendgroup": name}
+        common: Trace = {"type": "scatter", "name": name, "legendgroup": name}
         lengths = {
             "mode": "lines",
             "x": [time for n in numbers for time in (str(events[n].start), str(events[n].end), None)],

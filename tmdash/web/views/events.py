@@ -33,6 +33,7 @@ from tmdash.workspace.events import KIND_NAMES, ONLY_IN_FILES, as_event, event_t
 from tmdash.workspace.table import Table
 
 FILTERS = ("rank", "kind", "direction", "find", *TIME_ZOOM)
+PAGE_ROWS = 20
 MOST_FLOWS_DRAWN = 5
 MARGIN_INTERVALS = 36
 
@@ -41,7 +42,7 @@ def panels(page: Page) -> list[Panel]:
     if not page.findings:
         return [Panel(_intro)]
     return [
-        Panel(_intro),
+        Panel(_intro, uses=["rank"]),
         Panel(_filters, uses=FILTERS),
         Panel(_timeline, uses=("event", *FILTERS)),
         Panel(_table, 7, ("event", "page", *FILTERS)),
@@ -54,9 +55,7 @@ def _intro(page: Page) -> Children:
     gaps = sum(finding.kind == "gap" for finding in page.findings)
     finding = "No flow strays from its baseline by more than its noise."
     if len(page.findings) > gaps:
-        cells, events = count(study.result.anomaly_cells, "anomalous cell"), len(page.findings) - gaps
-        first = as_event(page.findings[0], study.matrix)
-        finding = f"Of {cells}, the leading {count(events, 'event')}. First: {first.description}"
+        finding = as_event(ranked(page.findings, page.state.rank)[0], study.matrix).description
     if gaps:
         finding += f" The readings have {count(gaps, 'gap')}, listed last."
     return intro(page, "What should I look at first?", finding)
@@ -129,7 +128,7 @@ def _table(page: Page) -> Children:
     numbers = _ordered(page)
     rows = {number: row for row, number in enumerate(numbers)}
     current = rows.get(_current(page) or 0)
-    shown, pager = paged(page, [rows[number] for number in _matching(page)], current)
+    shown, pager = paged(page, [rows[number] for number in _matching(page)], current, PAGE_ROWS)
     table = table_of(
         all_events(page),
         shown,
@@ -137,7 +136,10 @@ def _table(page: Page) -> Children:
         current,
         leave_out=ONLY_IN_FILES,
     )
-    return card("Events", [table, toolbar(pager)], action=csv_link("events"))
+    cells = count(page.study.result.anomaly_cells, "cell")
+    return card(
+        "Events", [table, toolbar(pager)], f"the leading ones, from {cells} in E", action=csv_link("events")
+    )
 
 
 def _chosen(page: Page) -> Children:
@@ -164,11 +166,10 @@ def _chosen(page: Page) -> Children:
     figure["layout"]["meta"] |= {"time": False, "zoomed": False}
     figure["layout"]["dragmode"] = False
 
-    measures = [("From", moment(event.start)), ("Until", moment(event.end))]
+    measures = [("From (UTC)", moment(event.start)), ("Until", moment(event.end))]
     if event.direction:
-        measures.append(
-            ("Peak", f"{rate(event.peak, matrix.unit)} against {rate(event.baseline, matrix.unit)}")
-        )
+        measures.append(("Peak", rate(event.peak, matrix.unit)))
+        measures.append(("Baseline", rate(event.baseline, matrix.unit)))
         measures.append(("Volume", signed_volume(event, matrix.unit)))
     onwards = link("Open in Flows", next(iter(links.values()), target("/flows", **moments)), "button")
     below = [html.P(event.description, id="event"), facts(measures, "left plain"), toolbar(onwards)]

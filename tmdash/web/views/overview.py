@@ -74,7 +74,7 @@ def _key_figures(page: Page) -> Children:
     ]
     notes = [
         html.P(
-            f"{outcome} in {count(result.iterations, 'iteration')}, with a duality gap of {result.gap:.1e}.",
+            f"{outcome} in {count(result.iterations, 'iteration')}, duality gap {result.gap:.1e}.",
             className=None if result.converged else "warning",
         ),
         html.P(

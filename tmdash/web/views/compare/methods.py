@@ -30,7 +30,7 @@ def panels(page: Page) -> list[Panel]:
     height = 260 if page.screen.narrow else int(np.clip((page.screen.height - 440) // 2, 200, 380))
     return [
         Panel(_intro, uses=["k"]),
-        Panel(_controls, uses=["k", "plant", *HEATMAP_LOOK]),
+        Panel(_controls, uses=["k", *HEATMAP_LOOK]),
         *[heatmap_panel(part, height) for part in ("normal", "A", "residual", "E+N")],
         Panel(_flow, 8, ["k", "flow", *TIME_ZOOM]),
         Panel(_disagreements, 4, ["k"]),
@@ -63,6 +63,7 @@ def _intro(page: Page) -> Children:
         leaked = (page.pca.split(k)[0][cell] - study.result.deterministic[cell]) / study.departure[cell]
         flow = link(study.matrix.flows[cell[1]], target(flow=int(cell[1]) + 1))
         finding += ["Of the largest burst, on ", flow, f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal."]
+    finding += [" ", link("Plant one in the lab", target(plant="spike"))]
     return intro(page, "How does PCA differ from Relaxed PCP?", finding)
 
 
@@ -71,11 +72,7 @@ def _controls(page: Page) -> Children:
     most = max(min(SLIDER_REACH, page.pca.size), k)
     marks = {value: str(value) for value in PAPER_KS if value <= most}
     components = slider(page, "PCA components k (marked: the paper's)", "k", k, most, marks)
-    return toolbar(
-        components,
-        *heatmap_controls(page),
-        link("To the lab", target(plant=page.state.plant or "spike"), "button"),
-    )
+    return toolbar(components, *heatmap_controls(page))
 
 
 def _telling_flow(page: Page) -> int:
