@@ -26,6 +26,8 @@ OPTIONS = [
     "",
     "&flow=1&k=1&eigenflow=1&layout=stacked&split=true&overlay=reverse&scale=log&colour=noise&scope=set",
     "&of=A&eigenflow=1&overlay=previous&scale=absolute&order=volume&size=median&start=2026-01-05T00:10",
+    "&plant=outage&hours=9999&rank=unusual&kind=gap&into=1",
+    "&plant=spike&direction=drop&find=nothing",
 ]
 
 
@@ -48,7 +50,18 @@ def test_gaps_and_short_series_are_explained(workspace, shown):
 
 
 @pytest.mark.parametrize(
-    "bad", ["flow=122", "flow=no→such", "origin=Mars", "k=999", "eigenflow=999", "versus=a/b"]
+    "bad",
+    [
+        "flow=122",
+        "flow=no→such",
+        "origin=Mars",
+        "k=999",
+        "eigenflow=999",
+        "versus=a/b",
+        "event=999",
+        "into=122",
+        "when=2001-01-01",
+    ],
 )
 def test_what_the_week_lacks_is_named_and_the_page_still_shows(shown, bad):
     page = shown(f"/flows?week=demo/backbone-1&{bad}")
