@@ -43,6 +43,12 @@ def test_every_view_can_show_an_odd_week(workspace, shown, name):
             assert "nan" not in page.replace('"', " ").replace("%", " ").split()
 
 
+def test_the_lab_knows_the_truth_of_the_kept_flows(shown):
+    page = shown("/compare?week=demo/continental-1&plant=surge")
+    assert "PCA at its best" in page
+    assert "notice problem" not in page
+
+
 def test_gaps_and_short_series_are_explained(workspace, shown):
     workspace.catalogue.store("odd", ODD_WEEKS)
     assert "This week has gaps" in shown("/eigenflows?week=odd/gaps")

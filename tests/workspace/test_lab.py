@@ -10,6 +10,7 @@ from tmdash.workspace.study import Settings
 @pytest.mark.parametrize("shape", ["spike", "surge", "outage"])
 def test_an_experiment_matches_planting_by_hand_and_leaves_the_week_alone(workspace, shape):
     week = small_week()
+    week.values[:, 3] *= 5
     workspace.catalogue.store("net", {"one": week})
     entry, stored = workspace.catalogue.entry("net/one"), workspace.folder / "weeks/net/one.npz"
     content, study = stored.read_bytes(), workspace.study(entry, Settings()).get()
@@ -17,7 +18,7 @@ def test_an_experiment_matches_planting_by_hand_and_leaves_the_week_alone(worksp
     experiment = workspace.experiment(entry, Settings(), plant, 5).get()
 
     planted = week.values.copy()
-    planted[100:108, 3] += -planted[100:108, 3] if shape == "outage" else 20 * week.values[:, 3].mean()
+    planted[100:108, 3] += -planted[100:108, 3] if shape == "outage" else 20 * study.usual_level[3]
     change = (planted - week.values)[:, 3]
     assert plant.change(study) == pytest.approx(change)
     pca, pcp = experiment.of_pca(workspace.pca(entry).get(), 3, 2), experiment.of_pcp(study, 3)
@@ -33,6 +34,6 @@ def test_an_experiment_matches_planting_by_hand_and_leaves_the_week_alone(worksp
 def test_best_k_agrees_with_trying_each(workspace):
     entry = workspace.catalogue.entry("demo/continental-1")
     truth, pca = workspace.truth(entry), workspace.pca(entry).get()
-    target = truth.baseline + 0.6 * pca.split(4)[0] - 0.6 * truth.baseline
+    target = 0.4 * truth[0] + 0.6 * pca.split(4)[0]
     errors = [relative_error(pca.components.normal(k), target) for k in range(1, 30)]
     assert best_k(pca, target) == np.argmin(errors) + 1 > 1

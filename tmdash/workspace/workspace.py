@@ -5,12 +5,16 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from tmdash.analysis.events.detection import Finding
+from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
-from tmdash.traffic.demo import Synthetic, generate
+from tmdash.traffic.demo import generate
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.cache import DiskStore, ResultStore
 from tmdash.workspace.catalogue import Catalogue, Entry
@@ -79,7 +83,7 @@ class Workspace:
         self, entry: Entry, settings: Settings, plant: Plant, components: int
     ) -> Result[Experiment]:
         return self._result(
-            result_key("experiment", entry, settings, plant, components),
+            result_key("experiment", entry, settings, replace(plant, height=float(plant.height)), components),
             8 * components * (entry.intervals + entry.flows),
             lambda progress: Experiment.run(
                 self.study(entry, settings).unlocked(progress), plant, components, progress
@@ -88,8 +92,15 @@ class Workspace:
             Experiment.unpack,
         )
 
-    def truth(self, entry: Entry) -> Synthetic:
-        return self.memory.keep(result_key("truth", entry), 4 * entry.bytes, lambda: generate(entry.name))
+    def truth(self, entry: Entry) -> tuple[Floats, Floats]:
+        """The true baseline and anomalies of a synthetic week's kept flows."""
+
+        def of_kept_flows() -> tuple[Floats, Floats]:
+            week = generate(entry.name)
+            kept = np.isin(week.matrix.flows, self.selection(entry).matrix.flows)
+            return week.baseline[:, kept], week.anomaly[:, kept]
+
+        return self.memory.keep(result_key("truth", entry), 2 * entry.bytes, of_kept_flows)
 
     def summary(self, entry: Entry, settings: Settings) -> Result[Summary]:
         def compute(progress: Progress) -> Summary:

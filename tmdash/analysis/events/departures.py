@@ -10,8 +10,8 @@ from tmdash.arrays import Floats
 
 BRIDGE_SECONDS = 600
 BRIDGED_SHARE = 0.25
-# A flow that wanders around its baseline all week must stray this many times its median distance.
-WANDERING_MULTIPLE = 5
+# A flow wanders around its baseline all week, so this many of its median distances add to the threshold.
+WANDERING_MULTIPLE = 3
 DOWN_SHARE = 0.1
 EDGE_SHARE = 0.25
 
@@ -19,9 +19,9 @@ EDGE_SHARE = 0.25
 def departures(
     traffic: Floats, baseline: Floats, expected: Floats, threshold: Floats, interval_seconds: int
 ) -> Runs:
-    """The arrays are flows × intervals. With λμσ as the threshold, the cells past it are those of E."""
+    """The arrays are flows × intervals. With λμσ as the threshold, these are the strong cells of E."""
     departure = traffic - baseline
-    limit = np.fmax(threshold, WANDERING_MULTIPLE * row_medians(np.abs(departure)))[:, None]
+    limit = (threshold + WANDERING_MULTIPLE * row_medians(np.abs(departure)))[:, None]
     departure[np.isnan(departure)] = 0
     # A noisy flow cannot fall by its threshold, so falling to nearly nothing counts too.
     down = (traffic <= DOWN_SHARE * baseline) & (baseline > 0)

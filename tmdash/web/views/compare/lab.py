@@ -119,14 +119,14 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
 
 
 def _against_truth(page: Page) -> Children:
-    truth, result = page.workspace.truth(page.entry), page.study.result
-    k, best = chosen_k(page), best_k(page.pca, truth.baseline)
+    (baseline, anomaly), result = page.workspace.truth(page.entry), page.study.result
+    k, best = chosen_k(page), best_k(page.pca, baseline)
     normals = {
         f"PCA, k = {k}": page.pca.split(k)[0],
         f"PCA at its best, k = {best}": page.pca.components.normal(best),
     }
     answers = {"Relaxed PCP": (result.deterministic, result.anomaly)}
-    answers |= {name: (normal, truth.matrix.values - normal) for name, normal in normals.items()}
+    answers |= {name: (normal, page.study.matrix.values - normal) for name, normal in normals.items()}
     baselines, anomalies = zip(*answers.values(), strict=True)
     table = Table(
         [
@@ -134,13 +134,13 @@ def _against_truth(page: Page) -> Children:
             Column(
                 "baseline",
                 "Error of the baseline",
-                [relative_distance(b, truth.baseline) for b in baselines],
+                [relative_distance(b, baseline) for b in baselines],
                 percent,
             ),
             Column(
                 "anomalies",
                 "Error of the anomalies",
-                [relative_distance(e, truth.anomaly) for e in anomalies],
+                [relative_distance(e, anomaly) for e in anomalies],
                 percent,
             ),
         ]
