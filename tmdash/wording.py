@@ -29,7 +29,7 @@ def volume(value: float, unit: str) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}"
+    return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}".replace("-", "−")
 
 
 def count(number: int, noun: str) -> str:

@@ -33,6 +33,12 @@ class Canvas:
         """The same for every figure against time, so that their axes line up."""
         return {"l": 64, "r": 46, "t": 6, "b": 36, "autoexpand": False}
 
+    def margin_under_legend(self, names: Sequence[str]) -> dict[str, int]:
+        """A legend too long for one line is set in columns as wide as its widest entry."""
+        room, widths = self.width - 110, [45 + 6 * len(name) for name in names] or [0]
+        lines = 1 if sum(widths) <= room else -(-len(widths) // max(room // max(widths), 1))
+        return self.margin | {"t": 20 * lines}
+
     def figure(self, traces: list[Trace], **layout: Any) -> Figure:
         # On a phone, dragging scrolls the page.
         common = {

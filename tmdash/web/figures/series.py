@@ -92,7 +92,7 @@ def lines_figure(
         yaxis=rate_axis(unit, range=limits, nticks=max(4, canvas.height // 36)),
         hovermode="x unified",
         showlegend=True,
-        margin=canvas.margin | {"t": 20 * (1 + 130 * (len(lines) - 1) // canvas.width)},
+        margin=canvas.margin_under_legend([line.name for line in lines]),
         annotations=[off_scale_note(cut, unit)] if cut else [],
         **layout,
     )
@@ -100,6 +100,8 @@ def lines_figure(
 
 def log_lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], unit: str) -> Figure:
     shown = np.concatenate([line.values[span.rows] for line in lines])
+    # An interval that PCA fits exactly would stretch the axis by many decades.
+    shown = shown[shown >= np.median(np.nan_to_num(shown)) / 1000]
     return time_figure(
         canvas,
         span,
@@ -107,7 +109,7 @@ def log_lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], unit: st
         yaxis=log_axis(unit, shown, tickformat=".0e", fixedrange=True),
         hovermode="x unified",
         showlegend=True,
-        margin=canvas.margin | {"t": 20},
+        margin=canvas.margin_under_legend([line.name for line in lines]),
     )
 
 

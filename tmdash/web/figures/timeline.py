@@ -45,7 +45,7 @@ def timeline_figure(
     traces: list[Trace] = []
     for name, numbers in groups.items():
         colour, symbol = looks[name]
-        common: Trace = {"type": "scatter", "name": name, "legendgroup": name}
+        common: Trace = {"type": "scatter", "name": name}
         lengths = {
             "mode": "lines",
             "x": [time for n in numbers for time in (str(events[n].start), str(events[n].end), None)],
@@ -78,10 +78,10 @@ def timeline_figure(
         canvas,
         span,
         traces,
-        yaxis=log_axis(title, np.array(list(heights.values())), fixedrange=True),
+        yaxis=log_axis(title, np.array(list(heights.values())), fixedrange=True, tickformat="~s" if measure == "volume" else "~g"),
         shapes=[_gap(event, theme.gap) for event in events.values() if event.kind == "gap"],
         showlegend=True,
-        margin=canvas.margin | {"t": 40 if canvas.narrow else 20},
+        margin=canvas.margin_under_legend([name for name in groups if groups[name]]),
         meta={"link": link},
     )
 

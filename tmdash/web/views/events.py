@@ -152,7 +152,7 @@ def _chosen(page: Page) -> Children:
     span = Span(matrix, max(finding.first - margin, 0), min(finding.stop + margin, len(matrix.times)))
     moments = moment_changes(page, finding.first, finding.stop)
     links = {flow: target("/flows", flow=flow + 1, **moments) for flow in finding.flows[:MOST_FLOWS_DRAWN]}
-    canvas = page.canvas(max(height_for(len(links)), 240))
+    canvas = page.canvas(max(height_for(len(links)), 240 if page.screen.narrow else 400))
     mark = time_mark(canvas, span, (event.start.astype(datetime), event.end.astype(datetime)))
     if len(links) > 1:
         baseline = study.result.deterministic
