@@ -28,13 +28,18 @@ def departures(
     down &= down.mean(axis=1, keepdims=True) < 0.2
     # Other flows' bursts can lift the baseline, and staying under such a one is no drop.
     low = traffic < expected
+    # Noise grows with traffic. Cube roots even that out, and give a fall to nothing its due weight.
+    in_roots = np.nan_to_num(np.cbrt(traffic) - np.cbrt(np.maximum(baseline, 0)), copy=False)
+    level = np.nanmean(np.abs(baseline), axis=1)
+    threshold_in_roots = np.cbrt(level + threshold) - np.cbrt(level)
     found = []
     for sign in (1, -1):
         swing = sign * departure
         marked = swing > limit if sign > 0 else ((swing > limit) & low) | down
         flow, first, stop = stretches(marked, max(BRIDGE_SECONDS // interval_seconds, 1), BRIDGED_SHARE)
         volume = reduce_over(np.add, swing, flow, first, stop)
-        unusualness = volume / yardsticks(swing, threshold, flow, stop - first)
+        usual = yardsticks(sign * in_roots, threshold_in_roots, flow, stop - first)
+        unusualness = reduce_over(np.add, sign * in_roots, flow, first, stop) / usual
         found.append(Runs(flow, first, stop, sign * volume, unusualness).take(volume > 0))
     return Runs.joined(found)
 

@@ -78,7 +78,12 @@ def timeline_figure(
         canvas,
         span,
         traces,
-        yaxis=log_axis(title, np.array(list(heights.values())), fixedrange=True, tickformat="~s" if measure == "volume" else "~g"),
+        yaxis=log_axis(
+            title,
+            np.array(list(heights.values())),
+            fixedrange=True,
+            tickformat="~s" if measure == "volume" else "~g",
+        ),
         shapes=[_gap(event, theme.gap) for event in events.values() if event.kind == "gap"],
         showlegend=True,
         margin=canvas.margin_under_legend([name for name in groups if groups[name]]),
