@@ -5,6 +5,7 @@ import platform
 import time
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from tmdash.workspace.folder import data_folder
 from tmdash.workspace.workspace import Workspace
@@ -29,6 +30,14 @@ def timed(function, *arguments, repeats=5, **options):
         result = function(*arguments, **options)
         best = min(best, time.perf_counter() - started)
     return best, result
+
+
+def thin_svd_seconds(x, repeats=5):
+    """On one thread or on all, whichever is quicker."""
+    filled = np.nan_to_num(x)
+    with threadpool_limits(1):
+        alone, _ = timed(np.linalg.svd, filled, full_matrices=False, repeats=repeats)
+    return min(alone, timed(np.linalg.svd, filled, full_matrices=False, repeats=repeats)[0])
 
 
 def geometric_mean(values):
