@@ -2,11 +2,17 @@
 
 import os
 import platform
+import shutil
+import tempfile
 import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
+import psutil
 from threadpoolctl import threadpool_limits
 
+from tests.servers import TMDASH, running
 from tmdash.workspace.folder import data_folder
 from tmdash.workspace.workspace import Workspace
 
@@ -38,6 +44,27 @@ def thin_svd_seconds(x, repeats=5):
     with threadpool_limits(1):
         alone, _ = timed(np.linalg.svd, filled, full_matrices=False, repeats=repeats)
     return min(alone, timed(np.linalg.svd, filled, full_matrices=False, repeats=repeats)[0])
+
+
+@contextmanager
+def scratch_folder(with_weeks=False):
+    """A data folder with an empty cache."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if with_weeks:
+            shutil.copytree(data_folder() / "weeks", Path(scratch, "weeks"))
+        yield Path(scratch)
+
+
+def timed_command(*arguments):
+    """The seconds that a tmdash command takes, and the peak of its processes' memory in MB."""
+    started, peak = time.perf_counter(), 0
+    with running([*TMDASH, *map(str, arguments)]) as (process, log):
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(one.memory_info().rss for one in [process, *process.children()]))
+            time.sleep(0.02)
+        assert process.returncode == 0, log.read_text()
+    return f"{time.perf_counter() - started:.1f}", f"{peak / 1e6:,.0f}"
 
 
 def geometric_mean(values):

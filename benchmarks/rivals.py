@@ -1,4 +1,4 @@
-"""Other ways to a robust decomposition. Each takes the standardised matrix and our answer, and gives A and E."""
+"""Other robust decompositions. Each takes the standardised matrix and our answer, and gives A and E."""
 
 import math
 from importlib.util import find_spec
@@ -11,11 +11,16 @@ def plain_algorithm_1(z, ours):
     a = e = last_a = last_e = np.zeros_like(z)
     pace = last_pace = 1.0
     while True:
-        ahead_a, ahead_e = (now + (last_pace - 1) / pace * (now - last) for now, last in ((a, last_a), (e, last_e)))
+        ahead_a, ahead_e = (
+            now + (last_pace - 1) / pace * (now - last) for now, last in ((a, last_a), (e, last_e))
+        )
         step = (z - ahead_a - ahead_e) / 2
         left, values, right = np.linalg.svd(ahead_a + step, full_matrices=False)
         last_a, a = a, left * np.maximum(values - ours.mu / 2, 0) @ right
-        last_e, e = e, np.sign(ahead_e + step) * np.maximum(np.abs(ahead_e + step) - ours.lam * ours.mu / 2, 0)
+        last_e, e = (
+            e,
+            np.sign(ahead_e + step) * np.maximum(np.abs(ahead_e + step) - ours.lam * ours.mu / 2, 0),
+        )
         last_pace, pace = pace, (1 + math.sqrt(4 * pace**2 + 1)) / 2
         both = a + e - ahead_a - ahead_e
         subgradient = math.hypot(*(np.linalg.norm(2 * move + both) for move in (ahead_a - a, ahead_e - e)))

@@ -21,7 +21,9 @@ def against_svd():
         seconds, result = timed(tmdash.decompose, x, repeats=7)
         assert result.converged
         ratios.append(seconds / svd)
-        rows.append([name, f"{1000 * seconds:.0f}", f"{seconds / svd:.1f}", result.iterations, f"{result.gap:.0e}"])
+        rows.append(
+            [name, f"{1000 * seconds:.0f}", f"{seconds / svd:.1f}", result.iterations, f"{result.gap:.0e}"]
+        )
     rows.append(["Geometric mean", "", f"{geometric_mean(ratios):.1f}", "", ""])
     print_table("The solver", ["Week", "ms", "Thin SVDs", "Iterations", "Gap"], rows)
 
@@ -50,7 +52,9 @@ def hard_cases():
     weeks = list(paper_weeks().values())
     with_gaps = [real_week(f"geant/2005-{day}").values for day in ("02-21", "02-28", "03-21")]
     cases = {"GEANT's three weeks with gaps": (with_gaps, 1, 1)}
-    cases |= {f"{share:.0%} of cells hidden": ([hidden(x, share) for x in weeks], 1, 1) for share in (0.1, 0.3)}
+    cases |= {
+        f"{share:.0%} of cells hidden": ([hidden(x, share) for x in weeks], 1, 1) for share in (0.1, 0.3)
+    }
     multiples = [(lam, mu) for lam in (0.25, 1, 4) for mu in (0.25, 1, 4) if (lam, mu) != (1, 1)]
     cases |= {f"λ × {lam}, μ × {mu}": (weeks, lam, mu) for lam, mu in multiples}
     rows = []
@@ -61,5 +65,7 @@ def hard_cases():
             seconds, result = timed(tmdash.decompose, x, lam=lam * usual_lam, mu=mu * usual_mu, repeats=2)
             ratios.append(seconds / thin_svd_seconds(x))
             converged += result.converged
-        rows.append([name, f"{geometric_mean(ratios):.1f}", f"{max(ratios):.1f}", f"{converged} of {len(ratios)}"])
+        rows.append(
+            [name, f"{geometric_mean(ratios):.1f}", f"{max(ratios):.1f}", f"{converged} of {len(ratios)}"]
+        )
     print_table("Hard cases", ["Case", "Thin SVDs, mean", "Worst week", "Converged"], rows)

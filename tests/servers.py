@@ -50,7 +50,7 @@ def running(command, environment=None):
                 with suppress(psutil.NoSuchProcess):
                     member.kill()
             process.wait()
-            print(log.read_text())
+            print(log.read_text(), file=sys.stderr)
 
 
 class Server:

@@ -1,79 +1,81 @@
-"""The default solver: L-BFGS on A's factors, with proximal steps that set the rank.
-
-The search runs in float32 for as long as that makes headway. Only the float64 certificate can end it.
-"""
+"""The default solver. It runs in float32 while that makes headway, and only the certificate ends it."""
 
 import dataclasses
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
 from tmdash.analysis.sigma import row_medians
-from tmdash.analysis.solvers.huber import Factors, HuberLoss
 from tmdash.analysis.solvers.problem import Problem, Solution, certify
 from tmdash.analysis.solvers.progress import Progress
-from tmdash.analysis.solvers.search import Search
+from tmdash.analysis.solvers.splitting import Splitting
+from tmdash.analysis.solvers.subspace import Factors
+from tmdash.arrays import Floats
 
-STAGE_RATIO = 4.0
-STAGE_GAP = 1e-2
+# The last proximal step gains at least this much.
+POLISH_GAIN = 2.0
+MOST_FLOAT32_STEPS = 60
+MOST_STEPS_UNCHECKED = 9
+MEDIAN_SAMPLES = 100
 
 
 def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> Solution:
     """Stop once the duality gap is at most tol, even with the weight of huge readings capped."""
-    factors = _medians(problem)
+    ones, medians = np.ones(len(problem.z)), _medians(problem)
     if problem.z.shape[0] >= problem.z.shape[1]:
-        return _solve_tall(problem, factors, tol, max_iter, progress)
+        return _solve_tall(problem, Factors.outer(ones, medians), tol, max_iter, progress)
     observed = None if problem.observed is None else np.ascontiguousarray(problem.observed.T)
     tall = dataclasses.replace(problem, z=np.ascontiguousarray(problem.z.T), observed=observed)
-    found = _solve_tall(tall, Factors(factors.right, factors.left), tol, max_iter, progress)
+    found = _solve_tall(tall, Factors.outer(medians, ones), tol, max_iter, progress)
     return dataclasses.replace(found, low_rank=found.low_rank.T, sparse=found.sparse.T, noise=found.noise.T)
 
 
 def _solve_tall(problem: Problem, start: Factors, tol: float, max_iter: int, progress: Progress) -> Solution:
-    search = Search(problem, start, max_iter, progress)
-    for easing in _easings(search.loss, start):
-        search.ease(easing)
-        search.run(STAGE_GAP)
-    search.ease(1.0)
-    exact = False
-    while True:
-        estimate = search.run(tol, exact, report=True)
-        solution = _finish(problem, search.factors, search.iteration, tol)
-        if solution.converged or search.exhausted:
-            return solution
-        del solution
-        # Either the warm subspace missed a direction, or float32 has run out of digits.
-        if exact or estimate > tol:
-            search.use_float64()
-        exact = True
-        search.descend(tol / max(estimate, 10 * tol))
+    splitting, target = Splitting(problem, start), POLISH_GAIN * tol
+    gap_per_move, unchecked = math.inf, 0
+    for iteration in range(1, max_iter):
+        splitting.step()
+        unchecked += 1
+        # The gap falls in step with the moves, so it is worked out only when they promise the target.
+        estimate = gap_per_move * splitting.move if splitting.move else 0.0
+        progress.update(iteration, min(estimate, 1.0))
+        if estimate > max(target, splitting.floor) and unchecked < MOST_STEPS_UNCHECKED:
+            continue
+        estimate, unchecked = splitting.estimate_gap(), 0
+        gap_per_move = estimate / splitting.move if splitting.move else math.inf
+        if estimate <= target:
+            solution = _finish(problem, splitting.polished(), iteration + 1, tol)
+            if solution.converged:
+                return solution
+            if solution.gap > 10 * estimate:
+                splitting.subspace.widen()  # it missed a direction
+            target = estimate * min(0.5 * tol / max(solution.gap, tol), 0.5)
+            del solution
+            splitting.use_float64()
+        if estimate <= splitting.floor or iteration >= MOST_FLOAT32_STEPS:
+            splitting.use_float64()
+    return _finish(problem, splitting.polished(), max_iter, tol)
 
 
-def _medians(problem: Problem) -> Factors:
-    """Every flow flat at its median: a start that no outlier can move."""
-    z = problem.z if problem.observed is None else np.where(problem.observed, problem.z, np.nan)
-    return Factors(np.ones((len(z), 1)), row_medians(z.T)[:, None])
-
-
-def _easings(loss: HuberLoss, start: Factors) -> Iterator[float]:
-    """Falling multiples of both penalties to solve for first, as a step moves a cell by λμ at most."""
-    residual = loss.residual(start)
-    sample = np.abs(residual[:: max(1, len(residual) // 32)])
-    easing = float(np.median(sample, axis=0).max()) / loss.threshold / STAGE_RATIO
-    while easing > STAGE_RATIO:
-        yield easing
-        easing /= STAGE_RATIO
+def _medians(problem: Problem) -> Floats:
+    """Every flow flat at about its median is a start that no outlier can move."""
+    rows = slice(None, None, max(len(problem.z) // MEDIAN_SAMPLES, 1))
+    z = (
+        problem.z[rows]
+        if problem.observed is None
+        else np.where(problem.observed[rows], problem.z[rows], np.nan)
+    )
+    return np.nan_to_num(row_medians(z.T))
 
 
 def _finish(problem: Problem, factors: Factors, iteration: int, tol: float) -> Solution:
-    """Form the three parts from a proximal step's factors, and certify them."""
-    left, right = (np.asarray(factor, dtype=np.float64) for factor in factors)
-    low_rank = left @ right.T
+    """Form the three parts, and certify them."""
+    low_rank = factors.left @ factors.right.T
     sparse = problem.residual(low_rank)
     noise = np.clip(sparse, -problem.threshold, problem.threshold)
     sparse -= noise
     # Never below ‖UVᵀ‖*, and equal to it for orthogonal factors.
-    nuclear_norm = float(np.linalg.norm(left, axis=0) @ np.linalg.norm(right, axis=0))
+    nuclear_norm = float(np.linalg.norm(factors.left, axis=0) @ np.linalg.norm(factors.right, axis=0))
     certificate = certify(problem, low_rank, nuclear_norm, sparse, noise)
     converged = certificate.strict_gap <= tol
-    return Solution(low_rank, sparse, noise, factors.rank, iteration, converged, certificate.gap)
+    return Solution(low_rank, sparse, noise, len(factors.values), iteration, converged, certificate.gap)

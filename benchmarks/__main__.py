@@ -1,0 +1,22 @@
+"""`python -m benchmarks [PART…]` measures everything, or the named parts. See docs/performance.md."""
+
+import sys
+
+from benchmarks import dashboard, imports, scale, solver
+from benchmarks.common import machine
+
+PARTS = {
+    "solver": solver.against_svd,
+    "rivals": solver.against_rivals,
+    "hard": solver.hard_cases,
+    "tenfold": scale.tenfold,
+    "hundred": scale.hundred_nodes,
+    "dashboard": dashboard.actions,
+    "imports": imports.imports,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"There is no part {min(unknown)}. Choose from {', '.join(PARTS)}.")
+print(machine())
+for name in sys.argv[1:] or PARTS:
+    PARTS[name]()

@@ -1,0 +1,95 @@
+"""The dashboard in Chromium, from the click to the drawn picture."""
+
+import time
+from contextlib import contextmanager
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.common import print_table, scratch_folder
+from tests.browser.visitor import Visitor
+from tests.servers import QUIET_BROWSER, chromium_path, serving
+from tmdash.web.views import VIEWS
+
+# `tmdash.go` is all that a click on a link does. The last frame is the one that paints.
+GO = """async (to) => {
+    const frame = () => new Promise(requestAnimationFrame);
+    performance.clearResourceTimings();
+    const started = performance.now();
+    tmdash.go(to);
+    while (document.documentElement.dataset.ready !== "true") await frame();
+    await frame();
+    const bytes = performance.getEntriesByType("resource").reduce((sum, one) => sum + one.decodedBodySize, 0);
+    return [(performance.now() - started) / 1000, bytes];
+}"""
+REPEATS = 5
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(playwright), args=QUIET_BROWSER)
+
+
+@contextmanager
+def browsing(folder, week):
+    with chromium() as browser, serving(folder) as server:
+        user = Visitor(browser, server.url)
+        user.page.set_default_timeout(300_000)
+        user.open(f"/?week={week}")
+        yield user.drawn()
+        assert user.faults == []
+
+
+def go(user, to):
+    user.page.wait_for_timeout(200)
+    return user.page.evaluate(GO, to)
+
+
+def views(user):
+    """For each view: the seconds of a first and a second visit, and the most kB sent, uncompressed."""
+    paths = [view.path for view in VIEWS[1:] + VIEWS[:1]]
+    first, again = ({path: go(user, f".{path}") for path in paths} for _ in range(2))
+    return {
+        path: [
+            f"{first[path][0]:.2f}",
+            f"{again[path][0]:.2f}",
+            f"{max(first[path][1], again[path][1]) / 1000:.0f}",
+        ]
+        for path in paths
+    }
+
+
+def actions_on(week, neighbour, day):
+    def typical(steps):
+        return f"{median(go(user, to)[0] for to in steps):.2f}"
+
+    with scratch_folder(with_weeks=True) as folder, browsing(folder, neighbour) as user:
+        times = {"A week never decomposed": typical([f"?week={week}"])}
+        times["A new λ"] = typical(f"?lam={1 + step / 50}" for step in range(1, REPEATS + 1))
+        go(user, "?lam=")
+        visits = [go(user, f"?week={name}")[0] for _ in range(REPEATS) for name in (neighbour, week)]
+        times["A cached week"] = f"{median(visits[1::2]):.2f}"
+        times["A zoom"] = typical(f"?start={day}T0{hour}:00&end={day}T20:00" for hour in range(REPEATS))
+        go(user, "./flows?start=&end=")
+        times["Another flow"] = typical(f"?flow={flow}" for flow in range(50, 50 + REPEATS))
+        go(user, "./compare")
+        times["Another k"] = typical(f"?k={k}" for k in range(6, 6 + REPEATS))
+        times["The largest view, in kB"] = max((measures[2] for measures in views(user).values()), key=int)
+    with scratch_folder(with_weeks=True) as folder, chromium() as browser:
+        user, started = Visitor(browser, ""), time.perf_counter()
+        with serving(folder) as server:
+            user.page.goto(f"{server.url}/?week={week}")
+            user.drawn()
+            times["From the command to the first picture"] = f"{time.perf_counter() - started:.1f}"
+    return times
+
+
+def actions():
+    x01, y01 = (
+        actions_on("abilene/X01", "abilene/X02", "2004-03-03"),
+        actions_on("geant/Y01", "geant/Y02", "2005-03-30"),
+    )
+    print_table(
+        "The dashboard, in seconds", ["Action", "X01", "Y01"], [[name, x01[name], y01[name]] for name in x01]
+    )
