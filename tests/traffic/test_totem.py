@@ -81,3 +81,14 @@ def test_entities_are_refused(encoding):
 def test_bad_files_are_refused_with_their_cause(files, cause):
     with pytest.raises(TmdashError, match=cause):
         joined(files)
+
+
+def test_the_publishers_plain_form_reads_like_any_other():
+    plain = (
+        '<TrafficMatrixFile><IntraTM ASID="1"><src id="a"><dst id="b">1.5</dst> <dst id="a">2</dst></src>'
+        '<src id="c"></src>\n<src id="b"><dst id="a">3</dst></src></IntraTM></TrafficMatrixFile>'
+    )
+    for xml in (plain, plain.replace('"', "'")):
+        snapshot = read_totem(xml.encode(), "2005-03-07-04-15.xml")
+        assert (snapshot.origins, snapshot.destinations) == (["a", "a", "b"], ["b", "a", "a"])
+        assert snapshot.values.tolist() == [1500, 2000, 3000]

@@ -5,6 +5,7 @@ import numbers
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,12 +49,12 @@ class Decomposition:
     converged: bool
     gap: float
 
-    @property
+    @cached_property
     def anomaly_cells(self) -> int:
         """How many cells of `anomaly` are not zero."""
         return int(np.count_nonzero(self.anomaly))
 
-    @property
+    @cached_property
     def noise_ratio(self) -> float:
         """‖N‖ / ‖X‖ over the observed cells, or 0 if there is no traffic."""
         observed = ~np.isnan(self.noise)

@@ -3,6 +3,7 @@
 import click
 
 from tmdash.cli.shared import Command, chosen_folder, data_dir_option
+from tmdash.web.forking import start_fork_server
 
 
 @click.command(cls=Command)
@@ -12,6 +13,7 @@ from tmdash.cli.shared import Command, chosen_folder, data_dir_option
 @data_dir_option
 def serve(host: str, port: int, no_browser: bool) -> None:
     """Serve the dashboard."""
+    start_fork_server()
     from tmdash.web import server
     from tmdash.web.config import Config
 

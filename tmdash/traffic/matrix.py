@@ -1,5 +1,6 @@
 """The traffic matrix: values on a regular time grid, with a name for each flow."""
 
+import functools
 import re
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ def flow_label(origin: str, destination: str) -> str:
     return f"{origin}{ARROW}{destination}"
 
 
+@functools.lru_cache(maxsize=50_000)
 def endpoints(label: str) -> tuple[str, str] | None:
     """A flow's origin and destination, or None for a plain link."""
     parts = label.split(ARROW)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
+import orjson
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from tmdash.web import frame
@@ -28,9 +30,10 @@ INDEX = """<!DOCTYPE html>
 
 def create_app(config: Config) -> Dash:
     workspace = config.open_workspace()
+    assets = (checkout_root() or Path(__file__).parents[1]) / "assets"
     app = Dash(
         __name__,
-        assets_folder=str((checkout_root() or Path(__file__).parents[1]) / "assets"),
+        assets_folder=str(assets),
         title="tmdash",
         update_title=None,
         compress=True,
@@ -39,7 +42,11 @@ def create_app(config: Config) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.index_string = INDEX.replace("ICON", app.get_asset_url("favicon.svg"))
+    # An icon with an address would be asked for again at each change of the URL.
+    app.index_string = INDEX.replace(
+        "ICON", f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}"
+    )
+    app.server.config["COMPRESS_LEVEL"] = 1
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace))
     _connect_page(app, config, workspace)
@@ -72,7 +79,18 @@ def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
     )
     def show(request: dict[str, Any], page: dict[str, Any] | None) -> list[Any]:
         rendering = render(config, workspace, request, page["keys"] if page else {})
-        return [rendering.page, *[rendering.slots.get(slot, no_update) for slot in SLOTS]]
+        slots = _as_plain_data(rendering.slots)
+        return [rendering.page, *[slots.get(slot, no_update) for slot in SLOTS]]
+
+
+def _as_plain_data(slots: dict[str, Any]) -> Any:
+    """Dash would walk the components in Python, which takes longer than building them."""
+
+    def plain(value: Any) -> Any:
+        return value.to_plotly_json() if hasattr(value, "to_plotly_json") else value.tolist()
+
+    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+    return orjson.loads(orjson.dumps(slots, plain, options))
 
 
 def _connect_lane(app: Dash, config: Config, lane: str) -> None:

@@ -6,6 +6,7 @@ from dash import dcc, html
 
 from tmdash.traffic.public import PUBLIC_SETS
 from tmdash.web.components import (
+    GRAPH_CONFIG,
     attributes,
     choice,
     download_link,
@@ -62,7 +63,14 @@ def layout() -> Children:
         "page",
         *[f"{lane}-{role}" for lane in LANES for role in ("job", "progress", "result", "cancel")],
     ]
-    return html.Div([header, main, *[dcc.Store(id=store) for store in stores]])
+    # A chart from the start makes the browser load plotly.js while the first job runs.
+    warm_up = html.Div(
+        dcc.Graph(
+            figure={"data": [], "layout": {"width": 50, "height": 50}}, config=GRAPH_CONFIG, responsive=False
+        ),
+        hidden=True,
+    )
+    return html.Div([header, main, warm_up, *[dcc.Store(id=store) for store in stores]])
 
 
 def _status(lane: str) -> Children:

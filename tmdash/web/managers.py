@@ -3,11 +3,11 @@
 from contextlib import suppress
 from typing import Any
 
-import multiprocess
 import psutil
 from dash import DiskcacheManager
 
 from tmdash.web.config import Config
+from tmdash.web.forking import start_fork_server
 from tmdash.workspace.cache import open_cache, private_folder
 
 DIED = "The job stopped unexpectedly. It may have been killed, or have run out of memory."
@@ -17,12 +17,7 @@ class LocalManager(DiskcacheManager):
     """A job's handle is "pid_start_ticket": a pid alone may pass to another process."""
 
     def __init__(self, config: Config) -> None:
-        # A plain fork hangs if another thread is inside BLAS, and a spawn takes a second for its imports.
-        if "forkserver" in multiprocess.get_all_start_methods():
-            multiprocess.set_start_method("forkserver", force=True)
-            multiprocess.set_forkserver_preload(["tmdash.cli", "tmdash.web.app"])
-        else:
-            multiprocess.set_start_method("spawn", force=True)
+        start_fork_server()
         folder = private_folder(config.folder / "cache") / "jobs"
         super().__init__(open_cache(folder, eviction_policy="none"))
 

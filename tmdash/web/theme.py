@@ -38,6 +38,8 @@ class Theme:
             "gridcolor": self.grid,
             "linecolor": self.grid,
             "zerolinecolor": self.grid,
+            # Measuring each label for overflow takes a fifth of a redraw.
+            "ticklabeloverflow": "allow",
             "tickfont": {"color": self.muted, "size": 11},
             "title": {"font": {"color": self.muted, "size": 11}, "standoff": 6},
         }

@@ -1,6 +1,7 @@
 """TOTEM's XML format, in which GEANT is published: one file for each interval."""
 
 import re
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import PurePath
 from xml.etree import ElementTree
@@ -13,24 +14,29 @@ from tmdash.traffic.readers.xml import parse_xml
 
 _BITS_PER_SECOND_IN = {"bps": 1.0, "kbps": 1e3, "mbps": 1e6, "gbps": 1e9}
 _DEFAULT_UNIT = "kbps"
+_PLAIN_MATRIX = re.compile(
+    rb'<IntraTM(?: ASID="\d+")?>'
+    rb'((?:\s*+<src id="\w++">(?:\s*+<dst id="\w++">[\d.]++</dst>)*+\s*+</src>)*+)\s*+</IntraTM>'
+)
 _TIME_IN_NAME = re.compile(r"(\d{4}-\d\d-\d\d)-(\d\d)-?(\d\d)(?!\d)")
 
 
 def read_totem(xml: bytes, name: str) -> Snapshot:
     """One file's readings. The time is the one in its `info` block, or else the one in its `name`."""
-    root = parse_xml(xml, name)
+    shell, plain = _without_plain_readings(xml)
+    root = parse_xml(shell, name)
     matrices = root.findall("IntraTM")
     if root.tag != "TrafficMatrixFile" or len(matrices) != 1:
         raise TmdashError(f"{name} is not a TOTEM traffic matrix: it needs exactly one IntraTM element.")
     origins: list[str] = []
-    readings: list[ElementTree.Element] = []
+    destinations: list[str] = []
+    texts: list[str] = []
     try:
-        for source in matrices[0].findall("src"):
-            row = source.findall("dst")
-            origins += [source.attrib["id"]] * len(row)
-            readings += row
-        destinations = [reading.attrib["id"] for reading in readings]
-        values = np.array([float(reading.text or "") for reading in readings])
+        for origin, row, readings in _plain_rows(plain) if plain else _parsed_rows(matrices[0]):
+            origins += [origin] * len(row)
+            destinations += row
+            texts += readings
+        values = np.fromiter(map(float, texts), float, len(texts))
     except KeyError as error:
         raise TmdashError(f"{name} has a src or dst element without an id.") from error
     except ValueError as error:
@@ -39,6 +45,27 @@ def read_totem(xml: bytes, name: str) -> Snapshot:
     return Snapshot(
         name, _time(root, name), origins, destinations, values * factor, _duration(root, name), factor
     )
+
+
+def _without_plain_readings(xml: bytes) -> tuple[bytes, str]:
+    """Readings in the publisher's own plain form are cut out: splitting them is quicker than parsing."""
+    # In a comment, a DOCTYPE or an instruction, the pattern could match what is no element.
+    found = b"<!" not in xml and xml.count(b"<?") <= 1 and _PLAIN_MATRIX.search(xml)
+    if not found or xml.count(b"<IntraTM") != 1:
+        return xml, ""
+    return xml[: found.start(1)] + xml[found.end(1) :], found[1].decode()
+
+
+def _plain_rows(plain: str) -> Iterator[tuple[str, list[str], list[str]]]:
+    for source in plain.replace('">', '"').replace("</dst>", '"').split('<src id="')[1:]:
+        parts = source.split('"')
+        yield parts[0], parts[2::3], parts[3::3]
+
+
+def _parsed_rows(matrix: ElementTree.Element) -> Iterator[tuple[str, list[str], list[str]]]:
+    for source in matrix.findall("src"):
+        row = source.findall("dst")
+        yield source.attrib["id"], [one.attrib["id"] for one in row], [one.text or "" for one in row]
 
 
 def time_in_name(name: str) -> np.datetime64 | None:

@@ -8,7 +8,9 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import BinaryIO
 
 from tmdash.errors import TmdashError
@@ -78,14 +80,42 @@ def naming_damage(name: str) -> Iterator[None]:
 
 
 def blocks(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[bytes]:
-    content = _decompressed(stream)
+    start = stream.tell()
+    slow = stream.read(len(_BZIP2)) == _BZIP2
+    stream.seek(start)
+    content = (
+        _one_ahead(_bzip2_blocks(stream))
+        if slow
+        else iter(partial(_decompressed(stream).read, _BLOCK_BYTES), b"")
+    )
     size = 0
-    while block := content.read(_BLOCK_BYTES):
+    for block in content:
         size += len(block)
         if size > max_bytes:
             raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
         check_ratio(size, stream.tell(), name)
         yield block
+
+
+def _bzip2_blocks(stream: BinaryIO) -> Iterator[bytes]:
+    """BZ2File works in sips of 8 kB, and beside a busy thread it waits for Python's lock after each."""
+    data = stream.read(_BLOCK_BYTES // 4)
+    while data.startswith(_BZIP2):
+        decompressor = bz2.BZ2Decompressor()
+        while not decompressor.eof:
+            if decompressor.needs_input and not data and not (data := stream.read(_BLOCK_BYTES // 4)):
+                raise EOFError
+            block, data = decompressor.decompress(data, _BLOCK_BYTES), b""
+            yield block
+        data = decompressor.unused_data + stream.read(len(_BZIP2))
+
+
+def _one_ahead(items: Iterator[bytes]) -> Iterator[bytes]:
+    with ThreadPoolExecutor(1) as helper:
+        coming = helper.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = helper.submit(next, items, None)
+            yield item
 
 
 def _decompressed(stream: BinaryIO) -> BinaryIO | io.BufferedIOBase:

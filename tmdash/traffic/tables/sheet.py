@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from operator import itemgetter
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.context import Context, NotTrafficError
@@ -19,8 +20,7 @@ Row = tuple[int, list[str]]
 EXPORT_MARK = "# tmdash "
 OPENING_ROWS = 60
 CHUNK_CELLS = 200_000
-# The first chunk is large, as it decides the decimal mark.
-# Small ones spare the garbage collector: thrice as fast.
+# The first chunk is large, as it decides the decimal mark. Small ones spare the garbage collector.
 LATER_CHUNK_ROWS = 500
 _FOOTERS = {"total", "totals", "sum", "average", "mean", "min", "max"}
 
@@ -31,7 +31,7 @@ class Chunk:
     rows: list[list[str]]
 
     def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        return list(map(itemgetter(index), self.rows))
 
 
 @dataclass
@@ -94,14 +94,21 @@ class Sheet:
     def chunks(self, context: Context) -> Iterator[Chunk]:
         """The rows of data, each as wide as the table."""
         width, first_heading = self.width, self.header[:1]
+
+        def usual(first_cell: str) -> bool:
+            return first_cell[:1].isdigit() and [first_cell] != first_heading
+
         size = max(CHUNK_CELLS // width, 1)
         while batch := list(islice(self.rows, size)):
             size = min(size, LATER_CHUNK_ROWS)
-            usual = [
-                len(row) == width and row[0][:1].isdigit() and row[:1] != first_heading for _, row in batch
-            ]
-            kept = [row for row, plain in zip(batch, usual, strict=True) if plain or self._mend(row, context)]
-            if kept:
+            lines, rows = map(list, zip(*batch, strict=True))
+            if set(map(len, rows)) == {width} and all(map(usual, set(map(itemgetter(0), rows)))):
+                yield Chunk(lines, rows)
+            elif kept := [
+                row
+                for row in batch
+                if (len(row[1]) == width and usual(row[1][0])) or self._mend(row, context)
+            ]:
                 yield Chunk([line for line, _ in kept], [row for _, row in kept])
 
     def _mend(self, numbered: Row, context: Context) -> bool:

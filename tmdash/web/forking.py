@@ -1,0 +1,15 @@
+"""How jobs' processes start. A plain fork hangs if a thread is inside BLAS, and a spawn takes a second."""
+
+
+def start_fork_server() -> None:
+    """Call it early: the fork server then imports on one core while the web server does on another."""
+    import multiprocess
+
+    if "forkserver" not in multiprocess.get_all_start_methods():
+        multiprocess.set_start_method("spawn", force=True)
+        return
+    from multiprocess import forkserver
+
+    multiprocess.set_start_method("forkserver", force=True)
+    multiprocess.set_forkserver_preload(["tmdash.web.warm"])
+    forkserver.ensure_running()
