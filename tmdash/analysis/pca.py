@@ -88,7 +88,11 @@ def principal_components(x: Floats, rank: int | None = None) -> Components:
     measured, means, centred = centre(x)
     with blas_threads_for(x.shape):
         if rank is None:
-            eigenflows, values, _ = np.linalg.svd(centred, full_matrices=False)
+            # A very wide matrix has the eigenflows of its small triangular factor.
+            wide = centred.shape[1] > 2 * centred.shape[0]
+            eigenflows, values, _ = np.linalg.svd(
+                np.linalg.qr(centred.T, "r").T if wide else centred, full_matrices=False
+            )
         else:
             # Flows differ in size by decades, so each gets an equal say in finding the range.
             sizes = np.linalg.norm(centred, axis=0)[:, None]
