@@ -5,8 +5,7 @@ from tmdash.cli import serve
 if __name__ == "__main__":
     serve()
 elif __name__ != "__mp_main__":  # a background job imports this file too, and needs no app
+    from tmdash.cli.run import config_from_environment
     from tmdash.web.app import create_app
-    from tmdash.web.config import Config
-    from tmdash.workspace.folder import data_folder
 
-    server = create_app(Config(data_folder())).server
+    server = create_app(config_from_environment()).server

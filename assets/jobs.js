@@ -4,6 +4,7 @@
   const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
   const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
   const SETTLE_MS = 120;
+  const QUEUED_MS = 2000;
   let tickets = 0;
 
   class Lane {
@@ -26,11 +27,21 @@
     }
 
     start(job) {
+      this.leave();
       this.job = job;
       this.ticket = `${tab}/${this.name}/${++tickets}`;
       this.steps = 0;
-      this.show("running", "Starting…");
+      const { ticket } = this;
+      const message = this.show("running", "Starting…").querySelector(".message");
+      setTimeout(() => {
+        if (ticket === this.ticket && message.textContent === "Starting…") message.textContent = "Waiting to start…";
+      }, QUEUED_MS);
       dash_clientside.set_props(`${this.name}-job`, { data: { ...job, ticket: this.ticket } });
+    }
+
+    // Dash can only cancel a job whose start it has heard of, and not from a page that is closing.
+    leave() {
+      if (this.ticket) navigator.sendBeacon(`${tmdash.prefix}_leave?${new URLSearchParams({ ticket: this.ticket })}`);
     }
 
     // A failure that no job caused, so that there is nothing to retry.
@@ -44,6 +55,7 @@
         return void this.show("idle");
       }
       if (this.phase === "running") dash_clientside.set_props(`${this.name}-cancel`, { data: this.ticket });
+      this.leave();
       this.ticket = null;
       this.show(phase, phase === "cancelled" ? "Cancelled." : "");
     }
@@ -90,6 +102,29 @@
     }
   };
 
+  window.addEventListener("pagehide", () => Object.values(lanes).forEach((lane) => lane.leave()));
+
+  // Dash would only log a failed request, and leave the page waiting.
+  const plainFetch = window.fetch;
+  window.fetch = async (address, ...rest) => {
+    const report = (cause) => {
+      if (!String(address).includes("_dash-update-component")) return;
+      const running = Object.values(lanes).filter((lane) => lane.ticket);
+      for (const lane of running.length ? running : [lanes.compute]) {
+        lane.ticket = null;
+        lane.show("failed", cause);
+      }
+    };
+    try {
+      const response = await plainFetch(address, ...rest);
+      if (!response.ok) report(`The server answered with the error ${response.status}. Its log may say why.`);
+      return response;
+    } catch (error) {
+      if (error.name !== "AbortError") report("The server does not answer. Check that tmdash is still running.");
+      throw error;
+    }
+  };
+
   callbacks.jobProgressed = (progress) => void (progress && triggered().progressed(progress));
   callbacks.jobEnded = (result) => void (result && triggered().ended(result));
 
@@ -105,7 +140,12 @@
       return;
     }
     const lane = laneOf(button.closest(".status").id);
-    if (act === "retry") lane.start(lane.job);
+    if (act === "retry" && lane === lanes.compute) {
+      // The page says anew what it lacks.
+      lane.job = null;
+      lane.show("idle");
+      tmdash.refresh();
+    } else if (act === "retry") lane.start(lane.job);
     else lane.cancel(act === "cancel" ? "cancelled" : "idle");
   });
 })();

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import dashboard, imports, scale, solver
+from benchmarks import dashboard, imports, load, scale, solver
 from benchmarks.common import machine
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     "hundred": scale.hundred_nodes,
     "dashboard": dashboard.actions,
     "imports": imports.imports,
+    "load": load.load,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

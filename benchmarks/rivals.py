@@ -1,6 +1,8 @@
 """Other robust decompositions. Each takes the standardised matrix and our answer, and gives A and E."""
 
+import io
 import math
+from contextlib import redirect_stdout
 from importlib.util import find_spec
 
 import numpy as np
@@ -44,7 +46,8 @@ def skpcp(z, ours):
 def rpca(z, ours):
     from rpca import RobustPCA
 
-    fitted = RobustPCA(n_components=ours.rank, verbose=False).fit(z)
+    with redirect_stdout(io.StringIO()):
+        fitted = RobustPCA(n_components=ours.rank, verbose=False).fit(z)
     return fitted.low_rank_, fitted.sparse_
 
 

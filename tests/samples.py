@@ -26,3 +26,12 @@ def as_wide_csv(matrix):
         for time, row in zip(matrix.times, matrix.values, strict=True)
     )
     return "\n".join([",".join(["time", *(f"{flow} (bit/s)" for flow in matrix.flows)]), *rows])
+
+
+def study_job(week="demo/backbone-1", **settings):
+    return {"kind": "study", "week": week, "settings": settings}
+
+
+def endless_job(mu=0.1):
+    """Thousands of the paper's iterations at a high rank: far longer than any test waits."""
+    return study_job("demo/continental-1", solver="apg", lam=10, mu=mu)

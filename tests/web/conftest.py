@@ -3,6 +3,7 @@ from plotly.io.json import to_json_plotly
 
 from tmdash.web.config import Config
 from tmdash.web.jobs import run_job
+from tmdash.web.leases import Lease
 from tmdash.web.render import render
 
 
@@ -17,6 +18,7 @@ def shown(workspace):
             rendering = render(config, workspace, request, {})
             if not rendering.page["job"]:
                 return to_json_plotly(rendering.slots)
+            Lease(workspace.store, "t").renew()
             assert not run_job(config, rendering.page["job"] | {"ticket": "t"}, lambda _: None).get("error")
         raise AssertionError("The page keeps asking for jobs")
 

@@ -91,7 +91,7 @@ def principal_components(x: Floats, rank: int | None = None) -> Components:
             # A very wide matrix has the eigenflows of its small triangular factor.
             wide = centred.shape[1] > 2 * centred.shape[0]
             eigenflows, values, _ = np.linalg.svd(
-                np.linalg.qr(centred.T, "r").T if wide else centred, full_matrices=False
+                np.transpose(np.linalg.qr(centred.T, "r")) if wide else centred, full_matrices=False
             )
         else:
             # Flows differ in size by decades, so each gets an equal say in finding the range.

@@ -4,13 +4,13 @@ import click
 
 from tmdash.cli.analyse import decompose, events, tables
 from tmdash.cli.data import fetch, import_files, list_weeks, remove
-from tmdash.cli.run import serve
+from tmdash.cli.run import serve, worker
 from tmdash.cli.shared import data_dir_option
 
 __all__ = ["main", "serve"]
 
 
-@click.group(commands=[serve, fetch, import_files, list_weeks, remove, decompose, events, tables])
+@click.group(commands=[serve, worker, fetch, import_files, list_weeks, remove, decompose, events, tables])
 @click.version_option(package_name="tmdash")
 @data_dir_option
 def main() -> None:

@@ -10,8 +10,9 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from tmdash.web import frame
 from tmdash.web.config import Config
+from tmdash.web.guards import guard
 from tmdash.web.jobs import Outcome, run_job
-from tmdash.web.managers import LocalManager
+from tmdash.web.managers import BrokerManager, LocalManager, Supervision
 from tmdash.web.page import Job
 from tmdash.web.render import render
 from tmdash.web.routes import routes
@@ -28,7 +29,7 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(config: Config) -> Dash:
+def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     workspace = config.open_workspace()
     assets = (checkout_root() or Path(__file__).parents[1]) / "assets"
     app = Dash(
@@ -38,7 +39,9 @@ def create_app(config: Config) -> Dash:
         update_title=None,
         compress=True,
         suppress_callback_exceptions=True,
-        background_callback_manager=LocalManager(config),
+        url_base_pathname=config.prefix,
+        background_callback_manager=manager
+        or (BrokerManager if config.broker else LocalManager)(config, workspace.store),
         shared_storage=None,
         enable_mcp=False,
     )
@@ -48,10 +51,11 @@ def create_app(config: Config) -> Dash:
     )
     app.server.config["COMPRESS_LEVEL"] = 1
     app.layout = frame.layout()
-    app.server.register_blueprint(routes(config, workspace))
+    app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
     _connect_page(app, config, workspace)
     for lane in frame.LANES:
         _connect_lane(app, config, lane)
+    guard(app, config)
     return app
 
 

@@ -13,3 +13,11 @@ def start_fork_server() -> None:
     multiprocess.set_start_method("forkserver", force=True)
     multiprocess.set_forkserver_preload(["tmdash.web.warm"])
     forkserver.ensure_running()
+
+
+def kill_jobs() -> None:
+    """Python would wait for them at its exit. The fork server ends by itself once they have."""
+    import multiprocess
+
+    for job in multiprocess.active_children():
+        job.kill()

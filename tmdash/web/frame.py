@@ -151,7 +151,11 @@ def exports(page: Page) -> Children:
 
 
 def offers_real_sets(page: Page) -> bool:
-    return page.entry.synthetic and all(entry.synthetic for entry in page.listing.entries)
+    return (
+        not page.config.read_only
+        and page.entry.synthetic
+        and all(entry.synthetic for entry in page.listing.entries)
+    )
 
 
 def notices(page: Page, problems: Sequence[str], view: View) -> Children:

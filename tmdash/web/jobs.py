@@ -3,13 +3,16 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from tmdash.errors import TmdashError
-from tmdash.web.config import Config
+from tmdash.web.config import READ_ONLY, Config
+from tmdash.web.leases import Lease
 from tmdash.web.page import Job
 from tmdash.web.state import State
 from tmdash.wording import count
+from tmdash.workspace.cache import ResultStore
 from tmdash.workspace.importing import name_after, save
 from tmdash.workspace.lab import Plant
 from tmdash.workspace.study import Settings
@@ -26,8 +29,9 @@ REPORT_EVERY_SECONDS = 0.1
 class Reporter:
     """A job's `Progress`. The page is drawn again whenever `steps` rises."""
 
-    def __init__(self, ticket: str, set_progress: Callable[[list[Any]], None]) -> None:
+    def __init__(self, store: ResultStore, ticket: str, set_progress: Callable[[list[Any]], None]) -> None:
         self.steps = 0
+        self._store = store
         self._ticket = ticket
         self._set_progress = set_progress
         self._last_report = time.monotonic()
@@ -38,10 +42,26 @@ class Reporter:
             self._set_progress([report])
             self._last_report = time.monotonic()
 
+    def turn(self) -> AbstractContextManager[None]:
+        return self._store.turn(lambda: self("Waiting for a free core", 0))
+
+
+def refuse_if_read_only(config: Config, kind: str) -> None:
+    if config.read_only and kind not in COMPUTING:
+        raise TmdashError(READ_ONLY)
+
 
 def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None]) -> Outcome:
     try:
-        outcome = TASKS[job["kind"]](config.open_workspace(), job, Reporter(job["ticket"], set_progress))
+        workspace = config.open_workspace()
+        lease, reporter = (
+            Lease(workspace.store, job["ticket"]),
+            Reporter(workspace.store, job["ticket"], set_progress),
+        )
+        if not lease.wanted:
+            raise TmdashError("The job was cancelled before it started.")
+        with lease.held(remote=bool(config.broker)):
+            outcome = TASKS[job["kind"]](workspace, job, reporter)
     except TmdashError as error:
         outcome = {"error": str(error)}
     except MemoryError:
@@ -58,26 +78,28 @@ def _settings(job: Job) -> Settings:
 
 def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
-    workspace.study(entry, _settings(job)).get(progress)
-    workspace.findings(entry, _settings(job)).get(progress)
+    workspace.study(entry, _settings(job)).get(progress, progress.turn)
+    workspace.findings(entry, _settings(job)).get(progress, progress.turn)
     return {}
 
 
 def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
-    workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"]).get(progress)
+    workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"]).get(
+        progress, progress.turn
+    )
     return {}
 
 
 def _pca(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.pca(workspace.catalogue.entry(job["week"])).get(progress)
+    workspace.pca(workspace.catalogue.entry(job["week"])).get(progress, progress.turn)
     return {}
 
 
 def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entries = [workspace.catalogue.entry(week) for week in job["weeks"]]
     failures = []
-    for result in workspace.summaries(entries, _settings(job), progress):
+    for result in workspace.summaries(entries, _settings(job), progress, progress.turn):
         progress.steps += 1
         if isinstance(result, TmdashError):
             failures.append(str(result))
@@ -85,7 +107,9 @@ def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
+    # A download mostly waits for the network, so it takes no core's turn.
+    with workspace.store.lock("download", lambda: progress("Waiting for another download", 0)):
+        results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
     stored = [result for result in results if isinstance(result, str)]
     failures = list(dict.fromkeys(str(result) for result in results if not isinstance(result, str)))
     message = f"Stored {count(len(stored), 'week')}." if stored else ""
@@ -95,7 +119,7 @@ def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _preview(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.preview(job["upload"], job["corrections"]).get(progress)
+    workspace.preview(job["upload"], job["corrections"]).get(progress, progress.turn)
     return {}
 
 
@@ -103,7 +127,8 @@ def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     state, uploads = State.from_query(job["state"])[0], workspace.uploads
     token = state.upload or ""
     name = state.name or name_after(uploads.files(token)[0].name)
-    reading = uploads.read(token, state.corrections, progress)
+    with progress.turn():
+        reading = uploads.read(token, state.corrections, progress)
     stored = save(workspace.catalogue, reading, name, state.whole, job["replace"])
     uploads.discard(token)
     return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": "?upload="}

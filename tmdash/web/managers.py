@@ -1,54 +1,141 @@
-"""Dash's background callback manager, set up so that jobs start quickly and end safely."""
+"""Dash's two background callback managers, under one rule: every job ends, and its page learns how."""
 
+import base64
+import json
+import logging
+import time
 from contextlib import suppress
 from typing import Any
 
 import psutil
-from dash import DiskcacheManager
+from dash import CeleryManager, DiskcacheManager
+from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from tmdash.errors import TmdashError
 from tmdash.web.config import Config
 from tmdash.web.forking import start_fork_server
-from tmdash.workspace.cache import open_cache, private_folder
+from tmdash.web.jobs import refuse_if_read_only
+from tmdash.web.leases import Lease
+from tmdash.wording import duration
+from tmdash.workspace.cache import ResultStore, open_cache, private_folder, writing_to
 
-DIED = "The job stopped unexpectedly. It may have been killed, or have run out of memory."
+log = logging.getLogger(__name__)
+
+DIED = "The job stopped unexpectedly. It may have been killed, or have run out of memory or disk space."
+
+Handle = dict[str, Any]
+"""What the browser holds of a job. Dash signs it."""
 
 
-class LocalManager(DiskcacheManager):
-    """A job's handle is "pid_start_ticket": a pid alone may pass to another process."""
+class Supervision(BaseBackgroundCallbackManager):
+    """Goes before one of Dash's managers, which starts the job and carries its messages."""
 
-    def __init__(self, config: Config) -> None:
-        start_fork_server()
-        folder = private_folder(config.folder / "cache") / "jobs"
-        super().__init__(open_cache(folder, eviction_policy="none"))
+    config: Config
+    store: ResultStore
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        pid, started = super().call_job_fn(key, job_fn, args, context), 0.0
-        with suppress(psutil.NoSuchProcess):
-            started = psutil.Process(pid).create_time()
-        return f"{pid}_{started}_{args[0]['ticket']}"
-
-    def terminate_job(self, job: str | None) -> None:
-        with suppress(psutil.NoSuchProcess):
-            if process := _process(job):
-                process.kill()
+        handle: Handle = {"ticket": str(args[0]["ticket"]), "started": time.time()}
+        try:
+            refuse_if_read_only(self.config, args[0]["kind"])
+            Lease(self.store, handle["ticket"]).renew()
+            handle |= self._identify(super().call_job_fn(key, job_fn, args, context))
+        except TmdashError as error:
+            handle["error"] = str(error)
+        except Exception as error:
+            # Dash would leave the page waiting.
+            log.exception("A job could not start")
+            handle["error"] = f"The job could not start: {error!r}."
+        return base64.urlsafe_b64encode(json.dumps(handle).encode()).decode()
 
     def job_running(self, job: str) -> bool:
         """Dash takes a job that has just ended for a cancelled one, so `get_result` alone reports ends."""
         return True
 
     def get_result(self, key: str, job: str | None) -> Any:
-        running = _process(job)
-        result = super().get_result(key, job)
-        if result is self.UNDEFINED and not running:
-            return {"error": DIED, "ticket": (job or "").rpartition("_")[2]}
-        return result
+        handle = _opened(job)
+        error = handle.get("error")
+        try:
+            lost = not error and self._lost(handle)
+            if (result := super().get_result(key, job)) is not self.UNDEFINED:
+                return result
+            if lost:
+                error = DIED
+            elif not error and time.time() - handle["started"] > self.config.time_limit:
+                error = (
+                    f"The job was stopped at this server's time limit of {duration(self.config.time_limit)}."
+                )
+            elif not error and (lease := Lease(self.store, handle["ticket"])).wanted:
+                lease.renew()
+            elif not error:
+                error = "The job was stopped, as this page had not asked for it for a while."
+        except TmdashError as failure:
+            error = str(failure)
+        return {"error": error, "ticket": handle["ticket"]} if error else self.UNDEFINED
+
+    def terminate_job(self, job: str | None) -> None:
+        Lease(self.store, _opened(job)["ticket"]).end()
+
+    def _identify(self, started: Any) -> Handle:
+        return {}
+
+    def _lost(self, handle: Handle) -> bool:
+        return Lease(self.store, handle["ticket"]).holder_lost
 
 
-def _process(job: str | None) -> psutil.Process | None:
-    if job:
-        pid, started, _ = job.split("_", 2)
+class LocalManager(Supervision, DiskcacheManager):
+    def __init__(self, config: Config, store: ResultStore) -> None:
+        start_fork_server()
+        self.config, self.store = config, store
+        folder = private_folder(config.folder / "cache") / "jobs"
+        cache = open_cache(folder, eviction_policy="none")
+        with writing_to(folder):
+            cache.expire()
+        DiskcacheManager.__init__(self, cache)
+
+    def terminate_job(self, job: str | None) -> None:
         with suppress(psutil.NoSuchProcess):
-            process = psutil.Process(int(pid))
-            if process.create_time() == float(started) and process.status() != psutil.STATUS_ZOMBIE:
-                return process
+            if process := _process(_opened(job)):
+                process.kill()
+        super().terminate_job(job)
+
+    def _identify(self, started: int) -> Handle:
+        """A pid alone may pass to another process."""
+        with suppress(psutil.NoSuchProcess):
+            return {"pid": started, "born": psutil.Process(started).create_time()}
+        return {}
+
+    def _lost(self, handle: Handle) -> bool:
+        return _process(handle) is None
+
+
+class BrokerManager(Supervision, CeleryManager):
+    def __init__(self, config: Config, store: ResultStore) -> None:
+        from celery import Celery
+
+        self.config, self.store = config, store
+        celery = Celery("tmdash", broker=config.broker, backend=config.broker)
+        celery.conf.update(
+            task_default_queue="tmdash",
+            # Dash stores the results itself.
+            task_ignore_result=True,
+            # A job that a busy worker had set aside would be lost with it.
+            worker_disable_prefetch=True,
+            worker_prefetch_multiplier=1,
+            broker_connection_retry_on_startup=True,
+        )
+        CeleryManager.__init__(self, celery)
+
+
+def _opened(job: str | None) -> Handle:
+    if not job:
+        return {"ticket": "", "error": DIED}
+    handle: Handle = json.loads(base64.urlsafe_b64decode(job))
+    return handle
+
+
+def _process(handle: Handle) -> psutil.Process | None:
+    with suppress(psutil.NoSuchProcess, KeyError):
+        process = psutil.Process(handle["pid"])
+        if process.create_time() == handle["born"] and process.status() != psutil.STATUS_ZOMBIE:
+            return process
     return None

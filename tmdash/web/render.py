@@ -39,6 +39,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     view = _view_at(request["path"], problems)
     listing = workspace.catalogue.listing()
     entry = _entry(workspace, listing, state.week, problems)
+    problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
     state = state.but(week=entry.id)
     if state.versus:
         state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
@@ -68,7 +69,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         "views": Panel(lambda _: frame.view_links(VIEWS, view)),
         "exports": Panel(frame.exports) if view.needs_study else None,
         # A refused value must not stay in its box.
-        "settings": Panel(frame.settings, revision=problems and request["serial"]),
+        "settings": Panel(frame.settings, revision=bool(problems) and request["serial"]),
         "notices": Panel(lambda page: frame.notices(page, problems, view), revision=(problems, weeks)),
     }
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.

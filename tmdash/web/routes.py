@@ -11,10 +11,11 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from tmdash.errors import TmdashError
 from tmdash.web.components import target
-from tmdash.web.config import Config
+from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.fitting import fitted
 from tmdash.web.flow_controls import moment_changes
 from tmdash.web.heatmaps import PARTS, heatmap_of
+from tmdash.web.leases import Lease
 from tmdash.web.page import Page
 from tmdash.web.state import State
 from tmdash.web.views import VIEWS
@@ -77,6 +78,8 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
 
     @blueprint.post("/_upload")
     def upload() -> Response:
+        if config.read_only:
+            return Response(READ_ONLY, 403, mimetype="text/plain")
         request.max_content_length, request.max_form_parts = MOST_REQUEST_BYTES, MOST_FILES
         try:
             files = [(file.filename or "", file.stream) for file in request.files.getlist("files")]
@@ -84,6 +87,12 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
             limit = f"The page takes up to {MOST_BYTES / 1e6:g} MB or {MOST_FILES} files at once."
             return Response(limit, 413, mimetype="text/plain")
         return Response(workspace.uploads.receive(files or abort(400)), mimetype="text/plain")
+
+    @blueprint.post("/_leave")
+    def leave() -> Response:
+        """A page that closes gives up its job."""
+        Lease(workspace.store, request.args["ticket"]).end()
+        return Response(status=204)
 
     return blueprint
 

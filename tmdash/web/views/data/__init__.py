@@ -6,6 +6,7 @@ from dash import html
 
 from tmdash.traffic.public import PUBLIC_SETS
 from tmdash.web.components import card, intro, job_button, link, notice, target, toolbar
+from tmdash.web.config import READ_ONLY
 from tmdash.web.page import Children, Page, Panel, View
 from tmdash.web.views.data import upload
 from tmdash.wording import count, day, duration
@@ -16,7 +17,7 @@ def panels(page: Page) -> list[Panel]:
     listing = page.listing
     return [
         Panel(_intro, revision=listing),
-        *upload.panels(page),
+        *([Panel(lambda _: notice(READ_ONLY))] if page.config.read_only else upload.panels(page)),
         Panel(_own_sets, uses=["remove"], revision=listing),
         *[Panel(partial(_public_set, name), 6, ["remove"], listing) for name in PUBLIC_SETS],
         Panel(_demo),
@@ -26,8 +27,7 @@ def panels(page: Page) -> list[Panel]:
 def _intro(page: Page) -> Children:
     real = sum(not entry.synthetic for entry in page.listing.entries)
     finding = f"{count(real, 'measured week')} and {len(page.listing.of(DEMO))} synthetic ones are at hand."
-    skipped = [notice(problem, "problem") for problem in page.listing.problems]
-    return [intro(page, "Which data do I have, and how do I add more?", finding, of_week=False), *skipped]
+    return intro(page, "Which data do I have, and how do I add more?", finding, of_week=False)
 
 
 def _public_set(name: str, page: Page) -> Children:
@@ -37,7 +37,7 @@ def _public_set(name: str, page: Page) -> Children:
     body = [
         html.P(public.description),
         html.P(f"Credit: {public.credit}", className="small"),
-        toolbar(button),
+        None if page.config.read_only else toolbar(button),
         _weeks(entries),
     ]
     return (
@@ -52,6 +52,8 @@ def _own_sets(page: Page) -> Children:
 
 def _removable(page: Page, name: str, title: str, body: list[Children]) -> Children:
     weeks = count(len(page.listing.of(name)), "week")
+    if page.config.read_only:
+        return card(title, body, weeks)
     if page.state.remove == name:
         question = [
             html.Span(f"Remove {name} with its {weeks}? This cannot be undone."),

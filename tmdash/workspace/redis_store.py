@@ -1,0 +1,84 @@
+"""Computed results in Redis, for a server and workers on several machines."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from urllib.parse import urlsplit
+
+from tmdash.errors import TmdashError
+
+try:
+    import redis
+except ImportError as error:
+    raise TmdashError("--broker needs the extra `celery`: pip install '.[celery]'.") from error
+
+KEPT_SECONDS = 30 * 86400
+# A killed holder cannot release its lock, so a lock lasts only while it is renewed.
+LOCK_SECONDS = 8
+RETRY_SECONDS = 0.1
+
+
+class RedisStore:
+    def __init__(self, url: str) -> None:
+        if urlsplit(url).scheme not in ("redis", "rediss"):
+            raise TmdashError("--broker takes an address such as redis://host:6379/0.")
+        # Without the password.
+        self._place = urlsplit(url).netloc.rpartition("@")[2]
+        with self._explaining():
+            self._redis = redis.Redis.from_url(url, socket_connect_timeout=5, socket_timeout=60)
+            self._redis.ping()
+
+    def get(self, key: str) -> bytes | None:
+        with self._explaining():
+            value = self._redis.getex(f"tmdash:{key}", ex=KEPT_SECONDS)
+        return value if isinstance(value, bytes) else None
+
+    def set(self, key: str, value: bytes) -> None:
+        with self._explaining():
+            self._redis.set(f"tmdash:{key}", value, ex=KEPT_SECONDS)
+
+    @contextmanager
+    def lock(self, key: str, waiting: Callable[[], None]) -> Iterator[None]:
+        lock = self._redis.lock(f"tmdash:lock:{key}", LOCK_SECONDS, thread_local=False)
+        released = threading.Event()
+
+        def renew() -> None:
+            with suppress(redis.RedisError):
+                while not released.wait(LOCK_SECONDS / 8):
+                    lock.reacquire()
+
+        with self._explaining():
+            while not lock.acquire(blocking=False):
+                waiting()
+                time.sleep(RETRY_SECONDS)
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            released.set()
+            with suppress(redis.RedisError):
+                lock.release()
+
+    def turn(self, waiting: Callable[[], None]) -> AbstractContextManager[None]:
+        """A worker takes no more jobs than it has cores."""
+        return nullcontext()
+
+    def raise_flag(self, name: str, seconds: float) -> None:
+        with self._explaining():
+            self._redis.set(f"tmdash:flag:{name}", b"", px=int(1000 * seconds))
+
+    def lower_flag(self, name: str) -> None:
+        with self._explaining():
+            self._redis.delete(f"tmdash:flag:{name}")
+
+    def has_flag(self, name: str) -> bool:
+        with self._explaining():
+            return bool(self._redis.exists(f"tmdash:flag:{name}"))
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (redis.RedisError, ValueError) as error:
+            raise TmdashError(f"Cannot use Redis at {self._place}: {error}") from error
