@@ -46,7 +46,8 @@ def test_one_request_computes_once_and_a_cancel_spares_the_other_user(server):
 
 
 def test_jobs_past_the_cores_wait_their_turn(tmp_path):
-    one_core = f"import os, tmdash.cli; os.sched_setaffinity(0, [{min(os.sched_getaffinity(0))}]); tmdash.cli.serve()"
+    core = min(os.sched_getaffinity(0))
+    one_core = f"import os, tmdash.cli; os.sched_setaffinity(0, [{core}]); tmdash.cli.serve()"
     with serving(tmp_path, command=[sys.executable, "-c", one_core]) as server:
         tab = Tab(server.url)
         running = until_it_says(tab.start(endless_job()), "iteration")
