@@ -79,8 +79,7 @@ def test_axe_finds_nothing_and_no_view_overflows(visit, server, theme, width):
     found = set()
     for view in VIEWS:
         expect(user.drawn().follow(view.name).page.locator("#compute-status")).to_be_hidden()
-        # A chart is one labelled picture to a screen reader.
-        report = Axe().run(user.drawn().page, {"exclude": [[".chart > div"]]}).response
+        report = Axe().run(user.drawn().page).response
         found |= {(view.path, one["id"], one["nodes"][0]["html"][:150]) for one in report["violations"]}
         assert user.page.evaluate("document.documentElement.scrollWidth") <= width, view.path
     assert found == set()

@@ -1,0 +1,18 @@
+// Dash's dropdown and slider take no accessible name, so they get their control's label once drawn.
+(() => {
+  const tmdash = (window.tmdash ??= {});
+
+  tmdash.labelControls = () => {
+    for (const control of document.querySelectorAll(".control")) {
+      const label = control.querySelector(":scope > .label")?.textContent;
+      if (!label) continue;
+      control.querySelectorAll(".dash-slider-container :is(input, [role=slider])").forEach((part) => (part.ariaLabel = label));
+      const button = control.querySelector("button.dash-dropdown");
+      if (!button) continue;
+      button.setAttribute("aria-description", label);
+      // Dash sends the Tab key through a field that screen readers cannot see.
+      button.tabIndex = 0;
+      control.querySelector(".dash-dropdown-focus-target")?.setAttribute("tabindex", "-1");
+    }
+  };
+})();
