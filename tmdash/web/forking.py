@@ -11,7 +11,8 @@ def start_fork_server() -> None:
     from multiprocess import forkserver
 
     multiprocess.set_start_method("forkserver", force=True)
-    multiprocess.set_forkserver_preload(["tmdash.web.warm"])
+    # Each job imports the main script again, and with it the command line.
+    multiprocess.set_forkserver_preload(["tmdash.cli", "tmdash.web.warm"])
     forkserver.ensure_running()
 
 

@@ -4,7 +4,6 @@ import gc
 
 import numpy as np
 
-import tmdash.cli
 import tmdash.web.app
 
 # A first run loads what the solver imports late. It is too small to wake BLAS's threads.
