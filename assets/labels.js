@@ -1,9 +1,7 @@
 // Dash's dropdown and slider take no accessible name, so they get their control's label once drawn.
 (() => {
-  const tmdash = (window.tmdash ??= {});
-
-  tmdash.labelControls = () => {
-    for (const control of document.querySelectorAll(".control")) {
+  function labelControls() {
+    for (const control of document.getElementsByClassName("control")) {
       const label = control.querySelector(":scope > .label")?.textContent;
       if (!label) continue;
       control.querySelectorAll(".dash-slider-container :is(input, [role=slider])").forEach((part) => (part.ariaLabel = label));
@@ -14,5 +12,8 @@
       button.tabIndex = 0;
       control.querySelector(".dash-dropdown-focus-target")?.setAttribute("tabindex", "-1");
     }
-  };
+  }
+
+  // Their code is loaded late, so they may appear after the rest of the page.
+  new MutationObserver(labelControls).observe(document.body, { childList: true, subtree: true });
 })();

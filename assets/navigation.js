@@ -88,7 +88,6 @@
   function revealOnceDrawn(page) {
     if (page.serial !== serial) return;
     if (!drawn(page)) return void requestAnimationFrame(() => revealOnceDrawn(page));
-    tmdash.labelControls();
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
     restoreFocus();

@@ -81,7 +81,7 @@ def test_a_hit_starts_no_job(visit, server):
 def test_settings_change_the_result_and_reset(visit, server):
     user = visit(server).drawn()
     rank = int(user.text("#rank"))
-    user.page.get_by_text("Settings").click()
+    user.page.get_by_text("Settings", exact=True).click()
     user.page.get_by_label("μ ×").fill("4")
     user.page.keyboard.press("Enter")
     user.page.wait_for_url("**mu=4*")
