@@ -93,7 +93,7 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
     return canvas.figure(
         traces,
         xaxis=_number_axis(len(shares)),
-        yaxis=log_axis("share of the energy, %", shares[visible], tickformat="~g"),
+        yaxis=log_axis("share of the energy, %", shares[visible], tickformat="", exponentformat="power"),
         showlegend=True,
         margin=canvas.margin | {"r": 10, "t": 20},
         meta={"link": link},

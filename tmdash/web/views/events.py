@@ -168,8 +168,9 @@ def _chosen(page: Page) -> Children:
 
     measures = [("From (UTC)", moment(event.start)), ("Until", moment(event.end))]
     if event.direction:
-        measures.append(("Peak", rate(event.peak, matrix.unit)))
-        measures.append(("Baseline", rate(event.baseline, matrix.unit)))
+        measures.append(("Lowest" if event.direction == "drop" else "Peak", rate(event.peak, matrix.unit)))
+        usual = "Baseline on a usual day" if event.kind == "shift" else "Baseline"
+        measures.append((usual, rate(event.baseline, matrix.unit)))
         measures.append(("Volume", signed_volume(event, matrix.unit)))
     onwards = link("Open in Flows", next(iter(links.values()), target("/flows", **moments)), "button")
     below = [html.P(event.description, id="event"), facts(measures, "left plain"), toolbar(onwards)]

@@ -101,7 +101,8 @@ def _law(page: Page) -> Children:
     )
     if _has_bands(page):
         for (name, band), dash in zip(PAPER_BANDS.items(), ("dash", "dot"), strict=True):
-            label = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"
+            formula = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"
+            label = f"{name}'s band" if page.screen.narrow else formula
             curves += [
                 Curve(text, band.b, c, theme.pca, dash) for text, c in ((label, band.low), ("", band.high))
             ]

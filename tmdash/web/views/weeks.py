@@ -93,11 +93,12 @@ def _agreement(weeks: list[Record], name: str) -> Children:
     ]
     if not same:
         return None
-    source = {
-        "table2": "It takes α = 0.025 to repeat them.",
-        "table3": "It takes the paper's solver to repeat them. Its seconds are from another machine.",
-    }
-    text = f"“paper” marks the published figures: {sum(same)} of {len(same)} agree. {source[name]}"
+    text = f"“paper” marks the published figures: {sum(same)} of {len(same)} agree."
+    if not all(same):
+        needed = "α = 0.025" if name == "table2" else "the paper's solver, λ and μ"
+        text += f" It takes {needed} to repeat them all."
+    if name == "table3":
+        text += " The paper's seconds are from another machine."
     return html.P(text, className="small")
 
 

@@ -52,16 +52,22 @@ def _spiky(pca: PcaStudy, leading: int) -> tuple[int, int]:
     return int((deviations > SPIKE_DEVIATIONS).sum()), len(deviations)
 
 
+def _largest_burst(page: Page) -> tuple[int, int]:
+    """Its interval and its flow."""
+    anomaly = page.study.result.anomaly
+    return divmod(int(anomaly.argmax()), int(anomaly.shape[1]))
+
+
 def _intro(page: Page) -> Children:
     study, k = page.study, chosen_k(page)
     (spiky, kept), (spiky_in_a, of_a) = _spiky(page.pca, k), _spiky(study.baseline_pca, k)
     finding: list[Children] = [
         html.B(f"Spiky patterns in “normal”: {spiky} of PCA's {kept}, and {spiky_in_a} of A's first {of_a}. ")
     ]
-    cell = np.unravel_index(study.result.anomaly.argmax(), study.result.anomaly.shape)
+    cell = _largest_burst(page)
     if study.result.anomaly[cell] > 0:
         leaked = (page.pca.split(k)[0][cell] - study.result.deterministic[cell]) / study.departure[cell]
-        flow = link(study.matrix.flows[cell[1]], target(flow=int(cell[1]) + 1))
+        flow = link(study.matrix.flows[cell[1]], target(flow=cell[1] + 1))
         finding += ["Of the largest burst, on ", flow, f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal."]
     finding += [" ", link("Plant one in the lab", target(plant="spike"))]
     return intro(page, "How does PCA differ from Relaxed PCP?", finding)
@@ -75,15 +81,9 @@ def _controls(page: Page) -> Children:
     return toolbar(components, *heatmap_controls(page))
 
 
-def _telling_flow(page: Page) -> int:
-    """The flow behind the first spiky eigenflow: it stays the same while k changes."""
-    spiky = np.flatnonzero(_deviations(page.pca, LEADING) > SPIKE_DEVIATIONS)
-    return int(np.abs(page.pca.components.weights(int(spiky[0]) if spiky.size else 0)).argmax())
-
-
 def _flow(page: Page) -> Children:
     study, theme, k = page.study, page.theme, chosen_k(page)
-    flow = _telling_flow(page) if page.flow is None else page.flow
+    flow = _largest_burst(page)[1] if page.flow is None else page.flow
     lines = [
         Line("Traffic X", study.matrix.values[:, flow], theme.x, 2.6, opacity=0.5),
         Line(f"PCA's normal, k = {k}", page.pca.split(k)[0][:, flow], theme.pca, 1.3),
