@@ -14,6 +14,7 @@ PARTS = {
     "dashboard": dashboard.actions,
     "imports": imports.imports,
     "load": load.load,
+    "soak": lambda: load.load(360),
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

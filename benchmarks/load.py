@@ -10,7 +10,7 @@ from benchmarks.common import PAPER_WEEKS, print_table, scratch_folder
 from tests.client import Tab
 from tests.servers import eventually, serving
 
-USERS, SECONDS, WINDOWS = 20, 120, 4
+USERS, WINDOW_SECONDS = 20, 30
 PAUSE_SECONDS = (1, 4)
 PATHS = ("/", "/compare", "/eigenflows", "/flows", "/events", "/noise")
 
@@ -34,16 +34,16 @@ def browse(url, seed, until):
     return clicks
 
 
-def load():
+def load(duration=120):
     with (
         scratch_folder(with_weeks=True) as folder,
         serving(folder) as server,
         ThreadPoolExecutor(USERS) as pool,
     ):
-        until, memory = time.monotonic() + SECONDS, []
+        until, memory = time.monotonic() + duration, []
         users = [pool.submit(browse, server.url, seed, until) for seed in range(USERS)]
-        for _ in range(WINDOWS):
-            time.sleep(SECONDS / WINDOWS)
+        for _ in range(duration // WINDOW_SECONDS):
+            time.sleep(WINDOW_SECONDS)
             memory.append(server.process.memory_info().rss / 1e6)
         # An error or a hang of any user ends the benchmark here.
         clicks = [click for user in users for click in user.result()]
@@ -53,6 +53,6 @@ def load():
         times = [seconds for seconds, missed in clicks if missed in kinds]
         rows.append([name, len(times), *(f"{value:.2f}" for value in np.percentile(times, (50, 95)))])
     print_table(
-        f"{USERS} users for {SECONDS} s", ["Clicks", "Count", "Median, s", "95th percentile, s"], rows
+        f"{USERS} users for {duration} s", ["Clicks", "Count", "Median, s", "95th percentile, s"], rows
     )
-    print(f"\nThe server's memory every {SECONDS // WINDOWS} s: {', '.join(f'{mb:.0f}' for mb in memory)} MB")
+    print(f"\nThe server's memory every {WINDOW_SECONDS} s: {', '.join(f'{mb:.0f}' for mb in memory)} MB")

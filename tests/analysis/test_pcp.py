@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import tmdash
 from tests.samples import relative_error
+from tmdash.analysis.solvers import fast
 
 SOLVERS = ["fast", "apg"]
 
@@ -36,9 +37,9 @@ def test_planted_parts_are_recovered(solver, shape):
 def test_the_solvers_agree(hidden):
     x = planted()[0]
     x[np.random.default_rng(1).random(x.shape) < hidden] = np.nan
-    fast, apg = (tmdash.decompose(x, solver, tol=1e-8) for solver in SOLVERS)
-    assert relative_error(fast.deterministic, apg.deterministic) < 1e-5
-    assert relative_error(fast.anomaly, apg.anomaly) < 1e-4
+    ours, apg = (tmdash.decompose(x, solver, tol=1e-8) for solver in SOLVERS)
+    assert relative_error(ours.deterministic, apg.deterministic) < 1e-5
+    assert relative_error(ours.anomaly, apg.anomaly) < 1e-4
 
 
 @given(st.integers(0, 1000))
@@ -90,6 +91,22 @@ def test_other_parameters_converge(lam, mu):
     x = planted()[0]
     usual = tmdash.decompose(x)
     assert tmdash.decompose(x, lam=lam * usual.lam, mu=mu * usual.mu).gap <= 1e-6
+
+
+@pytest.mark.parametrize("shape", [(400, 40), (60, 150)], ids=["tall", "wide"])
+@pytest.mark.parametrize("hidden", [0, 0.1])
+def test_reweighting_and_splitting_reach_the_same_optimum(monkeypatch, shape, hidden):
+    rng = np.random.default_rng(2)
+    x = planted(*shape)[0] + rng.normal(0, 3, shape).cumsum(axis=0)
+    x[rng.random(shape) < hidden], x[7, 7] = np.nan, 1e60
+    usual = tmdash.decompose(x)
+    options = {"lam": 4 * usual.lam, "mu": usual.mu / 4, "tol": 1e-8}
+    reweighted = tmdash.decompose(x, **options)
+    assert reweighted.iterations < fast.DEAR_FROM_STEP + fast.MOST_REWEIGHTINGS, "it gave up"
+    monkeypatch.setattr(fast, "MOST_REWEIGHTINGS", 0)
+    split = tmdash.decompose(x, **options)
+    assert reweighted.iterations != split.iterations
+    assert relative_error(reweighted.deterministic, split.deterministic) < 1e-5
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -5,6 +5,7 @@ import pytest
 
 import tmdash
 from tests.samples import PAPER_WEEKS, relative_error
+from tmdash.analysis.pcp import default_parameters
 
 
 @pytest.mark.parametrize("week", PAPER_WEEKS)
@@ -38,3 +39,9 @@ def test_hidden_cells_and_an_absurd_reading_barely_move_the_baseline(real_weeks,
     assert relative_error(tmdash.decompose(hidden).deterministic, baseline) <= 0.06
     x[300, x[300].argmax()] *= 1e9
     assert relative_error(tmdash.decompose(x).deterministic, baseline) <= 0.005
+
+
+def test_a_large_lambda_with_a_small_mu_takes_few_iterations(real_weeks):
+    """The splitting alone takes 300 on this week."""
+    lam, mu = default_parameters(real_weeks["X04"])
+    assert tmdash.decompose(real_weeks["X04"], lam=4 * lam, mu=mu / 4, max_iter=60).converged

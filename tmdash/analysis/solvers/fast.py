@@ -2,13 +2,16 @@
 
 import dataclasses
 import math
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from tmdash.analysis.sigma import row_medians
 from tmdash.analysis.solvers.problem import Problem, Solution, certify
 from tmdash.analysis.solvers.progress import Progress
-from tmdash.analysis.solvers.splitting import Splitting
+from tmdash.analysis.solvers.reweighting import Reweighting
+from tmdash.analysis.solvers.splitting import Splitting, has_moderate_penalties
 from tmdash.analysis.solvers.subspace import Factors
 from tmdash.arrays import Floats
 
@@ -17,6 +20,11 @@ POLISH_GAIN = 2.0
 MOST_FLOAT32_STEPS = 60
 MOST_STEPS_UNCHECKED = 9
 MEDIAN_SAMPLES = 100
+# With λ this many times its default, reweighting takes over if the splitting's steps are dear or many.
+LARGE_LAM = 1.4
+DEAR_RANK_SHARE, DEAR_FROM_STEP = 0.33, 8
+MANY_STEPS, FAR_GAP = 32, 1e-4
+MOST_REWEIGHTINGS = 150
 
 
 def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> Solution:
@@ -33,12 +41,18 @@ def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> So
 def _solve_tall(problem: Problem, start: Factors, tol: float, max_iter: int, progress: Progress) -> Solution:
     splitting, target = Splitting(problem, start), POLISH_GAIN * tol
     gap_per_move, unchecked = math.inf, 0
-    for iteration in range(1, max_iter):
+    iterations, may_reweight = iter(range(1, max_iter)), _has_large_lam(problem)
+    for iteration in iterations:
         splitting.step()
         unchecked += 1
         # The gap falls in step with the moves, so it is worked out only when they promise the target.
         estimate = gap_per_move * splitting.move if splitting.move else 0.0
         progress.update(iteration, min(estimate, 1.0))
+        if may_reweight and _is_slow(splitting.factors, iteration, estimate):
+            may_reweight = False
+            if solution := _reweighted(problem, splitting.factors, tol, iterations, progress):
+                return solution
+            continue
         if estimate > max(target, splitting.floor) and unchecked < MOST_STEPS_UNCHECKED:
             continue
         estimate, unchecked = splitting.estimate_gap(), 0
@@ -55,6 +69,35 @@ def _solve_tall(problem: Problem, start: Factors, tol: float, max_iter: int, pro
         if estimate <= splitting.floor or iteration >= MOST_FLOAT32_STEPS:
             splitting.use_float64()
     return _finish(problem, splitting.polished(), max_iter, tol)
+
+
+def _has_large_lam(problem: Problem) -> bool:
+    share = 1 if problem.observed is None else float(problem.observed.mean())
+    return problem.lam * share * math.sqrt(len(problem.z)) >= LARGE_LAM and has_moderate_penalties(problem)
+
+
+def _is_slow(factors: Factors, iteration: int, gap: float) -> bool:
+    dear = len(factors.values) >= DEAR_RANK_SHARE * len(factors.right)
+    return gap > FAR_GAP and iteration >= (DEAR_FROM_STEP if dear else MANY_STEPS)
+
+
+def _reweighted(
+    problem: Problem, start: Factors, tol: float, iterations: Iterator[int], progress: Progress
+) -> Solution | None:
+    """None if it fails. The splitting, which is sure to converge, then goes on."""
+    reweighting, gap_per_move = Reweighting(problem, start), 0.1
+    for iteration in islice(iterations, MOST_REWEIGHTINGS):
+        if not reweighting.step():
+            break
+        progress.update(iteration, min(gap_per_move * reweighting.move, 1.0))
+        if gap_per_move * reweighting.move <= tol:
+            solution = _finish(problem, reweighting.factors(), iteration, tol)
+            if solution.converged:
+                return solution
+            if not reweighting.move:
+                break
+            gap_per_move = 1.5 * max(solution.gap, tol) / reweighting.move  # a check costs two steps
+    return None
 
 
 def _medians(problem: Problem) -> Floats:

@@ -1,12 +1,16 @@
 """The optimisation problem, its solutions, and the certificate of how good one is."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdash.arrays import Bools, Floats
+
+BLOCK_CELLS = 30_000
+FEWEST_BLOCK_ROWS = 64
 
 
 @dataclass(frozen=True)
@@ -84,3 +88,9 @@ def inner(left: Floats, right: Floats) -> float:
 def spectral_norm(matrix: Floats) -> float:
     gram = matrix.T @ matrix if matrix.shape[0] >= matrix.shape[1] else matrix @ matrix.T
     return math.sqrt(max(np.linalg.eigvalsh(gram)[-1], 0.0))
+
+
+def row_blocks(shape: tuple[int, ...], rank: int) -> Iterator[slice]:
+    """Small enough to stay in the cache, and tall enough for an efficient product of this rank."""
+    height = max(BLOCK_CELLS // shape[1], rank, FEWEST_BLOCK_ROWS)
+    return (slice(first, first + height) for first in range(0, shape[0], height))

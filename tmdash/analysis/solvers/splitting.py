@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tmdash.analysis.solvers.problem import Problem
+from tmdash.analysis.solvers.problem import Problem, row_blocks
 from tmdash.analysis.solvers.subspace import Factors, Reals, Subspace
 
 RELAXATION = 1.7
@@ -20,8 +20,6 @@ STEPS_PER_LONGER_STRETCH = 14
 FLOAT32_CAP = 1e30
 # float32 serves while A's entries stay within this many thresholds, and the penalties are not extreme.
 FLOAT32_RANGE = 1e3
-BLOCK_CELLS = 30_000
-FEWEST_BLOCK_ROWS = 64
 
 
 class Splitting:
@@ -117,9 +115,7 @@ class Splitting:
         return residual
 
     def _row_blocks(self) -> Iterator[slice]:
-        """Small enough to stay in the cache, and tall enough for an efficient product."""
-        height = max(BLOCK_CELLS // self._w.shape[1], len(self.factors.values), FEWEST_BLOCK_ROWS)
-        return (slice(first, first + height) for first in range(0, len(self._w), height))
+        return row_blocks(self._w.shape, len(self.factors.values))
 
     def _blocks_of_a(self) -> Iterator[tuple[slice, Reals]]:
         left = self.factors.left.astype(self._z.dtype, copy=False)
@@ -129,5 +125,8 @@ class Splitting:
 
 def _fits_float32(problem: Problem, start: Factors) -> bool:
     level = np.abs(start.left).max() * np.abs(start.right).max() / problem.threshold
-    moderate = all(1 / FLOAT32_RANGE < value < FLOAT32_RANGE**2 for value in (problem.mu, problem.threshold))
-    return moderate and bool(level < FLOAT32_RANGE)
+    return has_moderate_penalties(problem) and bool(level < FLOAT32_RANGE)
+
+
+def has_moderate_penalties(problem: Problem) -> bool:
+    return all(1 / FLOAT32_RANGE < value < FLOAT32_RANGE**2 for value in (problem.mu, problem.threshold))
