@@ -8,6 +8,7 @@ import threading
 import webbrowser
 from dataclasses import replace
 
+from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from tmdash.errors import TmdashError
@@ -26,6 +27,8 @@ MOST_CONNECTIONS = 500
 def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
     exposed = not is_loopback(host)
     app = create_app(replace(config, any_host=exposed and not config.allowed_hosts))
+    # The views' products are small, and BLAS's idle threads would spin on the cores that jobs need.
+    threadpool_limits(1, "blas")
     # waitress warns whenever a request has to queue, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:

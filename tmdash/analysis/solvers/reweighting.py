@@ -18,8 +18,8 @@ STEPS_PER_WEIGHTING = 3
 POWER_STEPS = 10
 # Of M's largest singular value to μ. The changes are in float32, and past this they would drown in rounding.
 WIDEST_RANGE = 1e6
-# Until the moves are this small beside μ, the weights can do with two digits fewer.
-FINE_MOVE = 1e-6
+# Until the moves are this small, float32 serves, and the weights can do with two digits fewer.
+FINE_MOVE = 3e-6
 
 
 class Reweighting:
@@ -27,6 +27,7 @@ class Reweighting:
         self.move = math.inf
         """How far the last step took the noise, in units of μ."""
         self._problem = problem
+        self._fine = False
         low_rank = start.left @ start.right.T
         self._m: Floats = low_rank + problem.residual(low_rank).clip(-problem.threshold, problem.threshold)
         self._velocity = np.zeros(self._m.shape, np.float32)
@@ -38,17 +39,17 @@ class Reweighting:
         m, mu = self._m, self._problem.mu
         self._velocity *= self._steps_downhill / (self._steps_downhill + 2)
         m += self._velocity
-        values, vectors = right_singular_pairs(m, 10 * mu if self.move > FINE_MOVE else mu)
+        values, vectors = right_singular_pairs(m, mu if self._fine else 10 * mu)
         if values[0] > WIDEST_RANGE * mu:
             return False
         root = vectors * np.sqrt(mu / np.maximum(values, mu))
         weights = root @ root.T
-        lengths = self._step_lengths(weights)
+        lengths: Reals = self._step_lengths(weights).astype(np.float64 if self._fine else np.float32)
         pull = weights * -lengths
-        carry = (pull + np.eye(len(pull))).astype(np.float32)
+        carry = (pull + np.eye(len(pull))).astype(lengths.dtype)
         squares = downhill = 0.0
         for rows in row_blocks(m.shape, len(pull)):
-            change = self._descent(rows, (m[rows] @ pull).astype(np.float32), carry, lengths)
+            change = self._descent(rows, (m[rows] @ pull).astype(lengths.dtype), carry, lengths)
             m[rows] += change
             self._velocity[rows] += change
             change /= lengths
@@ -57,6 +58,7 @@ class Reweighting:
         # Momentum starts again whenever it points uphill.
         self._steps_downhill = self._steps_downhill + 1 if downhill >= 0 else 0
         self.move = math.sqrt(squares) / mu
+        self._fine |= self.move <= FINE_MOVE
         return True
 
     def factors(self) -> Factors:
@@ -72,7 +74,7 @@ class Reweighting:
         if problem.observed is not None:
             bound = bound * problem.observed[rows]
         with np.errstate(over="ignore"):  # an infinite anomaly is clipped like any other
-            sparse = (problem.z[rows] - self._m[rows]).astype(np.float32)
+            sparse = (problem.z[rows] - self._m[rows]).astype(slope.dtype)
 
         def proximal(free: Reals) -> Reals:
             return np.minimum(np.maximum(sparse, free - bound), free + bound)
@@ -82,9 +84,9 @@ class Reweighting:
             change = proximal(change @ carry + slope)
         return change
 
-    def _step_lengths(self, weights: Floats) -> Reals:
+    def _step_lengths(self, weights: Floats) -> Floats:
         """The inverse of the diagonal, shortened so that no direction overshoots."""
         diagonal = weights.diagonal()
         for _ in range(POWER_STEPS):
             self._steepest = weights @ (self._steepest / np.linalg.norm(self._steepest)) / diagonal
-        return np.asarray(1 / (np.linalg.norm(self._steepest) * diagonal), np.float32)
+        return np.asarray(1 / (np.linalg.norm(self._steepest) * diagonal))
