@@ -28,4 +28,4 @@ $(BIN)/pip:
 
 .venv/installed-lint: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[test,lint]'
-	touch $@
+	touch $@ .venv/installed-test

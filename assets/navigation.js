@@ -88,6 +88,7 @@
   function revealOnceDrawn(page) {
     if (page.serial !== serial) return;
     if (!drawn(page)) return void requestAnimationFrame(() => revealOnceDrawn(page));
+    tmdash.spareRedraws();
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
     restoreFocus();

@@ -60,12 +60,23 @@ def views(user):
     }
 
 
+def cold_start(week, neighbour):
+    """From an empty cache and a new browser: the seconds to the week's picture, then to its neighbour's."""
+    with scratch_folder(with_weeks=True) as folder, chromium() as browser:
+        user, started = Visitor(browser, ""), time.perf_counter()
+        with serving(folder) as server:
+            user.page.goto(f"{server.url}/?week={week}")
+            user.drawn()
+            return time.perf_counter() - started, go(user, f"?week={neighbour}")[0]
+
+
 def actions_on(week, neighbour, day):
     def typical(steps):
         return f"{median(go(user, to)[0] for to in steps):.2f}"
 
-    with scratch_folder(with_weeks=True) as folder, browsing(folder, neighbour) as user:
-        times = {"A week never decomposed": typical([f"?week={week}"])}
+    never = median(cold_start(neighbour, week)[1] for _ in range(REPEATS))
+    times = {"A week never decomposed": f"{never:.2f}"}
+    with scratch_folder(with_weeks=True) as folder, browsing(folder, week) as user:
         times["A new λ"] = typical(f"?lam={1 + step / 50}" for step in range(1, REPEATS + 1))
         go(user, "?lam=")
         visits = [go(user, f"?week={name}")[0] for _ in range(REPEATS) for name in (neighbour, week)]
@@ -76,12 +87,8 @@ def actions_on(week, neighbour, day):
         go(user, "./compare")
         times["Another k"] = typical(f"?k={k}" for k in range(6, 6 + REPEATS))
         times["The largest view, in kB"] = max((measures[2] for measures in views(user).values()), key=int)
-    with scratch_folder(with_weeks=True) as folder, chromium() as browser:
-        user, started = Visitor(browser, ""), time.perf_counter()
-        with serving(folder) as server:
-            user.page.goto(f"{server.url}/?week={week}")
-            user.drawn()
-            times["From the command to the first picture"] = f"{time.perf_counter() - started:.1f}"
+    first_picture = median(cold_start(week, neighbour)[0] for _ in range(REPEATS))
+    times["From the command to the first picture"] = f"{first_picture:.1f}"
     return times
 
 

@@ -37,6 +37,8 @@ def test_compare_and_change_k(visit, real_server):
         user.drawn()
     assert "2 of PCA's 2" in user.text("#finding")
     assert user.layout("PCA · Normal")["images"] != before["PCA · Normal"]
+    shown = user.card("PCA · Normal").locator(".imagelayer image").evaluate("image => image.href.baseVal")
+    assert shown == user.layout("PCA · Normal")["images"][0]["source"]
     assert user.layout("A · Baseline")["images"] == before["A · Baseline"]
     user.follow("LOSAng→CHINng")
     expect(user.card("LOSAng→CHINng under both baselines")).to_be_in_viewport()

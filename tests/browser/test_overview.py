@@ -115,7 +115,7 @@ def test_the_theme_switches_and_is_remembered(visit, server):
 
 
 def test_a_slow_job_shows_progress_and_can_be_cancelled_and_retried(visit, server):
-    user = visit(server, "/?week=demo/continental-1&solver=apg&mu=0.5")
+    user = visit(server, "/?week=demo/backbone-1&solver=apg&mu=0.5")
     status = user.page.locator("#compute-status")
     expect(status).to_contain_text("iteration")
     user.press("Cancel")
