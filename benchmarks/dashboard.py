@@ -23,12 +23,15 @@ GO = """async (to) => {
     return [(performance.now() - started) / 1000, bytes];
 }"""
 REPEATS = 5
+# Under Playwright's debugger alone, V8 would parse plotly.js several times over for its stack traces.
+AS_WITHOUT_DEBUGGER = "--js-flags=--no-enable-lazy-source-positions"
 
 
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path(playwright), args=QUIET_BROWSER)
+        flags = [*QUIET_BROWSER, AS_WITHOUT_DEBUGGER]
+        yield playwright.chromium.launch(executable_path=chromium_path(playwright), args=flags)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The commands that keep running."""
 
+import gc
 import re
 from dataclasses import replace
 from typing import Any
@@ -54,8 +55,12 @@ def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
     """Serve the dashboard."""
     if not options["broker"]:
         start_fork_server()
+    # Collecting takes a fifth of this import, and none of it ever becomes garbage.
+    gc.disable()
     from tmdash.web import server
 
+    gc.freeze()
+    gc.enable()
     server.serve(_config(options), host, port, open_browser=not no_browser)
 
 

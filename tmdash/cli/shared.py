@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-from rich import progress as bars
-from rich.console import Console
 
 from tmdash.analysis.pcp import SOLVERS
 from tmdash.errors import TmdashError
@@ -76,6 +74,9 @@ def printable(text: str) -> str:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal. In a log, a line for each tenth of the work."""
+    from rich import progress as bars  # slow to import, and the server needs none
+    from rich.console import Console
+
     console = Console(stderr=True)
     if not console.is_terminal:
         tenths = set()

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import orjson
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
@@ -16,25 +15,21 @@ from tmdash.web.managers import BrokerManager, LocalManager, Supervision
 from tmdash.web.page import Job
 from tmdash.web.render import render
 from tmdash.web.routes import routes
+from tmdash.web.shell import LeanDash, hint_compilation, index_string
 from tmdash.workspace.folder import checkout_root
 from tmdash.workspace.workspace import Workspace
 
 POLL_MILLISECONDS = {"compute": 50, "transfer": 200}
 SLOTS = [*frame.FRAME_SLOTS, *frame.PANEL_SLOTS]
 
-INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
-
 
 def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     workspace = config.open_workspace()
     assets = (checkout_root() or Path(__file__).parents[1]) / "assets"
-    app = Dash(
+    app = LeanDash(
         __name__,
         assets_folder=str(assets),
+        index_string=index_string(assets),
         title="tmdash",
         update_title=None,
         compress=True,
@@ -45,11 +40,8 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    # An icon with an address would be asked for again at each change of the URL.
-    app.index_string = INDEX.replace(
-        "ICON", f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}"
-    )
     app.server.config["COMPRESS_LEVEL"] = 1
+    app.server.after_request(hint_compilation)
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
     _connect_page(app, config, workspace)

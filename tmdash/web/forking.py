@@ -1,5 +1,10 @@
 """How jobs' processes start. A plain fork hangs if a thread is inside BLAS, and a spawn takes a second."""
 
+import os
+
+# A job is short and its memory is all new. Huge pages, kept once freed, spare it most of its page faults.
+MALLOC_TUNING = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x4000000:glibc.malloc.mmap_threshold=0x2000000"
+
 
 def start_fork_server() -> None:
     """Call it early: the fork server then imports on one core while the web server does on another."""
@@ -13,7 +18,11 @@ def start_fork_server() -> None:
     multiprocess.set_start_method("forkserver", force=True)
     # Each job imports the main script again, and with it the command line.
     multiprocess.set_forkserver_preload(["tmdash.cli", "tmdash.web.warm"])
+    tuned_by_user = "GLIBC_TUNABLES" in os.environ
+    os.environ.setdefault("GLIBC_TUNABLES", MALLOC_TUNING)
     forkserver.ensure_running()
+    if not tuned_by_user:
+        del os.environ["GLIBC_TUNABLES"]
 
 
 def kill_jobs() -> None:
