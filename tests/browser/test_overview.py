@@ -115,9 +115,12 @@ def test_the_theme_switches_and_is_remembered(visit, server):
 
 
 def test_a_slow_job_shows_progress_and_can_be_cancelled_and_retried(visit, server):
-    user = visit(server, "/?week=demo/backbone-1&solver=apg&mu=0.5")
+    user = visit(server, "/?week=demo/backbone-1&solver=apg&lam=2&mu=0.25")
     status = user.page.locator("#compute-status")
-    expect(status).to_contain_text("iteration")
+    # `expect` looks up to a second late, by when a quick machine may have finished.
+    user.page.wait_for_function(
+        "() => /iteration/.test(document.querySelector('#compute-status')?.innerText)"
+    )
     user.press("Cancel")
     expect(status).to_contain_text("Cancelled")
     eventually(lambda: not server.jobs())

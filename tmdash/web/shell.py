@@ -1,4 +1,4 @@
-"""The HTML page that the dashboard loads into."""
+"""The HTML page that the dashboard loads into, and the scripts that it loads."""
 
 import re
 from http import HTTPStatus
