@@ -119,7 +119,7 @@ def view_links(views: Sequence[View], current: View) -> Children:
 
 def settings(page: Page) -> Children:
     state = page.state
-    limits = "{:g} to {:g} times the paper's value".format(*MULTIPLE_RANGE)
+    limits = "It takes {:g} to {:g} times the paper's value".format(*MULTIPLE_RANGE)
     return [
         choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
         html.P("Fast finds the optimum and proves it. APG repeats the paper's run, step for step."),
