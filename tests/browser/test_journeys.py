@@ -84,3 +84,15 @@ def test_find_a_flow_by_node_grid_search_and_sorting(visit, real_server):
     assert (
         user.drawn().follow("Flow").card("All flows").locator("tbody a").first.inner_text() == "ATLAng→SNVAng"
     )
+
+
+def test_typing_in_an_open_picker_searches_it(visit, server):
+    user = visit(server, "/flows?week=demo/backbone-1&flow=1").drawn()
+    user.page.locator(".pick-flow button").first.press("Enter")
+    expect(user.page.get_by_role("option").first.locator("input")).to_be_focused()
+    user.page.keyboard.type("103")
+    expect(user.page.get_by_role("option")).to_have_count(1)
+    user.page.keyboard.press("ArrowDown")
+    user.page.keyboard.press("Enter")
+    user.page.wait_for_url("**flow=103*")
+    assert "Rowan→Elm" in user.drawn().text(".pick-flow")

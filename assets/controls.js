@@ -1,5 +1,6 @@
-// Dash's dropdown and slider take no accessible name, so they get their control's label once drawn.
+// What Dash's dropdown and slider lack for keyboards and screen readers.
 (() => {
+  // They take no accessible name, so they get their control's label once drawn.
   function labelControls() {
     for (const control of document.getElementsByClassName("control")) {
       const label = control.querySelector(":scope > .label")?.textContent;
@@ -16,4 +17,10 @@
 
   // Their code is loaded late, so they may appear after the rest of the page.
   new MutationObserver(labelControls).observe(document.body, { childList: true, subtree: true });
+
+  // A dropdown opens with the focus on the chosen option, where typing would do nothing.
+  document.addEventListener("keydown", (event) => {
+    if (!/^\S$/u.test(event.key) || event.ctrlKey || event.metaKey) return;
+    event.target.closest?.(".dash-dropdown-content")?.querySelector(".dash-dropdown-search")?.focus();
+  });
 })();
