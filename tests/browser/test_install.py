@@ -3,10 +3,10 @@ import sys
 
 import dash
 import pytest
-import requests
 from playwright.sync_api import expect
 from plotly.offline import get_plotlyjs
 
+from tests.client import Tab
 from tests.servers import TMDASH, serving
 from tmdash.web.shell import VERSIONS_WITHOUT_POLYFILL
 from tmdash.workspace.folder import checkout_root
@@ -36,6 +36,5 @@ def test_the_stand_in_for_the_polyfill_lets_lazy_components_report_ready(visit, 
 
 def test_plotly_is_sent_whole_after_the_hint_to_compile_it(server):
     address = f"{server.url}/_dash-component-suites/plotly/package_data/plotly.min.js"
-    requests.get(server.url, timeout=30)
-    script = requests.get(address, timeout=30).content.decode()
+    script = Tab(server.url).session.get(address, timeout=30).content.decode()
     assert script.split("\n", 1) == ["//# allFunctionsCalledOnLoad", get_plotlyjs()]

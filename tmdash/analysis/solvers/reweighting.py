@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from tmdash.analysis.solvers.problem import Problem, row_blocks
-from tmdash.analysis.solvers.shrinkage import right_singular_pairs
+from tmdash.analysis.solvers.shrinkage import right_singular_pairs, singular_pairs_above
 from tmdash.analysis.solvers.subspace import Factors, Reals
 from tmdash.arrays import Floats
 
@@ -62,9 +62,7 @@ class Reweighting:
         return True
 
     def factors(self) -> Factors:
-        values, vectors = right_singular_pairs(self._m, self._problem.mu)
-        values = values[values > self._problem.mu]
-        right = vectors[:, : len(values)]
+        values, right = singular_pairs_above(self._m, self._problem.mu)
         return Factors(self._m @ (right * (1 - self._problem.mu / values)), right, values - self._problem.mu)
 
     def _descent(self, rows: slice, slope: Reals, carry: Reals, lengths: Reals) -> Reals:

@@ -23,12 +23,17 @@ def right_singular_pairs(tall: Floats, threshold: float) -> tuple[Floats, Floats
     return values, rows.T
 
 
+def singular_pairs_above(tall: Floats, threshold: float) -> tuple[Floats, Floats]:
+    """Those of `right_singular_pairs` that survive shrinking by the threshold."""
+    values, vectors = right_singular_pairs(tall, threshold)
+    values = values[values > threshold]
+    return values, vectors[:, : len(values)]
+
+
 def shrink_singular_values(matrix: Floats, threshold: float) -> tuple[Floats, Floats]:
     """Soft-threshold the singular values. Give the new matrix and its non-zero singular values."""
     wide = matrix.shape[0] < matrix.shape[1]
-    values, vectors = right_singular_pairs(matrix.T if wide else matrix, threshold)
-    values = values[values > threshold]
-    vectors = vectors[:, : len(values)]
+    values, vectors = singular_pairs_above(matrix.T if wide else matrix, threshold)
     damped = vectors * (1 - threshold / values)
     shrunk = damped @ (vectors.T @ matrix) if wide else (matrix @ vectors) @ damped.T
     return shrunk, values - threshold
