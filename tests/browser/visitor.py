@@ -22,7 +22,9 @@ class Visitor:
         self.page.goto(self.url + address)
 
     def drawn(self):
-        self.page.wait_for_selector("html[data-ready=true]", state="attached")
+        """Wait for the finished page. A view may draw, run a job for more, and draw again."""
+        finished = "html[data-ready=true] #compute-status:not([data-phase=running])"
+        self.page.wait_for_selector(finished, state="attached")
         return self
 
     def follow(self, name):
