@@ -126,7 +126,12 @@
   };
 
   callbacks.jobProgressed = (progress) => void (progress && triggered().progressed(progress));
-  callbacks.jobEnded = (result) => void (result && triggered().ended(result));
+  tmdash.noteEndedJobs = (outputs) => {
+    for (const lane of Object.values(lanes)) {
+      const result = outputs?.[`${lane.name}-result`]?.data;
+      if (result) lane.ended(result);
+    }
+  };
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-job], [data-act]");

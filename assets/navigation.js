@@ -31,7 +31,6 @@
   function request() {
     root.dataset.ready = "false";
     noteFocus();
-    if (shown && studied(shown.query) !== studied(location.search)) root.dataset.panels = "stale";
     requestedSize = size();
     return {
       serial: ++serial,
@@ -78,6 +77,7 @@
   tmdash.set = (changes) => tmdash.go(`?${new URLSearchParams(changes)}`);
 
   function drawn(page) {
+    if (dash_component_api.getLayout("page").props.data?.serial !== page.serial) return false;
     return Object.entries(page.keys).every(([slot, key]) =>
       [...document.querySelectorAll(`#${slot} .chart`)].every(
         (chart) => chart.querySelector(".js-plotly-plot")?._fullLayout?.meta?.key === key,
@@ -88,7 +88,6 @@
   function revealOnceDrawn(page) {
     if (page.serial !== serial) return;
     if (!drawn(page)) return void requestAnimationFrame(() => revealOnceDrawn(page));
-    tmdash.spareRedraws();
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
     restoreFocus();
@@ -120,18 +119,28 @@
 
   callbacks.firstRequest = request;
 
-  callbacks.pageArrived = (page) => {
+  // Once the request is on its way, so that the page is repainted while the server works.
+  tmdash.asked = () => {
+    if (shown && studied(shown.query) !== studied(location.search)) root.dataset.panels = "stale";
+  };
+
+  // Dash tells of an answer before it draws it. A callback would come a frame or two later.
+  tmdash.answered = (outputs) => {
+    if (outputs?.page?.data.serial === serial) pageArrived(outputs.page.data);
+    tmdash.noteEndedJobs(outputs);
+  };
+
+  function pageArrived(page) {
     noteControls(page);
     for (const [slot, key] of Object.entries(page.keys)) {
       document.getElementById(slot).dataset.columns = key.split(":")[0];
     }
-    if (page.serial !== serial) return;
     history.replaceState(null, "", `${tmdash.prefix}${page.path.slice(1)}?${page.query}`);
     document.title = page.title;
     tmdash.need(page.job);
     if (page.blank) root.dataset.panels = "blank";
     else requestAnimationFrame(() => revealOnceDrawn(page));
-  };
+  }
 
   // Dash also calls this when the server redraws a control, which is no reason to go anywhere.
   callbacks.controlChanged = (_, page) => {

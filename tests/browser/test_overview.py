@@ -3,6 +3,8 @@ from playwright.sync_api import expect
 from tests.samples import small_week
 from tests.servers import eventually, serving
 from tmdash.workspace.catalogue import Catalogue
+from tmdash.workspace.study import Settings
+from tmdash.workspace.workspace import Workspace
 
 HEATMAPS = ["X · Traffic", "A · Baseline", "E · Anomalies", "N · Noise"]
 
@@ -114,16 +116,17 @@ def test_the_theme_switches_and_is_remembered(visit, server):
     expect(user.card("X · Traffic")).to_have_css("background-color", "rgb(23, 27, 33)")
 
 
-def test_a_slow_job_shows_progress_and_can_be_cancelled_and_retried(visit, server):
-    user = visit(server, "/?week=demo/backbone-1&solver=apg&lam=2&mu=0.25")
-    status = user.page.locator("#compute-status")
-    # `expect` looks up to a second late, by when a quick machine may have finished.
-    user.page.wait_for_function(
-        "() => /iteration/.test(document.querySelector('#compute-status')?.innerText)"
-    )
-    user.press("Cancel")
-    expect(status).to_contain_text("Cancelled")
-    eventually(lambda: not server.jobs())
+def test_a_waiting_job_says_so_and_can_be_cancelled_and_retried(visit, server):
+    workspace = Workspace(server.folder)
+    study = workspace.study(workspace.catalogue.entry("demo/backbone-1"), Settings(lam=1.25))
+    # While the result is locked, the job cannot end before the click.
+    with workspace.store.lock(study.key, lambda: None):
+        user = visit(server, "/?week=demo/backbone-1&lam=1.25")
+        status = user.page.locator("#compute-status")
+        expect(status).to_contain_text("already being computed")
+        user.press("Cancel")
+        expect(status).to_contain_text("Cancelled")
+        eventually(lambda: not server.jobs())
     expect(user.page.locator(".chart:visible")).to_have_count(0)
     user.press("Retry")
-    assert "apg solver" in user.drawn().text("main")
+    assert "λ × 1.25" in user.drawn().text("main")

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import orjson
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from tmdash.web import frame
@@ -12,10 +11,11 @@ from tmdash.web.config import Config
 from tmdash.web.guards import guard
 from tmdash.web.jobs import Outcome, run_job
 from tmdash.web.managers import BrokerManager, LocalManager, Supervision
+from tmdash.web.markup import for_browser
 from tmdash.web.page import Job
 from tmdash.web.render import render
 from tmdash.web.routes import routes
-from tmdash.web.shell import LeanDash, hint_compilation, index_string
+from tmdash.web.shell import RENDERER, LeanDash, hint_compilation, index_string
 from tmdash.workspace.folder import checkout_root
 from tmdash.workspace.workspace import Workspace
 
@@ -29,7 +29,7 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     app = LeanDash(
         __name__,
         assets_folder=str(assets),
-        index_string=index_string(assets),
+        index_string=index_string(assets, config.prefix),
         title="tmdash",
         update_title=None,
         compress=True,
@@ -40,7 +40,8 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.server.config["COMPRESS_LEVEL"] = 1
+    app.renderer = RENDERER
+    app.server.config.update(COMPRESS_LEVEL=1, COMPRESS_ZSTD_LEVEL=1)
     app.server.after_request(hint_compilation)
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
@@ -57,7 +58,6 @@ def _in_browser(app: Dash, function: str, *dependencies: Any, **options: Any) ->
 
 def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
     _in_browser(app, "firstRequest", Output("request", "data"), Input("panels", "id"))
-    _in_browser(app, "pageArrived", Input("page", "data"), prevent_initial_call=True)
     _in_browser(
         app,
         "controlChanged",
@@ -75,18 +75,8 @@ def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
     )
     def show(request: dict[str, Any], page: dict[str, Any] | None) -> list[Any]:
         rendering = render(config, workspace, request, page["keys"] if page else {})
-        slots = _as_plain_data(rendering.slots)
+        slots = {slot: for_browser(children) for slot, children in rendering.slots.items()}
         return [rendering.page, *[slots.get(slot, no_update) for slot in SLOTS]]
-
-
-def _as_plain_data(slots: dict[str, Any]) -> Any:
-    """Dash would walk the components in Python, which takes longer than building them."""
-
-    def plain(value: Any) -> Any:
-        return value.to_plotly_json() if hasattr(value, "to_plotly_json") else value.tolist()
-
-    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
-    return orjson.loads(orjson.dumps(slots, plain, options))
 
 
 def _connect_lane(app: Dash, config: Config, lane: str) -> None:
@@ -103,4 +93,3 @@ def _connect_lane(app: Dash, config: Config, lane: str) -> None:
         return run_job(config, job, set_progress)
 
     _in_browser(app, "jobProgressed", Input(f"{lane}-progress", "data"), prevent_initial_call=True)
-    _in_browser(app, "jobEnded", Input(f"{lane}-result", "data"), prevent_initial_call=True)

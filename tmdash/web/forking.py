@@ -16,8 +16,7 @@ def start_fork_server() -> None:
     from multiprocess import forkserver
 
     multiprocess.set_start_method("forkserver", force=True)
-    # Each job imports the main script again, and with it the command line.
-    multiprocess.set_forkserver_preload(["tmdash.cli", "tmdash.web.warm"])
+    multiprocess.set_forkserver_preload(["tmdash.web.warm"])
     tuned_by_user = "GLIBC_TUNABLES" in os.environ
     os.environ.setdefault("GLIBC_TUNABLES", MALLOC_TUNING)
     forkserver.ensure_running()

@@ -6,7 +6,6 @@ from dash import dcc, html
 
 from tmdash.traffic.public import PUBLIC_SETS
 from tmdash.web.components import (
-    GRAPH_CONFIG,
     attributes,
     choice,
     download_link,
@@ -63,14 +62,7 @@ def layout() -> Children:
         "page",
         *[f"{lane}-{role}" for lane in LANES for role in ("job", "progress", "result", "cancel")],
     ]
-    # A chart from the start makes the browser load plotly.js while the first job runs.
-    warm_up = html.Div(
-        dcc.Graph(
-            figure={"data": [], "layout": {"width": 50, "height": 50}}, config=GRAPH_CONFIG, responsive=False
-        ),
-        hidden=True,
-    )
-    return html.Div([header, main, warm_up, *[dcc.Store(id=store) for store in stores]])
+    return html.Div([header, main, *[dcc.Store(id=store) for store in stores]])
 
 
 def _status(lane: str) -> Children:
@@ -158,9 +150,9 @@ def offers_real_sets(page: Page) -> bool:
     )
 
 
-def notices(page: Page, problems: Sequence[str], view: View) -> Children:
+def notices(problems: Sequence[str], offer_real_sets: bool) -> Children:
     shown = [notice(problem, "problem") for problem in problems]
-    if offers_real_sets(page) and view.needs_study:
+    if offer_real_sets:
         buttons = [
             job_button(f"Download {public.title}", kind="fetch", dataset=public.name)
             for public in PUBLIC_SETS.values()

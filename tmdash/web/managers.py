@@ -3,6 +3,7 @@
 import base64
 import json
 import logging
+import threading
 import time
 from contextlib import suppress
 from typing import Any
@@ -22,6 +23,9 @@ from tmdash.workspace.cache import ResultStore, open_cache, private_folder, writ
 log = logging.getLogger(__name__)
 
 DIED = "The job stopped unexpectedly. It may have been killed, or have run out of memory or disk space."
+HOLD_SECONDS, GLANCE_SECONDS = 0.25, 0.005
+# A held poll takes one of the server's threads.
+_holding = threading.Semaphore(2)
 
 Handle = dict[str, Any]
 """What the browser holds of a job. Dash signs it."""
@@ -50,6 +54,17 @@ class Supervision(BaseBackgroundCallbackManager):
     def job_running(self, job: str) -> bool:
         """Dash takes a job that has just ended for a cancelled one, so `get_result` alone reports ends."""
         return True
+
+    def get_progress(self, key: str) -> Any:
+        """A poll begins here. Holding it reports the end at once, and spares the page most of its polls."""
+        if _holding.acquire(blocking=False):
+            try:
+                deadline = time.monotonic() + HOLD_SECONDS
+                while not self.result_ready(key) and time.monotonic() < deadline:
+                    time.sleep(GLANCE_SECONDS)
+            finally:
+                _holding.release()
+        return super().get_progress(key)
 
     def get_result(self, key: str, job: str | None) -> Any:
         handle = _opened(job)

@@ -131,6 +131,8 @@ class Panel:
     """The state it sees beyond the week and the settings. It is sent again only when that changes."""
     revision: object = None
     """Anything else whose change calls for sending it again."""
+    of_study: bool = True
+    """False if `uses` and `revision` alone decide what it shows, on any screen."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import hashlib
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from tmdash.web.components import notice
 from tmdash.web.config import Config
 from tmdash.web.fitting import BY_NAME, fitted
 from tmdash.web.page import Children, Page, Panel, PendingError, Screen, View
-from tmdash.web.state import WHAT_IS_STUDIED, State
+from tmdash.web.state import SETTINGS, WHAT_IS_STUDIED, State
 from tmdash.web.theme import THEMES
 from tmdash.web.views import VIEWS
 from tmdash.workspace.catalogue import Entry, Listing
@@ -64,13 +65,15 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         panels = []
 
     weeks = [(known.id, known.digest) for known in listing.entries]
+    offer = view.needs_study and frame.offers_real_sets(page)
+    framing = partial(Panel, of_study=False)
     wanted: dict[str, Panel | None] = {
-        "picker": Panel(frame.picker, revision=weeks),
-        "views": Panel(lambda _: frame.view_links(VIEWS, view)),
-        "exports": Panel(frame.exports) if view.needs_study else None,
+        "picker": framing(frame.picker, uses=["week"], revision=weeks),
+        "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
+        "exports": framing(frame.exports) if view.needs_study else None,
         # A refused value must not stay in its box.
-        "settings": Panel(frame.settings, revision=bool(problems) and request["serial"]),
-        "notices": Panel(lambda page: frame.notices(page, problems, view), revision=(problems, weeks)),
+        "settings": framing(frame.settings, uses=SETTINGS, revision=bool(problems) and request["serial"]),
+        "notices": framing(lambda _: frame.notices(problems, offer), revision=(problems, offer)),
     }
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
     if panels is not None:
@@ -80,17 +83,9 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     for slot, panel in wanted.items():
         keys[slot] = ""
         if panel:
-            own = replace(page, state=page.state.only((*WHAT_IS_STUDIED, *panel.uses)), columns=panel.columns)
-            recipe = (
-                view.path,
-                entry.digest,
-                own.state,
-                screen.theme.name,
-                screen.width,
-                panel.revision,
-                getattr(panel.build, "func", panel.build).__qualname__,
-            )
-            keys[slot] = f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
+            seen = (*WHAT_IS_STUDIED, *panel.uses) if panel.of_study else panel.uses
+            own = replace(page, state=page.state.only(seen), columns=panel.columns)
+            keys[slot] = _key(panel, own, view)
         if keys[slot] != shown.get(slot, ""):
             rendering.slots[slot] = _build(panel, own, keys[slot]) if panel else None
     rendering.page = {
@@ -105,6 +100,13 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         "blank": panels is None,
     }
     return rendering
+
+
+def _key(panel: Panel, page: Page, view: View) -> str:
+    recipe = [getattr(panel.build, "func", panel.build).__qualname__, page.state, panel.revision]
+    if panel.of_study:
+        recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width]
+    return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
 
 
 def _view_at(path: str, problems: list[str]) -> View:

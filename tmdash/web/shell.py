@@ -12,18 +12,29 @@ from flask import Response, request
 # Dash's polyfill for old browsers slows plotly.js down. In these versions assets/generators.js can stand in.
 VERSIONS_WITHOUT_POLYFILL = ("4.5.",)
 POLYFILL = re.compile(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>')
+# Compiling it takes longer than all else, and Dash would ask for it only once the page stands.
+PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js"
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
+<head>
+{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}
+<script id="plotly" async src="PLOTLY"></script>
+</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
+# The hooks are in assets/navigation.js.
+RENDERER = """var renderer = new DashRenderer({
+    request_pre: () => tmdash.asked(),
+    request_post: (_, outputs) => tmdash.answered(outputs),
+});"""
 
-def index_string(assets: Path) -> str:
+
+def index_string(assets: Path, prefix: str) -> str:
     # An icon with an address would be asked for again at each change of the URL.
     icon = f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}"
-    return INDEX.replace("ICON", icon)
+    return INDEX.replace("PLOTLY", prefix + PLOTLY).replace("ICON", icon)
 
 
 class LeanDash(dash.Dash):
@@ -34,6 +45,6 @@ class LeanDash(dash.Dash):
 
 def hint_compilation(response: Response) -> Response:
     """Chromium then compiles plotly.js once and in the background, instead of parsing it over and over."""
-    if request.path.endswith("/plotly.min.js") and response.status_code == HTTPStatus.OK:
+    if request.path.endswith(PLOTLY) and response.status_code == HTTPStatus.OK:
         response.set_data(b"//# allFunctionsCalledOnLoad\n" + response.get_data())
     return response

@@ -154,7 +154,8 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-WHAT_IS_STUDIED = ("week", "solver", "lam", "mu")
+SETTINGS = ("solver", "lam", "mu")
+WHAT_IS_STUDIED = ("week", *SETTINGS)
 TIME_ZOOM = ("start", "end")
 HEATMAP_LOOK = (*TIME_ZOOM, "top", "bottom", "scale", "order")
 SUBJECT = ("flow", "origin", "destination")

@@ -41,7 +41,7 @@ class Theme:
             # Measuring each label for overflow takes a fifth of a redraw.
             "ticklabeloverflow": "allow",
             "tickfont": {"color": self.muted, "size": 11},
-            "title": {"font": {"color": self.muted, "size": 11}, "standoff": 6},
+            "title": {"font": {"color": self.muted, "size": 11}},
         }
         return {
             "layout": {

@@ -123,11 +123,12 @@ def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) 
 
 
 def rate_axis(unit: str, **more: Any) -> dict[str, Any]:
-    return {"tickformat": "~s", "title": {"text": unit_name(unit)}, "fixedrange": True, "nticks": 6} | more
+    return titled(unit_name(unit), tickformat="~s", fixedrange=True, nticks=6) | more
 
 
 def titled(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title}} | more
+    # In the template, the standoff would make plotly measure the labels of untitled axes too.
+    return {"title": {"text": title, "standoff": 6}} | more
 
 
 def log_axis(title: str, values: Floats, **more: Any) -> dict[str, Any]:

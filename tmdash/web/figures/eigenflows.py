@@ -110,7 +110,7 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
             "size": np.where(spiky, 12, 6).tolist(),
             "symbol": np.where(spiky, "triangle-up", "circle-open").tolist(),
         }
-        trace = _dots(name, np.arange(len(values)), packed(values), marker, "%{y:.3s}")
+        trace = _dots(name, np.arange(len(values)), values.tolist(), marker, "%{y:.3s}")
         traces.append(trace | {"mode": "lines+markers", "line": {"color": colour, "width": 1}})
     everything = np.concatenate([values for values, _, _ in spectra.values()])
     kept = {"type": "rect", "yref": "paper", "x0": 0, "x1": k + 0.5, "y0": 0, "y1": 1, "layer": "below"}

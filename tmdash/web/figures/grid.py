@@ -7,7 +7,7 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import endpoints, natural_order
-from tmdash.web.figures.base import Canvas, Figure, as_text, colour_scale
+from tmdash.web.figures.base import Canvas, Figure, as_text, colour_scale, titled
 
 MOST_NODES = 100
 
@@ -52,12 +52,13 @@ def grid_figure(
         named = list(nodes)[:: -(-len(nodes) * 12 // room)]
         labels = {"tickvals": [nodes[node] for node in named], "ticktext": [as_text(n, 9) for n in named]}
         plain = {"type": "category", "showgrid": False, "fixedrange": True, "tickfont": {"size": 10}}
-        return plain | labels | {"title": {"text": title}}
+        return plain | labels | titled(title)
 
     return canvas.figure(
         [trace],
-        xaxis=axis("destination", destinations, canvas.width - 130) | {"tickangle": -90},
-        yaxis=axis("origin", origins, canvas.height - 80) | {"autorange": "reversed"},
+        xaxis=axis("destination", destinations, canvas.width - 130)
+        | {"tickangle": -90, "range": [-0.5, len(destinations) - 0.5]},
+        yaxis=axis("origin", origins, canvas.height - 80) | {"range": [len(origins) - 0.5, -0.5]},
         margin=canvas.margin | {"l": 80, "b": 76},
         shapes=shapes,
         meta={"link": link},

@@ -1,0 +1,8 @@
+// The Dash component that tmdash/web/markup.py folds plain HTML into. An element is [tag, props, ...children].
+(() => {
+  const tmdash = (window.tmdash ??= {});
+  const built = (element) =>
+    Array.isArray(element) ? React.createElement(element[0], element[1], ...element.slice(2).map(built)) : element;
+
+  tmdash.Markup = ({ element }) => built(element);
+})();
