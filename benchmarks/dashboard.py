@@ -23,6 +23,12 @@ GO = """async (to) => {
     return [(performance.now() - started) / 1000, bytes];
 }"""
 REPEATS = 5
+MULTIPLES = {
+    "near the default": (0.8, 0.9, 1.05, 1.1, 1.2),
+    "a quarter to four times": (0.25, 0.5, 1.5, 2, 4),
+}
+# Chromium's own start keeps a core busy for over a second.
+BROWSER_START_SECONDS = 2
 # Under Playwright's debugger alone, V8 would parse plotly.js several times over for its stack traces.
 AS_WITHOUT_DEBUGGER = "--js-flags=--no-enable-lazy-source-positions"
 
@@ -66,7 +72,9 @@ def views(user):
 def cold_start(week, neighbour):
     """From an empty cache and a new browser: the seconds to the week's picture, then to its neighbour's."""
     with scratch_folder(with_weeks=True) as folder, chromium() as browser:
-        user, started = Visitor(browser, ""), time.perf_counter()
+        user = Visitor(browser, "")
+        time.sleep(BROWSER_START_SECONDS)
+        started = time.perf_counter()
         with serving(folder) as server:
             user.page.goto(f"{server.url}/?week={week}")
             user.drawn()
@@ -74,25 +82,27 @@ def cold_start(week, neighbour):
 
 
 def actions_on(week, neighbour, day):
-    def typical(steps):
-        return f"{median(go(user, to)[0] for to in steps):.2f}"
+    """Each action's times in seconds, and the largest view in kB."""
 
-    never = median(cold_start(neighbour, week)[1] for _ in range(REPEATS))
-    times = {"A week never decomposed": f"{never:.2f}"}
+    def seconds(steps):
+        return [go(user, to)[0] for to in steps]
+
+    times = {"A week never decomposed": [cold_start(neighbour, week)[1] for _ in range(REPEATS)]}
     with scratch_folder(with_weeks=True) as folder, browsing(folder, week) as user:
-        times["A new λ"] = typical(f"?lam={1 + step / 50}" for step in range(1, REPEATS + 1))
-        go(user, "?lam=")
-        visits = [go(user, f"?week={name}")[0] for _ in range(REPEATS) for name in (neighbour, week)]
-        times["A cached week"] = f"{median(visits[1::2]):.2f}"
-        times["A zoom"] = typical(f"?start={day}T0{hour}:00&end={day}T20:00" for hour in range(REPEATS))
+        for letter, name in (("λ", "lam"), ("μ", "mu")):
+            for title, multiples in MULTIPLES.items():
+                times[f"A new {letter}, {title}"] = seconds(f"?{name}={multiple}" for multiple in multiples)
+            go(user, f"?{name}=")
+        times["A cached week"] = seconds([f"?week={neighbour}", f"?week={week}"] * REPEATS)[1::2]
+        times["A zoom"] = seconds(f"?start={day}T0{hour}:00&end={day}T20:00" for hour in range(REPEATS))
         go(user, "./flows?start=&end=")
-        times["Another flow"] = typical(f"?flow={flow}" for flow in range(50, 50 + REPEATS))
+        times["Another flow"] = seconds(f"?flow={flow}" for flow in range(50, 50 + REPEATS))
         go(user, "./compare")
-        times["Another k"] = typical(f"?k={k}" for k in range(6, 6 + REPEATS))
-        times["The largest view, in kB"] = max((measures[2] for measures in views(user).values()), key=int)
-    first_picture = median(cold_start(week, neighbour)[0] for _ in range(REPEATS))
-    times["From the command to the first picture"] = f"{first_picture:.1f}"
-    return times
+        times["Another k"] = seconds(f"?k={k}" for k in range(6, 6 + REPEATS))
+        largest = max((measures[2] for measures in views(user).values()), key=int)
+    times["From the command to the first picture"] = [cold_start(week, neighbour)[0] for _ in range(REPEATS)]
+    summaries = {action: f"{median(taken):.2f}, {max(taken):.2f}" for action, taken in times.items()}
+    return summaries | {"The largest view, in kB": largest}
 
 
 def actions():
@@ -101,5 +111,7 @@ def actions():
         actions_on("geant/Y01", "geant/Y02", "2005-03-30"),
     )
     print_table(
-        "The dashboard, in seconds", ["Action", "X01", "Y01"], [[name, x01[name], y01[name]] for name in x01]
+        "The dashboard, in seconds: the median and the slowest",
+        ["Action", "X01", "Y01"],
+        [[name, x01[name], y01[name]] for name in x01],
     )

@@ -55,7 +55,7 @@ def hard_cases():
     cases |= {
         f"{share:.0%} of cells hidden": ([hidden(x, share) for x in weeks], 1, 1) for share in (0.1, 0.3)
     }
-    multiples = [(lam, mu) for lam in (0.25, 1, 2, 4) for mu in (0.25, 1, 4) if (lam, mu) != (1, 1)]
+    multiples = [(lam, mu) for lam in (0.25, 1, 1.25, 2, 4) for mu in (0.25, 1, 4) if (lam, mu) != (1, 1)]
     cases |= {f"λ × {lam}, μ × {mu}": (weeks, lam, mu) for lam, mu in multiples}
     rows = []
     for name, (matrices, lam, mu) in cases.items():

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import tmdash
 from tests.samples import relative_error
 from tmdash.analysis.solvers import fast
+from tmdash.analysis.solvers.expansion import Expansion
+from tmdash.analysis.solvers.splitting import Splitting
 
 SOLVERS = ["fast", "apg"]
 
@@ -95,18 +97,32 @@ def test_other_parameters_converge(lam, mu):
 
 @pytest.mark.parametrize("shape", [(400, 40), (60, 150)], ids=["tall", "wide"])
 @pytest.mark.parametrize("hidden", [0, 0.1])
-def test_reweighting_and_splitting_reach_the_same_optimum(monkeypatch, shape, hidden):
+def test_newton_and_splitting_reach_the_same_optimum(monkeypatch, shape, hidden):
     rng = np.random.default_rng(2)
     x = planted(*shape)[0] + rng.normal(0, 3, shape).cumsum(axis=0)
     x[rng.random(shape) < hidden], x[7, 7] = np.nan, 1e60
     usual = tmdash.decompose(x)
     options = {"lam": 4 * usual.lam, "mu": usual.mu / 4, "tol": 1e-8}
-    reweighted = tmdash.decompose(x, **options)
-    assert reweighted.iterations < fast.DEAR_FROM_STEP + fast.MOST_REWEIGHTINGS, "it gave up"
-    monkeypatch.setattr(fast, "MOST_REWEIGHTINGS", 0)
+    with monkeypatch.context() as only_newton:
+        # The splitting cannot finish without this.
+        only_newton.delattr(Splitting, "polished")
+        newton = tmdash.decompose(x, **options)
+    monkeypatch.setattr(fast, "MOST_NEWTON_ROUNDS", 0)
     split = tmdash.decompose(x, **options)
-    assert reweighted.iterations != split.iterations
-    assert relative_error(reweighted.deterministic, split.deterministic) < 1e-5
+    assert max(newton.gap, split.gap) <= 1e-8
+    assert relative_error(newton.deterministic, split.deterministic) < 1e-5
+
+
+def test_the_expansion_has_the_slope_and_the_curvature_of_its_loss():
+    rng = np.random.default_rng(0)
+    m, mu, cells, tiny = rng.normal(size=(30, 8)), 5.0, np.arange(0, 240, 3), 1e-5
+    change = np.zeros_like(m)
+    change.flat[cells] = rng.normal(size=len(cells))
+    below, here, above = (Expansion(m + side * tiny * change, mu) for side in (-1, 0, 1))
+    assert 0 < len(here.factors().values) < 8
+    assert (above.loss() - below.loss()) / (2 * tiny) == pytest.approx(np.vdot(here.noise(), change))
+    measured = (above.noise() - below.noise()).flat[cells] / (2 * tiny)
+    np.testing.assert_allclose(here.curvature(cells)(change.flat[cells]), measured, atol=1e-5)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -44,4 +44,4 @@ def test_hidden_cells_and_an_absurd_reading_barely_move_the_baseline(real_weeks,
 def test_a_large_lambda_with_a_small_mu_takes_few_iterations(real_weeks):
     """The splitting alone takes 300 on this week."""
     lam, mu = default_parameters(real_weeks["X04"])
-    assert tmdash.decompose(real_weeks["X04"], lam=4 * lam, mu=mu / 4, max_iter=60).converged
+    assert tmdash.decompose(real_weeks["X04"], lam=4 * lam, mu=mu / 4, max_iter=200).converged

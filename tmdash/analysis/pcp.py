@@ -20,7 +20,7 @@ from tmdash.arrays import Bools, Floats
 from tmdash.errors import TmdashError
 
 # Raise this whenever results change: cached decompositions are keyed on it.
-SOLVER_VERSION = 2
+SOLVER_VERSION = 3
 SOLVERS = ("fast", "apg")
 DEFAULT_MAX_ITER = 5000
 

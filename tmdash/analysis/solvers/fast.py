@@ -8,23 +8,25 @@ from itertools import islice
 import numpy as np
 
 from tmdash.analysis.sigma import row_medians
+from tmdash.analysis.solvers.newton import Newton
 from tmdash.analysis.solvers.problem import Problem, Solution, certify
 from tmdash.analysis.solvers.progress import Progress
-from tmdash.analysis.solvers.reweighting import Reweighting
 from tmdash.analysis.solvers.splitting import Splitting, has_moderate_penalties
 from tmdash.analysis.solvers.subspace import Factors
 from tmdash.arrays import Floats
 
-# The last proximal step gains at least this much.
-POLISH_GAIN = 2.0
+# The last proximal step nearly always gains this much.
+POLISH_GAIN = 1.3
 MOST_FLOAT32_STEPS = 60
 MOST_STEPS_UNCHECKED = 9
 MEDIAN_SAMPLES = 100
-# With λ this many times its default, reweighting takes over if the splitting's steps are dear or many.
-LARGE_LAM = 1.4
-DEAR_RANK_SHARE, DEAR_FROM_STEP = 0.33, 8
-MANY_STEPS, FAR_GAP = 32, 1e-4
-MOST_REWEIGHTINGS = 150
+# With λ this many times its default, E is sparse enough for Newton's method to take over from a splitting
+# whose steps are dear, or that gains digits too slowly.
+LARGE_LAM = 1.2
+DEAR_RANK_SHARE, DEAR_FROM_STEP, FAR_GAP = 0.3, 12, 1e-4
+SLOW_FROM_STEP, STEPS_PER_DIGIT = 20, 10
+MOST_NEWTON_ROUNDS = 15
+FIRST_GAP_PER_SLOPE = 0.1
 
 
 def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> Solution:
@@ -41,16 +43,16 @@ def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> So
 def _solve_tall(problem: Problem, start: Factors, tol: float, max_iter: int, progress: Progress) -> Solution:
     splitting, target = Splitting(problem, start), POLISH_GAIN * tol
     gap_per_move, unchecked = math.inf, 0
-    iterations, may_reweight = iter(range(1, max_iter)), _has_large_lam(problem)
+    iterations, may_hand_over = iter(range(1, max_iter)), _has_large_lam(problem)
     for iteration in iterations:
         splitting.step()
         unchecked += 1
         # The gap falls in step with the moves, so it is worked out only when they promise the target.
         estimate = gap_per_move * splitting.move if splitting.move else 0.0
         progress.update(iteration, min(estimate, 1.0))
-        if may_reweight and _is_slow(splitting.factors, iteration, estimate):
-            may_reweight = False
-            if solution := _reweighted(problem, splitting.factors, tol, iterations, progress):
+        if may_hand_over and _is_slow(splitting.factors, iteration, estimate):
+            may_hand_over = False
+            if solution := _by_newton(problem, splitting.factors, tol, iterations, progress):
                 return solution
             continue
         if estimate > max(target, splitting.floor) and unchecked < MOST_STEPS_UNCHECKED:
@@ -78,25 +80,27 @@ def _has_large_lam(problem: Problem) -> bool:
 
 def _is_slow(factors: Factors, iteration: int, gap: float) -> bool:
     dear = len(factors.values) >= DEAR_RANK_SHARE * len(factors.right)
-    return gap > FAR_GAP and iteration >= (DEAR_FROM_STEP if dear else MANY_STEPS)
+    if dear and iteration >= DEAR_FROM_STEP:
+        return gap > FAR_GAP
+    return iteration >= SLOW_FROM_STEP and gap > max(0.1 ** (iteration / STEPS_PER_DIGIT), FAR_GAP)
 
 
-def _reweighted(
+def _by_newton(
     problem: Problem, start: Factors, tol: float, iterations: Iterator[int], progress: Progress
 ) -> Solution | None:
     """None if it fails. The splitting, which is sure to converge, then goes on."""
-    reweighting, gap_per_move = Reweighting(problem, start), 0.1
-    for iteration in islice(iterations, MOST_REWEIGHTINGS):
-        if not reweighting.step():
-            break
-        progress.update(iteration, min(gap_per_move * reweighting.move, 1.0))
-        if gap_per_move * reweighting.move <= tol:
-            solution = _finish(problem, reweighting.factors(), iteration, tol)
+    newton, gap_per_slope = Newton(problem, start), FIRST_GAP_PER_SLOPE
+    for iteration in islice(iterations, MOST_NEWTON_ROUNDS):
+        slope = newton.expand()
+        if gap_per_slope * slope <= tol:
+            solution = _finish(problem, newton.expansion.factors(), iteration, tol)
             if solution.converged:
                 return solution
-            if not reweighting.move:
-                break
-            gap_per_move = 1.5 * max(solution.gap, tol) / reweighting.move  # a check costs two steps
+            gap_per_slope = 1.5 * max(solution.gap, tol) / slope if slope else 0
+        if not 0 < slope < math.inf:
+            break
+        for slope, step in zip(newton.descend(0.7 * tol / gap_per_slope), iterations, strict=False):
+            progress.update(step, min(gap_per_slope * slope, 1.0))
     return None
 
 
