@@ -101,7 +101,8 @@ class Newton:
 
     def _direction(self, lengths: Reals) -> Reals:
         """L-BFGS's two loops, over the cells that are free to move."""
-        direction, free, weights = -self._slope, self._signs != 0, []
+        direction: Reals = -self._slope
+        free, weights = self._signs != 0, []
         for step, response, bend in reversed(self._history):
             weights.append(float(step @ direction) / bend)
             direction -= weights[-1] * response
