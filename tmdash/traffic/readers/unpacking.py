@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -18,6 +19,7 @@ from tmdash.traffic.options import LimitError
 
 # Large, because bzip2 is half as fast when it takes turns with a parser in the processor's cache.
 _BLOCK_BYTES = 1 << 22
+_TURN_SECONDS, _USUAL_TURN_SECONDS = 1e-4, sys.getswitchinterval()
 # Traffic packs 5 to 30 times. The ratio stops a bomb long before it reaches the limit on bytes.
 HIGHEST_RATIO, RATIO_COUNTS_FROM_BYTES = 300, 200_000_000
 _GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
@@ -111,11 +113,21 @@ def _bzip2_blocks(stream: BinaryIO) -> Iterator[bytes]:
 
 
 def _one_ahead(items: Iterator[bytes]) -> Iterator[bytes]:
-    with ThreadPoolExecutor(1) as helper:
+    with _quick_turns(), ThreadPoolExecutor(1) as helper:
         coming = helper.submit(next, items, None)
         while (item := coming.result()) is not None:
             coming = helper.submit(next, items, None)
             yield item
+
+
+@contextmanager
+def _quick_turns() -> Iterator[None]:
+    """A parser that lets go of Python's lock for instants would otherwise starve the thread that waits."""
+    sys.setswitchinterval(_TURN_SECONDS)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(_USUAL_TURN_SECONDS)
 
 
 def _decompressed(stream: BinaryIO) -> BinaryIO | io.BufferedIOBase:
