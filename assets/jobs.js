@@ -3,7 +3,6 @@
   const tmdash = (window.tmdash ??= {});
   const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
   const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const SETTLE_MS = 120;
   const QUEUED_MS = 2000;
   let tickets = 0;
 
@@ -138,9 +137,8 @@
     if (!button) return;
     const { job, act } = button.dataset;
     if (job) {
-      // A box that was just left for this button needs a moment to put its text in the URL.
-      const start = () => lanes.transfer.start({ ...JSON.parse(job), state: location.search });
-      setTimeout(() => lanes.transfer.phase === "running" || start(), SETTLE_MS);
+      tmdash.readBoxes();
+      if (lanes.transfer.phase !== "running") lanes.transfer.start({ ...JSON.parse(job), state: location.search });
       document.getElementById("transfer-status").scrollIntoView({ block: "center" });
       return;
     }

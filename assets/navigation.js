@@ -142,17 +142,27 @@
     else requestAnimationFrame(() => revealOnceDrawn(page));
   }
 
-  // Dash also calls this when the server redraws a control, which is no reason to go anywhere.
-  callbacks.controlChanged = (_, page) => {
-    noteControls(page);
+  function followControls(inputs) {
     const changes = {};
-    for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
+    for (const { id, value } of inputs) {
       if (String(value ?? "") !== String(controls[id.parameter] ?? "")) {
         controls[id.parameter] = value;
         changes[id.parameter] = value ?? "";
       }
     }
     if (Object.keys(changes).length) tmdash.set(changes);
+  }
+
+  // Dash also calls this when the server redraws a control, which is no reason to go anywhere.
+  callbacks.controlChanged = (_, page) => {
+    noteControls(page);
+    followControls(dash_clientside.callback_context.inputs_list[0]);
+  };
+
+  // Dash reports a box some time after it is left, which is too late for the button that it was left for.
+  tmdash.readBoxes = () => {
+    const boxes = [...document.querySelectorAll('#panels input[id^="{"]')];
+    followControls(boxes.map(({ id, value }) => ({ id: JSON.parse(id), value })));
   };
 
   document.addEventListener("click", (event) => {

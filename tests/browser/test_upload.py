@@ -46,3 +46,13 @@ def test_too_large_a_file_is_refused_before_it_is_sent(visit, server, tmp_path):
         file.truncate(MOST_BYTES + 1)
     user = visit(server, "/data").drawn().upload(tmp_path / "huge.csv")
     expect(user.page.locator("#transfer-status")).to_contain_text("up to 500 MB")
+
+
+def test_a_name_typed_just_before_saving_counts_however_slow_the_page_is(visit, server, tmp_path):
+    (tmp_path / "old.csv").write_text(as_wide_csv(small_week()))
+    user = visit(server, "/data").drawn().upload(tmp_path / "old.csv")
+    expect(user.page.get_by_role("button", name="Save", exact=True)).to_be_visible()
+    user.drawn().page.get_by_label("Name", exact=True).fill("new")
+    # A click from a script leaves the focus in the box, so Dash has not heard of the name.
+    user.page.get_by_role("button", name="Save", exact=True).evaluate("button => button.click()")
+    expect(user.page.locator("#transfer-status")).to_contain_text("Open new/")
