@@ -95,7 +95,7 @@
     if (!page.job) scrollWanted = null;
   }
 
-  // A redrawn panel is made anew, which would send a keyboard user back to the top of the page.
+  // A redrawn panel may be made anew, which would send a keyboard user back to the top of the page.
   const nameOf = (element) => element.getAttribute("aria-label") ?? element.textContent;
   function noteFocus() {
     const element = document.activeElement;
