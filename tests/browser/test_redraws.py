@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.servers import eventually
+
 MARKS = """() => [...document.querySelectorAll(".chart")].map((chart) =>
     [...chart.querySelectorAll(".main-svg :is(text, image, .js-line, .point, .shapelayer path)")]
         .map((mark) => ["transform", "x", "y", "width", "d"].map((name) => mark.getAttribute(name)) +
@@ -28,5 +30,6 @@ def test_a_partial_redraw_leaves_nothing_stale(visit, real_server, address, step
         user.drawn()
         anew = visit(real_server, user.page.evaluate("location.pathname + location.search")).drawn()
         assert user.page.evaluate(MARKS) == anew.page.evaluate(MARKS) != before, step
-        assert user.text("body") == anew.text("body"), step
+        # Pickers and sliders are loaded late.
+        eventually(lambda anew=anew: user.text("body") == anew.text("body"))
         anew.page.close()

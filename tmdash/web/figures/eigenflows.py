@@ -110,6 +110,7 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
             "size": np.where(spiky, 12, 6).tolist(),
             "symbol": np.where(spiky, "triangle-up", "circle-open").tolist(),
         }
+        # Packed values would count as new at each k, and be drawn again.
         trace = _dots(name, np.arange(len(values)), values.tolist(), marker, "%{y:.3s}")
         traces.append(trace | {"mode": "lines+markers", "line": {"color": colour, "width": 1}})
     everything = np.concatenate([values for values, _, _ in spectra.values()])
