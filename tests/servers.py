@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -30,6 +31,17 @@ def alive(process):
     return False
 
 
+def family_of(process):
+    return [process, *process.children(recursive=True)] if alive(process) else []
+
+
+def signal_all(processes, sent=signal.SIGKILL):
+    """One process's end may take another with it before that one's turn."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(sent)
+
+
 @contextmanager
 def running(command, environment=None):
     """Start a process outside the checkout, and at the end stop it with everything it started."""
@@ -46,9 +58,7 @@ def running(command, environment=None):
         try:
             yield process, log
         finally:
-            for member in [*process.children(recursive=True), process] if alive(process) else []:
-                with suppress(psutil.NoSuchProcess):
-                    member.kill()
+            signal_all(family_of(process))
             process.wait()
             print(log.read_text(), file=sys.stderr)
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.client import Tab
 from tests.samples import endless_job, study_job
-from tests.servers import TMDASH, eventually, running, serving
+from tests.servers import TMDASH, eventually, family_of, running, serving, signal_all
 
 
 def free_port():
@@ -33,8 +33,7 @@ def test_two_workers_of_which_one_is_killed_in_mid_job(broker, tmp_path):
             assert "Key figures" in tab.open("/?week=demo/backbone-1")
             job.poll()
             assert job.result is None
-            for process in [doomed, *doomed.children(recursive=True)]:
-                process.kill()
+            signal_all(family_of(doomed))
             assert "stopped unexpectedly" in job.outcome()["error"]
 
             retry = tab.start(endless_job())

@@ -8,7 +8,7 @@ import pytest
 
 from tests.client import Tab
 from tests.samples import endless_job, study_job
-from tests.servers import alive, eventually, serving
+from tests.servers import alive, eventually, family_of, serving, signal_all
 from tmdash.workspace.study import Settings
 from tmdash.workspace.workspace import Workspace
 
@@ -84,10 +84,10 @@ def test_the_time_limit_stops_a_job(tmp_path):
 def test_no_process_outlives_the_server(tmp_path, stop):
     with serving(tmp_path) as server:
         until_it_says(Tab(server.url).start(endless_job()), "iteration")
-        family = [server.process, *server.process.children(recursive=True)]
-        # A terminal's Ctrl-C reaches them all.
-        for process in family if stop == signal.SIGINT else family[:1]:
-            process.send_signal(stop)
+        family = family_of(server.process)
+        assert server.jobs()[0] in family
+        # A terminal's Ctrl-C reaches them all at once. Children go first, since they end with their parents.
+        signal_all(reversed(family) if stop == signal.SIGINT else [server.process], stop)
         eventually(lambda: not any(map(alive, family)))
         assert "Traceback" not in server.log.read_text()
         entry = Workspace(tmp_path).catalogue.entry("demo/continental-1")
