@@ -13,7 +13,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from tests.servers import TMDASH, running
-from tmdash.workspace.folder import data_folder
+from tmdash.workspace.storage.folder import data_folder
 from tmdash.workspace.workspace import Workspace
 
 PAPER_WEEKS = {

@@ -6,7 +6,7 @@ import tmdash
 from benchmarks.common import print_table, scratch_folder, thin_svd_seconds, timed, timed_command
 from benchmarks.dashboard import browsing, views
 from tmdash.traffic.demo import synthesize
-from tmdash.workspace.catalogue import Catalogue
+from tmdash.workspace.storage.catalogue import Catalogue
 
 
 def tenfold():

@@ -13,7 +13,7 @@ from tmdash.analysis.events.shifts import usual_day
 from tmdash.analysis.pca import principal_components
 from tmdash.traffic.demo import synthesize
 from tmdash.traffic.matrix import endpoints
-from tmdash.workspace.lab import relative_distance
+from tmdash.workspace.studies.lab import relative_distance
 
 TUNING_WEEKS = {
     "Abilene": [f"abilene/X{number:02}" for number in range(9, 13)],

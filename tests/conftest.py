@@ -13,7 +13,7 @@ from hypothesis import settings
 
 from tests.samples import small_week
 from tmdash.cli import main
-from tmdash.workspace.results import silent
+from tmdash.progress import silent
 from tmdash.workspace.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)

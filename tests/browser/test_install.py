@@ -8,8 +8,8 @@ from plotly.offline import get_plotlyjs
 
 from tests.client import Tab
 from tests.servers import TMDASH, serving
-from tmdash.web.shell import VERSIONS_WITHOUT_POLYFILL
-from tmdash.workspace.folder import checkout_root
+from tmdash.web.http.shell import VERSIONS_WITHOUT_POLYFILL
+from tmdash.workspace.storage.folder import checkout_root
 
 INSTALLED = [os.environ["TMDASH_TEST_COMMAND"]] if "TMDASH_TEST_COMMAND" in os.environ else TMDASH
 

@@ -2,8 +2,8 @@ from playwright.sync_api import expect
 
 from tests.samples import small_week
 from tests.servers import eventually, serving
-from tmdash.workspace.catalogue import Catalogue
-from tmdash.workspace.study import Settings
+from tmdash.workspace.storage.catalogue import Catalogue
+from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.workspace import Workspace
 
 HEATMAPS = ["X · Traffic", "A · Baseline", "E · Anomalies", "N · Noise"]

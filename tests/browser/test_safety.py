@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.samples import as_wide_csv, small_week
 from tests.servers import eventually, serving
 from tmdash.web.views import VIEWS
-from tmdash.workspace.catalogue import Catalogue
+from tmdash.workspace.storage.catalogue import Catalogue
 
 ENDLESS = "/?week=demo/continental-1&solver=apg&lam=10&mu=0.1"
 MARKUP = ["<i>x</i>", "<img src=x>", '<a href="/x">y</a>', "%{x}&amp;"]

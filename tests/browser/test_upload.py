@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.samples import as_wide_csv, small_week
-from tmdash.workspace.uploads import MOST_BYTES
+from tmdash.workspace.storage.uploads import MOST_BYTES
 
 
 def test_upload_correct_save_export_and_remove(visit, server, tmp_path):

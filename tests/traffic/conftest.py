@@ -1,7 +1,7 @@
 import pytest
 
-from tmdash.traffic.options import COMMAND_LIMITS, ReadOptions
-from tmdash.traffic.reading import read_files
+from tmdash.traffic.files.loading import read_files
+from tmdash.traffic.files.options import COMMAND_LIMITS, ReadOptions
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from tmdash.web.config import Config
-from tmdash.web.jobs import run_job
-from tmdash.web.leases import Lease
-from tmdash.web.render import render
+from tmdash.web.jobs.leases import Lease
+from tmdash.web.jobs.tasks import run_job
+from tmdash.web.page.render import render
 
 
 @pytest.fixture

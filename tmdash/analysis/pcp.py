@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from tmdash.analysis.sigma import estimate_sigma
 from tmdash.analysis.solvers import apg, fast
+from tmdash.analysis.solvers.meter import ConvergenceMeter
 from tmdash.analysis.solvers.problem import Problem
-from tmdash.analysis.solvers.progress import Progress
 from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.validation import LARGEST_MAGNITUDE, as_matrix, positive
 from tmdash.arrays import Bools, Floats
@@ -111,7 +111,7 @@ def decompose(
     problem, sigma = _standardise(measured, lam, mu)
 
     solve = fast.solve if solver == "fast" else apg.solve
-    reporter = Progress(progress, float(tol))
+    reporter = ConvergenceMeter(progress, float(tol))
     with blas_threads_for(problem.z.shape):
         solution = solve(problem, float(tol), int(max_iter or DEFAULT_MAX_ITER), reporter)
     reporter.finish(solution.iterations)

@@ -6,6 +6,7 @@ from typing import get_args
 import click
 
 from tmdash.analysis.events.detection import Order, ranked
+from tmdash.cli.opening import correction_options, opened
 from tmdash.cli.output import check_output, write_output
 from tmdash.cli.shared import (
     Command,
@@ -17,14 +18,13 @@ from tmdash.cli.shared import (
     progress_bar,
     solver_option,
 )
-from tmdash.cli.sources import correction_options, opened
 from tmdash.errors import TmdashError
 from tmdash.wording import count, duration, moment, percent, rate
-from tmdash.workspace.catalogue import Entry
-from tmdash.workspace.events import as_event, as_record, signed_volume
-from tmdash.workspace.exports import CSV_PARTS
-from tmdash.workspace.paper_tables import TITLES, paper_table, record
-from tmdash.workspace.study import Settings, Study
+from tmdash.workspace.reports.exports import CSV_PARTS
+from tmdash.workspace.reports.paper_tables import TITLES, paper_table, record
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.events import as_event, as_record, signed_volume
+from tmdash.workspace.studies.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
 
 

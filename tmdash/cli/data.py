@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from tmdash.cli.opening import correction_options, read_and_report
 from tmdash.cli.shared import (
     Command,
     chosen_folder,
@@ -13,12 +14,11 @@ from tmdash.cli.shared import (
     print_table,
     progress_bar,
 )
-from tmdash.cli.sources import correction_options, read_and_report
 from tmdash.errors import TmdashError
-from tmdash.traffic.public import PUBLIC_SETS
+from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.wording import count, duration, iso
-from tmdash.workspace.catalogue import Catalogue, check_dataset_name
-from tmdash.workspace.importing import dataset_for, name_after, save, weeks_of
+from tmdash.workspace.storage.catalogue import Catalogue, check_dataset_name
+from tmdash.workspace.storage.importing import dataset_for, name_after, save, weeks_of
 from tmdash.workspace.workspace import Workspace
 
 

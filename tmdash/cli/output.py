@@ -8,10 +8,10 @@ from typing import BinaryIO
 import click
 
 from tmdash.errors import TmdashError
-from tmdash.workspace.catalogue import Entry
-from tmdash.workspace.exports import MATRICES, csv_blocks, write_npz
-from tmdash.workspace.folder import Writer, write_atomically
-from tmdash.workspace.study import Study
+from tmdash.workspace.reports.exports import MATRICES, csv_blocks, write_npz
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.storage.folder import Writer, write_atomically
+from tmdash.workspace.studies.study import Study
 from tmdash.workspace.workspace import Workspace
 
 
@@ -47,7 +47,7 @@ def write_output(out: Path, part: str | None, workspace: Workspace, entry: Entry
 
 
 def _views(workspace: Workspace, entry: Entry, study: Study) -> dict[str, Writer]:
-    from tmdash.web import bundle  # slow to import
+    from tmdash.web.page import bundle  # slow to import
 
     page = bundle.page_of(workspace, entry, study.settings)
     files = {f"tables/{name}": content for name, content in bundle.tables(page).items()}

@@ -9,8 +9,8 @@ import click
 
 from tmdash.cli.shared import Command, chosen_folder, data_dir_option
 from tmdash.web.config import DEFAULT_TIME_LIMIT, Config
-from tmdash.web.forking import start_fork_server
-from tmdash.workspace.cache import usable_cores
+from tmdash.web.jobs.forking import start_fork_server
+from tmdash.workspace.storage.disk_store import usable_cores
 
 BROKER_HELP = "A Redis address, such as redis://host:6379/0."
 
@@ -57,7 +57,7 @@ def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
         start_fork_server()
     # Collecting takes a fifth of this import, and none of it ever becomes garbage.
     gc.disable()
-    from tmdash.web import server
+    from tmdash.web.http import server
 
     gc.freeze()
     gc.enable()
@@ -81,6 +81,6 @@ def _config(options: dict[str, Any]) -> Config:
 @data_dir_option
 def worker(broker: str, jobs: int | None) -> None:
     """Run the jobs of a dashboard that was started with --broker."""
-    from tmdash.web import server
+    from tmdash.web.http import server
 
     server.work(Config(chosen_folder(), broker=broker), jobs or usable_cores())

@@ -12,8 +12,8 @@ import click
 
 from tmdash.analysis.pcp import SOLVERS
 from tmdash.errors import TmdashError
-from tmdash.workspace.folder import data_folder
-from tmdash.workspace.results import Progress
+from tmdash.progress import Progress
+from tmdash.workspace.storage.folder import data_folder
 
 
 class Command(click.Command):

@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
-from tmdash.traffic.public import ABILENE
+from tmdash.traffic.public.sets import ABILENE
 
 UNSTABLE_ABILENE_NODE = "ATLA-M5"
 

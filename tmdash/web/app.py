@@ -6,17 +6,17 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
-from tmdash.web import frame
 from tmdash.web.config import Config
-from tmdash.web.guards import guard
-from tmdash.web.jobs import Outcome, run_job
-from tmdash.web.managers import BrokerManager, LocalManager, Supervision
-from tmdash.web.markup import for_browser
-from tmdash.web.page import Job
-from tmdash.web.render import render
-from tmdash.web.routes import routes
-from tmdash.web.shell import RENDERER, LeanDash, hint_compilation, index_string
-from tmdash.workspace.folder import checkout_root
+from tmdash.web.http.guards import guard
+from tmdash.web.http.routes import routes
+from tmdash.web.http.shell import RENDERER, LeanDash, hint_compilation, index_string
+from tmdash.web.jobs.managers import BrokerManager, LocalManager, Supervision
+from tmdash.web.jobs.tasks import Outcome, run_job
+from tmdash.web.page import frame
+from tmdash.web.page.markup import for_browser
+from tmdash.web.page.render import render
+from tmdash.web.page.terms import Job
+from tmdash.workspace.storage.folder import checkout_root
 from tmdash.workspace.workspace import Workspace
 
 POLL_MILLISECONDS = {"compute": 50, "transfer": 200}

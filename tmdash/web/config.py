@@ -23,6 +23,6 @@ class Config:
     def open_workspace(self) -> Workspace:
         if not self.broker:
             return Workspace(self.folder)
-        from tmdash.workspace.redis_store import RedisStore  # needs the optional extra
+        from tmdash.workspace.storage.redis_store import RedisStore  # needs the optional extra
 
         return Workspace(self.folder, RedisStore(self.broker))

@@ -14,17 +14,18 @@ import numpy as np
 from tmdash.analysis.events.detection import Finding
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
 from tmdash.traffic.selection import Selection, select_flows
-from tmdash.workspace.cache import DiskStore, ResultStore
-from tmdash.workspace.catalogue import Catalogue, Entry
-from tmdash.workspace.events import findings_of
-from tmdash.workspace.lab import Experiment, Plant
-from tmdash.workspace.pca_study import PcaStudy
-from tmdash.workspace.results import Memory, Progress, Result, Turn, result_key
-from tmdash.workspace.study import Settings, Study, pack, run_study, unpack
-from tmdash.workspace.summary import Summary
-from tmdash.workspace.uploads import Preview, Uploads
+from tmdash.workspace.storage.catalogue import Catalogue, Entry
+from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
+from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
+from tmdash.workspace.storage.uploads import Preview, Uploads
+from tmdash.workspace.studies.events import findings_of
+from tmdash.workspace.studies.lab import Experiment, Plant
+from tmdash.workspace.studies.pca_study import PcaStudy
+from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
+from tmdash.workspace.studies.summary import Summary
 
 
 class Workspace:
@@ -138,7 +139,7 @@ class Workspace:
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress
     ) -> Iterator[str | TmdashError]:
         """Download and store public weeks. Yields each one's id, or the reason it failed."""
-        from tmdash.traffic.fetch import fetch  # slow to import, and seldom needed
+        from tmdash.traffic.public.fetch import fetch  # slow to import, and seldom needed
 
         mirror = mirror or os.environ.get(f"TMDASH_{dataset.upper()}_MIRROR") or None
         try:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from tmdash.analysis.solvers.meter import ConvergenceMeter
 from tmdash.analysis.solvers.problem import Problem, Solution, certify, inner
-from tmdash.analysis.solvers.progress import Progress
 from tmdash.analysis.solvers.shrinkage import shrink_singular_values, soft_threshold
 from tmdash.arrays import Floats
 
 
-def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> Solution:
+def solve(problem: Problem, tol: float, max_iter: int, progress: ConvergenceMeter) -> Solution:
     """Start from zero with constant μ and no restart; stop once the relative subgradient is below tol."""
     low_rank = sparse = last_low_rank = last_sparse = np.zeros_like(problem.z)
     pace = last_pace = 1.0

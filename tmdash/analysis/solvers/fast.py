@@ -8,9 +8,9 @@ from itertools import islice
 import numpy as np
 
 from tmdash.analysis.sigma import row_medians
+from tmdash.analysis.solvers.meter import ConvergenceMeter
 from tmdash.analysis.solvers.newton import Newton
 from tmdash.analysis.solvers.problem import Problem, Solution, certify
-from tmdash.analysis.solvers.progress import Progress
 from tmdash.analysis.solvers.splitting import Splitting, has_moderate_penalties
 from tmdash.analysis.solvers.subspace import Factors
 from tmdash.arrays import Floats
@@ -29,7 +29,7 @@ MOST_NEWTON_ROUNDS = 15
 FIRST_GAP_PER_SLOPE = 0.1
 
 
-def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> Solution:
+def solve(problem: Problem, tol: float, max_iter: int, progress: ConvergenceMeter) -> Solution:
     """Stop once the duality gap is at most tol, even with the weight of huge readings capped."""
     ones, medians = np.ones(len(problem.z)), _medians(problem)
     if problem.z.shape[0] >= problem.z.shape[1]:
@@ -40,7 +40,9 @@ def solve(problem: Problem, tol: float, max_iter: int, progress: Progress) -> So
     return dataclasses.replace(found, low_rank=found.low_rank.T, sparse=found.sparse.T, noise=found.noise.T)
 
 
-def _solve_tall(problem: Problem, start: Factors, tol: float, max_iter: int, progress: Progress) -> Solution:
+def _solve_tall(
+    problem: Problem, start: Factors, tol: float, max_iter: int, progress: ConvergenceMeter
+) -> Solution:
     splitting, target = Splitting(problem, start), POLISH_GAIN * tol
     gap_per_move, unchecked = math.inf, 0
     iterations, may_hand_over = iter(range(1, max_iter)), _has_large_lam(problem)
@@ -86,7 +88,7 @@ def _is_slow(factors: Factors, iteration: int, gap: float) -> bool:
 
 
 def _by_newton(
-    problem: Problem, start: Factors, tol: float, iterations: Iterator[int], progress: Progress
+    problem: Problem, start: Factors, tol: float, iterations: Iterator[int], progress: ConvergenceMeter
 ) -> Solution | None:
     """None if it fails. The splitting, which is sure to converge, then goes on."""
     newton, gap_per_slope = Newton(problem, start), FIRST_GAP_PER_SLOPE

@@ -4,7 +4,10 @@ import numpy as np
 from dash import html
 
 from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, energy_shares, shows_a_day, table_2
-from tmdash.web.components import (
+from tmdash.figures import eigenflows as figures
+from tmdash.web.page.state import TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import (
     card,
     chart,
     choice,
@@ -17,17 +20,14 @@ from tmdash.web.components import (
     target,
     toolbar,
 )
-from tmdash.web.figures import eigenflows as figures
-from tmdash.web.flow_controls import to_flow
-from tmdash.web.heatmaps import zoom_links
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.state import TIME_ZOOM
-from tmdash.web.tables import csv_link, table_of
+from tmdash.web.ui.flow_controls import to_flow
+from tmdash.web.ui.heatmaps import zoom_links
+from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent
-from tmdash.workspace.paper_tables import paper_table
-from tmdash.workspace.pca_study import PcaStudy
-from tmdash.workspace.published import PUBLISHED
-from tmdash.workspace.table import Column, Table
+from tmdash.workspace.reports.paper_tables import paper_table
+from tmdash.workspace.reports.published import PUBLISHED
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.pca_study import PcaStudy
 
 FIRST = 6
 ROW_HEIGHT = 92

@@ -5,8 +5,14 @@ from datetime import datetime
 from dash import html
 
 from tmdash.analysis.events.detection import Finding, ranked
+from tmdash.figures.base import Span
+from tmdash.figures.multiples import Multiple, height_for, multiples_figure
+from tmdash.figures.series import Line, lines_figure, time_mark
+from tmdash.figures.timeline import timeline_figure
 from tmdash.traffic.matrix import ARROW, BITS_PER_SECOND
-from tmdash.web.components import (
+from tmdash.web.page.state import TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import (
     card,
     chart,
     choice,
@@ -19,18 +25,12 @@ from tmdash.web.components import (
     text_box,
     toolbar,
 )
-from tmdash.web.figures.base import Span
-from tmdash.web.figures.multiples import Multiple, height_for, multiples_figure
-from tmdash.web.figures.series import Line, lines_figure, time_mark
-from tmdash.web.figures.timeline import timeline_figure
-from tmdash.web.flow_controls import moment_changes
-from tmdash.web.heatmaps import zoom_links
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.state import TIME_ZOOM
-from tmdash.web.tables import csv_link, paged, table_of
+from tmdash.web.ui.flow_controls import moment_changes
+from tmdash.web.ui.heatmaps import zoom_links
+from tmdash.web.ui.tables import csv_link, paged, table_of
 from tmdash.wording import count, moment, rate
-from tmdash.workspace.events import KIND_NAMES, ONLY_IN_FILES, as_event, event_table, signed_volume
-from tmdash.workspace.table import Table
+from tmdash.workspace.reports.table import Table
+from tmdash.workspace.studies.events import KIND_NAMES, ONLY_IN_FILES, as_event, event_table, signed_volume
 
 FILTERS = ("rank", "kind", "direction", "find", *TIME_ZOOM)
 PAGE_ROWS = 20

@@ -8,19 +8,19 @@ from dash import html
 from tmdash.analysis.noise import PAPER_BANDS, fit_power_law, matched
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.figures.base import as_text, unit_name
+from tmdash.figures.scatter import Cloud, Curve, log_scatter, thinning
 from tmdash.traffic.matrix import BITS_PER_SECOND
-from tmdash.web.components import card, chart, choice, dropdown, facts, intro, notice, target, toolbar
-from tmdash.web.figures.base import as_text, unit_name
-from tmdash.web.figures.scatter import Cloud, Curve, log_scatter, thinning
-from tmdash.web.flow_controls import to_flow
-from tmdash.web.frame import week_label
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.tables import csv_link, table_of
+from tmdash.web.page.frame import week_label
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import card, chart, choice, dropdown, facts, intro, notice, target, toolbar
+from tmdash.web.ui.flow_controls import to_flow
+from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent, rate
-from tmdash.workspace.catalogue import Entry
-from tmdash.workspace.study import Study
-from tmdash.workspace.summary import Summary
-from tmdash.workspace.table import Column, Table
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.study import Study
+from tmdash.workspace.studies.summary import Summary
 
 SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Own deviation"}
 LAW = ("scope", "size")

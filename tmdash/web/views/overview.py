@@ -6,14 +6,14 @@ import numpy as np
 from dash import html
 
 from tmdash.analysis.events.detection import Finding
-from tmdash.web.components import card, chart, facts, intro, link, target, toolbar
-from tmdash.web.figures.series import Line, lines_figure
-from tmdash.web.frame import offers_real_sets
-from tmdash.web.heatmaps import heatmap_controls, heatmap_panel
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.state import HEATMAP_LOOK, TIME_ZOOM
+from tmdash.figures.series import Line, lines_figure
+from tmdash.web.page.frame import offers_real_sets
+from tmdash.web.page.state import HEATMAP_LOOK, TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import card, chart, facts, intro, link, target, toolbar
+from tmdash.web.ui.heatmaps import heatmap_controls, heatmap_panel
 from tmdash.wording import count, duration, percent, rate
-from tmdash.workspace.events import KIND_NAMES, as_event, signed_volume, subject
+from tmdash.workspace.studies.events import KIND_NAMES, as_event, signed_volume, subject
 
 TOP_EVENTS = 5
 TOTAL_HEIGHT = 140

@@ -4,13 +4,13 @@ from functools import partial
 
 from dash import html
 
-from tmdash.web.components import card, chart, choice, intro, number_box, target, toolbar
-from tmdash.web.figures.bars import week_bars
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.tables import csv_link, table_of
+from tmdash.figures.bars import week_bars
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import card, chart, choice, intro, number_box, target, toolbar
+from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent
-from tmdash.workspace.paper_tables import FIGURES, TITLES, Record, paper_table, published, record
-from tmdash.workspace.table import Table
+from tmdash.workspace.reports.paper_tables import FIGURES, TITLES, Record, paper_table, published, record
+from tmdash.workspace.reports.table import Table
 
 # Title, fact, part and number format.
 CHARTS = (

@@ -1,6 +1,6 @@
 """How does PCA differ from Relaxed PCP?"""
 
-from tmdash.web.page import Page, Panel, View
+from tmdash.web.page.terms import Page, Panel, View
 from tmdash.web.views.compare import lab, methods
 
 

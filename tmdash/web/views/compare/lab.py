@@ -7,16 +7,16 @@ import numpy as np
 from dash import html
 
 from tmdash.errors import TmdashError
-from tmdash.web.components import card, chart, choice, chosen, facts, notice, number_box, text_box, toolbar
-from tmdash.web.figures.base import Span
-from tmdash.web.figures.series import Line, lines_figure
-from tmdash.web.flow_controls import flow_picker
-from tmdash.web.heatmaps import chosen_k
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.tables import table_of
+from tmdash.figures.base import Span
+from tmdash.figures.series import Line, lines_figure
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.ui.components import card, chart, choice, chosen, facts, notice, number_box, text_box, toolbar
+from tmdash.web.ui.flow_controls import flow_picker
+from tmdash.web.ui.heatmaps import chosen_k
+from tmdash.web.ui.tables import table_of
 from tmdash.wording import percent
-from tmdash.workspace.lab import Experiment, Plant, Shape, best_k, relative_distance
-from tmdash.workspace.table import Column, Table
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.lab import Experiment, Plant, Shape, best_k, relative_distance
 
 PLANT = ("plant", "into", "flow", "height", "hours", "when")
 USUAL_HEIGHTS: dict[Shape, float] = {"spike": 20, "surge": 3, "outage": 0}
@@ -37,7 +37,7 @@ def panels(page: Page) -> list[Panel]:
                 page.entry, page.state.settings, plant, components
             ).cached()
             if experiment is None:
-                page.wishes.append(
+                page.wanted_jobs.append(
                     page.job("lab", week=page.entry.id, plant=asdict(plant), components=components)
                 )
                 status = f"Planting the {plant.shape}…"

@@ -6,18 +6,18 @@ from dash import html
 from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, largest_deviations
 from tmdash.analysis.pca import Q_CONFIDENCE
 from tmdash.arrays import Floats
-from tmdash.web.components import card, chart, chosen, facts, intro, link, slider, target, toolbar
-from tmdash.web.figures.base import as_text, unit_name
-from tmdash.web.figures.eigenflows import singular_values
-from tmdash.web.figures.series import Line, lines_figure, log_lines_figure
-from tmdash.web.flow_controls import flow_picker, to_flow
-from tmdash.web.heatmaps import chosen_k, heatmap_controls, heatmap_panel
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.state import HEATMAP_LOOK, TIME_ZOOM
-from tmdash.web.tables import csv_link, table_of
+from tmdash.figures.base import as_text, unit_name
+from tmdash.figures.eigenflows import singular_values
+from tmdash.figures.series import Line, lines_figure, log_lines_figure
+from tmdash.web.page.state import HEATMAP_LOOK, TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.ui.components import card, chart, chosen, facts, intro, link, slider, target, toolbar
+from tmdash.web.ui.flow_controls import flow_picker, to_flow
+from tmdash.web.ui.heatmaps import chosen_k, heatmap_controls, heatmap_panel
+from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent, rate
-from tmdash.workspace.pca_study import PcaStudy
-from tmdash.workspace.table import Column, Table
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.pca_study import PcaStudy
 
 PAPER_KS = (1, 2, 5)
 SLIDER_REACH = 20

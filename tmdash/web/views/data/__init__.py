@@ -4,13 +4,13 @@ from functools import partial
 
 from dash import html
 
-from tmdash.traffic.public import PUBLIC_SETS
-from tmdash.web.components import card, intro, job_button, link, notice, target, toolbar
+from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.config import READ_ONLY
-from tmdash.web.page import Children, Page, Panel, View
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import card, intro, job_button, link, notice, target, toolbar
 from tmdash.web.views.data import upload
 from tmdash.wording import count, day, duration
-from tmdash.workspace.catalogue import DEMO, Entry
+from tmdash.workspace.storage.catalogue import DEMO, Entry
 
 
 def panels(page: Page) -> list[Panel]:

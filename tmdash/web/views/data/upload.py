@@ -5,8 +5,10 @@ from functools import partial
 from dash import html
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.options import OPTIONS
-from tmdash.web.components import (
+from tmdash.traffic.files.options import OPTIONS
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.page.upload_state import CORRECTIONS
+from tmdash.web.ui.components import (
     attributes,
     card,
     choice,
@@ -17,13 +19,11 @@ from tmdash.web.components import (
     text_box,
     toolbar,
 )
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.state import CORRECTIONS
-from tmdash.web.tables import table_of
+from tmdash.web.ui.tables import table_of
 from tmdash.wording import count, listed
-from tmdash.workspace.importing import Report, dataset_for, name_after
-from tmdash.workspace.table import Column, Table
-from tmdash.workspace.uploads import MOST_BYTES, MOST_FILES, Preview
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.storage.importing import Report, dataset_for, name_after
+from tmdash.workspace.storage.uploads import MOST_BYTES, MOST_FILES, Preview
 
 USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "layout", "dates")
 DESTINATION = ("upload", "name", "whole")
@@ -39,7 +39,7 @@ def panels(page: Page) -> list[Panel]:
         return [Panel(partial(_drop_zone, problem=str(error)), revision=token)]
     preview = page.workspace.preview(token, page.state.corrections).cached()
     if preview is None:
-        page.wishes.append({"kind": "preview", "upload": token, "corrections": page.state.corrections})
+        page.wanted_jobs.append({"kind": "preview", "upload": token, "corrections": page.state.corrections})
     report, option = (preview.report, preview.option) if preview else (None, None)
     taken, problem = _conflicts(page, report, files)
     return [

@@ -1,11 +1,11 @@
 """What happened on this flow, or at this node?"""
 
 from tmdash.traffic.matrix import endpoints, natural_order
-from tmdash.web.components import dropdown, toolbar
-from tmdash.web.flow_controls import flow_picker
-from tmdash.web.heatmaps import zoom_links
-from tmdash.web.page import Children, Page, Panel, View
-from tmdash.web.state import SUBJECT, TIME_ZOOM
+from tmdash.web.page.state import SUBJECT, TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.ui.components import dropdown, toolbar
+from tmdash.web.ui.flow_controls import flow_picker
+from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.views.flows import finder, node, single
 
 

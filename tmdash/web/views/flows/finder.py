@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from tmdash.figures.grid import grid_figure
 from tmdash.traffic.matrix import ARROW, endpoints
-from tmdash.web.components import card, chart, choice, target, text_box, toolbar
-from tmdash.web.figures.grid import grid_figure
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.tables import csv_link, paged, sorted_rows, table_of
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.ui.components import card, chart, choice, target, text_box, toolbar
+from tmdash.web.ui.tables import csv_link, paged, sorted_rows, table_of
 from tmdash.wording import percent, rate, with_prefix
-from tmdash.workspace.table import Column, Table
+from tmdash.workspace.reports.table import Column, Table
 
 MOST_DECADES = 6
 # Outlining the chosen cell means sending the grid again, which a large one is not worth.

@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from tmdash.figures.multiples import Multiple, height_for, multiples_figure
+from tmdash.figures.series import Line, lines_figure, time_mark
 from tmdash.traffic.matrix import endpoints
-from tmdash.web.components import chart, intro, target
-from tmdash.web.figures.multiples import Multiple, height_for, multiples_figure
-from tmdash.web.figures.series import Line, lines_figure, time_mark
-from tmdash.web.flow_controls import marked
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.state import MARK, SUBJECT, TIME_ZOOM
+from tmdash.web.page.state import MARK, SUBJECT, TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.ui.components import chart, intro, target
+from tmdash.web.ui.flow_controls import marked
 from tmdash.wording import count, percent, rate
 
 MOST_MULTIPLES = 120

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from tmdash.figures.base import as_text
+from tmdash.figures.series import Line, lines_figure, stacked_figure, time_mark
 from tmdash.traffic.matrix import endpoints, flow_label
 from tmdash.traffic.weeks import a_week_earlier
-from tmdash.web.components import chart, choice, chosen, facts, intro, notice, toolbar
-from tmdash.web.figures.base import as_text
-from tmdash.web.figures.series import Line, lines_figure, stacked_figure, time_mark
-from tmdash.web.flow_controls import marked
-from tmdash.web.page import Children, Page, Panel
-from tmdash.web.state import MARK, TIME_ZOOM
+from tmdash.web.page.state import MARK, TIME_ZOOM
+from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.ui.components import chart, choice, chosen, facts, intro, notice, toolbar
+from tmdash.web.ui.flow_controls import marked
 from tmdash.wording import count, moment, percent, rate
 
 QUESTION = "What happened on this flow?"

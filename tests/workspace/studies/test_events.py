@@ -1,0 +1,159 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import tmdash as package
+from tests.samples import as_wide_csv, small_week
+from tmdash.traffic.demo import generate
+from tmdash.workspace.studies.events import as_event
+from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.workspace import Workspace
+
+
+@pytest.fixture
+def week():
+    return small_week(nodes="abcdefgh", intervals=672, interval_seconds=900)
+
+
+def columns(week, *flows):
+    return [week.flows.index(flow) for flow in flows]
+
+
+def outline(week, event):
+    rows = [int(np.searchsorted(week.times, time)) for time in (event.start, event.end)]
+    return event.kind, event.direction, sorted(event.flows), *rows
+
+
+def test_plain_noise_has_no_events(week):
+    assert package.find_events(week) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "direction", "flows", "length", "factor"),
+    [
+        ("spike", "surge", ["b→c"], 1, 9),
+        ("surge", "surge", ["b→c"], 16, 3),
+        ("outage", "drop", ["b→c"], 12, 0),
+        ("dip", "drop", ["b→c"], 12, 0.4),
+        ("fan-in", "surge", ["a→e", "b→e", "c→e", "d→e"], 6, 4),
+        ("fan-out", "surge", ["a→b", "a→c", "a→d"], 6, 4),
+    ],
+)
+def test_each_shape_is_found_with_its_times_and_volume(week, kind, direction, flows, length, factor):
+    before = week.values.sum()
+    week.values[300 : 300 + length, columns(week, *flows)] *= factor
+    (event,) = package.find_events(week)
+    assert outline(week, event) == (kind, direction, flows, 300, 300 + length)
+    assert event.volume == pytest.approx(abs(week.values.sum() - before) * 900 / 8, rel=0.06)
+    assert event.peak / event.baseline == pytest.approx(factor, rel=0.15)
+
+
+def test_traffic_moving_between_flows_is_one_event(week):
+    old, new = columns(week, "a→b", "a→c")
+    week.values[100:112, new] += week.values[100:112, old]
+    week.values[100:112, old] = 0
+    (event,) = package.find_events(week)
+    assert (event.kind, sorted(event.flows)) == ("move", ["a→b", "a→c"])
+    assert "a→b fell while a→c rose" in event.description
+
+
+def test_a_short_break_is_bridged_and_a_long_one_is_not(week):
+    week.values[[*range(100, 106), *range(107, 112), *range(130, 136)], 5] *= 4
+    assert [outline(week, event)[3:] for event in package.find_events(week)] == [(100, 112), (130, 136)]
+
+
+def test_unrelated_flows_do_not_chain(week):
+    chain = ["a→b", "c→b", "c→d", "e→d", "e→f"]
+    week.values[200:204, columns(week, *chain)] += 3e8
+    week.values[202:230, columns(week, "a→g")] += 3e8
+    groups = [event.flows for event in package.find_events(week)]
+    assert sorted(flow for flows in groups for flow in flows) == sorted([*chain, "a→g"])
+    assert ["a→g"] in groups
+    assert all(
+        len({flow[0] for flow in flows}) == 1 or len({flow[2] for flow in flows}) == 1 for flows in groups
+    )
+
+
+def test_the_second_order_gives_small_flows_a_hearing(week):
+    small, large = columns(week, "a→b", "c→d")
+    week.values[:, small] /= 1000
+    week.values[100:104, small] *= 50
+    week.values[400:404, large] *= 2
+    assert [event.flows for event in package.find_events(week)] == [["c→d"], ["a→b"]]
+    assert [event.flows for event in package.find_events(week, "unusual")] == [["a→b"], ["c→d"]]
+
+
+def test_missing_readings_are_no_outage(week):
+    week.values[50:70], week.values[300:340, 3] = np.nan, np.nan
+    assert [outline(week, event) for event in package.find_events(week)] == [("gap", None, [], 50, 70)]
+
+
+def test_links_without_ends_have_events_too(week):
+    links = replace(week, flows=[f"port {number}" for number in range(64)], unit="unknown")
+    links.values[10, [3, 4]] += [2e9, 1e9]
+    first, second = package.find_events(links)
+    assert (first.flows, second.flows) == (["port 3"], ["port 4"])
+    assert first.volume == pytest.approx(2e9, rel=0.01)
+
+
+def test_bad_arguments_are_explained(week):
+    with pytest.raises(ValueError, match="pass a TrafficMatrix"):
+        package.find_events(week.values)
+    with pytest.raises(ValueError, match="Unknown order"):
+        package.find_events(week, "size")
+
+
+def test_the_demos_long_outages_and_reroute_are_in_the_top_twenty():
+    demo = generate("backbone-3")
+    top = [outline(demo.matrix, event) for event in package.find_events(demo.matrix)[:20]]
+    incidents = [incident for incident in demo.incidents if incident.kind in ("outage", "reroute")]
+    assert len(incidents) == 3
+    for incident in incidents:
+        flows = {demo.matrix.flows[flow] for flow in incident.flows}
+        assert any(
+            set(found) <= flows and abs(first - incident.first) + abs(stop - incident.end) <= 4
+            for _, _, found, first, stop in top
+        )
+
+
+def real_events(folder, week):
+    workspace = Workspace(folder)
+    entry = workspace.catalogue.entry(week)
+    matrix = workspace.selection(entry).matrix
+    return matrix, [as_event(finding, matrix) for finding in workspace.findings(entry, Settings()).get()]
+
+
+def test_x03_has_the_washng_shift(real_folder):
+    matrix, events = real_events(real_folder, "abilene/X03")
+    kind, _, flows, first, stop = outline(matrix, events[0])
+    assert kind == "shift"
+    assert (first, stop) == pytest.approx((1150, 1450), abs=15)
+    assert len(flows) > 5
+    assert all(flow.startswith("WASHng→") for flow in flows)
+    assert "WASHng→WASHng rose" in events[0].description
+
+
+def test_x24s_impossible_reading_comes_first_and_is_the_only_error(real_folder):
+    _, (first, *others) = real_events(real_folder, "abilene/X24")
+    assert (first.kind, first.flows, str(first.start)) == ("error", ["ATLAng→ATLAng"], "2004-09-08T16:25:00")
+    assert "Suspected measurement error" in first.description
+    assert "error" not in {event.kind for event in others}
+
+
+def test_the_command_lists_a_files_events_and_gaps(tmdash, week, tmp_path):
+    week.values[96, 1] += 5e9
+    week.values[200:208, 10] = 0
+    week.values[400:404] = np.nan
+    path = tmp_path / "week.csv"
+    path.write_text(as_wide_csv(week).replace("nan", ""))
+    run = tmdash("events", path, "--json")
+    assert [(e["start"], e["end"], e["flows"], e["direction"]) for e in json.loads(run.stdout)] == [
+        ("2026-01-06T00:00:00Z", "2026-01-06T00:15:00Z", ["a→b"], "surge"),
+        ("2026-01-07T02:00:00Z", "2026-01-07T04:00:00Z", ["b→c"], "drop"),
+    ]
+    assert "Gap: no readings from Fri 9 Jan 04:00 until Fri 9 Jan 05:00" in run.stderr
+    with_gaps = json.loads(tmdash("events", path, "--json", "--gaps", "--top", 1).stdout)
+    assert [event["kind"] for event in with_gaps] == ["spike", "gap"]
+    assert "Outage: b→c carried next to nothing for 2 h" in tmdash("events", path).stdout

@@ -1,0 +1,70 @@
+"""Where a command's traffic comes from: a stored week, or the user's files."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tmdash.cli.shared import chosen_folder, print_table, printable, progress_bar
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.loading import Reading, read_files
+from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.storage.importing import Report, name_after, save
+from tmdash.workspace.workspace import Workspace
+
+Corrections = Mapping[str, str | None]
+
+
+def correction_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for name, about in reversed(OPTIONS.items()):
+        kind = click.Choice(about["choices"]) if about["choices"] else str
+        command = click.option(flag(name), type=kind, help=about["help"])(command)
+    return command
+
+
+def read_and_report(paths: Sequence[Path], corrections: Corrections, as_result: bool) -> Reading:
+    """The report is `import`'s result, and an aside for other commands."""
+    with progress_bar() as progress:
+        reading = read_files(paths, ReadOptions(**corrections), progress=progress)
+    report = Report.of(reading)
+    print_table([*report.facts.items()], err=not as_result)
+    for note in report.notes:
+        click.echo(f"- {printable(note)}", err=not as_result)
+    if as_result:
+        click.echo()
+        print_table(report.preview)
+        click.echo()
+    return reading
+
+
+@contextmanager
+def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, Entry]]:
+    """A file is taken whole, into a data folder of its own that lasts as long as the command."""
+    path = Path(source)
+    if path.exists():
+        with tempfile.TemporaryDirectory(prefix="tmdash-") as scratch:
+            workspace = Workspace(Path(scratch))
+            yield workspace, _stored_whole(workspace, path, corrections)
+        return
+    workspace = Workspace(chosen_folder())
+    try:
+        entry = workspace.catalogue.entry(source)
+    except TmdashError as error:
+        if path.suffix or len(path.parts) != 2:
+            raise TmdashError(f"There is no file '{source}'. {error}") from error
+        raise
+    if given := [flag(name) for name, value in corrections.items() if value is not None]:
+        raise TmdashError(f"{given[0]} corrects how a file is read, and {entry.id} is a stored week.")
+    yield workspace, entry
+
+
+def _stored_whole(workspace: Workspace, path: Path, corrections: Corrections) -> Entry:
+    reading = read_and_report([path], corrections, as_result=False)
+    if len(reading.public_weeks) != 1:
+        reading = Reading(reading.matrix, reading.layout, reading.notes)
+    (week,) = save(workspace.catalogue, reading, name_after(path.resolve().name), True, None)
+    return workspace.catalogue.entry(week)

@@ -1,0 +1,165 @@
+"""What every figure shares. Figures are plain dicts: `go.Figure` validates, at tens of milliseconds each."""
+
+import base64
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdash.arrays import Floats
+from tmdash.figures.theme import Theme
+from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+HOUR_MS = 3_600_000
+FEWEST_INTERVALS = 2
+
+
+@dataclass(frozen=True)
+class Canvas:
+    theme: Theme
+    width: int
+    height: int
+    narrow: bool = False
+
+    @property
+    def margin(self) -> dict[str, int]:
+        """The same for every figure against time, so that their axes line up."""
+        return {"l": 64, "r": 46, "t": 6, "b": 36, "autoexpand": False}
+
+    def margin_under_legend(self, names: Sequence[str]) -> dict[str, int]:
+        """A legend too long for one line is set in columns as wide as its widest entry."""
+        room, widths = self.width - 110, [45 + 6 * len(name) for name in names] or [0]
+        lines = 1 if sum(widths) <= room else -(-len(widths) // max(room // max(widths), 1))
+        return self.margin | {"t": 20 * lines}
+
+    def figure(self, traces: list[Trace], **layout: Any) -> Figure:
+        # On a phone, dragging scrolls the page.
+        common = {
+            "template": self.theme.template,
+            "width": self.width,
+            "height": self.height,
+            "margin": self.margin,
+            "showlegend": False,
+            "dragmode": False if self.narrow else "zoom",
+            "meta": {},
+        }
+        return {"data": traces, "layout": common | layout}
+
+
+@dataclass(frozen=True)
+class Span:
+    """The intervals in view."""
+
+    matrix: TrafficMatrix
+    first: int
+    stop: int
+
+    @classmethod
+    def between(cls, matrix: TrafficMatrix, start: datetime | None, end: datetime | None) -> "Span":
+        """The intervals that touch these times, or all of them if none does."""
+        total = len(matrix.times)
+        first = int(np.searchsorted(matrix.times, np.datetime64(start), "right")) - 1 if start else 0
+        stop = int(np.searchsorted(matrix.times, np.datetime64(end))) if end else total
+        if stop <= max(first, 0) or (start and np.datetime64(start) >= matrix.end):
+            return cls(matrix, 0, total)
+        first = max(min(first, total - FEWEST_INTERVALS), 0)
+        return cls(matrix, first, min(max(stop, first + FEWEST_INTERVALS), total))
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.stop)
+
+    @property
+    def zoomed(self) -> bool:
+        return self.stop - self.first < len(self.matrix.times)
+
+    @property
+    def start(self) -> np.datetime64:
+        start: np.datetime64 = self.matrix.times[self.first]
+        return start
+
+    @property
+    def milliseconds(self) -> int:
+        return (self.stop - self.first) * self.matrix.interval_seconds * 1000
+
+    def axis(self, width: int) -> dict[str, Any]:
+        end = self.start + np.timedelta64(self.milliseconds, "ms")
+        axis: dict[str, Any] = {
+            "type": "date",
+            "range": [str(self.start), str(end)],
+            "hoverformat": "%a %-d %b %Y, %H:%M UTC",
+            "tickangle": 0,
+            "ticks": "outside",
+            "ticklen": 3,
+            "nticks": max(3, width // 90),
+            "tickformat": "%H:%M\n%a %-d %b",
+        }
+        days = self.milliseconds / (24 * HOUR_MS)
+        if days > 2.5:
+            step = int(np.ceil(days * 48 / max(width - 108, 100)))
+            axis |= {
+                "tickformat": "%a<br>%-d %b",
+                "dtick": step * 24 * HOUR_MS,
+                "tick0": str(self.start)[:10],
+            }
+        return axis
+
+
+def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) -> Figure:
+    """A figure whose zoom is the page's time zoom."""
+    zone = {"text": "UTC", "xref": "paper", "yref": "paper", "x": 0, "y": 0}
+    zone |= {"xanchor": "right", "yanchor": "top", "xshift": -24, "yshift": -3}
+    layout["annotations"] = [zone, *layout.get("annotations", [])]
+    layout["meta"] = {"time": True, "zoomed": span.zoomed} | layout.get("meta", {})
+    layout["xaxis"] = span.axis(canvas.width) | layout.get("xaxis", {})
+    return canvas.figure(traces, **layout)
+
+
+def rate_axis(unit: str, **more: Any) -> dict[str, Any]:
+    return titled(unit_name(unit), tickformat="~s", fixedrange=True, nticks=6) | more
+
+
+def titled(title: str, **more: Any) -> dict[str, Any]:
+    # In the template, the standoff would make plotly measure the labels of untitled axes too.
+    return {"title": {"text": title, "standoff": 6}} | more
+
+
+def log_axis(title: str, values: Floats, **more: Any) -> dict[str, Any]:
+    """An axis that fits the positive values, with ticks at whole decades if it spans a few."""
+    logarithms = np.log10(values[values > 0])
+    low, high = (float(logarithms.min()), float(logarithms.max())) if logarithms.size else (0, 1)
+    pad = 0.05 * (high - low) + 0.05
+    step = int(np.ceil((high - low) / 7)) if high - low > 2 else "D2"
+    return titled(title, type="log", range=[low - pad, high + pad], dtick=step, tickformat="~s") | more
+
+
+def colour_scale(ramp: Sequence[str]) -> list[list[float | str]]:
+    return [[index / (len(ramp) - 1), colour] for index, colour in enumerate(ramp)]
+
+
+def unit_name(unit: str) -> str:
+    return unit if unit == BITS_PER_SECOND else "unknown unit"
+
+
+def rate_hover(unit: str, axis: str = "y") -> str:
+    return f"%{{{axis}:.3s}}{unit if unit == BITS_PER_SECOND else ''}"
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """Numbers as plotly's typed array: a quarter the size of JSON."""
+    data = np.ascontiguousarray(values, dtype="<f4").tobytes()
+    return {"dtype": "f4", "bdata": base64.b64encode(data).decode()}
+
+
+def as_text(label: str, longest: int | None = None) -> str:
+    """Users' text for a figure, where plotly would read markup."""
+    if longest and len(label) > longest:
+        label = f"{label[: longest // 2]}…{label[-((longest - 1) // 2) :]}"
+    return html.escape(label, quote=False).replace("%{", "%&#123;")

@@ -1,0 +1,196 @@
+"""A matrix as a picture, time across and flows down.
+
+The server pools and colours the cells and sends a PNG, so the browser's work does not grow with the matrix.
+For the hover, the page asks `Heatmap.cell_at` which cell a pixel stands for.
+"""
+
+import base64
+import io
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageColor
+
+from tmdash.arrays import Floats, Ints
+from tmdash.figures.base import Canvas, Figure, Span, as_text, colour_scale, time_figure
+from tmdash.figures.pooling import bucket_edges, largest_magnitude
+from tmdash.figures.scales import Scale
+from tmdash.traffic.matrix import endpoints
+from tmdash.workspace.studies.study import Study
+
+# An odd number, so that zero has a colour of its own on a diverging scale.
+SHADES = 63
+GAP_SHADE = SHADES
+PIXELS_PER_COLUMN = 2
+PIXELS_PER_LABEL = 13
+MOST_COLUMNS, MOST_ROWS = 480, 400
+
+
+def flow_order(study: Study, order: str) -> Ints:
+    if order == "volume":
+        return np.argsort(-study.usual_level, kind="stable")
+    origins = [(endpoints(label) or ("",))[0] for label in study.matrix.flows]
+    place = {origin: index for index, origin in enumerate(dict.fromkeys(origins))}
+    return np.argsort([place[origin] for origin in origins], kind="stable")
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    values: Floats
+    scale: Scale
+    span: Span
+    flows: Ints
+    """The flows in view, from the top."""
+    columns: int
+    rows: int
+    """The most pixels there is room for, like `columns`."""
+
+    @cached_property
+    def _edges(self) -> tuple[Ints, Ints]:
+        intervals = self.span.stop - self.span.first
+        return self.span.first + bucket_edges(intervals, self.columns), bucket_edges(
+            len(self.flows), self.rows
+        )
+
+    def positions(self) -> Floats:
+        """The picture as places on the colour scale, flows × time."""
+        time_edges, flow_edges = self._edges
+        by_time = largest_magnitude(self.values, time_edges)[:, self.flows]
+        scaled = np.ascontiguousarray(self.scale.position(by_time, self.flows).T)
+        return largest_magnitude(scaled, flow_edges)
+
+    def cell_at(self, across: float, down: float) -> tuple[int, int]:
+        """The interval and the flow that colour the pixel at these fractions of the picture."""
+        intervals, places = (
+            np.arange(*edges[int(np.clip(fraction * (len(edges) - 1), 0, len(edges) - 2)) :][:2])
+            for edges, fraction in zip(self._edges, (across, down), strict=True)
+        )
+        flows = self.flows[places]
+        strength = np.abs(self.scale.position(self.values[np.ix_(intervals, flows)], flows))
+        row, column = np.unravel_index(np.nan_to_num(strength, nan=-1).argmax(), strength.shape)
+        return int(intervals[row]), int(flows[column])
+
+
+def room_in(canvas: Canvas) -> tuple[int, int]:
+    """How many columns and rows a canvas can show without dropping one."""
+    margin = canvas.margin
+    columns = (canvas.width - margin["l"] - margin["r"]) // PIXELS_PER_COLUMN
+    return min(columns, MOST_COLUMNS), min(canvas.height - margin["t"] - margin["b"], MOST_ROWS)
+
+
+def shades(positions: Floats, signed: bool) -> NDArray[np.uint8]:
+    fraction = (positions + 1) / 2 if signed else positions
+    shade = np.rint(np.clip(fraction, 0, 1) * (SHADES - 1))
+    return np.where(np.isnan(shade), GAP_SHADE, shade).astype(np.uint8)
+
+
+def heatmap_figure(
+    canvas: Canvas, heatmap: Heatmap, ramp: tuple[str, ...], first_place: int, by_origin: bool, part: str
+) -> Figure:
+    span, signed = heatmap.span, heatmap.scale.signed
+    picture = {
+        "source": _png(shades(heatmap.positions(), signed), ramp, canvas.theme.gap),
+        "xref": "x",
+        "yref": "y",
+        "x": str(span.start),
+        "y": first_place,
+        "sizex": span.milliseconds,
+        "sizey": len(heatmap.flows),
+        "sizing": "stretch",
+        "layer": "below",
+    }
+    labels = [span.matrix.flows[flow] for flow in heatmap.flows]
+    ticks, borders = _flow_ticks(labels, first_place, by_origin, heatmap.rows)
+    frame = {"showgrid": False, "zeroline": False, "showline": True, "mirror": True}
+    return time_figure(
+        canvas,
+        span,
+        [_colour_bar(heatmap.scale, ramp)],
+        images=[picture],
+        xaxis=frame,
+        yaxis=frame | ticks | {"type": "linear", "range": [first_place + len(labels), first_place]},
+        hovermode=False,
+        shapes=[_borders(borders, canvas.theme.muted)] if borders else [],
+        meta={
+            "heatmap": {"part": part, "columns": heatmap.columns, "rows": heatmap.rows},
+            "zoomed": span.zoomed or len(labels) < len(span.matrix.flows),
+        },
+    )
+
+
+def _png(pixels: NDArray[np.uint8], ramp: tuple[str, ...], gap: str) -> str:
+    stops = np.array([ImageColor.getrgb(colour) for colour in ramp])
+    places = np.linspace(0, len(ramp) - 1, SHADES)
+    palette = np.column_stack([np.interp(places, range(len(ramp)), channel) for channel in stops.T])
+    image = Image.fromarray(pixels)
+    image.putpalette([*np.rint(palette).astype(int).ravel().tolist(), *ImageColor.getrgb(gap)])
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", compress_level=1)
+    return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+
+
+def _colour_bar(scale: Scale, ramp: tuple[str, ...]) -> dict[str, Any]:
+    ticks = scale.ticks()
+    bar = {"thickness": 7, "outlinewidth": 0, "xpad": 4, "ypad": 4, "x": 1, "tickfont": {"size": 10}}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [None],
+        "y": [None],
+        "marker": {
+            "color": [0],
+            "cmin": -1 if scale.signed else 0,
+            "cmax": 1,
+            "colorscale": colour_scale(ramp),
+            "colorbar": bar | {"tickvals": list(ticks), "ticktext": list(ticks.values())},
+        },
+    }
+
+
+def _flow_ticks(
+    labels: list[str], first_place: int, by_origin: bool, height: int
+) -> tuple[dict[str, Any], list[int]]:
+    """Name each origin where flows are too many to name, and as many as fit in either case."""
+    room = max(height // PIXELS_PER_LABEL, 1)
+    pairs = [endpoints(label) for label in labels]
+    borders: list[int] = []
+    if by_origin and len(labels) > room and all(pairs):
+        candidates, place = [], first_place
+        for origin, members in groupby(pair[0] for pair in pairs if pair):
+            size = len(list(members))
+            candidates.append((place + size / 2, as_text(origin, 9)))
+            place += size
+            borders.append(place)
+        borders = borders[:-1] if len(borders) <= 2 * room else []
+        spacing = len(labels) / room * 0.75
+    else:
+        lines = (
+            1 if max(map(len, labels)) <= 9 or not all(pairs) or 2 * len(labels) > room >= len(labels) else 2
+        )
+        candidates = [(first_place + index + 0.5, _short(label, lines)) for index, label in enumerate(labels)]
+        spacing = len(labels) / room * (lines if len(labels) <= room else lines + 0.5)
+    shown = candidates[:1]
+    for candidate in candidates[1:]:
+        if candidate[0] - shown[-1][0] >= spacing:
+            shown.append(candidate)
+    places, names = zip(*shown, strict=True)
+    return {"tickvals": places, "ticktext": names, "tickfont": {"size": 10}}, borders
+
+
+def _short(label: str, lines: int) -> str:
+    pair = endpoints(label)
+    if pair and lines == 2:
+        return f"{as_text(pair[0], 9)}<br>→{as_text(pair[1], 8)}"
+    if pair and len(label) > 9:
+        return f"{as_text(pair[0][:4])}→{as_text(pair[1][:4])}"
+    return as_text(label, 9)
+
+
+def _borders(places: list[int], colour: str) -> dict[str, Any]:
+    # In the margin, where they cover no cell.
+    path = "".join(f"M-0.007,{place}L0,{place}" for place in places)
+    return {"type": "path", "path": path, "xref": "paper", "yref": "y", "line": {"color": colour, "width": 1}}

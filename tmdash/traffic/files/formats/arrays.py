@@ -1,0 +1,144 @@
+"""Arrays in .npy, .npz and .mat files. Shapes are checked before loading, and nothing is unpickled."""
+
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.context import Context, quoted, some
+from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.tables.numbers import checked
+from tmdash.traffic.files.tables.samples import Readings, Timeline, counted_timeline
+from tmdash.traffic.files.tables.wide import numbered_flows
+from tmdash.traffic.files.units import UNKNOWN, chosen_unit, parse_unit
+from tmdash.traffic.matrix import flow_label
+
+Shape = tuple[int, ...]
+_EXPORT_ARRAYS = {"times", "flows", "unit", "interval_seconds", "settings"}
+
+
+def read_npy(source: Source, context: Context) -> Readings:
+    with _naming_damage(source.name):
+        _check(_shape(source.stream, source.name), source.name, context)
+        source.stream.seek(0)
+        return _bare(npy.read_array(source.stream, allow_pickle=False), source.name, ".npy", context)
+
+
+def read_npz(source: Source, context: Context) -> Readings:
+    with _naming_damage(source.name), np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays:
+        archive = zipfile.ZipFile(source.stream)
+        shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
+        exported = shapes.keys() >= _EXPORT_ARRAYS
+        name = _choose(
+            shapes, context.options.sheet or ("X" if exported and "X" in shapes else None), source.name
+        )
+        _check(shapes[name], source.name, context)
+        if not exported:
+            return _bare(arrays[name], source.name, ".npz", context)
+        for other in _EXPORT_ARRAYS:
+            context.limits.check_shape(math.prod(shapes[other]), 1, source.name)
+        json.loads(str(arrays["settings"]))
+        context.note(f"The readings are the array {name} of an export.")
+        return _export(arrays, name, source.name, context)
+
+
+def read_mat(source: Source, context: Context) -> Readings:
+    from scipy.io import loadmat, whosmat  # slow to import, and seldom needed
+
+    if source.head.startswith(b"MATLAB 7.3"):
+        raise TmdashError(f"{source.name} is in MATLAB's format 7.3. Save it again with -v7.")
+    with _naming_damage(source.name):
+        stream: Any = source.stream  # the stubs know only paths
+        listed: Any = whosmat(stream)
+        numeric = ("double", "single", "int", "uint")
+        shapes = {name: shape for name, shape, kind in listed if kind.startswith(numeric)}
+        name = _choose(shapes, context.options.sheet, source.name)
+        _check(shapes[name], source.name, context)
+        source.stream.seek(0)
+        return _bare(loadmat(stream, variable_names=[name])[name], source.name, ".mat", context)
+
+
+@contextmanager
+def _naming_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except TmdashError:
+        raise
+    except (OSError, EOFError, ValueError, TypeError, LookupError, zipfile.BadZipFile, zlib.error) as error:
+        raise TmdashError(f"{name} is damaged or cut short ({error}).") from error
+
+
+def _shape(stream: IO[bytes], name: str | None) -> Shape:
+    """An array of objects has no usable shape. With a `name`, that is an error."""
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
+    if dtype.hasobject and name:
+        raise TmdashError(f"{name} holds pickled objects, which are never loaded. Save it as plain numbers.")
+    return () if dtype.hasobject else tuple(shape)
+
+
+def _choose(shapes: dict[str, Shape], chosen: str | None, file: str) -> str:
+    matrices = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
+    if chosen is not None and chosen in shapes:
+        return chosen
+    if not matrices:
+        raise TmdashError(f"{file} holds no matrix of plain numbers. Pickled objects are never loaded.")
+    if chosen is not None or len(matrices) > 1:
+        raise OptionNeededError(f"{file} has the matrices {some(matrices)}.", "sheet", quoted(matrices[0]))
+    return matrices[0]
+
+
+def _check(shape: Shape, name: str, context: Context) -> None:
+    if not (len(shape) == 2 or (len(shape) == 3 and shape[1] in (shape[0], shape[2]))) or 0 in shape:
+        raise TmdashError(f"{name} has the shape {shape}, which is neither t × p nor t × n × n.")
+    intervals = shape[2] if len(shape) == 3 and shape[1] != shape[2] else shape[0]
+    context.limits.check_shape(intervals, math.prod(shape) // intervals, name)
+
+
+def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Readings:
+    if array.dtype.kind not in "fiu":
+        raise TmdashError(f"{name} holds {array.dtype} values, not real numbers.")
+    flows = numbered_flows(array.shape[1])
+    if array.ndim == 3:
+        if array.shape[1] != array.shape[2]:
+            context.note("The array is n × n × t, so its last axis is the time.")
+            array = np.moveaxis(array, 2, 0)
+        nodes = [str(node) for node in range(1, array.shape[1] + 1)]
+        flows = [flow_label(origin, destination) for origin in nodes for destination in nodes]
+    unit = chosen_unit(context.options) or UNKNOWN
+    values = np.multiply(array.reshape(len(array), -1), unit.factor, dtype=float, order="C")
+    checked(
+        values,
+        context,
+        lambda at: f"{name}, row {at // len(flows) + 1}: the value of {flows[at % len(flows)]}",
+    )
+    rows = np.arange(len(values), dtype=np.int32)
+    timeline = counted_timeline(
+        rows.astype(float), lambda row: f"{name}, row {row + 1}", f"{name} has no times.", context
+    )
+    return Readings(f"bare matrix ({kind})", timeline, rows, flows, [unit] * len(flows), values)
+
+
+def _export(arrays: Any, part: str, name: str, context: Context) -> Readings:
+    unit = chosen_unit(context.options) or parse_unit(str(arrays["unit"])) or UNKNOWN
+    flows, values = [str(flow) for flow in arrays["flows"]], arrays[part].astype(float) * unit.factor
+    seconds = arrays["times"].astype("datetime64[s]").astype(float)
+    if values.shape != (len(seconds), len(flows)) or int(arrays["interval_seconds"]) < 1:
+        raise ValueError("its values do not fit its times and flows")
+    checked(
+        values, context, lambda at: f"{name}, row {at // len(flows) + 1}: a value", negatives_allowed=True
+    )
+    timeline = Timeline(
+        seconds, lambda row: f"{name}, row {row + 1}", interval=int(arrays["interval_seconds"])
+    )
+    rows = np.arange(len(values), dtype=np.int32)
+    return Readings("tmdash export (.npz)", timeline, rows, flows, [unit] * len(flows), values, exported=True)

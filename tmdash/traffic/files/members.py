@@ -1,0 +1,138 @@
+"""The plain files in a user's files, folders and archives. A name in an archive is never used as a path."""
+
+import io
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO, cast
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.context import Context
+from tmdash.traffic.files.options import LimitError
+from tmdash.traffic.files.unpacking import (
+    blocks,
+    check_ratio,
+    is_compressed,
+    is_tar,
+    naming_damage,
+    tar_files,
+)
+from tmdash.traffic.matrix import natural_order
+
+HEAD_BYTES = 1 << 16
+DEEPEST_NESTING = 3
+IN_MEMORY_BYTES = 1 << 26
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    stream: BinaryIO
+    """Seekable, and open only until the next source is asked for."""
+    head: bytes
+    bundled: bool
+    """It was found in a folder or an archive, not named by the user."""
+    report: Callable[[], None]
+    """Call it now and then to show progress."""
+
+
+def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
+    try:
+        files = [(file, file != path) for path in dict.fromkeys(paths) for file in _files(path)]
+        sizes = [file.stat().st_size for file, _ in files]
+        context.limits.check_bytes(sum(sizes), "The input")
+        walk, done = _Walk(context, sum(sizes)), 0
+        for (file, bundled), size in zip(files, sizes, strict=True):
+            with file.open("rb") as stream:
+                walk.outer = file.name, stream, done
+                yield from walk.within(file.name, stream, bundled, 0)
+            done += size
+    except OSError as error:
+        raise TmdashError(
+            f"Cannot read {error.filename or 'the input'}: {error.strerror or error}."
+        ) from error
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        if path.exists() and not path.is_file():
+            raise TmdashError(f"{path} is neither a file nor a folder.")
+        return [path]
+    found = [
+        file for file in path.rglob("*") if file.is_file() and not _hidden(file.relative_to(path).as_posix())
+    ]
+    return sorted(found, key=lambda file: natural_order(str(file)))
+
+
+def _hidden(name: str) -> bool:
+    parts = PurePosixPath(name).parts
+    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
+
+
+class _Walk:
+    outer: tuple[str, BinaryIO, int]
+    """The file on disk that is being read, and the bytes of those before it."""
+
+    def __init__(self, context: Context, total_bytes: int) -> None:
+        self._context = context
+        self._total_bytes = max(total_bytes, 1)
+        self._unpacked = 0
+
+    def _report(self) -> None:
+        name, stream, done = self.outer
+        self._context.progress(f"Reading {name}", min((done + stream.tell()) / self._total_bytes, 1))
+
+    def _count(self, size: int, name: str) -> None:
+        self._unpacked += size
+        self._context.limits.check_bytes(self._unpacked, name)
+        check_ratio(self._unpacked, self._total_bytes, name)
+
+    def within(self, name: str, stream: BinaryIO, bundled: bool, depth: int) -> Iterator[Source]:
+        self._report()
+        if depth > DEEPEST_NESTING:
+            raise LimitError(f"{name} is packed more than {DEEPEST_NESTING} times over.")
+        head = stream.read(HEAD_BYTES)
+        stream.seek(0)
+        room = self._context.limits.unpacked_bytes
+        if is_tar(stream, name):
+            for path, content in tar_files(stream, name, room):
+                self._count(len(content), name)
+                if not _hidden(path):
+                    yield from self.within(path, io.BytesIO(content), True, depth + 1)
+        elif is_compressed(head):
+            with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as plain:
+                with naming_damage(name):
+                    for block in blocks(stream, name, room):
+                        self._count(len(block), name)
+                        plain.write(block)
+                plain.seek(0)
+                yield from self.within(name, cast(BinaryIO, plain), bundled, depth + 1)
+        elif head.startswith((b"PK\3\4", b"PK\5\6")):
+            yield from self._zip(Source(name, stream, head, bundled, self._report), depth)
+        else:
+            yield Source(name, stream, head, bundled, self._report)
+
+    def _zip(self, source: Source, depth: int) -> Iterator[Source]:
+        with naming_damage(source.name):
+            archive = zipfile.ZipFile(source.stream)
+        members = [
+            member for member in archive.infolist() if not member.is_dir() and not _hidden(member.filename)
+        ]
+        # zipfile reads no further than a member's declared size.
+        self._count(sum(member.file_size for member in members), source.name)
+        names = [member.filename for member in members]
+        if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in names)):
+            source.stream.seek(0)
+            yield source
+            return
+        for member in sorted(members, key=lambda member: natural_order(member.filename)):
+            if member.flag_bits & 1:
+                raise TmdashError(f"{source.name} is protected by a password. Unpack it first.")
+            with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as plain:
+                with naming_damage(source.name), archive.open(member) as packed:
+                    shutil.copyfileobj(packed, plain)
+                plain.seek(0)
+                yield from self.within(member.filename, cast(BinaryIO, plain), True, depth + 1)

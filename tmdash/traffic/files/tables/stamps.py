@@ -1,0 +1,152 @@
+"""Times as people write them."""
+
+import re
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+from dateutil import parser
+
+from tmdash.arrays import Bools, Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.context import Context, quoted
+from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.tables.numbers import Place
+
+DAY = 86400
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)\.?(.*)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d.])(.*)")
+_OTHER_DATE = re.compile(
+    rf"\d{{8}}T\d{{4}}.*|(\w+,? )?(\d\d?\w*[-. ]+{_MONTH}|{_MONTH} +\d\d?\w*)[-, ]+.*\d\d.*", re.IGNORECASE
+)
+_NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d+)?")
+_COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+# Only abbreviations with one meaning: CST, IST and BST have several.
+_HOURS_EAST = {
+    "UTC": 0,
+    "GMT": 0,
+    "Z": 0,
+    "WET": 0,
+    "WEST": 1,
+    "CET": 1,
+    "CEST": 2,
+    "EET": 2,
+    "EEST": 3,
+    "JST": 9,
+}
+_HOURS_EAST |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_SPREADSHEET_DAYS = (25569, 73050)
+_EPOCH_SECONDS = (1e8, 4.2e9)
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    seconds: Floats
+    """Since 1970: in UTC, or on the wall clock where `local`."""
+    local: Bools
+    relative: bool = False
+    """The numbers only count steps."""
+
+
+def looks_like_date(cell: str) -> bool:
+    return any(form.fullmatch(cell) for form in (_YEAR_FIRST, _YEAR_LAST, _OTHER_DATE))
+
+
+def looks_like_epoch(cells: list[str]) -> bool:
+    """Whether a column without a name steps evenly through plausible times."""
+    if len(cells) < 3 or not all(re.fullmatch(r"1\d{9}(\d{3})?(\.0*)?", cell) for cell in cells):
+        return False
+    steps = np.diff([float(cell) for cell in cells])
+    usual = np.median(steps)
+    return bool(usual and (np.abs(steps - usual) <= 0.1 * abs(usual)).mean() > 0.8)
+
+
+def parse_stamps(texts: list[str], place: Place, context: Context) -> Stamps:
+    texts = [text.strip() for text in texts]
+    if _NUMBER.fullmatch(texts[0]):
+        return _numeric(texts, place)
+    doubtful = next((index for index, text in enumerate(texts) if _YEAR_LAST.fullmatch(text)), None)
+    order = context.options.dates or (
+        "day-first" if doubtful is None else _order(texts, doubtful, place, context)
+    )
+    return _stamps([_parse(text, order, place, index, context) for index, text in enumerate(texts)])
+
+
+def _stamps(times: list[datetime]) -> Stamps:
+    seconds = [(time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp() for time in times]
+    return Stamps(np.array(seconds), np.array([time.tzinfo is None for time in times]))
+
+
+def _numeric(texts: list[str], place: Place) -> Stamps:
+    for index, text in enumerate(texts):
+        if not _NUMBER.fullmatch(text):
+            raise TmdashError(f"{place(index)}: {quoted(text)} is not a time like those above it.")
+        if re.fullmatch(r"\d[.,]\d{1,5}E\+(09|1\d)", text):
+            raise TmdashError(
+                f"{place(index)}: a spreadsheet has rounded the time to {text}. "
+                "Format the column as a whole number, and save it again."
+            )
+    if (form := _COMPACT.get(len(texts[0]))) and texts[0].startswith(("19", "20")):
+        with suppress(ValueError):
+            return _stamps([datetime.strptime(text, form) for text in texts])
+    numbers = np.array([float(text.replace(",", ".")) for text in texts])
+    usual, local = np.median(numbers), np.ones(len(texts), bool)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _EPOCH_SECONDS[0] <= usual / per_second < _EPOCH_SECONDS[1]:
+            return Stamps(numbers / per_second, ~local)
+    if _SPREADSHEET_DAYS[0] <= numbers.min() and numbers.max() < _SPREADSHEET_DAYS[1]:
+        return Stamps(np.round((numbers - _SPREADSHEET_DAYS[0]) * DAY), local)
+    return Stamps(numbers, ~local, relative=True)
+
+
+def _order(texts: list[str], doubtful: int, place: Place, context: Context) -> str:
+    matches = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
+    dates = {(int(match[1]), int(match[3]), int(match[4])) for match in matches}
+    first, second, year = np.array(sorted(dates)).T
+    if first.max() > 12 or (first == second).all():
+        return "day-first"
+    if second.max() > 12:
+        return "month-first"
+    # Read the wrong way round, consecutive days are a month apart.
+    leaps = {
+        order: np.diff(np.sort(372 * year + 31 * month + day)).max(initial=0) > 27
+        for order, day, month in (("day-first", first, second), ("month-first", second, first))
+    }
+    if leaps["day-first"] != leaps["month-first"] and len(texts) > len(dates):
+        order = "month-first" if leaps["day-first"] else "day-first"
+        context.note(f"Dates are {order}: only so do the days follow one another.")
+        return order
+    if matches[0][2] == ".":
+        context.note("Dates with dots are day-first.")
+        return "day-first"
+    problem = f"{place(doubtful)}: in {quoted(texts[doubtful])} either the day or the month could come first."
+    raise OptionNeededError(problem, "dates")
+
+
+def _parse(text: str, order: str, place: Place, index: int, context: Context) -> datetime:
+    rewritten = text
+    if match := _YEAR_FIRST.fullmatch(text):
+        rewritten = f"{match[1]}-{match[2]:0>2}-{match[3]:0>2}{match[4]}"
+    elif match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[1], match[3]) if order == "day-first" else (match[3], match[1])
+        century = "" if len(match[4]) == 4 else "19" if match[4] >= "70" else "20"
+        rewritten = f"{century}{match[4]}-{month:0>2}-{day:0>2}{match[5]}"
+    with suppress(ValueError):
+        return datetime.fromisoformat(rewritten)
+
+    def zone(name: str | None, offset: int | None) -> int | None:
+        if offset is None and name and name not in _HOURS_EAST and not context.options.timezone:
+            problem = f"{place(index)}: the zone {name} in {quoted(text)} has no single meaning."
+            raise OptionNeededError(problem, "timezone", "Region/City")
+        return 3600 * _HOURS_EAST[name] if offset is None and name in _HOURS_EAST and name else offset
+
+    with suppress(parser.ParserError, OverflowError), warnings.catch_warnings(action="ignore"):
+        # dateutil would swap an impossible month for the day, and reads GMT+1 as an hour west.
+        if match and not 1 <= int(rewritten[5:7]) <= 12:
+            raise parser.ParserError(text)
+        if looks_like_date(text):
+            return parser.parse(re.sub(r"(GMT|UTC)(?=[-+])| \(.*\)$", "", rewritten.upper()), tzinfos=zone)
+    raise TmdashError(f"{place(index)}: {quoted(text)} is not a time.")

@@ -1,0 +1,123 @@
+"""Bytes to lines of text, in whatever encoding and with whatever line ends."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+
+from tmdash.traffic.files.context import Context, NotTrafficError, quoted
+from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.options import LimitError, OptionNeededError
+
+BLOCK = 1 << 20
+LONGEST_LINE = 1 << 24
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
+# The letters and signs of Western European names. In another code page their bytes are rare or come in runs.
+_WESTERN = re.compile(r"[ -~\s]*(?:[À-ÏÑ-ÖØ-Üß-ïñ-öø-ü\xa0–—’°µ€]{1,2}(?:[ -~\s]+|$))*+")
+
+
+def opening(source: Source) -> str:
+    """The start of the file, good enough to recognise its format."""
+    return source.head.decode(_marked_encoding(source.head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
+
+
+def lines(source: Source, context: Context) -> Iterator[str]:
+    encoding = _encoding(source, context)
+    source.stream.seek(0)
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
+    rest, number = "", 1
+    while True:
+        block = source.stream.read(BLOCK)
+        try:
+            text = rest + decoder.decode(block, final=not block).replace("\ufeff", "")
+        except UnicodeError as error:
+            number += block[: getattr(error, "start", 0)].count(b"\n")
+            problem = f"{source.name}, line {number} is not in the encoding {encoding}."
+            raise OptionNeededError(problem, "encoding", "cp1252") from error
+        if "\0" in text:
+            raise NotTrafficError(f"{source.name} is in no format that tmdash reads.")
+        whole, newline, rest = text.rpartition("\n")
+        if len(rest) > LONGEST_LINE:
+            raise LimitError(
+                f"{source.name}, line {number} is longer than the limit of {LONGEST_LINE:,} signs."
+            )
+        yield from io.StringIO(whole + newline, newline="\n")
+        number += whole.count("\n") + len(newline)
+        source.report()
+        if not block:
+            yield from filter(None, [rest.rstrip("\x1a")])
+            return
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:4000:2].count(0), head[1:4000:2].count(0)
+    if max(even, odd) > len(head[:4000]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _encoding(source: Source, context: Context) -> str:
+    if chosen := context.options.encoding:
+        try:
+            b"a".decode(chosen, "ignore")
+        except (LookupError, ValueError) as error:
+            raise OptionNeededError(
+                f"There is no encoding {quoted(chosen)}.", "encoding", "cp1252"
+            ) from error
+        return chosen
+    if marked := _marked_encoding(source.head):
+        return marked
+    if b"\0" in source.head:
+        raise NotTrafficError(f"{source.name} is in no format that tmdash reads.")
+    source.stream.seek(0)
+    decoder, number = codecs.getincrementaldecoder("utf-8")(), 1
+    while block := source.stream.read(BLOCK):
+        try:
+            decoder.decode(block)
+        except UnicodeDecodeError as error:
+            return _code_page(
+                block, f"{source.name}, line {number + block[: error.start].count(10)}", context
+            )
+        number += block.count(10)
+    return "utf-8"
+
+
+def _code_page(block: bytes, place: str, context: Context) -> str:
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    words = list(dict.fromkeys(word for word in re.split(rb"[,;\t\r\n\"]", block) if not word.isascii()))[
+        :200
+    ]
+    sample, encoding = b" ".join(words), "cp1252"
+    if not _WESTERN.fullmatch(sample.decode(encoding, "replace")):
+        best = from_bytes(sample, cp_isolation=[encoding, *_OTHER_CODE_PAGES]).best()
+        if best is None or not best.coherence:
+            raise OptionNeededError(
+                f"{place} is not UTF-8, and its code page is unclear.", "encoding", "cp1250", "cp1251"
+            )
+        encoding = best.encoding
+    context.note(
+        f"The text is not UTF-8, and was read as {encoding}: {quoted(words[0].decode(encoding, 'replace'))}."
+    )
+    return encoding

@@ -1,0 +1,1 @@
+"""Abilene and GEANT: the facts about them, their download, and knowing a copy."""

@@ -1,0 +1,195 @@
+"""Downloading the public data sets and checking, week by week, that they are what they should be."""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from tmdash.errors import TmdashError
+from tmdash.progress import Progress
+from tmdash.traffic.files.formats.abilene import read_abilene
+from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
+from tmdash.traffic.files.formats.totem import read_totem, time_in_name
+from tmdash.traffic.files.unpacking import tar_files, unpack
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.public.download import UnreachableError, download
+from tmdash.traffic.public.recognition import content_fault
+from tmdash.traffic.public.sets import (
+    ABILENE,
+    ABILENE_FIRST_DAYS,
+    GEANT,
+    GEANT_ARCHIVE,
+    PUBLIC_SETS,
+    PublicSet,
+    canonical_id,
+)
+from tmdash.traffic.weeks import split_weeks, week_name
+
+# Each is a few times the size of the publisher's file.
+MAX_DOWNLOAD_BYTES = 80_000_000
+MAX_ABILENE_TEXT_BYTES = 80_000_000
+MAX_GEANT_TAR_BYTES = 800_000_000
+
+_DOWNLOAD_SHARE_OF_GEANT = 0.4
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """A week that arrived whole, or the reason why it did not."""
+
+    name: str
+    matrix: TrafficMatrix | None = None
+    error: str | None = None
+
+
+def wanted_weeks(dataset: str, weeks: Sequence[str] = ()) -> list[str]:
+    """The stored names of `weeks`, or the set's default. Empty means all that the download holds."""
+    public = _public_set(dataset)
+    names = []
+    for week in weeks:
+        week_id = canonical_id(week if "/" in week else f"{public.name}/{week}")
+        name = week_id.removeprefix(f"{public.name}/")
+        if name not in public.weeks:
+            naming = ", named after their Mondays, and Y01 to Y04" if public is GEANT else ""
+            raise TmdashError(
+                f"{public.title} has no week {week!r}. "
+                f"Its weeks are {public.weeks[0]} to {public.weeks[-1]}{naming}."
+            )
+        names.append(name)
+    return list(dict.fromkeys(names or public.default_weeks))
+
+
+def fetch(
+    dataset: str, weeks: Sequence[str] = (), mirror: str | None = None, progress: Progress | None = None
+) -> Iterator[Fetched]:
+    """Download weeks from the publisher, or from `mirror`, a folder with the same files.
+
+    A fault in one week is reported in that week's result. A fault that leaves nothing more to try, such as
+    no network or a broken GEANT archive, raises TmdashError; the weeks yielded before it are good.
+    """
+    public = _public_set(dataset)
+    names = wanted_weeks(dataset, weeks)
+    folder = _folder_url(public.url if mirror is None else mirror)
+    fetch_set = _fetch_abilene if public is ABILENE else _fetch_geant
+    return fetch_set(names, folder, progress or (lambda message, fraction: None))
+
+
+def _public_set(dataset: str) -> PublicSet:
+    if dataset.lower() not in PUBLIC_SETS:
+        raise TmdashError(f"There is no public data set {dataset!r}. Choose {' or '.join(PUBLIC_SETS)}.")
+    return PUBLIC_SETS[dataset.lower()]
+
+
+def _folder_url(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid:
+        raise TmdashError(f"The mirror must be the http:// or https:// address of a folder, not {url!r}.")
+    return url.rstrip("/") + "/"
+
+
+def _other_ways(public: PublicSet) -> str:
+    return (
+        "name another source with `--mirror URL`, "
+        f"or add a copy that you already have with `tmdash import PATH --name {public.name}`."
+    )
+
+
+def _download(public: PublicSet, url: str, what: str, progress: Progress, start: float, end: float) -> bytes:
+    """Download one file, while the overall progress moves from `start` to `end`."""
+
+    def report(received: int, total: int | None) -> None:
+        done = min(1.0, received / total) if total else 0.0
+        progress(f"Downloading {what}: {received / 1e6:.1f} MB", start + (end - start) * done)
+
+    progress(f"Downloading {what}", start)
+    try:
+        return download(url, MAX_DOWNLOAD_BYTES, report)
+    except UnreachableError as error:
+        raise UnreachableError(f"{error} Check the connection, {_other_ways(public)}") from error
+    except TmdashError as error:
+        raise TmdashError(f"{error} If that persists, {_other_ways(public)}") from error
+
+
+def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
+    for index, name in enumerate(names):
+        file = f"{name}.gz"
+        start, downloaded = index / len(names), (index + 0.9) / len(names)
+        try:
+            packed = _download(ABILENE, folder + file, name, progress, start, downloaded)
+            progress(f"Checking {name}", downloaded)
+            text = unpack(io.BytesIO(packed), file, MAX_ABILENE_TEXT_BYTES)
+            matrix = read_abilene(text, file, np.datetime64(ABILENE_FIRST_DAYS[name]))
+        except UnreachableError:
+            raise
+        except TmdashError as error:
+            yield Fetched(name, error=str(error))
+        else:
+            yield _checked(ABILENE, name, matrix)
+    progress("Finished", 1.0)
+
+
+def _fetch_geant(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
+    packed = _download(GEANT, folder + GEANT_ARCHIVE, "GEANT", progress, 0.0, _DOWNLOAD_SHARE_OF_GEANT)
+    try:
+        weeks, faults = _read_geant_archive(packed, names, progress)
+    except TmdashError as error:
+        raise TmdashError(f"{error} If that persists, {_other_ways(GEANT)}") from error
+    for name in names or sorted(weeks.keys() | faults.keys()):
+        if name in faults:
+            yield Fetched(name, error=faults[name])
+        elif name in weeks:
+            yield _checked(GEANT, name, weeks[name])
+        else:
+            yield Fetched(name, error=f"{GEANT_ARCHIVE} has no reading in the week of {name}.")
+    progress("Finished", 1.0)
+
+
+def _read_geant_archive(
+    packed: bytes, names: list[str], progress: Progress
+) -> tuple[dict[str, TrafficMatrix], dict[str, str]]:
+    """The weeks in `names`, or all if it is empty, and the first fault in each week that has a bad file."""
+    stream = io.BytesIO(packed)
+    series = SnapshotSeries(GEANT.nodes)
+    times: list[np.datetime64] = []
+    faults: dict[str, str] = {}
+    for path, xml in tar_files(stream, GEANT_ARCHIVE, MAX_GEANT_TAR_BYTES):
+        time = time_in_name(path)
+        if time is None or not PurePosixPath(path).match("IntraTM-*.xml"):
+            continue
+        if len(times) % 100 == 0:
+            done = _DOWNLOAD_SHARE_OF_GEANT + (1 - _DOWNLOAD_SHARE_OF_GEANT) * stream.tell() / len(packed)
+            progress(f"Reading GEANT: {len(times):,} intervals", done)
+        week = week_name(time)
+        try:
+            if week not in GEANT.weeks or time.astype(int) % GEANT.interval_seconds:
+                raise TmdashError(f"{path} is not for one of the 15-minute intervals of {GEANT.title}.")
+            times.append(time)
+            if not names or week in names:
+                series.add(_geant_snapshot(xml, path, time))
+        except TmdashError as error:
+            faults.setdefault(week, str(error))
+    if not times:
+        raise TmdashError(f"{GEANT_ARCHIVE} holds none of GEANT's traffic matrices.")
+    # The archive's whole span, so that a gap at the edge of a week stays a gap and does not shorten it.
+    return split_weeks(series.to_matrix(GEANT.interval_seconds, (min(times), max(times)))), faults
+
+
+def _geant_snapshot(xml: bytes, path: str, time: np.datetime64) -> Snapshot:
+    snapshot = read_totem(xml, path)
+    if strangers := {*snapshot.origins, *snapshot.destinations}.difference(GEANT.nodes):
+        raise TmdashError(f"{path} names the node {min(strangers)!r}, which {GEANT.title} does not have.")
+    # File names cannot repeat, as the dates inside could at a change of the clocks.
+    return replace(snapshot, time=time)
+
+
+def _checked(public: PublicSet, name: str, matrix: TrafficMatrix) -> Fetched:
+    if fault := content_fault(public, name, matrix):
+        return Fetched(name, error=f"The download is not week {name} of {public.title}: {fault}.")
+    return Fetched(name, matrix)

@@ -1,0 +1,105 @@
+"""Plain HTTP routes that the page's scripts use. They are not a public interface."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flask import Blueprint, Response, abort, jsonify, request, send_file
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from tmdash.errors import TmdashError
+from tmdash.web.config import READ_ONLY, Config
+from tmdash.web.jobs.leases import Lease
+from tmdash.web.page.link_check import checked_state
+from tmdash.web.page.state import State
+from tmdash.web.page.terms import Page
+from tmdash.web.ui.components import target
+from tmdash.web.ui.flow_controls import moment_changes
+from tmdash.web.ui.heatmaps import PARTS, heatmap_of
+from tmdash.web.views import VIEWS
+from tmdash.wording import moment, rate
+from tmdash.workspace.reports.exports import MATRICES, csv_blocks, write_npz
+from tmdash.workspace.storage.uploads import MOST_BYTES, MOST_FILES
+from tmdash.workspace.workspace import Workspace
+
+# The form around each file takes a few hundred bytes.
+MOST_REQUEST_BYTES = MOST_BYTES + 500 * MOST_FILES
+
+
+def routes(config: Config, workspace: Workspace) -> Blueprint:
+    blueprint = Blueprint("tmdash", __name__)
+
+    def asked_page(needs_study: bool = True) -> Page:
+        state, _ = State.from_query(request.args["state"])
+        catalogue = workspace.catalogue
+        page = Page(config, workspace, catalogue.listing(), catalogue.entry(state.week or ""), state)
+        return replace(page, state=checked_state(page, [])) if needs_study else page
+
+    @blueprint.errorhandler(TmdashError)
+    def explain(error: TmdashError) -> Response:
+        return Response(str(error), 404, mimetype="text/plain")
+
+    @blueprint.get("/_cell")
+    def cell() -> Response:
+        page, part = asked_page(), request.args["part"]
+        columns, rows, across, down = (
+            request.args.get(name, math.nan, float) for name in ("columns", "rows", "across", "down")
+        )
+        if part not in PARTS or not math.isfinite(columns + rows + across + down):
+            abort(400)
+        heatmap = heatmap_of(page, part, int(columns), int(rows))
+        interval, flow = heatmap.cell_at(across, down)
+        matrix = page.study.matrix
+        return jsonify(
+            flow=matrix.flows[flow],
+            time=f"{moment(matrix.times[interval])} UTC",
+            value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}",
+            link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
+        )
+
+    @blueprint.get("/_table/<name>")
+    def table(name: str) -> Response:
+        view = next((view for view in VIEWS if name in view.tables), None) or abort(404)
+        page = asked_page(view.needs_study)
+        return _attachment(view.tables[name](page).as_csv(), page, f"{name}.csv")
+
+    @blueprint.get("/_export/<name>")
+    def export(name: str) -> Response:
+        page, part = asked_page(), name.removesuffix(".csv")
+        if name == "decomposition.npz":
+            buffer = io.BytesIO()
+            write_npz(buffer, page.study, page.entry.id)
+            return _attachment(buffer.getvalue(), page, name)
+        if part not in MATRICES:
+            abort(404)
+        return _attachment(csv_blocks(page.study, page.entry.id, part), page, f"{part}.csv")
+
+    @blueprint.post("/_upload")
+    def upload() -> Response:
+        if config.read_only:
+            return Response(READ_ONLY, 403, mimetype="text/plain")
+        request.max_content_length, request.max_form_parts = MOST_REQUEST_BYTES, MOST_FILES
+        try:
+            files = [(file.filename or "", file.stream) for file in request.files.getlist("files")]
+        except RequestEntityTooLarge:
+            limit = f"The page takes up to {MOST_BYTES / 1e6:g} MB or {MOST_FILES} files at once."
+            return Response(limit, 413, mimetype="text/plain")
+        return Response(workspace.uploads.receive(files or abort(400)), mimetype="text/plain")
+
+    @blueprint.post("/_leave")
+    def leave() -> Response:
+        """A page that closes gives up its job."""
+        Lease(workspace.store, request.args["ticket"]).end()
+        return Response(status=204)
+
+    return blueprint
+
+
+def _attachment(content: bytes | Iterator[bytes], page: Page, name: str) -> Response:
+    week = re.sub(r"\W+", "-", page.entry.id) + ("-synthetic" if page.entry.synthetic else "")
+    response = send_file(io.BytesIO(), as_attachment=True, download_name=f"{week}-{name}", conditional=False)
+    response.response = [content] if isinstance(content, bytes) else content
+    del response.headers["Content-Length"]
+    return response

@@ -1,0 +1,75 @@
+"""The processes that keep running: the web server, and a worker."""
+
+import errno
+import logging
+import signal
+import sys
+import threading
+import webbrowser
+from dataclasses import replace
+
+from threadpoolctl import threadpool_limits
+from waitress.server import create_server
+
+from tmdash.errors import TmdashError
+from tmdash.web.app import create_app
+from tmdash.web.config import Config
+from tmdash.web.http.guards import is_loopback
+from tmdash.web.http.routes import MOST_REQUEST_BYTES
+from tmdash.web.jobs.forking import kill_jobs
+from tmdash.web.jobs.managers import BrokerManager
+
+THREADS = 8
+# Each browser holds up to six.
+MOST_CONNECTIONS = 500
+
+
+def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
+    exposed = not is_loopback(host)
+    app = create_app(replace(config, any_host=exposed and not config.allowed_hosts))
+    # The views' products are small, and BLAS's idle threads would spin on the cores that jobs need.
+    threadpool_limits(1, "blas")
+    # waitress warns whenever a request has to queue, which a page's first load always causes.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    try:
+        server = create_server(
+            app.server,
+            host=host,
+            port=port,
+            threads=THREADS,
+            connection_limit=MOST_CONNECTIONS,
+            asyncore_use_poll=True,
+            max_request_body_size=MOST_REQUEST_BYTES,
+        )
+    except (OSError, ValueError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise TmdashError(
+                f"Port {port} is in use. Stop what holds it, or choose another with --port."
+            ) from error
+        raise TmdashError(f"Cannot listen on {host}, port {port}: {error}") from error
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit())
+    if exposed:
+        powers = "read its data" if config.read_only else "read, add and remove data (see --read-only)"
+        _say(f"Warning: tmdash has no login. Anyone who can reach {host} can {powers}.")
+    name = f"[{host}]" if ":" in host else host
+    url = f"http://{name}:{getattr(server, 'effective_port', port)}{config.prefix}"
+    try:
+        _say(f"tmdash is at {url} with the data in {config.folder}. Ctrl-C stops it.")
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        server.run()
+    finally:
+        kill_jobs()
+
+
+def work(config: Config, jobs: int) -> None:
+    manager = BrokerManager(config, config.open_workspace().store)
+    create_app(config, manager)  # registers the callbacks as tasks
+    _say(f"A worker for {jobs} at a time, with the data in {config.folder}. Ctrl-C stops it.")
+    options = ["--without-gossip", "--without-mingle", "--without-heartbeat", "--loglevel=WARNING"]
+    manager.handle.worker_main(["--quiet", "worker", f"--concurrency={jobs}", *options])
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""Background callbacks and their supervision."""

@@ -1,0 +1,149 @@
+"""The work done in background callbacks. Results go to the workspace, and only a message comes back."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+from tmdash.errors import TmdashError
+from tmdash.web.config import READ_ONLY, Config
+from tmdash.web.jobs.leases import Lease
+from tmdash.web.page.state import State
+from tmdash.web.page.terms import Job
+from tmdash.wording import count
+from tmdash.workspace.storage.disk_store import ResultStore
+from tmdash.workspace.storage.importing import name_after, save
+from tmdash.workspace.studies.lab import Plant
+from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+Outcome = dict[str, Any]
+
+# Each report is a write to the job store.
+REPORT_EVERY_SECONDS = 0.1
+
+
+class Reporter:
+    """A job's `Progress`. The page is drawn again whenever `steps` rises."""
+
+    def __init__(self, store: ResultStore, ticket: str, set_progress: Callable[[list[Any]], None]) -> None:
+        self.steps = 0
+        self._store = store
+        self._ticket = ticket
+        self._set_progress = set_progress
+        self._last_report = time.monotonic()
+
+    def __call__(self, message: str, fraction: float) -> None:
+        if time.monotonic() - self._last_report >= REPORT_EVERY_SECONDS:
+            report = {"ticket": self._ticket, "message": message, "fraction": fraction, "steps": self.steps}
+            self._set_progress([report])
+            self._last_report = time.monotonic()
+
+    def turn(self) -> AbstractContextManager[None]:
+        return self._store.turn(lambda: self("Waiting for a free core", 0))
+
+
+def refuse_if_read_only(config: Config, kind: str) -> None:
+    if config.read_only and kind not in COMPUTING:
+        raise TmdashError(READ_ONLY)
+
+
+def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None]) -> Outcome:
+    try:
+        workspace = config.open_workspace()
+        lease, reporter = (
+            Lease(workspace.store, job["ticket"]),
+            Reporter(workspace.store, job["ticket"], set_progress),
+        )
+        if not lease.wanted:
+            raise TmdashError("The job was cancelled before it started.")
+        with lease.held(remote=bool(config.broker)):
+            outcome = TASKS[job["kind"]](workspace, job, reporter)
+    except TmdashError as error:
+        outcome = {"error": str(error)}
+    except MemoryError:
+        outcome = {"error": "The server ran out of memory."}
+    except Exception as error:
+        log.exception("A job failed")
+        outcome = {"error": f"The job failed: {error!r}. The server's log has the details."}
+    return outcome | {"ticket": job["ticket"]}
+
+
+def _settings(job: Job) -> Settings:
+    return State.model_validate(job["settings"]).settings
+
+
+def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entry = workspace.catalogue.entry(job["week"])
+    workspace.study(entry, _settings(job)).get(progress, progress.turn)
+    workspace.findings(entry, _settings(job)).get(progress, progress.turn)
+    return {}
+
+
+def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entry = workspace.catalogue.entry(job["week"])
+    workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"]).get(
+        progress, progress.turn
+    )
+    return {}
+
+
+def _pca(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.pca(workspace.catalogue.entry(job["week"])).get(progress, progress.turn)
+    return {}
+
+
+def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entries = [workspace.catalogue.entry(week) for week in job["weeks"]]
+    failures = []
+    for result in workspace.summaries(entries, _settings(job), progress, progress.turn):
+        progress.steps += 1
+        if isinstance(result, TmdashError):
+            failures.append(str(result))
+    return {"error": " ".join(failures)}
+
+
+def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    # A download mostly waits for the network, so it takes no core's turn.
+    with workspace.store.lock("download", lambda: progress("Waiting for another download", 0)):
+        results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
+    stored = [result for result in results if isinstance(result, str)]
+    failures = list(dict.fromkeys(str(result) for result in results if not isinstance(result, str)))
+    message = f"Stored {count(len(stored), 'week')}." if stored else ""
+    if failures:
+        return {"error": " ".join([message, *failures]).strip()}
+    return {"message": message, "open": stored[0]}
+
+
+def _preview(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.preview(job["upload"], job["corrections"]).get(progress, progress.turn)
+    return {}
+
+
+def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    state, uploads = State.from_query(job["state"])[0], workspace.uploads
+    token = state.upload or ""
+    name = state.name or name_after(uploads.files(token)[0].name)
+    with progress.turn():
+        reading = uploads.read(token, state.corrections, progress)
+    stored = save(workspace.catalogue, reading, name, state.whole, job["replace"])
+    uploads.discard(token)
+    return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": "?upload="}
+
+
+def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.uploads.discard(State.from_query(job["state"])[0].upload or "")
+    return {"then": "?upload="}
+
+
+def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.catalogue.remove(job["dataset"])
+    return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
+
+
+COMPUTING = {"study": _study, "pca": _pca, "lab": _lab, "summaries": _summaries}
+CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
+TASKS = COMPUTING | CHANGING_DATA

@@ -1,0 +1,1 @@
+"""From the URL to panels."""

@@ -1,0 +1,163 @@
+"""What surrounds every view: the header, the settings, the jobs' status and the empty slots."""
+
+from collections.abc import Sequence
+
+from dash import dcc, html
+
+from tmdash.traffic.public.sets import PUBLIC_SETS
+from tmdash.web.page.state import MULTIPLE_RANGE
+from tmdash.web.page.terms import Children, Page, View
+from tmdash.web.ui.components import (
+    attributes,
+    choice,
+    download_link,
+    dropdown,
+    job_button,
+    link,
+    notice,
+    number_box,
+    step_link,
+    target,
+)
+from tmdash.wording import day
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.study import Settings
+
+PANEL_SLOTS = [f"panel-{number}" for number in range(17)]
+FRAME_SLOTS = ["picker", "views", "exports", "settings", "notices"]
+LANES = ("compute", "transfer")
+"""A download goes on while weeks are browsed, so each has a background callback of its own."""
+
+
+def layout() -> Children:
+    settings = html.Details(
+        [html.Summary("Settings"), html.Div(id="settings", className="popover")],
+        id="settings-menu",
+        className="menu",
+    )
+    theme = html.Button(
+        "◐",
+        id="theme",
+        className="icon",
+        title="Light or dark",
+        **attributes(aria_label="Switch between light and dark"),
+    )
+    header = html.Header(
+        [
+            link("tmdash", target("/"), "brand"),
+            html.Div(id="picker"),
+            html.Nav(id="views", **attributes(aria_label="Views")),
+            html.Div([html.Div(id="exports"), settings, theme], className="tools"),
+        ]
+    )
+    main = html.Main(
+        [
+            html.Div(id="notices"),
+            *[_status(lane) for lane in reversed(LANES)],
+            html.Div([html.Div(id=slot) for slot in PANEL_SLOTS], id="panels"),
+        ]
+    )
+    stores = [
+        "request",
+        "page",
+        *[f"{lane}-{role}" for lane in LANES for role in ("job", "progress", "result", "cancel")],
+    ]
+    return html.Div([header, main, *[dcc.Store(id=store) for store in stores]])
+
+
+def _status(lane: str) -> Children:
+    """assets/jobs.js fills this in."""
+    buttons = [
+        html.Button(text, className="button", **attributes(data_act=text.lower()))
+        for text in ("Cancel", "Retry", "Dismiss")
+    ]
+    parts = [
+        html.Span(className="message", role="status"),
+        html.Progress(max="1", **attributes(aria_label="Progress")),
+        *buttons,
+    ]
+    return html.Div(parts, id=f"{lane}-status", className="status")
+
+
+def week_label(entry: Entry) -> str:
+    notes = [entry.paper_name] if entry.paper_name and entry.paper_name != entry.name else []
+    if entry.synthetic:
+        notes.append("synthetic")
+    elif not entry.name.startswith(str(entry.start)[:10]):
+        notes.append(day(entry.start)[4:])
+    if entry.missing_intervals:
+        notes.append("gaps")
+    return " · ".join([entry.id, *notes])
+
+
+def picker(page: Page) -> Children:
+    entries = page.listing.entries
+    ids = [entry.id for entry in entries]
+    place = ids.index(page.entry.id) if page.entry.id in ids else -2
+
+    def step(sign: str, label: str, index: int) -> Children:
+        return step_link(sign, label, target(week=ids[index]) if 0 <= index < len(ids) else None)
+
+    return [
+        step("‹", "Previous week", place - 1),
+        dropdown(page, "Week", "week", {entry.id: week_label(entry) for entry in entries}, page.entry.id),
+        step("›", "Next week", place + 1),
+    ]
+
+
+def view_links(views: Sequence[View], current: View) -> Children:
+    return [link(view.name, target(view.path), current=view is current) for view in views]
+
+
+def settings(page: Page) -> Children:
+    state = page.state
+    limits = "It takes {:g} to {:g} times the paper's value".format(*MULTIPLE_RANGE)
+    return [
+        choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
+        html.P("Fast finds the optimum and proves it. APG repeats the paper's run, step for step."),
+        number_box(page, "λ ×", "lam", state.lam),
+        html.P(f"The price of an anomaly: raise it for fewer cells in E. {limits}."),
+        number_box(page, "μ ×", "mu", state.mu),
+        html.P(f"The allowance for noise: raise it for a plainer A, a sparser E and more in N. {limits}."),
+        link(
+            "Reset to the defaults",
+            target(solver=None, lam=None, mu=None),
+            "button" if state.settings == Settings() else "button changed",
+        ),
+    ]
+
+
+def exports(page: Page) -> Children:
+    def file(text: str, name: str) -> Children:
+        return download_link(text, f"_export/{name}")
+
+    body = [
+        html.Div([file(f"{part}.csv", f"{part}.csv") for part in "XAEN"], className="buttons"),
+        html.P("One part as a table of times × flows, with its unit and the settings."),
+        file("cleaned.csv", "cleaned.csv"),
+        html.P("The traffic with its anomalies removed and its gaps filled. Filled cells are marked."),
+        file("decomposition.npz", "decomposition.npz"),
+        html.P("All of these for NumPy. Each table has its own CSV link, and each figure its PNG."),
+    ]
+    return html.Details([html.Summary("Export"), html.Div(body, className="popover")], className="menu")
+
+
+def offers_real_sets(page: Page) -> bool:
+    return (
+        not page.config.read_only
+        and page.entry.synthetic
+        and all(entry.synthetic for entry in page.listing.entries)
+    )
+
+
+def notices(problems: Sequence[str], offer_real_sets: bool) -> Children:
+    shown = [notice(problem, "problem") for problem in problems]
+    if offer_real_sets:
+        buttons = [
+            job_button(f"Download {public.title}", kind="fetch", dataset=public.name)
+            for public in PUBLIC_SETS.values()
+        ]
+        shown.append(
+            notice([html.Span("This is an invented network. The real ones are a click away:"), *buttons])
+        )
+    return shown

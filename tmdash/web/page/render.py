@@ -1,0 +1,150 @@
+"""From a URL to the contents of the page's slots. Only the slots that changed are built and sent."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from dash import dcc
+from dash.development.base_component import Component
+
+from tmdash.errors import TmdashError
+from tmdash.figures.theme import THEMES
+from tmdash.web.config import Config
+from tmdash.web.page import frame
+from tmdash.web.page.link_check import BY_NAME, checked_state
+from tmdash.web.page.state import SETTINGS, WHAT_IS_STUDIED, State
+from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
+from tmdash.web.ui.components import notice
+from tmdash.web.views import VIEWS
+from tmdash.workspace.storage.catalogue import Entry, Listing
+from tmdash.workspace.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Rendering:
+    slots: dict[str, Children] = field(default_factory=dict)
+    """Those that changed."""
+    page: dict[str, Any] = field(default_factory=dict)
+    """What assets/navigation.js needs to know, and hands back with the next request."""
+
+
+def render(config: Config, workspace: Workspace, request: dict[str, Any], shown: dict[str, str]) -> Rendering:
+    """Answer a request of the browser. `shown` has the key of what each slot holds now."""
+    state, problems = State.from_query(request["query"])
+    view = _view_at(request["path"], problems)
+    listing = workspace.catalogue.listing()
+    entry = _entry(workspace, listing, state.week, problems)
+    problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
+    state = state.but(week=entry.id)
+    if state.versus:
+        state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
+    screen = Screen(
+        THEMES[request["theme"]],
+        int(np.clip(request["width"], 280, 4000)),
+        int(np.clip(request["height"], 400, 2400)),
+    )
+    page = Page(config, workspace, listing, entry, state, screen)
+
+    job, panels, flow = None, None, None
+    try:
+        if view.needs_study:
+            page = replace(page, state=checked_state(page, problems))
+            flow = None if page.flow is None else BY_NAME + page.study.flows[page.flow]
+        panels = view.panels(page)
+        job = page.wanted_jobs[0] if page.wanted_jobs else None
+    except PendingError as pending:
+        job = pending.job
+    except TmdashError as error:
+        problems.append(str(error))
+        panels = []
+
+    weeks = [(known.id, known.digest) for known in listing.entries]
+    offer = view.needs_study and frame.offers_real_sets(page)
+    framing = partial(Panel, of_study=False)
+    wanted: dict[str, Panel | None] = {
+        "picker": framing(frame.picker, uses=["week"], revision=weeks),
+        "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
+        "exports": framing(frame.exports) if view.needs_study else None,
+        # A refused value must not stay in its box.
+        "settings": framing(frame.settings, uses=SETTINGS, revision=bool(problems) and request["serial"]),
+        "notices": framing(lambda _: frame.notices(problems, offer), revision=(problems, offer)),
+    }
+    # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
+    if panels is not None:
+        wanted |= dict.fromkeys(frame.PANEL_SLOTS) | dict(zip(frame.PANEL_SLOTS, panels, strict=False))
+
+    rendering, keys = Rendering(), dict(shown)
+    for slot, panel in wanted.items():
+        keys[slot] = ""
+        if panel:
+            seen = (*WHAT_IS_STUDIED, *panel.uses) if panel.of_study else panel.uses
+            own = replace(page, state=page.state.only(seen), columns=panel.columns)
+            keys[slot] = _key(panel, own, view)
+        if keys[slot] != shown.get(slot, ""):
+            rendering.slots[slot] = _build(panel, own, keys[slot]) if panel else None
+    rendering.page = {
+        "serial": request["serial"],
+        "path": view.path,
+        "query": page.state.to_query(),
+        "title": f"{view.name} · {entry.id} · tmdash",
+        "keys": keys,
+        "controls": page.controls,
+        "job": job,
+        "flow": flow,
+        "blank": panels is None,
+    }
+    return rendering
+
+
+def _key(panel: Panel, page: Page, view: View) -> str:
+    recipe = [getattr(panel.build, "func", panel.build).__qualname__, page.state, panel.revision]
+    if panel.of_study:
+        recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width]
+    return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
+
+
+def _view_at(path: str, problems: list[str]) -> View:
+    for view in VIEWS:
+        if view.path == (path.rstrip("/") or "/"):
+            return view
+    problems.append(f"There is no view at {path[:60]}. This is the overview.")
+    return VIEWS[0]
+
+
+def _entry(workspace: Workspace, listing: Listing, week: str | None, problems: list[str]) -> Entry:
+    if week:
+        try:
+            return workspace.catalogue.entry(week)
+        except TmdashError as error:
+            problems.append(f"{error} This is {listing.entries[0].id}.")
+    return listing.entries[0]
+
+
+def _build(panel: Panel, page: Page, key: str) -> Children:
+    """One panel's failure shows in its place, and spares the others."""
+    try:
+        children = panel.build(page)
+    except TmdashError as error:
+        return notice(str(error), "problem")
+    except Exception as error:
+        log.exception("A panel of %s failed", page.entry.id)
+        return notice(f"This panel failed: {error!r}. The server's log has the details.", "problem")
+    for graph in graphs_in(children):
+        graph.figure["layout"]["meta"]["key"] = key
+    return children
+
+
+def graphs_in(children: Children) -> Iterator[Any]:
+    if isinstance(children, dcc.Graph):
+        yield children
+    elif isinstance(children, Component):
+        yield from graphs_in(getattr(children, "children", None))
+    elif isinstance(children, list):
+        for child in children:
+            yield from graphs_in(child)

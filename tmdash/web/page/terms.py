@@ -1,0 +1,145 @@
+"""The terms that views are written in: a page, its panels, and the work it waits for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from tmdash.analysis.events.detection import Finding
+from tmdash.errors import TmdashError
+from tmdash.figures.base import Canvas, Span
+from tmdash.figures.theme import LIGHT, Theme
+from tmdash.web.config import Config
+from tmdash.web.page.state import State
+from tmdash.workspace.reports.table import Table
+from tmdash.workspace.storage.catalogue import Entry, Listing
+from tmdash.workspace.studies.pca_study import PcaStudy
+from tmdash.workspace.studies.study import Study
+from tmdash.workspace.studies.summary import Summary
+from tmdash.workspace.workspace import Workspace
+
+Children = Any
+"""Whatever Dash takes as children: components, text, or lists of them."""
+Job = dict[str, Any]
+
+# These mirror the grid in assets/style.css.
+COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
+# An SVD of this many operations, or the events of this many cells, take less time than a job would.
+QUICK_SVD, QUICK_CELLS = 4e8, 500_000
+
+
+class PendingError(TmdashError):
+    """The page can show nothing until this job has run."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__("This has not been computed yet, or is no longer in the cache. Reload the page.")
+        self.job = job
+
+
+@dataclass(frozen=True)
+class Screen:
+    theme: Theme = LIGHT
+    width: int = 1440
+    height: int = 900
+
+    @property
+    def narrow(self) -> bool:
+        return self.width < NARROW_BELOW
+
+    def card_width(self, columns: int) -> int:
+        share = 1 if self.narrow else columns / COLUMNS
+        return int((self.width - 2 * PAGE_PADDING + GAP) * share - GAP - CARD_FRAME)
+
+
+@dataclass(frozen=True)
+class Page:
+    config: Config
+    workspace: Workspace
+    listing: Listing
+    entry: Entry
+    state: State
+    screen: Screen = field(default_factory=Screen)
+    columns: int = COLUMNS
+    """The width of the panel being built."""
+    controls: dict[str, object] = field(default_factory=dict)
+    """The value that each control was drawn with, so that the browser can tell a user's change."""
+    wanted_jobs: list[Job] = field(default_factory=list)
+    """Jobs that would fill in more of the page."""
+
+    def job(self, kind: str, **details: object) -> Job:
+        return {"kind": kind, "settings": asdict(self.state.settings), **details}
+
+    @cached_property
+    def study(self) -> Study:
+        study = self.workspace.study(self.entry, self.state.settings).cached()
+        if study is None:
+            raise PendingError(self.job("study", week=self.entry.id))
+        return study
+
+    @cached_property
+    def pca(self) -> PcaStudy:
+        entry = self.entry
+        pca = self.workspace.pca(entry).at_hand(
+            quick=entry.intervals * entry.flows * min(entry.intervals, entry.flows) <= QUICK_SVD
+        )
+        if pca is None:
+            raise PendingError(self.job("pca", week=self.entry.id))
+        return pca
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """By volume."""
+        result = self.workspace.findings(self.entry, self.state.settings)
+        findings = result.at_hand(quick=self.study.matrix.values.size <= QUICK_CELLS)
+        if findings is None:
+            raise PendingError(self.job("study", week=self.entry.id))
+        return findings
+
+    def summaries(self, entries: Sequence[Entry]) -> dict[Entry, Summary]:
+        """Those that are ready. A job is asked for the rest."""
+        found = {entry: self.workspace.summary(entry, self.state.settings).cached() for entry in entries}
+        if not all(found.values()):
+            self.wanted_jobs.append(self.job("summaries", weeks=[entry.id for entry in entries]))
+        return {entry: summary for entry, summary in found.items() if summary}
+
+    @property
+    def theme(self) -> Theme:
+        return self.screen.theme
+
+    @cached_property
+    def span(self) -> Span:
+        return Span.between(self.study.matrix, self.state.start, self.state.end)
+
+    @property
+    def flow(self) -> int | None:
+        """The chosen flow's column."""
+        return int(self.state.flow) - 1 if self.state.flow else None
+
+    @property
+    def siblings(self) -> list[Entry]:
+        return self.listing.of(self.entry.dataset)
+
+    def canvas(self, height: int) -> Canvas:
+        return Canvas(self.theme, self.screen.card_width(self.columns), height, self.screen.narrow)
+
+
+@dataclass(frozen=True)
+class Panel:
+    build: Callable[[Page], Children]
+    columns: int = COLUMNS
+    uses: Sequence[str] = ()
+    """The state it sees beyond the week and the settings. It is sent again only when that changes."""
+    revision: object = None
+    """Anything else whose change calls for sending it again."""
+    of_study: bool = True
+    """False if `uses` and `revision` alone decide what it shows, on any screen."""
+
+
+@dataclass(frozen=True)
+class View:
+    path: str
+    name: str
+    panels: Callable[[Page], list[Panel]]
+    needs_study: bool = True
+    tables: Mapping[str, Callable[[Page], Table]] = field(default_factory=dict)
+    """What it offers as CSV, by a name that no other view uses."""

@@ -1,0 +1,167 @@
+"""The small set of parts that views are assembled from."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from tmdash.figures.base import Figure
+from tmdash.web.page.state import as_query
+from tmdash.web.page.terms import Children, Page
+
+GRAPH_CONFIG: Any = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "doubleClick": False,
+    "showAxisDragHandles": False,
+    "showAxisRangeEntryBoxes": False,
+}
+
+
+def attributes(**named: object) -> dict[str, Any]:
+    """data-* and aria-* attributes from keywords, leaving out those that are None."""
+    return {name.replace("_", "-"): value for name, value in named.items() if value is not None}
+
+
+def target(view: str | None = None, **changes: object) -> str:
+    """A change to the URL: another view, other parameters, or both. The browser keeps the rest."""
+    return ("" if view is None else f".{view}") + (f"?{as_query(**changes)}" if changes else "")
+
+
+def link(
+    children: Children, to: str, kind: str | None = None, current: bool = False, label: str | None = None
+) -> Children:
+    named = attributes(data_to=to, aria_current="true" if current else None, aria_label=label, title=label)
+    return html.A(children, href=to, className=kind, **named)
+
+
+def step_link(sign: str, label: str, to: str | None) -> Children:
+    if to:
+        return link(sign, to, "icon", label=label)
+    return html.Span(sign, className="icon disabled", **attributes(aria_hidden="true"))
+
+
+def download_link(text: str, route: str, kind: str = "button", label: str | None = None) -> Children:
+    """A file made from what the page shows. The browser adds the state to its address."""
+    return html.A(text, href=route, className=kind, **attributes(data_file=route, aria_label=label))
+
+
+def job_button(text: str, primary: bool = False, **job: object) -> Children:
+    kind = "button primary" if primary else "button"
+    return html.Button(text, className=kind, **attributes(data_job=json.dumps(job)))
+
+
+def labelled(label: str, control: Children, kind: str = "") -> Children:
+    group = attributes(aria_label=label)
+    return html.Div(
+        [html.Span(label, className="label"), control], className=f"control {kind}", role="group", **group
+    )
+
+
+def choice(page: Page, label: str, name: str, options: Mapping[Any, str], **also: object) -> Children:
+    """A few alternatives side by side, each a link."""
+    current = getattr(page.state, name)
+    links = [
+        link(text, target(None, **{name: value}, **also), current=value == current)
+        for value, text in options.items()
+    ]
+    return labelled(label, html.Div(links, className="segments"))
+
+
+def control_id(page: Page, name: str, value: object) -> dict[str, str]:
+    page.controls[name] = value
+    return {"parameter": name}
+
+
+def dropdown(
+    page: Page, label: str, name: str, options: Mapping[Any, str], value: Any, placeholder: str | None = None
+) -> Children:
+    picker = dcc.Dropdown(
+        id=control_id(page, name, value),
+        options=[{"value": key, "label": text} for key, text in options.items()],
+        value=value,
+        clearable=placeholder is not None,
+        placeholder=placeholder,
+        searchable=len(options) > 8,
+        search_order="original",
+        maxHeight=420,
+    )
+    return html.Label([html.Span(label, className="label"), picker], className=f"control pick-{name}")
+
+
+def text_box(page: Page, label: str, name: str, text: str | None, kind: str = "text") -> Children:
+    box = dcc.Input(id=control_id(page, name, text or ""), value=text or "", type="text", debounce=True)
+    return html.Label([html.Span(label, className="label"), box], className=f"control {kind}")
+
+
+def number_box(page: Page, label: str, name: str, value: float | None) -> Children:
+    """Takes any text: the state's own validation explains a bad value."""
+    return text_box(page, label, name, None if value is None else f"{value:g}", "number")
+
+
+def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapping[int, str]) -> Children:
+    shown: Any = marks
+    control = dcc.Slider(1, max(most, 2), 1, shown, value, id=control_id(page, name, value))
+    return labelled(label, control, "slider")
+
+
+def toolbar(*controls: Children) -> Children:
+    return html.Div([control for control in controls if control is not None], className="toolbar")
+
+
+def intro(page: Page, question: str, finding: Children, of_week: bool = True) -> Children:
+    heading: list[Children] = [html.H1(question)]
+    if of_week:
+        heading.append(html.Span(page.entry.id, className="badge", id="shown-week"))
+        if page.entry.synthetic:
+            heading.append(html.Span("synthetic", className="badge synthetic"))
+    return html.Div([*heading, html.P(finding, id="finding")], className="intro")
+
+
+def card(
+    title: str, body: Children, note: Children = None, part: str | None = None, action: Children = None
+) -> Children:
+    head = [
+        html.H2(title, className=f"part-{part}" if part else None),
+        html.Span(note, className="note"),
+        action,
+    ]
+    return html.Section([html.Div(head, className="card-head"), *_as_list(body)], className="card")
+
+
+def chart(
+    page: Page,
+    title: str,
+    figure: Figure,
+    note: Children = None,
+    part: str | None = None,
+    below: Children = None,
+) -> Children:
+    week = page.entry.id + (" (synthetic)" if page.entry.synthetic else "")
+    figure["layout"]["meta"] |= {"title": title, "week": week}
+    size = {"height": figure["layout"]["height"]}
+    graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)
+    save = html.Button("PNG", className="save", **attributes(data_png="", aria_label=f"Save {title} as PNG"))
+    drawing = html.Div(graph, className="chart", role="img", **attributes(aria_label=f"{title}, {week}"))
+    return card(title, [drawing, *_as_list(below)], note, part, save)
+
+
+def chosen(children: Children, parameter: str = "flow") -> Children:
+    """Marks what a choice elsewhere on the page shows, so that it is scrolled into view."""
+    return html.Div(children, className="chosen", **attributes(data_chosen=parameter))
+
+
+def facts(rows: Sequence[tuple[str, Children]], kind: str = "") -> Children:
+    return html.Dl(
+        [html.Div([html.Dt(name), html.Dd(value)]) for name, value in rows], className=f"facts {kind}"
+    )
+
+
+def notice(children: Children, kind: str = "") -> Children:
+    return html.Div(children, className=f"notice {kind}", role="alert" if kind == "problem" else None)
+
+
+def _as_list(children: Children) -> list[Children]:
+    return children if isinstance(children, list) else [children]

@@ -1,0 +1,84 @@
+"""A decomposition as files to take away. docs/formats.md describes them, and the reader takes them back."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterator, Sequence
+from typing import BinaryIO
+from urllib.parse import quote
+
+import numpy as np
+
+from tmdash.arrays import Floats
+from tmdash.traffic.files.tables.labels import inert
+from tmdash.traffic.files.tables.sheet import EXPORT_MARK
+from tmdash.wording import iso
+from tmdash.workspace.studies.study import SCALARS, Study
+
+MATRICES: dict[str, Callable[[Study], Floats]] = {
+    "X": lambda study: study.matrix.values,
+    "A": lambda study: study.result.deterministic,
+    "E": lambda study: study.result.anomaly,
+    "N": lambda study: study.result.noise,
+    "cleaned": lambda study: study.cleaned,
+}
+CSV_PARTS = (*MATRICES, "all")
+
+
+def write_npz(file: BinaryIO, study: Study, source: str) -> None:
+    matrix = study.matrix
+    np.savez(
+        file,
+        allow_pickle=False,
+        **{name: values(study) for name, values in MATRICES.items()},
+        filled=np.isnan(matrix.values),
+        times=matrix.times,
+        flows=np.array(matrix.flows),
+        unit=matrix.unit,
+        interval_seconds=matrix.interval_seconds,
+        sigma=study.result.sigma,
+        settings=json.dumps(_settings(study, source)),
+    )
+
+
+def csv_blocks(study: Study, source: str, part: str) -> Iterator[bytes]:
+    """A wide table of one part. With marks for the filled cells, "cleaned" and "all" are long tables."""
+    matrix, long = study.matrix, part in ("cleaned", "all")
+    about = {"part": part, "layout": "long" if long else "wide", "unit": matrix.unit}
+    stated = about | {"interval_seconds": matrix.interval_seconds} | _settings(study, source)
+    # The byte-order mark makes Excel read UTF-8.
+    mark = EXPORT_MARK + " ".join(f"{key}={quote(str(value))}" for key, value in stated.items())
+    yield f"{mark}\r\n".encode("utf-8-sig")
+    names = list(MATRICES) if part == "all" else [part]
+    parts, flows = [MATRICES[name](study) for name in names], [_cell(flow) for flow in matrix.flows]
+    yield f"{','.join(['time', 'flow', *names, 'filled'] if long else ['time', *flows])}\r\n".encode()
+    for row, time in enumerate(map(iso, matrix.times)):
+        if long:
+            records = zip(
+                flows,
+                np.column_stack([values[row] for values in parts]).tolist(),
+                np.isnan(matrix.values[row]),
+                strict=True,
+            )
+            yield "".join(
+                f"{time},{flow},{_numbers(values)},{filled:d}\r\n" for flow, values, filled in records
+            ).encode()
+        else:
+            yield f"{time},{_numbers(parts[0][row].tolist())}\r\n".encode()
+
+
+def _settings(study: Study, source: str) -> dict[str, object]:
+    chosen = study.settings
+    multiples = {"solver": chosen.solver, "lam_multiple": chosen.lam, "mu_multiple": chosen.mu}
+    return {"source": source} | multiples | {name: getattr(study.result, name) for name in SCALARS}
+
+
+def _numbers(values: Sequence[float]) -> str:
+    return ",".join(map(repr, values)).replace("nan", "")
+
+
+def _cell(label: str) -> str:
+    """Always in quotes: where a spreadsheet splits at semicolons, one in a name must not start a formula."""
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="").writerow([inert(label)])
+    return text.getvalue()

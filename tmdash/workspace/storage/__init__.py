@@ -1,0 +1,1 @@
+"""The data folder, the catalogue of weeks and the result stores."""

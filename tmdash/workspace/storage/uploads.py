@@ -1,0 +1,106 @@
+"""Files that were dropped on the page, until the user saves or discards them."""
+
+import json
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import IO
+
+from tmdash.errors import TmdashError
+from tmdash.progress import Progress
+from tmdash.traffic.files.loading import Reading, read_files
+from tmdash.traffic.files.options import PAGE_LIMITS, OptionNeededError, ReadOptions
+from tmdash.workspace.storage.disk_store import private_folder
+from tmdash.workspace.storage.folder import explaining_disk_errors
+from tmdash.workspace.storage.importing import Report
+
+MOST_BYTES = 500_000_000
+MOST_FILES = 20_000
+KEPT_SECONDS = 86400
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A report, or else the problem and perhaps the option that settles it."""
+
+    report: Report | None = None
+    problem: str = ""
+    option: str | None = None
+
+    def pack(self) -> bytes:
+        return json.dumps(asdict(self)).encode()
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> "Preview":
+        fields = json.loads(packed)
+        return cls(fields["report"] and Report(**fields["report"]), fields["problem"], fields["option"])
+
+
+class Uploads:
+    def __init__(self, data_folder: Path) -> None:
+        self._folder = data_folder / "uploads"
+
+    def receive(self, files: Iterable[tuple[str, IO[bytes]]]) -> str:
+        """Keep the files, and give the token that finds them again."""
+        self._sweep()
+        token = secrets.token_hex(16)
+        try:
+            with explaining_disk_errors(private_folder(self._folder)):
+                for number, (name, content) in enumerate(files):
+                    # A folder for each, so that names neither clash nor lead anywhere.
+                    plain = re.sub(r"[\x00-\x1f/\\:*?\"<>|]", "_", name).encode(errors="replace")[-200:]
+                    path = (
+                        self._folder
+                        / token
+                        / str(number)
+                        / (plain.decode(errors="ignore").lstrip(".") or "file")
+                    )
+                    path.parent.mkdir(parents=True)
+                    with path.open("wb") as file:
+                        shutil.copyfileobj(content, file)
+        except TmdashError:
+            self.discard(token)
+            raise
+        return token
+
+    def files(self, token: str) -> list[Path]:
+        files = sorted(self._place(token).glob("*/*"))
+        if not files:
+            raise TmdashError("The upload in this link is no longer here. Choose the file again.")
+        return files
+
+    def read(self, token: str, options: dict[str, str], progress: Progress) -> Reading:
+        files = self.files(token)
+        return read_files(
+            files if len(files) == 1 else [self._place(token)], ReadOptions(**options), PAGE_LIMITS, progress
+        )
+
+    def preview(self, token: str, options: dict[str, str], progress: Progress) -> Preview:
+        try:
+            return Preview(Report.of(self.read(token, options, progress)))
+        except OptionNeededError as error:
+            return Preview(
+                problem=f"{error.problem} Settle it below: {' or '.join(error.examples)}.",
+                option=error.option,
+            )
+        except TmdashError as error:
+            return Preview(problem=str(error))
+
+    def discard(self, token: str) -> None:
+        shutil.rmtree(self._place(token), ignore_errors=True)
+
+    def _place(self, token: str) -> Path:
+        if not re.fullmatch(r"[0-9a-f]{32}", token):
+            raise TmdashError("This link does not name an upload.")
+        return self._folder / token
+
+    def _sweep(self) -> None:
+        for upload in self._folder.glob("*"):
+            with suppress(OSError):
+                if time.time() - upload.stat().st_mtime > KEPT_SECONDS:
+                    shutil.rmtree(upload)
