@@ -9,7 +9,9 @@ MEAN_DEVIATION_PER_SIGMA = 0.7979
 FEWEST_COEFFICIENTS = 16
 # Below this share of a flow's level, variation is the rounding of single precision.
 ROUNDING = 1e-7
-# About the quietest that a flow of Abilene or GEANT gets, so a flat flow weighs no more than those.
+# About the noise of a typical Abilene flow. With less, a stuck flow would bend the others' baseline.
+FALLBACK_SHARE_OF_SIZE = 0.1
+# A flow that is nearly always idle has next to no size, and this keeps its few bursts within bounds.
 FALLBACK_SHARE_OF_LEVEL = 0.01
 
 
@@ -37,16 +39,24 @@ def _unless_flat(sigma: float, readings: Floats) -> float:
     level = float(np.median(busy))
     if sigma > ROUNDING * level:
         return sigma
-    # Capped, or one absurd reading would pass for the flow's noise.
+    # Both are capped at the level, or one absurd reading would pass for the flow's noise.
     spread = float(np.minimum(np.abs(_finest_details(readings[None])), level).mean())
-    smallest = float(np.finfo(np.float64).tiny)
-    return max(spread / MEAN_DEVIATION_PER_SIGMA, FALLBACK_SHARE_OF_LEVEL * level, smallest)
+    shares_of_level = np.minimum(np.abs(readings), level) / level
+    size = level * float(np.sqrt(np.mean(shares_of_level**2)))
+    return max(
+        spread / MEAN_DEVIATION_PER_SIGMA,
+        FALLBACK_SHARE_OF_SIZE * size,
+        FALLBACK_SHARE_OF_LEVEL * level,
+        float(np.finfo(np.float64).tiny),
+    )
 
 
 def _finest_details(flows: Floats) -> Floats:
     import pywt  # Deferred to keep `import tmdash` quick.
 
-    return np.asarray(pywt.dwt(np.require(flows, requirements="W"), "db5", mode="symmetric", axis=1)[1])
+    writable = np.require(flows, requirements="W")  # PyWavelets refuses a read-only array
+    _, details = pywt.dwt(writable, "db5", mode="symmetric", axis=1)
+    return np.asarray(details)
 
 
 def _median_deviation(rows: Floats) -> Floats:
@@ -59,4 +69,5 @@ def row_medians(rows: Floats) -> Floats:
     ordered.sort(axis=1)
     count = np.count_nonzero(~np.isnan(ordered), axis=1)
     row = np.arange(len(ordered))
-    return np.asarray(ordered[row, (count - 1) // 2] / 2 + ordered[row, count // 2] / 2)
+    lower, upper = ordered[row, (count - 1) // 2], ordered[row, count // 2]
+    return np.asarray(lower / 2 + upper / 2)  # halved first, as their sum could overflow
