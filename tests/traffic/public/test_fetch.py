@@ -57,7 +57,9 @@ class Unreliable(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture
-def publish(tmp_path, serve_folder):
+def publish(tmp_path, serve_folder, monkeypatch):
+    monkeypatch.setattr("tmdash.traffic.public.download.PAUSE_SECONDS", (0, 0))
+
     def serve(files):
         for name, content in files.items():
             (tmp_path / name).write_bytes(content)

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.progress import Progress
+from tmdash.progress import Progress, silent
 from tmdash.traffic.files.formats.abilene import read_abilene
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
@@ -33,6 +33,7 @@ MAX_DOWNLOAD_BYTES = 80_000_000
 MAX_ABILENE_TEXT_BYTES = 80_000_000
 MAX_GEANT_TAR_BYTES = 800_000_000
 
+_DOWNLOAD_SHARE_OF_ABILENE = 0.9
 _DOWNLOAD_SHARE_OF_GEANT = 0.4
 
 
@@ -74,7 +75,7 @@ def fetch(
     names = wanted_weeks(dataset, weeks)
     folder = _folder_url(public.url if mirror is None else mirror)
     fetch_set = _fetch_abilene if public is ABILENE else _fetch_geant
-    return fetch_set(names, folder, progress or (lambda message, fraction: None))
+    return fetch_set(names, folder, progress or silent)
 
 
 def _public_set(dataset: str) -> PublicSet:
@@ -120,7 +121,8 @@ def _download(public: PublicSet, url: str, what: str, progress: Progress, start:
 def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
     for index, name in enumerate(names):
         file = f"{name}.gz"
-        start, downloaded = index / len(names), (index + 0.9) / len(names)
+        start = index / len(names)
+        downloaded = (index + _DOWNLOAD_SHARE_OF_ABILENE) / len(names)
         try:
             packed = _download(ABILENE, folder + file, name, progress, start, downloaded)
             progress(f"Checking {name}", downloaded)
