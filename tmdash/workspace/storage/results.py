@@ -3,12 +3,11 @@
 import hashlib
 import threading
 import zipfile
+from collections import OrderedDict, deque
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
-
-from cachetools import LRUCache
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from tmdash.analysis.pcp import SOLVER_VERSION
 from tmdash.progress import Progress, silent
@@ -22,8 +21,7 @@ Turn = Callable[[], AbstractContextManager[None]]
 # Raise this when anything but the decomposition itself is computed or packed differently.
 RESULTS_VERSION = 1
 MEMORY_BYTES = 400_000_000
-# So that the few results which one view needs always fit together, however large the week.
-LARGEST_SHARE_OF_MEMORY = 0.3
+MOST_RESULTS_IN_A_VIEW = 6
 DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)
 
 
@@ -32,22 +30,51 @@ def result_key(kind: str, entry: Entry, *settings: object) -> str:
     return f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
 
 
+class Held(NamedTuple):
+    value: Any
+    size: int
+
+
 class Memory:
-    """The results used last, within a size limit."""
+    """The results used last, within a size limit that only the needs of one view may exceed."""
 
     def __init__(self) -> None:
-        self._held: LRUCache[str, tuple[Any, float]] = LRUCache(MEMORY_BYTES, lambda held: held[1])
+        self._held: OrderedDict[str, Held] = OrderedDict()
+        self._bytes = 0
+        self._used_last: deque[str] = deque(maxlen=MOST_RESULTS_IN_A_VIEW)
         self._lock = threading.Lock()
 
     def keep(self, key: str, size: int, make: Callable[[], T]) -> T:
         """What is held under the key, or else what `make` gives, which is held unless it is None."""
         with self._lock:
             held = self._held.get(key)
-        value: T = held[0] if held else make()
-        if value is not None and not held:
+        value: T = held.value if held else make()
+        if value is not None:
             with self._lock:
-                self._held[key] = value, min(size, MEMORY_BYTES * LARGEST_SHARE_OF_MEMORY)
+                if key not in self._held:
+                    self._held[key] = Held(value, size)
+                    self._bytes += size
+                self._note_use(key)
+                if self._bytes > MEMORY_BYTES:
+                    self._make_room()
         return value
+
+    def _note_use(self, key: str) -> None:
+        self._held.move_to_end(key)
+        if key in self._used_last:
+            self._used_last.remove(key)
+        self._used_last.append(key)
+
+    def _make_room(self) -> None:
+        # The newest of each kind in use stays, or a huge week's results would push each other out.
+        newest_by_kind = {_kind_of(key): key for key in self._used_last}
+        for key in list(self._held):
+            if self._bytes > MEMORY_BYTES and key not in newest_by_kind.values():
+                self._bytes -= self._held.pop(key).size
+
+
+def _kind_of(key: str) -> str:
+    return key.partition("-")[0]
 
 
 @dataclass(frozen=True)
