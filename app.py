@@ -5,7 +5,6 @@ from tmdash.cli import serve
 if __name__ == "__main__":
     serve()
 elif __name__ != "__mp_main__":  # a background job imports this file too, and needs no app
-    from tmdash.cli.run import config_from_environment
-    from tmdash.web.app import create_app
+    from tmdash.cli.run import wsgi_entry
 
-    server = create_app(config_from_environment()).server
+    server = wsgi_entry()

@@ -2,8 +2,9 @@
 
 import gc
 import re
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,7 +13,10 @@ from tmdash.web.config import DEFAULT_TIME_LIMIT, Config
 from tmdash.web.jobs.forking import start_fork_server
 from tmdash.workspace.storage.disk_store import usable_cores
 
-BROKER_HELP = "A Redis address, such as redis://host:6379/0."
+if TYPE_CHECKING:
+    from flask import Flask
+
+BROKER_HELP = "A Redis address, such as redis://host:6379/0, or rediss:// for TLS."
 
 
 def _as_prefix(context: click.Context, parameter: click.Parameter, path: str) -> str:
@@ -20,6 +24,14 @@ def _as_prefix(context: click.Context, parameter: click.Parameter, path: str) ->
     if not re.fullmatch(r"/(\w[\w.~-]*/)*", prefix, re.ASCII):
         raise click.BadParameter("it must be a plain path such as /tmdash/.")
     return prefix
+
+
+def _as_host_names(
+    context: click.Context, parameter: click.Parameter, hosts: tuple[str, ...]
+) -> tuple[str, ...]:
+    """As a request's host is compared: in lower case, with no port, and no brackets round an IPv6 address."""
+    without_ports = (re.sub(r":\d+$", "", host) for host in hosts)
+    return tuple(host.lower().strip("[]") for host in without_ports)
 
 
 @click.command(cls=Command)
@@ -38,6 +50,7 @@ def _as_prefix(context: click.Context, parameter: click.Parameter, path: str) ->
     multiple=True,
     metavar="NAME",
     envvar="TMDASH_ALLOW_HOST",
+    callback=_as_host_names,
     help="A name to answer to, such as a reverse proxy's. May be repeated.",
 )
 @click.option("--broker", metavar="URL", envvar="TMDASH_BROKER", help=f"Run jobs on workers. {BROKER_HELP}")
@@ -55,24 +68,30 @@ def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
     """Serve the dashboard."""
     if not options["broker"]:
         start_fork_server()
-    # Collecting takes a fifth of this import, and none of it ever becomes garbage.
-    gc.disable()
-    from tmdash.web.http import server
-
-    gc.freeze()
-    gc.enable()
-    server.serve(_config(options), host, port, open_browser=not no_browser)
+    with _without_collecting():
+        from tmdash.web.http import server
+    server.serve(Config(chosen_folder(), **options), host, port, open_browser=not no_browser)
 
 
-def config_from_environment() -> Config:
-    """For a WSGI server, which passes no flags."""
+def wsgi_entry() -> "Flask":
+    """What `serve` serves, for a WSGI server. That passes no flags, so their variables stand in."""
     with serve.make_context("serve", []) as context:
-        return _config({name: value for name, value in context.params.items() if hasattr(Config, name)})
+        options = {name: value for name, value in context.params.items() if hasattr(Config, name)}
+        config = Config(chosen_folder(), **options)
+    with _without_collecting():
+        from tmdash.web.http import server
+    return server.wsgi_app(config)
 
 
-def _config(options: dict[str, Any]) -> Config:
-    names = tuple(re.sub(r":\d+$", "", name.lower()).strip("[]") for name in options["allowed_hosts"])
-    return replace(Config(chosen_folder(), **options), allowed_hosts=names)
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Collecting takes a fifth of the web layer's import, and none of that ever becomes garbage."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @click.command(cls=Command)

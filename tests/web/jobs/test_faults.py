@@ -3,12 +3,14 @@
 import os
 import signal
 import sys
+import time
 
 import pytest
 
 from tests.client import Tab
 from tests.samples import endless_job, study_job
 from tests.servers import alive, eventually, family_of, serving, signal_all
+from tmdash.web.jobs.managers import HOLD_SECONDS
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.workspace import Workspace
 
@@ -28,6 +30,21 @@ def server(shared_server):
 def until_it_says(job, words):
     eventually(lambda: words in job.poll())
     return job
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads a process's memory map")
+def test_the_fork_server_has_loaded_the_solver_before_any_job(server):
+    (fork_server,) = [child for child in server.process.children() if "forkserver" in child.cmdline()[-1]]
+    assert "GLIBC_TUNABLES" in fork_server.environ()
+    eventually(lambda: any("pywt" in mapped.path for mapped in fork_server.memory_maps()))
+
+
+def test_a_poll_is_held_while_its_job_runs(server):
+    job = until_it_says(Tab(server.url).start(endless_job()), "iteration")
+    asked = time.monotonic()
+    job.poll()
+    assert time.monotonic() - asked >= HOLD_SECONDS
+    job.cancel()
 
 
 def test_a_killed_job_is_an_error_and_leaves_no_lock(server):

@@ -66,12 +66,14 @@ def test_a_killed_download_leaves_the_earlier_weeks(workspace, mirror):
     assert np.array_equal(stored(workspace)["abilene/X01"], week.values)
 
 
-def test_a_result_killed_while_it_is_written_is_never_served_and_holds_no_lock(workspace):
+def test_a_result_killed_while_it_is_written_is_never_served_and_leaves_no_lock_or_file(workspace):
     kill_after("diskcache.Disk._write", workspace, "decompose", "demo/backbone-1")
-    assert list(workspace.folder.rglob("*.val"))
+    (orphan,) = workspace.folder.rglob("*.val")
     result = workspace.study(workspace.catalogue.entry("demo/backbone-1"), Settings())
     assert result.cached() is None
     assert result.get().result.converged
+    assert not orphan.exists()
+    assert len(list(workspace.folder.rglob("*.val"))) == 1
 
 
 def test_a_disk_with_no_room_is_one_clear_message(workspace):

@@ -1,10 +1,12 @@
 """What keeps other web sites from using a server that has no login."""
 
 import ipaddress
+from collections.abc import Iterable
 from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
-from flask import Response, request
+from flask import Request, Response
 
 from tmdash.web.config import Config
 
@@ -23,21 +25,7 @@ def is_loopback(host: str) -> bool:
 
 def guard(app: Dash, config: Config) -> None:
     policy = POLICY + " ".join(app.csp_hashes())
-
-    def refuse_strangers() -> Response | None:
-        host = request.headers.get("Host", "")
-        name = _name_in(f"//{host}")
-        # A site can point its own name at 127.0.0.1, and its scripts then count as ours.
-        if not (config.any_host or is_loopback(name) or name in config.allowed_hosts):
-            return _refusal(
-                "This server does not answer to that name. Its owner can add it with --allow-host."
-            )
-        if request.method not in ("GET", "HEAD") and _from_elsewhere(host, config):
-            return _refusal("This server takes no request from another site's page.")
-        return None
-
-    # Before Dash's own hooks, which read the request.
-    app.server.before_request_funcs.setdefault(None, []).insert(0, refuse_strangers)
+    answer: WSGIApplication = app.server.wsgi_app
 
     def add_headers(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = policy.strip()
@@ -45,24 +33,43 @@ def guard(app: Dash, config: Config) -> None:
         response.headers["Referrer-Policy"] = "same-origin"
         return response
 
+    def answer_or_refuse(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if reason := _reason_to_refuse(Request(environ), config):
+            refusal = add_headers(Response(reason, 403, mimetype="text/plain"))
+            return refusal(environ, start_response)
+        return answer(environ, start_response)
+
     app.server.after_request(add_headers)
+    # Flask's way to add middleware. A hook would run only after Dash's own, which read the request.
+    app.server.wsgi_app = answer_or_refuse
 
 
-def _from_elsewhere(host: str, config: Config) -> bool:
+def _reason_to_refuse(request: Request, config: Config) -> str | None:
+    host = request.headers.get("Host", "")
+    name = _host_name_in(f"//{host}")
+    # A site can point its own name at 127.0.0.1, and its scripts then count as ours.
+    if not (config.any_host or is_loopback(name) or name in config.allowed_hosts):
+        return "This server does not answer to that name. Its owner can add it with --allow-host."
+    if request.method not in ("GET", "HEAD") and _from_elsewhere(request, host, config):
+        return "This server takes no request from another site's page."
+    return None
+
+
+def _from_elsewhere(request: Request, host: str, config: Config) -> bool:
     if request.headers.get("Sec-Fetch-Site", "same-origin") not in ("same-origin", "none"):
         return True
-    # Programs send no Origin, and a proxy may have rewritten Host.
     origin = request.headers.get("Origin")
-    same = origin is None or origin.lower().partition("://")[2] == host.lower()
-    return not (same or _name_in(origin or "") in config.allowed_hosts)
+    if origin is None:  # programs send none
+        return False
+    _, _, origin_host = origin.partition("://")
+    # A proxy may have rewritten Host, so an allowed name will do too.
+    return origin_host.lower() != host.lower() and _host_name_in(origin) not in config.allowed_hosts
 
 
-def _name_in(address: str) -> str:
+def _host_name_in(address: str) -> str:
+    if "@" in address:
+        return ""
     try:
-        return "" if "@" in address else urlsplit(address).hostname or ""
+        return urlsplit(address).hostname or ""
     except ValueError:
         return ""
-
-
-def _refusal(reason: str) -> Response:
-    return Response(reason, 403, mimetype="text/plain")

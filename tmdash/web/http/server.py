@@ -8,6 +8,7 @@ import threading
 import webbrowser
 from dataclasses import replace
 
+from flask import Flask
 from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
@@ -16,7 +17,7 @@ from tmdash.web.app import create_app
 from tmdash.web.config import Config
 from tmdash.web.http.guards import is_loopback
 from tmdash.web.http.routes import MOST_REQUEST_BYTES
-from tmdash.web.jobs.forking import kill_jobs
+from tmdash.web.jobs.forking import start_fork_server
 from tmdash.web.jobs.managers import BrokerManager
 
 THREADS = 8
@@ -24,16 +25,25 @@ THREADS = 8
 MOST_CONNECTIONS = 500
 
 
-def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
-    exposed = not is_loopback(host)
-    app = create_app(replace(config, any_host=exposed and not config.allowed_hosts))
+def wsgi_app(config: Config) -> Flask:
+    """The dashboard, set up for any WSGI server."""
+    app: Flask = create_app(config).server
     # The views' products are small, and BLAS's idle threads would spin on the cores that jobs need.
     threadpool_limits(1, "blas")
+    if not config.broker:
+        # Not now: a server such as `gunicorn --preload` has yet to fork the processes that take requests.
+        app.before_request(start_fork_server)
+    return app
+
+
+def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
+    exposed = not is_loopback(host)
+    app = wsgi_app(replace(config, any_host=exposed and not config.allowed_hosts))
     # waitress warns whenever a request has to queue, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server = create_server(
-            app.server,
+            app,
             host=host,
             port=port,
             threads=THREADS,
@@ -52,15 +62,13 @@ def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
     if exposed:
         powers = "read its data" if config.read_only else "read, add and remove data (see --read-only)"
         _say(f"Warning: tmdash has no login. Anyone who can reach {host} can {powers}.")
-    name = f"[{host}]" if ":" in host else host
-    url = f"http://{name}:{getattr(server, 'effective_port', port)}{config.prefix}"
-    try:
-        _say(f"tmdash is at {url} with the data in {config.folder}. Ctrl-C stops it.")
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-        server.run()
-    finally:
-        kill_jobs()
+    host_in_url = f"[{host}]" if ":" in host else host
+    bound_port = getattr(server, "effective_port", port)
+    url = f"http://{host_in_url}:{bound_port}{config.prefix}"
+    _say(f"tmdash is at {url} with the data in {config.folder}. Ctrl-C stops it.")
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    server.run()
 
 
 def work(config: Config, jobs: int) -> None:

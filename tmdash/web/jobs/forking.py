@@ -1,27 +1,49 @@
 """How jobs' processes start. A plain fork hangs if a thread is inside BLAS, and a spawn takes a second."""
 
+import atexit
 import os
+import threading
 
 # A job is short and its memory is all new. Huge pages, kept once freed, spare it most of its page faults.
 MALLOC_TUNING = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x4000000:glibc.malloc.mmap_threshold=0x2000000"
 
+_starting = threading.Lock()
+_started = threading.Event()
+
 
 def start_fork_server() -> None:
-    """Call it early: the fork server then imports on one core while the web server does on another."""
-    import multiprocess
+    """Call it in the process that will start the jobs: a fork of this process could not use its fork server.
 
-    if "forkserver" not in multiprocess.get_all_start_methods():
-        multiprocess.set_start_method("spawn", force=True)
-        return
+    Call it early, too. The fork server then imports on one core while the web server does on another.
+    Further calls do nothing.
+    """
+    import multiprocess
+    import multiprocess.util
+
+    with _starting:
+        if _started.is_set():
+            return
+        if "forkserver" in multiprocess.get_all_start_methods():
+            multiprocess.set_start_method("forkserver", force=True)
+            multiprocess.set_forkserver_preload(["tmdash.web.jobs.preload"])
+            _launch_with_tuned_malloc()
+        else:
+            multiprocess.set_start_method("spawn", force=True)
+        # Exit handlers run last in, first out, so this precedes the one with which multiprocess.util waits.
+        atexit.register(kill_jobs)
+        _started.set()
+
+
+def _launch_with_tuned_malloc() -> None:
     from multiprocess import forkserver
 
-    multiprocess.set_start_method("forkserver", force=True)
-    multiprocess.set_forkserver_preload(["tmdash.web.jobs.preload"])
     tuned_by_user = "GLIBC_TUNABLES" in os.environ
     os.environ.setdefault("GLIBC_TUNABLES", MALLOC_TUNING)
-    forkserver.ensure_running()
-    if not tuned_by_user:
-        del os.environ["GLIBC_TUNABLES"]
+    try:
+        forkserver.ensure_running()
+    finally:
+        if not tuned_by_user:
+            del os.environ["GLIBC_TUNABLES"]
 
 
 def kill_jobs() -> None:

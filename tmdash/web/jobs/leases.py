@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -21,9 +22,9 @@ CHECK_EVERY_SECONDS = 0.5
 class Lease:
     def __init__(self, store: ResultStore, ticket: str) -> None:
         self._store = store
-        self._wanted, self._started, self._alive = (
-            f"{flag}:{ticket}" for flag in ("wanted", "started", "alive")
-        )
+        self._wanted = f"wanted:{ticket}"
+        self._started = f"started:{ticket}"
+        self._alive = f"alive:{ticket}"
 
     def renew(self) -> None:
         self._store.raise_flag(self._wanted, WANTED_SECONDS)
@@ -39,12 +40,17 @@ class Lease:
     @property
     def holder_lost(self) -> bool:
         """For a job on another machine, whose process cannot be watched."""
-        return self._store.has_flag(self._started) and not self._store.has_flag(self._alive)
+        if not self._store.has_flag(self._started) or self._store.has_flag(self._alive):
+            return False
+        # A step of Redis's clock lapses the flag too, but a living job then raises it again.
+        time.sleep(2 * CHECK_EVERY_SECONDS)
+        return not self._store.has_flag(self._alive)
 
     @contextmanager
     def held(self, remote: bool) -> Iterator[None]:
         """In the job's own process, which exits once its page or its server is gone."""
-        finished, server = threading.Event(), multiprocess.parent_process()
+        finished = threading.Event()
+        server = multiprocess.parent_process()
 
         def watch() -> None:
             while not finished.wait(CHECK_EVERY_SECONDS):

@@ -3,8 +3,10 @@
 import base64
 import json
 import logging
+import secrets
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -23,7 +25,9 @@ from tmdash.workspace.storage.disk_store import ResultStore, open_cache, private
 log = logging.getLogger(__name__)
 
 DIED = "The job stopped unexpectedly. It may have been killed, or have run out of memory or disk space."
-HOLD_SECONDS, GLANCE_SECONDS = 0.25, 0.005
+ABANDONED = "The job was stopped, as this page had not asked for it for a while."
+HOLD_SECONDS = 0.25
+GLANCE_SECONDS = 0.005
 # A held poll takes one of the server's threads.
 _holding = threading.Semaphore(2)
 
@@ -38,9 +42,11 @@ class Supervision(BaseBackgroundCallbackManager):
     store: ResultStore
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        handle: Handle = {"ticket": str(args[0]["ticket"]), "started": time.time()}
+        job = args[0]
+        handle: Handle = {"ticket": str(job["ticket"])}
         try:
-            refuse_if_read_only(self.config, args[0]["kind"])
+            refuse_if_read_only(self.config, job["kind"])
+            handle["started"] = self.store.now()
             Lease(self.store, handle["ticket"]).renew()
             handle |= self._identify(super().call_job_fn(key, job_fn, args, context))
         except TmdashError as error:
@@ -49,7 +55,7 @@ class Supervision(BaseBackgroundCallbackManager):
             # Dash would leave the page waiting.
             log.exception("A job could not start")
             handle["error"] = f"The job could not start: {error!r}."
-        return base64.urlsafe_b64encode(json.dumps(handle).encode()).decode()
+        return _encoded(handle)
 
     def job_running(self, job: str) -> bool:
         """Dash takes a job that has just ended for a cancelled one, so `get_result` alone reports ends."""
@@ -67,28 +73,31 @@ class Supervision(BaseBackgroundCallbackManager):
         return super().get_progress(key)
 
     def get_result(self, key: str, job: str | None) -> Any:
-        handle = _opened(job)
-        error = handle.get("error")
+        handle = _decoded(job)
         try:
-            lost = not error and self._lost(handle)
+            # Asked first, so that a job which ends between the two questions is not taken for lost.
+            lost = "error" not in handle and self._lost(handle)
             if (result := super().get_result(key, job)) is not self.UNDEFINED:
                 return result
-            if lost:
-                error = DIED
-            elif not error and time.time() - handle["started"] > self.config.time_limit:
-                error = (
-                    f"The job was stopped at this server's time limit of {duration(self.config.time_limit)}."
-                )
-            elif not error and (lease := Lease(self.store, handle["ticket"])).wanted:
-                lease.renew()
-            elif not error:
-                error = "The job was stopped, as this page had not asked for it for a while."
+            error = DIED if lost else self._reason_to_stop(handle)
+            if not error:
+                Lease(self.store, handle["ticket"]).renew()
+                return self.UNDEFINED
         except TmdashError as failure:
             error = str(failure)
-        return {"error": error, "ticket": handle["ticket"]} if error else self.UNDEFINED
+        return {"error": error, "ticket": handle["ticket"]}
 
     def terminate_job(self, job: str | None) -> None:
-        Lease(self.store, _opened(job)["ticket"]).end()
+        Lease(self.store, _decoded(job)["ticket"]).end()
+
+    def _reason_to_stop(self, handle: Handle) -> str | None:
+        if "error" in handle:
+            return str(handle["error"])
+        if self.store.now() - handle["started"] > self.config.time_limit:
+            return f"The job was stopped at this server's time limit of {duration(self.config.time_limit)}."
+        if not Lease(self.store, handle["ticket"]).wanted:
+            return ABANDONED
+        return None
 
     def _identify(self, started: Any) -> Handle:
         return {}
@@ -99,7 +108,6 @@ class Supervision(BaseBackgroundCallbackManager):
 
 class LocalManager(Supervision, DiskcacheManager):
     def __init__(self, config: Config, store: ResultStore) -> None:
-        start_fork_server()
         self.config, self.store = config, store
         folder = private_folder(config.folder / "cache") / "jobs"
         cache = open_cache(folder, eviction_policy="none")
@@ -107,28 +115,40 @@ class LocalManager(Supervision, DiskcacheManager):
             cache.expire()
         DiskcacheManager.__init__(self, cache)
 
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
+        start_fork_server()
+        return super().call_job_fn(key, job_fn, args, context)
+
     def terminate_job(self, job: str | None) -> None:
         with suppress(psutil.NoSuchProcess):
-            if process := _process(_opened(job)):
+            if process := _living_process(_decoded(job)):
                 process.kill()
         super().terminate_job(job)
 
     def _identify(self, started: int) -> Handle:
-        """A pid alone may pass to another process."""
+        """A pid may pass to another process, and `create_time` moves when the clock is set.
+
+        psutil hashes a process by its pid and the time from boot to its start, and that does neither.
+        """
         with suppress(psutil.NoSuchProcess):
-            return {"pid": started, "born": psutil.Process(started).create_time()}
+            return {"pid": started, "identity": hash(psutil.Process(started))}
         return {}
 
     def _lost(self, handle: Handle) -> bool:
-        return _process(handle) is None
+        return _living_process(handle) is None
 
 
 class BrokerManager(Supervision, CeleryManager):
     def __init__(self, config: Config, store: ResultStore) -> None:
         from celery import Celery
 
+        from tmdash.workspace.storage.redis_store import RedisStore
+
+        assert isinstance(store, RedisStore)
         self.config, self.store = config, store
-        celery = Celery("tmdash", broker=config.broker, backend=config.broker)
+        # Now, because Dash would answer a later failure of Redis with a secret that no other server knows.
+        self._signing_secret = store.agree_on("signing-secret", secrets.token_bytes(32))
+        celery = Celery("tmdash", broker=store.address, backend=store.address)
         celery.conf.update(
             task_default_queue="tmdash",
             # Dash stores the results itself.
@@ -140,17 +160,25 @@ class BrokerManager(Supervision, CeleryManager):
         )
         CeleryManager.__init__(self, celery)
 
+    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
+        """Dash's own would lapse after a day, as all of Celery's results do."""
+        return self._signing_secret
 
-def _opened(job: str | None) -> Handle:
+
+def _encoded(handle: Handle) -> str:
+    return base64.urlsafe_b64encode(json.dumps(handle).encode()).decode()
+
+
+def _decoded(job: str | None) -> Handle:
     if not job:
         return {"ticket": "", "error": DIED}
     handle: Handle = json.loads(base64.urlsafe_b64decode(job))
     return handle
 
 
-def _process(handle: Handle) -> psutil.Process | None:
+def _living_process(handle: Handle) -> psutil.Process | None:
     with suppress(psutil.NoSuchProcess, KeyError):
         process = psutil.Process(handle["pid"])
-        if process.create_time() == handle["born"] and process.status() != psutil.STATUS_ZOMBIE:
+        if hash(process) == handle["identity"] and process.status() != psutil.STATUS_ZOMBIE:
             return process
     return None

@@ -1,6 +1,5 @@
 """Computed results on disk, within a size limit, shared by every process that uses the data folder."""
 
-import hashlib
 import os
 import sqlite3
 import time
@@ -13,6 +12,7 @@ import diskcache
 from filelock import FileLock, Timeout
 
 from tmdash.errors import TmdashError
+from tmdash.workspace.storage.flags import FileFlags
 from tmdash.workspace.storage.folder import explaining_disk_errors
 
 DEFAULT_SIZE_LIMIT = 2 * 2**30
@@ -36,6 +36,9 @@ class ResultStore(Protocol):
     def lower_flag(self, name: str) -> None: ...
 
     def has_flag(self, name: str) -> bool: ...
+
+    def now(self) -> float:
+        """Seconds on a clock that all who use the store share. Only differences mean anything."""
 
 
 class BytesOnlyDisk(diskcache.Disk):  # type: ignore[misc]
@@ -75,20 +78,21 @@ class DiskStore:
     def __init__(self, folder: Path, size_limit: int = DEFAULT_SIZE_LIMIT) -> None:
         self._folder = private_folder(folder)
         self._size_limit = size_limit
+        self._flags = FileFlags(folder / "flags")
         self._cache = self._open()
 
     def get(self, key: str) -> bytes | None:
         with suppress(sqlite3.DatabaseError):
             if isinstance(value := self._cache.get(key, retry=True), bytes):
                 return value
-        if self._index() == self._opened_index:
+        if self._index_inode() == self._opened_inode:
             return None
         # Another process found it damaged, and started it afresh.
         self._cache = self._open()
         return self.get(key)
 
     def set(self, key: str, value: bytes) -> None:
-        with writing_to(self._folder):
+        with writing_to(self._folder), holding_any([self._folder / "locks" / "writing"], lambda: None):
             try:
                 self._set(key, value)
             except sqlite3.DatabaseError as error:
@@ -101,36 +105,20 @@ class DiskStore:
         return holding_any([self._folder / "locks" / key[-3:]], waiting)
 
     def turn(self, waiting: Callable[[], None]) -> AbstractContextManager[None]:
-        return holding_any([self._folder / "locks" / f"core-{n}" for n in range(usable_cores())], waiting)
+        cores = [self._folder / "locks" / f"core-{core}" for core in range(usable_cores())]
+        return holding_any(cores, waiting)
 
     def raise_flag(self, name: str, seconds: float) -> None:
-        """An empty file, dated to when it lapses: polls come too often for a database's writes."""
-        flag, until = self._flag(name), time.time() + seconds
-        with writing_to(self._folder):
-            if not flag.exists():
-                flag.parent.mkdir(exist_ok=True)
-                self._sweep_flags()
-                flag.touch()
-            with suppress(FileNotFoundError):  # lowered just now
-                os.utime(flag, (until, until))
+        self._flags.raise_for(name, seconds)
 
     def lower_flag(self, name: str) -> None:
-        with writing_to(self._folder):
-            self._flag(name).unlink(missing_ok=True)
+        self._flags.lower(name)
 
     def has_flag(self, name: str) -> bool:
-        with suppress(OSError):
-            return self._flag(name).stat().st_mtime > time.time()
-        return False
+        return self._flags.is_raised(name)
 
-    def _flag(self, name: str) -> Path:
-        return self._folder / "flags" / hashlib.sha256(name.encode(errors="replace")).hexdigest()
-
-    def _sweep_flags(self) -> None:
-        for flag in (self._folder / "flags").iterdir():
-            with suppress(FileNotFoundError):
-                if flag.stat().st_mtime < time.time() - 3600:
-                    flag.unlink()
+    def now(self) -> float:
+        return time.monotonic()
 
     def _open(self) -> diskcache.Cache:
         cache = open_cache(
@@ -140,19 +128,27 @@ class DiskStore:
             eviction_policy="least-recently-used",
             cull_limit=0,
         )
-        self._opened_index = self._index()
+        self._opened_inode = self._index_inode()
         return cache
 
-    def _index(self) -> int | None:
+    def _index_inode(self) -> int | None:
         with suppress(OSError):
             return (self._folder / "results" / "cache.db").stat().st_ino
         return None
 
     def _set(self, key: str, value: bytes) -> None:
+        # diskcache writes a file before it lists it, so a writer that is killed leaves one that nothing
+        # counts. Writers take turns, and each learns from this mark whether the last one finished.
+        finished = self._folder / "last-write-finished"
+        if finished.exists():
+            finished.unlink()
+        else:
+            self._cache.check(fix=True, retry=True)
         # Make room first: diskcache's own culling takes ten entries at a time, the new one among them.
         self._cache.reset("size_limit", max(self._size_limit - len(value), 0), update=False)
         self._cache.cull(retry=True)
         self._cache.set(key, value, retry=True)
+        finished.touch()
 
 
 @contextmanager

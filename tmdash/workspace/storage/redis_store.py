@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from tmdash.errors import TmdashError
 
@@ -19,14 +19,33 @@ LOCK_SECONDS = 8
 RETRY_SECONDS = 0.1
 
 
+def checked_address(url: str) -> str:
+    """The address as both redis-py and Celery take it. By default, TLS needs a valid certificate."""
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("redis", "rediss") and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid:
+        raise TmdashError(
+            "--broker takes an address such as redis://host:6379/0, or rediss:// for TLS. "
+            "Signs such as / and # in a password must be percent-encoded."
+        )
+    if parts.scheme == "redis":
+        return url
+    options = dict(parse_qsl(parts.query))
+    # Celery has no default for this, and its manual's CERT_REQUIRED is a spelling that redis-py refuses.
+    options["ssl_cert_reqs"] = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    return f"rediss://{parts.netloc}{parts.path}?{urlencode(options)}"
+
+
 class RedisStore:
     def __init__(self, url: str) -> None:
-        if urlsplit(url).scheme not in ("redis", "rediss"):
-            raise TmdashError("--broker takes an address such as redis://host:6379/0.")
+        self.address = checked_address(url)
         # Without the password.
-        self._place = urlsplit(url).netloc.rpartition("@")[2]
+        self._place = urlsplit(self.address).netloc.rpartition("@")[2]
         with self._explaining():
-            self._redis = redis.Redis.from_url(url, socket_connect_timeout=5, socket_timeout=60)
+            self._redis = redis.Redis.from_url(self.address, socket_connect_timeout=5, socket_timeout=60)
             self._redis.ping()
 
     def get(self, key: str) -> bytes | None:
@@ -75,6 +94,20 @@ class RedisStore:
     def has_flag(self, name: str) -> bool:
         with self._explaining():
             return bool(self._redis.exists(f"tmdash:flag:{name}"))
+
+    def now(self) -> float:
+        """The machines' own clocks may disagree."""
+        with self._explaining():
+            seconds, microseconds = self._redis.time()
+        return float(seconds + microseconds / 1e6)
+
+    def agree_on(self, name: str, proposal: bytes) -> bytes:
+        """The first value that anyone proposed under this name. It never lapses."""
+        key = f"tmdash:agreed:{name}"
+        with self._explaining():
+            self._redis.set(key, proposal, nx=True)
+            agreed = self._redis.get(key)
+        return agreed if isinstance(agreed, bytes) else proposal
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
