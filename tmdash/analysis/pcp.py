@@ -13,15 +13,16 @@ from numpy.typing import ArrayLike
 from tmdash.analysis.sigma import estimate_sigma
 from tmdash.analysis.solvers import apg, fast
 from tmdash.analysis.solvers.meter import ConvergenceMeter
-from tmdash.analysis.solvers.problem import Problem
+from tmdash.analysis.solvers.problem import Problem, WarmStart
 from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.validation import LARGEST_MAGNITUDE, as_matrix, positive
 from tmdash.arrays import Bools, Floats
 from tmdash.errors import TmdashError
 
 # Raise this whenever results change: cached decompositions are keyed on it.
-SOLVER_VERSION = 3
+SOLVER_VERSION = 4
 SOLVERS = ("fast", "apg")
+DEFAULT_TOL = 1e-6
 DEFAULT_MAX_ITER = 5000
 
 
@@ -74,7 +75,7 @@ def decompose(
     solver: str = "fast",
     lam: float | None = None,
     mu: float | None = None,
-    tol: float = 1e-6,
+    tol: float = DEFAULT_TOL,
     max_iter: int | None = None,
     progress: Callable[[int, float], object] | None = None,
 ) -> Decomposition:
@@ -98,6 +99,20 @@ def decompose(
     Warns:
         ConvergenceWarning: The solver stopped short of `tol`.
     """
+    return decompose_from(None, x, solver, lam, mu, tol, max_iter, progress)
+
+
+def decompose_from(
+    nearby: Decomposition | None,
+    x: ArrayLike,
+    solver: str = "fast",
+    lam: float | None = None,
+    mu: float | None = None,
+    tol: float = DEFAULT_TOL,
+    max_iter: int | None = None,
+    progress: Callable[[int, float], object] | None = None,
+) -> Decomposition:
+    """`decompose`, with the fast solver setting out from x's decomposition under another λ or μ."""
     _check_options(solver, tol, max_iter, progress)
     matrix = as_matrix(x)
     observed = ~np.isnan(matrix)
@@ -107,21 +122,24 @@ def decompose(
 
     # With no reading to pull on it, an interval's optimum is zero, which would look like an outage.
     intervals, flows = np.asarray(observed.any(axis=1)), np.asarray(observed.any(axis=0))
-    measured = matrix if intervals.all() and flows.all() else matrix[np.ix_(intervals, flows)]
-    problem, sigma = _standardise(measured, lam, mu)
+    problem, sigma = _standardise(_measured(matrix, intervals, flows), lam, mu)
 
-    solve = fast.solve if solver == "fast" else apg.solve
-    reporter = ConvergenceMeter(progress, float(tol))
+    tol, max_iter = float(tol), int(max_iter or DEFAULT_MAX_ITER)
+    meter = ConvergenceMeter(progress, tol)
     with blas_threads_for(problem.z.shape):
-        solution = solve(problem, float(tol), int(max_iter or DEFAULT_MAX_ITER), reporter)
-    reporter.finish(solution.iterations)
+        if solver == "apg":
+            solution = apg.solve(problem, tol, max_iter, meter)
+        else:
+            warm = _warm_start(nearby, intervals, flows) if nearby else None
+            solution = fast.solve(problem, tol, max_iter, meter, warm)
+    meter.finish(solution.iterations)
     if not solution.converged:
         advice = "Raise max_iter or tol." if solver == "fast" else 'Raise max_iter, or use solver="fast".'
         warnings.warn(
             f"The {solver} solver did not converge in {solution.iterations} iterations "
             f"(duality gap {solution.gap:.1e}). {advice}",
             ConvergenceWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
 
     if problem.observed is not None:
@@ -145,11 +163,12 @@ def decompose(
 
 
 def _default_parameters(observed: Bools) -> tuple[float, float]:
-    t, p = int(observed.any(axis=1).sum()), int(observed.any(axis=0).sum())
+    intervals, flows = int(observed.any(axis=1).sum()), int(observed.any(axis=0).sum())
+    cells, longer_side = intervals * flows, max(intervals, flows)
     # Gaps thin the loss, so μ shrinks with it while the anomaly threshold λμ stays.
-    share = int(np.count_nonzero(observed)) / (t * p)
-    lam = 1 / math.sqrt(max(t, p))
-    mu = math.sqrt(2 * math.log(max(t * p, 2)) * max(t, p))
+    share = int(np.count_nonzero(observed)) / cells
+    lam = 1 / math.sqrt(longer_side)
+    mu = math.sqrt(2 * math.log(max(cells, 2)) * longer_side)
     return lam / share, mu * share
 
 
@@ -178,6 +197,15 @@ def _standardise(measured: Floats, lam: float, mu: float) -> tuple[Problem, Floa
             "compute with. Replace it with NaN."
         )
     return Problem(z, ~missing if missing.any() else None, lam, mu), sigma
+
+
+def _warm_start(nearby: Decomposition, intervals: Bools, flows: Bools) -> WarmStart:
+    low_rank = _measured(nearby.deterministic, intervals, flows) / nearby.sigma[flows]
+    return WarmStart(low_rank, nearby.rank, nearby.lam, nearby.mu)
+
+
+def _measured(part: Floats, intervals: Bools, flows: Bools) -> Floats:
+    return part if intervals.all() and flows.all() else part[np.ix_(intervals, flows)]
 
 
 def _restore_shape(part: Floats, intervals: Bools, flows: Bools, fill: float) -> Floats:

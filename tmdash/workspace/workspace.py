@@ -23,6 +23,7 @@ from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
 from tmdash.workspace.studies.events import findings_of
 from tmdash.workspace.studies.lab import Experiment, Plant
+from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.studies.summary import Summary
@@ -45,10 +46,22 @@ class Workspace:
         )
 
     def study(self, entry: Entry, settings: Settings) -> Result[Study]:
+        def compute(progress: Progress) -> Study:
+            def report(iteration: int, fraction: float) -> None:
+                progress(f"Decomposing {entry.id}: iteration {iteration}", fraction)
+
+            progress(f"Decomposing {entry.id}", 0)
+            tried = TriedSettings(self.store, entry, settings)
+            cached = (self.study(entry, other).cached() for other in tried.nearest_first())
+            nearby = next((study.result for study in cached if study), None)
+            study = run_study(self.selection(entry), settings, report, nearby)
+            tried.note()
+            return study
+
         return self._result(
             result_key("study", entry, settings),
             6 * entry.bytes,
-            lambda progress: decomposing(entry.id, self.selection(entry), settings, progress),
+            compute,
             pack,
             lambda packed: unpack(packed, self.selection(entry), settings),
         )
@@ -130,7 +143,8 @@ class Workspace:
                 yield TmdashError(f"{entry.id}: {error}")
 
     def preview(self, token: str, corrections: dict[str, str]) -> Result[Preview]:
-        key = f"preview-{hashlib.sha256(repr((token, sorted(corrections.items()))).encode()).hexdigest()}"
+        recipe = repr((token, sorted(corrections.items())))
+        key = f"preview-{hashlib.sha256(recipe.encode()).hexdigest()}"
         return self._result(
             key, 10_000, partial(self.uploads.preview, token, corrections), Preview.pack, Preview.unpack
         )
@@ -151,12 +165,3 @@ class Workspace:
                     yield f"{dataset}/{week.name}"
         except TmdashError as error:
             yield error
-
-
-def decomposing(name: str, selection: Selection, settings: Settings, progress: Progress) -> Study:
-    progress(f"Decomposing {name}", 0)
-    return run_study(
-        selection,
-        settings,
-        lambda step, fraction: progress(f"Decomposing {name}: iteration {step}", fraction),
-    )

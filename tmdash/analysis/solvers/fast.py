@@ -4,13 +4,15 @@ import dataclasses
 import math
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tmdash.analysis.sigma import row_medians
 from tmdash.analysis.solvers.meter import ConvergenceMeter
 from tmdash.analysis.solvers.newton import Newton
-from tmdash.analysis.solvers.problem import Problem, Solution, certify
+from tmdash.analysis.solvers.problem import Problem, Solution, WarmStart, certify
 from tmdash.analysis.solvers.splitting import Splitting, has_moderate_penalties
 from tmdash.analysis.solvers.subspace import Factors
 from tmdash.arrays import Floats
@@ -29,21 +31,33 @@ MOST_NEWTON_ROUNDS = 15
 FIRST_GAP_PER_SLOPE = 0.1
 
 
-def solve(problem: Problem, tol: float, max_iter: int, progress: ConvergenceMeter) -> Solution:
+def solve(
+    problem: Problem, tol: float, max_iter: int, progress: ConvergenceMeter, warm: WarmStart | None = None
+) -> Solution:
     """Stop once the duality gap is at most tol, even with the weight of huge readings capped."""
-    ones, medians = np.ones(len(problem.z)), _medians(problem)
-    if problem.z.shape[0] >= problem.z.shape[1]:
-        return _solve_tall(problem, Factors.outer(ones, medians), tol, max_iter, progress)
-    observed = None if problem.observed is None else np.ascontiguousarray(problem.observed.T)
-    tall = dataclasses.replace(problem, z=np.ascontiguousarray(problem.z.T), observed=observed)
-    found = _solve_tall(tall, Factors.outer(medians, ones), tol, max_iter, progress)
+    wide = problem.z.shape[0] < problem.z.shape[1]
+
+    def upright(matrix: NDArray[Any]) -> NDArray[Any]:
+        return np.ascontiguousarray(matrix.T) if wide else matrix
+
+    observed = None if problem.observed is None else upright(problem.observed)
+    tall = dataclasses.replace(problem, z=upright(problem.z), observed=observed)
+    if warm and warm.rank:
+        splitting = Splitting(tall, Factors.of(upright(warm.low_rank), warm.rank))
+        splitting.resume(warm.lam, warm.mu)
+    else:
+        ones, medians = np.ones(len(problem.z)), _medians(problem)
+        splitting = Splitting(tall, Factors.outer(medians, ones) if wide else Factors.outer(ones, medians))
+    found = _solve_tall(tall, splitting, tol, max_iter, progress)
+    if not wide:
+        return found
     return dataclasses.replace(found, low_rank=found.low_rank.T, sparse=found.sparse.T, noise=found.noise.T)
 
 
 def _solve_tall(
-    problem: Problem, start: Factors, tol: float, max_iter: int, progress: ConvergenceMeter
+    problem: Problem, splitting: Splitting, tol: float, max_iter: int, progress: ConvergenceMeter
 ) -> Solution:
-    splitting, target = Splitting(problem, start), POLISH_GAIN * tol
+    target = POLISH_GAIN * tol
     gap_per_move, unchecked = math.inf, 0
     iterations, may_hand_over = iter(range(1, max_iter)), _has_large_lam(problem)
     for iteration in iterations:

@@ -48,6 +48,15 @@ class Solution:
     gap: float
 
 
+class WarmStart(NamedTuple):
+    """The solution for the same Z under other penalties."""
+
+    low_rank: Floats
+    rank: int
+    lam: float
+    mu: float
+
+
 class Certificate(NamedTuple):
     """`gap` is (P − lower bound) / P. `strict_gap` is never smaller, and no huge reading can loosen it."""
 

@@ -36,7 +36,15 @@ class Splitting:
         self._z: Reals = problem.z
         if _fits_float32(problem, start):
             self._z = np.clip(problem.z, -FLOAT32_CAP, FLOAT32_CAP, out=np.empty(problem.z.shape, np.float32))
-        self._w: Reals = start.left.astype(self._z.dtype) * start.right.T.astype(self._z.dtype)
+        self._w: Reals = start.left.astype(self._z.dtype) @ start.right.T.astype(self._z.dtype)
+
+    def resume(self, lam: float, mu: float) -> None:
+        """The start is the optimum under these penalties, so its noise, scaled to this μ, is a good Y."""
+        scale = self._problem.mu / mu
+        thresholds = min(lam / self._problem.lam, 1)
+        for rows in self._row_blocks():
+            noise = self._clip(scale * (self._z[rows] - self._w[rows]), rows, thresholds)
+            self._w[rows] += noise / self._rho
 
     def use_float64(self) -> None:
         self._z = self._problem.z
@@ -124,7 +132,8 @@ class Splitting:
 
 
 def _fits_float32(problem: Problem, start: Factors) -> bool:
-    level = np.abs(start.left).max() * np.abs(start.right).max() / problem.threshold
+    largest_terms = np.abs(start.left).max(axis=0) * np.abs(start.right).max(axis=0)
+    level = largest_terms.max() / problem.threshold
     return has_moderate_penalties(problem) and bool(level < FLOAT32_RANGE)
 
 

@@ -11,7 +11,7 @@ from tmdash.arrays import Floats
 
 Reals = NDArray[np.floating[Any]]
 
-FEWEST_SPARES = 7
+FIRST_SPARES, FEWEST_SPARES = 13, 7
 SPARE_SHARE = 0.25
 # Past this share of all directions, following them costs more than taking every one.
 WHOLE = 0.75
@@ -32,6 +32,16 @@ class Factors(NamedTuple):
         direction = row / size if size else np.eye(1, len(row))[0]
         return cls(size * column[:, None], direction[:, None], np.array([size * np.linalg.norm(column)]))
 
+    @classmethod
+    def of(cls, tall: Floats, rank: int) -> "Factors":
+        """Of a matrix whose rank is known, so that as many random sums of its rows span them all."""
+        sums = np.random.default_rng(0).standard_normal((rank, len(tall))) @ tall
+        span = np.linalg.qr(sums.T)[0]
+        image = tall @ span
+        rotation = np.linalg.eigh(image.T @ image)[1][:, ::-1]
+        left, right = image @ rotation, span @ rotation
+        return cls(left, right, np.linalg.norm(left, axis=0))
+
     def distance(self, other: "Factors") -> float:
         """‖A − A′‖, without forming either and without cancellation."""
         overlap = self.right.T @ other.right
@@ -48,7 +58,7 @@ class Subspace:
 
     def __init__(self, start: Floats) -> None:
         self._random = np.random.default_rng(0)
-        self._basis = self._extended(start, 2 * FEWEST_SPARES)
+        self._basis = self._extended(start, start.shape[1] + FIRST_SPARES)
 
     def shrink(self, tall: Reals, threshold: float) -> Factors:
         """Lower every singular value by the threshold, stopping at zero."""

@@ -34,8 +34,14 @@ class PcaStudy:
     def evidence(self) -> Evidence:
         return examine(self.components, self.interval_minutes)
 
+    def normal(self, k: int) -> Floats:
+        return self.split(k)[0]
+
+    def residual(self, k: int) -> Floats:
+        return self.split(k)[1]
+
     def split(self, k: int) -> tuple[Floats, Floats]:
-        """The normal and the residual matrix."""
+        """The normal and the residual matrix. The last k's are kept, as several panels ask for them."""
         split = self._last_split.get(k)
         if split is None:
             normal = self.components.normal(k)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tmdash.analysis.filling import cleaned
 from tmdash.analysis.noise import flow_statistics
-from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose, default_parameters
+from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose_from, default_parameters
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.selection import Selection
@@ -93,11 +93,13 @@ class Study:
 
     def sums(self, flows: slice | list[int]) -> tuple[Floats, Floats]:
         """The sums of X and of A over these flows. A missing cell counts in neither."""
-        values = self.matrix.values[:, flows]
+        values, baseline = self.matrix.values[:, flows], self.result.deterministic[:, flows]
         seen = ~np.isnan(values)
-        gap = np.where(seen.any(axis=1), 0.0, np.nan)
-        baseline = self.result.deterministic[:, flows]
-        return values.sum(axis=1, where=seen) + gap, baseline.sum(axis=1, where=seen) + gap
+        measured = seen.any(axis=1)
+        return (
+            np.where(measured, values.sum(axis=1, where=seen), np.nan),
+            np.where(measured, baseline.sum(axis=1, where=seen), np.nan),
+        )
 
     @cached_property
     def facts(self) -> dict[str, str | int | float | bool]:
@@ -124,14 +126,20 @@ class Study:
 
 
 def run_study(
-    selection: Selection, settings: Settings, progress: Callable[[int, float], None] | None = None
+    selection: Selection,
+    settings: Settings,
+    progress: Callable[[int, float], None] | None = None,
+    nearby: Decomposition | None = None,
 ) -> Study:
+    """`nearby` is the same week's decomposition under another λ or μ, to start from."""
     values = selection.matrix.values
     started = time.perf_counter()
     lam, mu = default_parameters(values)
     # Callers report `converged` in their own way.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        result = decompose(values, settings.solver, lam * settings.lam, mu * settings.mu, progress=progress)
+        result = decompose_from(
+            nearby, values, settings.solver, lam * settings.lam, mu * settings.mu, progress=progress
+        )
     return Study(selection, settings, result, time.perf_counter() - started)
 
 
