@@ -2,7 +2,7 @@
 (() => {
   const tmdash = (window.tmdash ??= {});
   const DOUBLE_CLICK_MS = 280;
-  const metaOf = (plot) => plot._fullLayout.meta;
+  const metaOf = (plot) => plot.layout.meta;
   const connected = new WeakSet();
   const unzoomed = new Map();
   let pendingClick;
@@ -89,37 +89,30 @@
     tooltip.style.top = place(clientY, tooltip.offsetHeight, innerHeight);
   }
 
-  // An exported picture ignores the page's CSS and would blur the cells, so they are enlarged first.
-  async function sharpened(image) {
-    const cells = Object.assign(new Image(), { src: image.source });
-    await cells.decode();
-    const [width, height] = [cells.width, cells.height].map((side) => side * Math.ceil(2000 / side));
-    const canvas = Object.assign(document.createElement("canvas"), { width, height });
-    const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
-    context.drawImage(cells, 0, 0, width, height);
-    return { ...image, source: canvas.toDataURL() };
-  }
-
   async function savePng(plot) {
-    const { title, week } = metaOf(plot);
-    const { width, height, margin, images = [] } = plot.layout;
-    const text = `${title} · ${week}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-    const layout = {
-      ...plot.layout,
-      height: height + 30,
-      margin: { ...margin, t: margin.t + 30 },
-      title: { text, font: { size: 13 }, x: 0.01, y: 1, yanchor: "top", pad: { t: 8 } },
-      images: await Promise.all(images.map(sharpened)),
-    };
-    const filename = `${week} ${title}`.replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 120);
-    await Plotly.downloadImage({ data: plot.data, layout }, { width, height: layout.height, scale: 2, filename });
+    const query = new URLSearchParams({
+      ...tmdash.screen(),
+      path: tmdash.shownPath(),
+      state: tmdash.shownQuery(),
+      slot: plot.closest("#panels > *").id,
+      title: metaOf(plot).title,
+    });
+    const response = await fetch(`${tmdash.prefix}_print?${query}`).catch(() => null);
+    if (!response?.ok) return tmdash.reportProblem("The picture could not be made. Reload the page, and try again.");
+    const { figure, options } = await response.json();
+    // The server knows neither of a zoom that is not in the URL, nor of lines hidden through the legend.
+    for (const axis of ["xaxis", "yaxis"]) {
+      if (plot.layout[axis]?.autorange === false) figure.layout[axis] = { ...figure.layout[axis], range: plot.layout[axis].range };
+    }
+    figure.data.forEach((trace, index) => (trace.visible = plot.data[index]?.visible));
+    await Plotly.downloadImage(figure, options);
   }
 
   document.addEventListener("pointerover", (event) => {
     const plot = event.target.closest?.(".js-plotly-plot");
     if (!plot?.on) return;
     if (!unzoomed.has(metaOf(plot).key)) {
-      const { xaxis, yaxis } = plot._fullLayout;
+      const { xaxis, yaxis } = plot.layout;
       unzoomed.set(metaOf(plot).key, { "xaxis.range": [...xaxis.range], "yaxis.range": [...yaxis.range] });
     }
     if (connected.has(plot)) return;

@@ -45,7 +45,7 @@
 
     // A failure that no job caused, so that there is nothing to retry.
     refuse(message) {
-      this.show("refused", message);
+      return this.show("refused", message);
     }
 
     cancel(phase) {
@@ -103,24 +103,27 @@
 
   window.addEventListener("pagehide", () => Object.values(lanes).forEach((lane) => lane.leave()));
 
-  // Dash would only log a failed request, and leave the page waiting.
-  const plainFetch = window.fetch;
-  window.fetch = async (address, ...rest) => {
-    const report = (cause) => {
-      if (!String(address).includes("_dash-update-component")) return;
-      const running = Object.values(lanes).filter((lane) => lane.ticket);
-      for (const lane of running.length ? running : [lanes.compute]) {
-        lane.ticket = null;
-        lane.show("failed", cause);
-      }
-    };
-    try {
-      const response = await plainFetch(address, ...rest);
-      if (!response.ok) report(`The server answered with the error ${response.status}. Its log may say why.`);
-      return response;
-    } catch (error) {
-      if (error.name !== "AbortError") report("The server does not answer. Check that tmdash is still running.");
-      throw error;
+  // A running download keeps its status line, so the message then goes to the other.
+  tmdash.reportProblem = (message) => {
+    const lane = lanes.transfer.phase === "running" ? lanes.compute : lanes.transfer;
+    lane.refuse(message).scrollIntoView({ block: "nearest" });
+  };
+
+  // Dash would only log a failed request, and leave the page waiting. It ends no job but its own.
+  tmdash.requestFailed = (callback, error) => {
+    if (callback.clientside_function) return;
+    const cause = error.status
+      ? `The server answered with the error ${error.status}. Its log may say why.`
+      : "The server does not answer. Check that tmdash is still running.";
+    const asker = callback.inputs[0].id;
+    if (asker === "request") {
+      // A job that still runs asks for the page again at its end.
+      if (!lanes.compute.ticket) lanes.compute.show("failed", cause);
+    } else if (asker.endsWith("-job") && laneOf(asker).ticket) {
+      const lane = laneOf(asker);
+      lane.leave();
+      lane.ticket = null;
+      lane.show("failed", cause);
     }
   };
 

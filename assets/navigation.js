@@ -4,28 +4,23 @@
   const callbacks = ((window.dash_clientside ??= {}).tmdash ??= {});
   const root = document.documentElement;
 
-  // These describe one week, and mean nothing in another.
-  const OF_ONE_WEEK = ["start", "end", "top", "bottom", "at", "until", "plant", "into", "height", "hours", "when", "versus"];
-  const WHAT_IS_STUDIED = ["week", "solver", "lam", "mu"];
-  // Choosing one of these replaces the others.
-  const SUBJECTS = ["flow", "origin", "destination"];
-  const OF_ONE_TABLE = ["sort", "page", "find", "event", "rank", "kind", "direction"];
-  // After one of these, an event's number or a table's page would mean something else.
-  const RESHUFFLING = [...WHAT_IS_STUDIED, "find", "rank", "kind", "direction", "start"];
-  const OF_ONE_UPLOAD = /^(upload|name|whole|remove|read_\w+)$/;
+  // The parameters under each rule of tmdash/web/page/link_rules.py.
+  const rules = JSON.parse(root.dataset.linkRules);
   const FOCUSABLE = "a, button, input, [tabindex]";
 
   let focus = null;
-  let scrollWanted = null;
+  let scrollWanted = [];
   let serial = 0;
   let shown = null;
   let controls = {};
   let requestedSize = "";
 
-  tmdash.prefix = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  tmdash.prefix = root.dataset.prefix;
   tmdash.shownQuery = () => shown?.query ?? "";
+  tmdash.shownPath = () => shown.path;
+  tmdash.screen = () => ({ theme: tmdash.theme(), width: document.body.clientWidth, height: window.innerHeight });
 
-  const studied = (query) => WHAT_IS_STUDIED.map((name) => new URLSearchParams(query).get(name)).join();
+  const studied = (query) => rules.studied.map((name) => new URLSearchParams(query).get(name)).join();
   const size = () => `${root.clientWidth}x${root.clientWidth < 960 ? 0 : window.innerHeight}`;
 
   function request() {
@@ -36,9 +31,7 @@
       serial: ++serial,
       path: "/" + location.pathname.slice(tmdash.prefix.length),
       query: location.search,
-      theme: tmdash.theme(),
-      width: document.body.clientWidth,
-      height: window.innerHeight,
+      ...tmdash.screen(),
     };
   }
 
@@ -50,19 +43,21 @@
     const changes = new URLSearchParams(changed);
     const query = new URLSearchParams(location.search);
     if (changes.has("week") && changes.get("week") !== query.get("week")) {
-      OF_ONE_WEEK.forEach((name) => query.delete(name));
+      rules.of_one_week.forEach((name) => query.delete(name));
       // Flow numbers differ between weeks, so the flow travels by name.
       if (shown?.flow && query.has("flow")) query.set("flow", shown.flow);
       const dataset = (parameters) => parameters.get("week")?.split("/")[0];
-      if (dataset(changes) !== dataset(query)) [...SUBJECTS, "k", "eigenflow", "find", "scope"].forEach((name) => query.delete(name));
+      if (dataset(changes) !== dataset(query)) rules.of_one_dataset.forEach((name) => query.delete(name));
     }
-    if (SUBJECTS.some((name) => changes.get(name))) SUBJECTS.forEach((name) => query.delete(name));
+    if (rules.subject.some((name) => changes.get(name))) rules.subject.forEach((name) => query.delete(name));
     const leaving = view && view !== `.${shown?.path}`;
-    if (leaving) OF_ONE_TABLE.forEach((name) => query.delete(name));
+    if (leaving) rules.of_one_view.forEach((name) => query.delete(name));
     if (leaving || changes.has("upload")) {
-      [...query.keys()].filter((name) => OF_ONE_UPLOAD.test(name)).forEach((name) => query.delete(name));
+      rules.of_one_upload.forEach((name) => query.delete(name));
     }
-    if (RESHUFFLING.some((name) => changes.has(name))) ["page", "event"].forEach((name) => query.delete(name));
+    if ([...rules.studied, ...rules.reshuffles].some((name) => changes.has(name))) {
+      rules.place_in_list.forEach((name) => query.delete(name));
+    }
     changes.forEach((value, name) => (value ? query.set(name, value) : query.delete(name)));
     return `${view ? tmdash.prefix + view.slice(2) : location.pathname}?${query}`;
   }
@@ -70,7 +65,7 @@
   tmdash.go = (to) => {
     const destination = new URL(resolve(to), location.href);
     if (destination.pathname !== location.pathname) window.scrollTo(0, 0);
-    else scrollWanted = to.match(/[?&](flow|eigenflow|event|plant)=[^&]/)?.[1];
+    else scrollWanted = [...new URLSearchParams(to.split("?")[1])].filter(([, value]) => value).map(([name]) => name);
     if (destination.href !== location.href) history.pushState(null, "", destination);
     tmdash.refresh();
   };
@@ -80,7 +75,7 @@
     if (dash_component_api.getLayout("page").props.data?.serial !== page.serial) return false;
     return Object.entries(page.keys).every(([slot, key]) =>
       [...document.querySelectorAll(`#${slot} .chart`)].every(
-        (chart) => chart.querySelector(".js-plotly-plot")?._fullLayout?.meta?.key === key,
+        (chart) => chart.querySelector(".js-plotly-plot")?.layout?.meta?.key === key,
       ),
     );
   }
@@ -91,8 +86,9 @@
     root.dataset.panels = "shown";
     root.dataset.ready = "true";
     restoreFocus();
-    [...document.querySelectorAll(`[data-chosen=${scrollWanted}]`)].at(-1)?.scrollIntoView({ block: "nearest" });
-    if (!page.job) scrollWanted = null;
+    const chosen = [...document.querySelectorAll("[data-chosen]")];
+    chosen.findLast((element) => scrollWanted.includes(element.dataset.chosen))?.scrollIntoView({ block: "nearest" });
+    if (!page.job) scrollWanted = [];
   }
 
   // A redrawn panel may be made anew, which would send a keyboard user back to the top of the page.

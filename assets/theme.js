@@ -4,8 +4,15 @@
   const system = matchMedia("(prefers-color-scheme: dark)");
   const apply = () => (document.documentElement.dataset.theme = tmdash.theme());
 
+  // Where storage is blocked, the choice lasts as long as the page.
+  let chosen;
+  try {
+    chosen = localStorage.getItem("tmdash-theme");
+  } catch {
+    chosen = null;
+  }
+
   tmdash.theme = () => {
-    const chosen = localStorage.getItem("tmdash-theme");
     return ["light", "dark"].includes(chosen) ? chosen : system.matches ? "dark" : "light";
   };
   apply();
@@ -18,7 +25,12 @@
   system.addEventListener("change", redraw);
   document.addEventListener("click", (event) => {
     if (!event.target.closest("#theme")) return;
-    localStorage.setItem("tmdash-theme", tmdash.theme() === "dark" ? "light" : "dark");
+    chosen = tmdash.theme() === "dark" ? "light" : "dark";
     redraw();
+    try {
+      localStorage.setItem("tmdash-theme", chosen);
+    } catch {
+      // As above.
+    }
   });
 })();

@@ -1,7 +1,9 @@
-"""The dashboard in Chromium, from the click to the drawn picture."""
+"""The dashboard in Chromium, from a user's click or key to the painted picture."""
 
 import time
+from collections import defaultdict
 from contextlib import contextmanager
+from functools import partial
 from statistics import median
 
 from playwright.sync_api import sync_playwright
@@ -11,33 +13,36 @@ from tests.browser.visitor import Visitor
 from tests.servers import QUIET_BROWSER, chromium_path, serving
 from tmdash.web.views import VIEWS
 
-# `tmdash.go` is all that a click on a link does. The last frame is the one that paints.
-GO = """async (to) => {
+# It runs from the last click or key before the page turns busy, to the frame after the page is ready again.
+STOPWATCH = """() => {
+    const root = document.documentElement;
     const frame = () => new Promise(requestAnimationFrame);
+    const becomes = (ready) => new Promise((done) => {
+        const check = () => root.dataset.ready === ready && done(observer.disconnect());
+        const observer = new MutationObserver(check);
+        observer.observe(root, { attributeFilter: ["data-ready"] });
+    });
+    let started = performance.now();
+    const restart = (event) => (started = event.timeStamp);
+    for (const type of ["click", "keydown"]) addEventListener(type, restart, true);
     performance.clearResourceTimings();
-    const started = performance.now();
-    tmdash.go(to);
-    while (document.documentElement.dataset.ready !== "true") await frame();
-    await frame();
-    const bytes = performance.getEntriesByType("resource").reduce((sum, one) => sum + one.decodedBodySize, 0);
-    return [(performance.now() - started) / 1000, bytes];
+    window.lap = becomes("false").then(() => becomes("true")).then(frame).then(() => [
+        (performance.now() - started) / 1000,
+        performance.getEntriesByType("resource").reduce((bytes, one) => bytes + one.decodedBodySize, 0),
+    ]);
 }"""
 REPEATS = 5
-MULTIPLES = {
-    "near the default": (0.8, 0.9, 1.05, 1.1, 1.2),
-    "a quarter to four times": (0.25, 0.5, 1.5, 2, 4),
-}
-# Chromium's own start keeps a core busy for over a second.
-BROWSER_START_SECONDS = 2
-# Under Playwright's debugger alone, V8 would parse plotly.js several times over for its stack traces.
-AS_WITHOUT_DEBUGGER = "--js-flags=--no-enable-lazy-source-positions"
+READING_SECONDS = 3
+MULTIPLES = {"0.8 to 1.2 times": (0.8, 0.9, 1.05, 1.1, 1.2), "0.25 to 4 times": (0.25, 0.5, 1.5, 2, 4)}
+# No neighbour of the weeks that are timed, so nothing of theirs is computed ahead while it is open.
+DISTANT_WEEK = "abilene/X05"
 
 
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        flags = [*QUIET_BROWSER, AS_WITHOUT_DEBUGGER]
-        yield playwright.chromium.launch(executable_path=chromium_path(playwright), args=flags)
+        # These flags only keep Chromium from calling home.
+        yield playwright.chromium.launch(executable_path=chromium_path(playwright), args=QUIET_BROWSER)
 
 
 @contextmanager
@@ -50,66 +55,108 @@ def browsing(folder, week):
         assert user.faults == []
 
 
-def go(user, to):
-    user.page.wait_for_timeout(200)
-    return user.page.evaluate(GO, to)
+def timed(user, action):
+    """The seconds that an action takes, and the bytes that the server sends for it, uncompressed."""
+    user.page.evaluate(STOPWATCH)
+    action()
+    seconds, sent = user.page.evaluate("window.lap")
+    user.drawn()
+    return seconds, sent
+
+
+def click(user, name):
+    return timed(user, user.page.get_by_role("link", name=name, exact=True).first.click)
+
+
+def pick_week(user, week):
+    user.page.locator(".pick-week button").click()
+    return timed(user, user.page.get_by_role("option", name=week).first.click)
 
 
 def views(user):
-    """For each view: the seconds of a first and a second visit, and the most kB sent, uncompressed."""
-    paths = [view.path for view in VIEWS[1:] + VIEWS[:1]]
-    first, again = ({path: go(user, f".{path}") for path in paths} for _ in range(2))
-    return {
-        path: [
-            f"{first[path][0]:.2f}",
-            f"{again[path][0]:.2f}",
-            f"{max(first[path][1], again[path][1]) / 1000:.0f}",
-        ]
-        for path in paths
-    }
+    """For each view: the seconds of a first and a second visit, and the most kB sent."""
+    tour = [*VIEWS[1:], VIEWS[0]]
+    first, again = ({view.path: click(user, view.name) for view in tour} for _ in range(2))
+    measures = {}
+    for path in first:
+        seconds, sent = zip(first[path], again[path], strict=True)
+        measures[path] = [*(f"{taken:.2f}" for taken in seconds), f"{max(sent) / 1000:.0f}"]
+    return measures
 
 
-def cold_start(week, neighbour):
-    """From an empty cache and a new browser: the seconds to the week's picture, then to its neighbour's."""
+def first_picture(week):
+    """From the command, with an empty cache and a browser that has only just started."""
     with scratch_folder(with_weeks=True) as folder, chromium() as browser:
         user = Visitor(browser, "")
-        time.sleep(BROWSER_START_SECONDS)
         started = time.perf_counter()
         with serving(folder) as server:
             user.page.goto(f"{server.url}/?week={week}")
             user.drawn()
-            return time.perf_counter() - started, go(user, f"?week={neighbour}")[0]
+            return time.perf_counter() - started
 
 
-def actions_on(week, neighbour, day):
-    """Each action's times in seconds, and the largest view in kB."""
+def new_weeks(week, distant):
+    """The seconds to the week from a distant one, and after a while from there to the next."""
+    with scratch_folder(with_weeks=True) as folder, browsing(folder, distant) as user:
+        picked, _ = pick_week(user, week)
+        time.sleep(READING_SECONDS)
+        stepped, _ = click(user, "Next week")
+        return {
+            "Any other new week": picked,
+            f"The next week, after {READING_SECONDS} s on this one": stepped,
+        }
 
-    def seconds(steps):
-        return [go(user, to)[0] for to in steps]
 
-    times = {"A week never decomposed": [cold_start(neighbour, week)[1] for _ in range(REPEATS)]}
+def new_settings(user):
+    user.page.get_by_text("Settings", exact=True).click()
+    for letter in "λμ":
+        for title, multiples in MULTIPLES.items():
+            for multiple in multiples:
+                yield (
+                    f"A new {letter}, {title}",
+                    timed(user, partial(user.enter, f"{letter} ×", str(multiple))),
+                )
+        click(user, "Reset to the defaults")
+    user.page.keyboard.press("Escape")
+
+
+def without_a_job(user):
+    for _ in range(REPEATS):
+        click(user, "Next week")
+        yield "A cached week", click(user, "Previous week")
+    for day in ("Mon", "Tue", "Wed", "Thu", "Fri"):
+        yield "A zoom", click(user, day)
+    click(user, "All")
+    click(user, "Flows")
+    click(user, "Next flow")
+    for _ in range(REPEATS):
+        yield "Another flow", click(user, "Next flow")
+    click(user, "Compare")
+    for _ in range(REPEATS):
+        yield "Another k", timed(user, partial(user.page.get_by_role("slider").press, "ArrowRight"))
+
+
+def actions_on(week, distant):
+    """Each action's median and slowest time, and the sizes of two answers."""
+    times, sizes = defaultdict(list), {}
+    for _ in range(REPEATS):
+        for action, seconds in new_weeks(week, distant).items():
+            times[action].append(seconds)
     with scratch_folder(with_weeks=True) as folder, browsing(folder, week) as user:
-        for letter, name in (("λ", "lam"), ("μ", "mu")):
-            for title, multiples in MULTIPLES.items():
-                times[f"A new {letter}, {title}"] = seconds(f"?{name}={multiple}" for multiple in multiples)
-            go(user, f"?{name}=")
-        times["A cached week"] = seconds([f"?week={neighbour}", f"?week={week}"] * REPEATS)[1::2]
-        times["A zoom"] = seconds(f"?start={day}T0{hour}:00&end={day}T20:00" for hour in range(REPEATS))
-        go(user, "./flows?start=&end=")
-        times["Another flow"] = seconds(f"?flow={flow}" for flow in range(50, 50 + REPEATS))
-        go(user, "./compare")
-        times["Another k"] = seconds(f"?k={k}" for k in range(6, 6 + REPEATS))
-        largest = max((measures[2] for measures in views(user).values()), key=int)
-    times["From the command to the first picture"] = [cold_start(week, neighbour)[0] for _ in range(REPEATS)]
+        for action, (seconds, sent) in [*new_settings(user), *without_a_job(user)]:
+            times[action].append(seconds)
+            sizes[action] = sent
+        largest = max(int(kilobytes) for *_, kilobytes in views(user).values())
+    times["From the command to the first picture"] = [first_picture(week) for _ in range(REPEATS)]
     summaries = {action: f"{median(taken):.2f}, {max(taken):.2f}" for action, taken in times.items()}
-    return summaries | {"The largest view, in kB": largest}
+    return summaries | {
+        "Another k, in kB": f"{sizes['Another k'] / 1000:.0f}",
+        "The largest view, in kB": largest,
+    }
 
 
 def actions():
-    x01, y01 = (
-        actions_on("abilene/X01", "abilene/X02", "2004-03-03"),
-        actions_on("geant/Y01", "geant/Y02", "2005-03-30"),
-    )
+    x01, y01 = (actions_on(week, DISTANT_WEEK) for week in ("abilene/X01", "geant/Y01"))
     print_table(
         "The dashboard, in seconds: the median and the slowest",
         ["Action", "X01", "Y01"],

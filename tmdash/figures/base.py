@@ -2,6 +2,7 @@
 
 import base64
 import html
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -35,8 +36,12 @@ class Canvas:
 
     def margin_under_legend(self, names: Sequence[str]) -> dict[str, int]:
         """A legend too long for one line is set in columns as wide as its widest entry."""
-        room, widths = self.width - 110, [45 + 6 * len(name) for name in names] or [0]
-        lines = 1 if sum(widths) <= room else -(-len(widths) // max(room // max(widths), 1))
+        room = self.width - 110
+        widths = [45 + 6 * len(name) for name in names]
+        lines = 1
+        if sum(widths) > room:
+            columns = max(room // max(widths), 1)
+            lines = math.ceil(len(widths) / columns)
         return self.margin | {"t": 20 * lines}
 
     def figure(self, traces: list[Trace], **layout: Any) -> Figure:
@@ -161,5 +166,6 @@ def packed(values: ArrayLike) -> dict[str, str]:
 def as_text(label: str, longest: int | None = None) -> str:
     """Users' text for a figure, where plotly would read markup."""
     if longest and len(label) > longest:
-        label = f"{label[: longest // 2]}…{label[-((longest - 1) // 2) :]}"
+        head, tail = longest // 2, (longest - 1) // 2
+        label = f"{label[:head]}…{label[-tail:]}"
     return html.escape(label, quote=False).replace("%{", "%&#123;")

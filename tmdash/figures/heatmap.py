@@ -33,7 +33,7 @@ MOST_COLUMNS, MOST_ROWS = 480, 400
 def flow_order(study: Study, order: str) -> Ints:
     if order == "volume":
         return np.argsort(-study.usual_level, kind="stable")
-    origins = [(endpoints(label) or ("",))[0] for label in study.matrix.flows]
+    origins = [pair[0] if pair else "" for pair in map(endpoints, study.matrix.flows)]
     place = {origin: index for index, origin in enumerate(dict.fromkeys(origins))}
     return np.argsort([place[origin] for origin in origins], kind="stable")
 
@@ -51,10 +51,8 @@ class Heatmap:
 
     @cached_property
     def _edges(self) -> tuple[Ints, Ints]:
-        intervals = self.span.stop - self.span.first
-        return self.span.first + bucket_edges(intervals, self.columns), bucket_edges(
-            len(self.flows), self.rows
-        )
+        time_edges = self.span.first + bucket_edges(self.span.stop - self.span.first, self.columns)
+        return time_edges, bucket_edges(len(self.flows), self.rows)
 
     def positions(self) -> Floats:
         """The picture as places on the colour scale, flows × time."""
@@ -65,14 +63,18 @@ class Heatmap:
 
     def cell_at(self, across: float, down: float) -> tuple[int, int]:
         """The interval and the flow that colour the pixel at these fractions of the picture."""
-        intervals, places = (
-            np.arange(*edges[int(np.clip(fraction * (len(edges) - 1), 0, len(edges) - 2)) :][:2])
-            for edges, fraction in zip(self._edges, (across, down), strict=True)
-        )
-        flows = self.flows[places]
+        time_edges, flow_edges = self._edges
+        intervals, flows = _bucket_at(time_edges, across), self.flows[_bucket_at(flow_edges, down)]
         strength = np.abs(self.scale.position(self.values[np.ix_(intervals, flows)], flows))
         row, column = np.unravel_index(np.nan_to_num(strength, nan=-1).argmax(), strength.shape)
         return int(intervals[row]), int(flows[column])
+
+
+def _bucket_at(edges: Ints, fraction: float) -> Ints:
+    """The members of the bucket at this fraction of the way along."""
+    buckets = len(edges) - 1
+    bucket = int(np.clip(fraction * buckets, 0, buckets - 1))
+    return np.arange(edges[bucket], edges[bucket + 1])
 
 
 def room_in(canvas: Canvas) -> tuple[int, int]:
@@ -168,9 +170,9 @@ def _flow_ticks(
         borders = borders[:-1] if len(borders) <= 2 * room else []
         spacing = len(labels) / room * 0.75
     else:
-        lines = (
-            1 if max(map(len, labels)) <= 9 or not all(pairs) or 2 * len(labels) > room >= len(labels) else 2
-        )
+        long_pairs = all(pairs) and max(map(len, labels)) > 9
+        all_fit_only_on_one_line = len(labels) <= room < 2 * len(labels)
+        lines = 2 if long_pairs and not all_fit_only_on_one_line else 1
         candidates = [(first_place + index + 0.5, _short(label, lines)) for index, label in enumerate(labels)]
         spacing = len(labels) / room * (lines if len(labels) <= room else lines + 0.5)
     shown = candidates[:1]

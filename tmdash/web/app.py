@@ -9,7 +9,8 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 from tmdash.web.config import Config
 from tmdash.web.http.guards import guard
 from tmdash.web.http.routes import routes
-from tmdash.web.http.shell import RENDERER, LeanDash, hint_compilation, index_string
+from tmdash.web.http.shell import RENDERER, index_string, register_media_types
+from tmdash.web.jobs.ahead import WorkAhead
 from tmdash.web.jobs.managers import BrokerManager, LocalManager, Supervision
 from tmdash.web.jobs.tasks import Outcome, run_job
 from tmdash.web.page import frame
@@ -26,7 +27,8 @@ SLOTS = [*frame.FRAME_SLOTS, *frame.PANEL_SLOTS]
 def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     workspace = config.open_workspace()
     assets = (checkout_root() or Path(__file__).parents[1]) / "assets"
-    app = LeanDash(
+    register_media_types()
+    app = Dash(
         __name__,
         assets_folder=str(assets),
         index_string=index_string(assets, config.prefix),
@@ -42,7 +44,6 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     )
     app.renderer = RENDERER
     app.server.config.update(COMPRESS_LEVEL=1, COMPRESS_ZSTD_LEVEL=1)
-    app.server.after_request(hint_compilation)
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
     _connect_page(app, config, workspace)
@@ -57,6 +58,7 @@ def _in_browser(app: Dash, function: str, *dependencies: Any, **options: Any) ->
 
 
 def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
+    work_ahead = WorkAhead(config, workspace)
     _in_browser(app, "firstRequest", Output("request", "data"), Input("panels", "id"))
     _in_browser(
         app,
@@ -75,6 +77,10 @@ def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
     )
     def show(request: dict[str, Any], page: dict[str, Any] | None) -> list[Any]:
         rendering = render(config, workspace, request, page["keys"] if page else {})
+        if rendering.page["job"]:
+            work_ahead.give_way()
+        else:
+            work_ahead.follow(rendering.ahead)
         slots = {slot: for_browser(children) for slot, children in rendering.slots.items()}
         return [rendering.page, *[slots.get(slot, no_update) for slot in SLOTS]]
 

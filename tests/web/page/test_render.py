@@ -1,8 +1,13 @@
+from dataclasses import replace
+
+import pytest
 from dash import dcc, html
 
 from tmdash.web.config import Config
+from tmdash.web.page.frame import PANEL_SLOTS
 from tmdash.web.page.markup import for_browser
 from tmdash.web.page.render import render
+from tmdash.web.page.terms import Panel, View
 
 
 def test_plain_html_is_folded_and_controls_stay_components():
@@ -24,3 +29,44 @@ def test_the_frame_is_sent_again_only_where_it_changes(workspace):
     shown = answer("week=demo/backbone-1", {}).page["keys"]
     assert list(answer("week=demo/backbone-2", shown).slots) == ["picker"]
     assert list(answer("week=demo/backbone-1&lam=2", shown).slots) == ["settings"]
+
+
+@pytest.fixture
+def only_view(monkeypatch):
+    def install(panels):
+        view = View("/", "Trial", lambda page: panels, needs_study=False)
+        monkeypatch.setattr("tmdash.web.page.render.VIEWS", [view])
+
+    return install
+
+
+def test_a_panel_too_many_is_an_error(only_view, shown):
+    panels = [Panel(lambda page: "filler")] * len(PANEL_SLOTS)
+    only_view(panels)
+    assert shown("/").count("filler") == len(PANEL_SLOTS)
+    only_view([*panels, panels[0]])
+    with pytest.raises(ValueError, match=f"Trial has {len(PANEL_SLOTS) + 1} panels"):
+        shown("/")
+
+
+@pytest.mark.parametrize("query", ["", "?k=7"])
+def test_reading_a_parameter_outside_uses_fails_even_at_its_default(only_view, shown, query):
+    panel = Panel(lambda page: f"k is {page.state.k}")
+    only_view([panel, replace(panel, uses=["k"])])
+    page = shown(f"/{query}")
+    assert page.count("The panel reads `k`. Add that to its `uses`.") == 1
+    assert page.count("k is ") == 1
+
+
+def test_a_new_k_sends_only_what_depends_on_it(workspace, shown):
+    def answer(k, keys):
+        query = f"week=demo/backbone-1&plant=spike&k={k}"
+        request = {"serial": 1, "path": "/compare", "query": query, "theme": "light"}
+        return render(Config(workspace.folder), workspace, request | {"width": 1440, "height": 900}, keys)
+
+    shown("/compare?week=demo/backbone-1&plant=spike")
+    sent = str(for_browser(list(answer(6, answer(5, {}).page["keys"]).slots.values())))
+    assert "PCA · Normal" in sent
+    assert "PCA with k = 6" in sent
+    for unchanged in ("A · Baseline", "Dropdown", "Recovered in E alone"):
+        assert unchanged not in sent

@@ -1,10 +1,15 @@
+import re
+from dataclasses import asdict
 from datetime import datetime
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tmdash.web.page.state import State
+from tmdash.web.page.link_rules import Rule
+from tmdash.web.page.state import LINK_RULES, State
+from tmdash.workspace.storage.folder import checkout_root
+from tmdash.workspace.studies.study import Settings
 
 
 @given(
@@ -34,3 +39,10 @@ def test_a_bad_parameter_is_named_and_the_rest_kept(bad):
     state, (message,) = State.from_query(f"?week=a/b&{bad}&scale=log")
     assert state == State(week="a/b", scale="log")
     assert message.startswith(f"Ignored {bad.split('=')[0]}=")
+
+
+def test_link_rules_follow_the_fields():
+    assert LINK_RULES[Rule.STUDIED] == ("week", *asdict(Settings()))
+    assert {"upload", "read_unit", "remove"} <= set(LINK_RULES[Rule.OF_ONE_UPLOAD])
+    script = (checkout_root() / "assets/navigation.js").read_text()
+    assert set(re.findall(r"\brules\.(?!py)(\w+)", script)) == set(Rule)

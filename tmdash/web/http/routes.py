@@ -7,14 +7,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file
+from plotly.io.json import to_json_plotly
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from tmdash.errors import TmdashError
+from tmdash.figures.printing import png_options
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
+from tmdash.web.page.frame import PANEL_SLOTS
 from tmdash.web.page.link_check import checked_state
+from tmdash.web.page.pictures import printed_charts
 from tmdash.web.page.state import State
-from tmdash.web.page.terms import Page
+from tmdash.web.page.terms import Page, Screen
 from tmdash.web.ui.components import target
 from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.web.ui.heatmaps import PARTS, heatmap_of
@@ -26,6 +30,7 @@ from tmdash.workspace.workspace import Workspace
 
 # The form around each file takes a few hundred bytes.
 MOST_REQUEST_BYTES = MOST_BYTES + 500 * MOST_FILES
+LONGEST_FILE_NAME = 120
 
 
 def routes(config: Config, workspace: Workspace) -> Blueprint:
@@ -58,6 +63,22 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
             value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}",
             link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
         )
+
+    @blueprint.get("/_print")
+    def figure_for_print() -> Response:
+        """A chart of the page, built anew and dressed for a file, which the browser then draws."""
+        asked = request.args
+        view = next((view for view in VIEWS if view.path == asked["path"]), None) or abort(404)
+        try:
+            screen = Screen.of_browser(asked["theme"], int(asked["width"]), int(asked["height"]))
+        except (KeyError, ValueError):
+            abort(400)
+        page = replace(asked_page(view.needs_study), screen=screen)
+        panel = dict(zip(PANEL_SLOTS, view.panels(page), strict=False)).get(asked["slot"]) or abort(404)
+        figure = dict(printed_charts(page, panel)).get(asked["title"]) or abort(404)
+        name = re.sub(r"[\W_]+", "-", "{week} {title}".format(**figure["layout"]["meta"]))
+        options = {"filename": name[:LONGEST_FILE_NAME], **png_options(figure)}
+        return Response(to_json_plotly({"figure": figure, "options": options}), mimetype="application/json")
 
     @blueprint.get("/_table/<name>")
     def table(name: str) -> Response:

@@ -1,50 +1,46 @@
-"""The HTML page that the dashboard loads into, and the scripts that it loads."""
+"""The HTML page that the dashboard loads into: Dash's `index_string` and `renderer`."""
 
-import re
-from http import HTTPStatus
+import html
+import json
+import mimetypes
 from pathlib import Path
-from typing import Any
+from string import Template
 from urllib.parse import quote
 
-import dash
-from flask import Response, request
+from tmdash.web.page.state import LINK_RULES
 
-# Dash's polyfill for old browsers slows plotly.js down. In these versions assets/generators.js can stand in.
-VERSIONS_WITHOUT_POLYFILL = ("4.5.",)
-POLYFILL = re.compile(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>')
-# Compiling it takes longer than all else, and Dash would ask for it only once the page stands.
-PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js"
-
-INDEX = """<!DOCTYPE html>
-<html lang="en">
+# The message is plain HTML, as it must show when no script runs. assets/style.css says when it does.
+INDEX = Template("""<!DOCTYPE html>
+<html lang="en" data-prefix="$prefix" data-link-rules="$link_rules">
 <head>
-{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}
-<script id="plotly" async src="PLOTLY"></script>
+{%metas%}<title>{%title%}</title><link rel="icon" href="$icon">{%css%}
 </head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
+<body>
+<p id="unloaded" class="notice problem" role="alert">Some of this page's scripts have not loaded.
+If this message stays, reload the page. Check that tmdash is still running, and that no proxy or browser
+extension blocks its JavaScript.</p>
+{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer>
+</body>
+</html>""")
 
-# The hooks are in assets/navigation.js.
+# The hooks are in assets/navigation.js and assets/jobs.js.
 RENDERER = """var renderer = new DashRenderer({
     request_pre: () => tmdash.asked(),
     request_post: (_, outputs) => tmdash.answered(outputs),
+    callback_resolved: (callback, { error }) => error && tmdash.requestFailed(callback, error),
 });"""
 
 
 def index_string(assets: Path, prefix: str) -> str:
-    # An icon with an address would be asked for again at each change of the URL.
-    icon = f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}"
-    return INDEX.replace("PLOTLY", prefix + PLOTLY).replace("ICON", icon)
+    return INDEX.substitute(
+        prefix=html.escape(prefix),
+        link_rules=html.escape(json.dumps(LINK_RULES)),
+        # An icon with an address would be asked for again at each change of the URL.
+        icon=f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}",
+    )
 
 
-class LeanDash(dash.Dash):
-    def interpolate_index(self, *args: Any, **parts: Any) -> Any:
-        page = super().interpolate_index(*args, **parts)
-        return POLYFILL.sub("", page) if dash.__version__.startswith(VERSIONS_WITHOUT_POLYFILL) else page
-
-
-def hint_compilation(response: Response) -> Response:
-    """Chromium then compiles plotly.js once and in the background, instead of parsing it over and over."""
-    if request.path.endswith(PLOTLY) and response.status_code == HTTPStatus.OK:
-        response.set_data(b"//# allFunctionsCalledOnLoad\n" + response.get_data())
-    return response
+def register_media_types() -> None:
+    """Windows' registry can map these to text/plain, which a browser refuses as a script or a style."""
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")

@@ -54,10 +54,8 @@ def refuse_if_read_only(config: Config, kind: str) -> None:
 def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None]) -> Outcome:
     try:
         workspace = config.open_workspace()
-        lease, reporter = (
-            Lease(workspace.store, job["ticket"]),
-            Reporter(workspace.store, job["ticket"], set_progress),
-        )
+        lease = Lease(workspace.store, job["ticket"])
+        reporter = Reporter(workspace.store, job["ticket"], set_progress)
         if not lease.wanted:
             raise TmdashError("The job was cancelled before it started.")
         with lease.held(remote=bool(config.broker)):
@@ -85,9 +83,8 @@ def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
-    workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"]).get(
-        progress, progress.turn
-    )
+    experiment = workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"])
+    experiment.get(progress, progress.turn)
     return {}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import dcc, html
 
 from tmdash.traffic.public.sets import PUBLIC_SETS
-from tmdash.web.page.state import MULTIPLE_RANGE
+from tmdash.web.page.state import MULTIPLE_RANGE, SETTINGS
 from tmdash.web.page.terms import Children, Page, View
 from tmdash.web.ui.components import (
     attributes,
@@ -62,7 +62,9 @@ def layout() -> Children:
         "page",
         *[f"{lane}-{role}" for lane in LANES for role in ("job", "progress", "result", "cancel")],
     ]
-    return html.Div([header, main, *[dcc.Store(id=store) for store in stores]])
+    # Dash loads plotly.js for its first graph. This one has that happen while the first week is decomposed.
+    first_graph = html.Div(dcc.Graph(responsive=False, config={"staticPlot": True}), hidden=True)
+    return html.Div([header, main, first_graph, *[dcc.Store(id=store) for store in stores]])
 
 
 def _status(lane: str) -> Children:
@@ -84,24 +86,22 @@ def week_label(entry: Entry) -> str:
     if entry.synthetic:
         notes.append("synthetic")
     elif not entry.name.startswith(str(entry.start)[:10]):
-        notes.append(day(entry.start)[4:])
+        _weekday, _, date = day(entry.start).partition(" ")
+        notes.append(date)
     if entry.missing_intervals:
         notes.append("gaps")
     return " · ".join([entry.id, *notes])
 
 
 def picker(page: Page) -> Children:
-    entries = page.listing.entries
-    ids = [entry.id for entry in entries]
-    place = ids.index(page.entry.id) if page.entry.id in ids else -2
+    def step(sign: str, label: str, week: Entry | None) -> Children:
+        return step_link(sign, label, target(week=week.id) if week else None)
 
-    def step(sign: str, label: str, index: int) -> Children:
-        return step_link(sign, label, target(week=ids[index]) if 0 <= index < len(ids) else None)
-
+    labels = {entry.id: week_label(entry) for entry in page.listing.entries}
     return [
-        step("‹", "Previous week", place - 1),
-        dropdown(page, "Week", "week", {entry.id: week_label(entry) for entry in entries}, page.entry.id),
-        step("›", "Next week", place + 1),
+        step("‹", "Previous week", page.neighbour(-1)),
+        dropdown(page, "Week", "week", labels, page.entry.id),
+        step("›", "Next week", page.neighbour(+1)),
     ]
 
 
@@ -121,7 +121,7 @@ def settings(page: Page) -> Children:
         html.P(f"The allowance for noise: raise it for a plainer A, a sparser E and more in N. {limits}."),
         link(
             "Reset to the defaults",
-            target(solver=None, lam=None, mu=None),
+            target(None, **dict.fromkeys(SETTINGS)),
             "button" if state.settings == Settings() else "button changed",
         ),
     ]

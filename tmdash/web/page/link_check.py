@@ -33,7 +33,7 @@ def checked_state(page: Page, problems: list[str]) -> State:
             drop(f"the flow {asked}: it is not among the {flows} kept flows of {week}", "flow")
     for side, name in enumerate(("origin", "destination")):
         node = getattr(state, name)
-        if node and not any(pair and pair[side] == node for pair in map(endpoints, matrix.flows)):
+        if node and node not in {pair[side] for pair in map(endpoints, matrix.flows) if pair}:
             drop(f"the {name} {node[:60]}: no kept flow of {week} has it", name)
     most = min(int(matrix.measured_intervals.sum()), flows) if state.k or state.eigenflow else 0
     for name in ("k", "eigenflow"):

@@ -5,15 +5,15 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import zip_longest
 from typing import Any
 
-import numpy as np
 from dash import dcc
 from dash.development.base_component import Component
 
 from tmdash.errors import TmdashError
-from tmdash.figures.theme import THEMES
 from tmdash.web.config import Config
+from tmdash.web.jobs.ahead import Plan, plan_around
 from tmdash.web.page import frame
 from tmdash.web.page.link_check import BY_NAME, checked_state
 from tmdash.web.page.state import SETTINGS, WHAT_IS_STUDIED, State
@@ -32,6 +32,8 @@ class Rendering:
     """Those that changed."""
     page: dict[str, Any] = field(default_factory=dict)
     """What assets/navigation.js needs to know, and hands back with the next request."""
+    ahead: Plan | None = None
+    """What the user may well ask for next."""
 
 
 def render(config: Config, workspace: Workspace, request: dict[str, Any], shown: dict[str, str]) -> Rendering:
@@ -44,18 +46,15 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     state = state.but(week=entry.id)
     if state.versus:
         state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
-    screen = Screen(
-        THEMES[request["theme"]],
-        int(np.clip(request["width"], 280, 4000)),
-        int(np.clip(request["height"], 400, 2400)),
-    )
+    screen = Screen.of_browser(request["theme"], request["width"], request["height"])
     page = Page(config, workspace, listing, entry, state, screen)
 
-    job, panels, flow = None, None, None
+    job, panels, flow, ahead = None, None, None, None
     try:
         if view.needs_study:
             page = replace(page, state=checked_state(page, problems))
             flow = None if page.flow is None else BY_NAME + page.study.flows[page.flow]
+            ahead = plan_around(page)
         panels = view.panels(page)
         job = page.wanted_jobs[0] if page.wanted_jobs else None
     except PendingError as pending:
@@ -64,30 +63,20 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         problems.append(str(error))
         panels = []
 
-    weeks = [(known.id, known.digest) for known in listing.entries]
-    offer = view.needs_study and frame.offers_real_sets(page)
-    framing = partial(Panel, of_study=False)
-    wanted: dict[str, Panel | None] = {
-        "picker": framing(frame.picker, uses=["week"], revision=weeks),
-        "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
-        "exports": framing(frame.exports) if view.needs_study else None,
-        # A refused value must not stay in its box.
-        "settings": framing(frame.settings, uses=SETTINGS, revision=bool(problems) and request["serial"]),
-        "notices": framing(lambda _: frame.notices(problems, offer), revision=(problems, offer)),
-    }
+    wanted = _frame_panels(page, view, problems, request["serial"])
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
     if panels is not None:
-        wanted |= dict.fromkeys(frame.PANEL_SLOTS) | dict(zip(frame.PANEL_SLOTS, panels, strict=False))
+        wanted |= _in_slots(panels, view)
 
-    rendering, keys = Rendering(), dict(shown)
+    rendering, keys = Rendering(ahead=ahead), dict(shown)
     for slot, panel in wanted.items():
         keys[slot] = ""
         if panel:
-            seen = (*WHAT_IS_STUDIED, *panel.uses) if panel.of_study else panel.uses
-            own = replace(page, state=page.state.only(seen), columns=panel.columns)
-            keys[slot] = _key(panel, own, view)
+            declared = (*WHAT_IS_STUDIED, *panel.uses) if panel.of_study else panel.uses
+            panel_page = replace(page, state=page.state.only(declared), columns=panel.columns)
+            keys[slot] = _key(panel, panel_page, view)
         if keys[slot] != shown.get(slot, ""):
-            rendering.slots[slot] = _build(panel, own, keys[slot]) if panel else None
+            rendering.slots[slot] = _build(panel, panel_page, keys[slot]) if panel else None
     rendering.page = {
         "serial": request["serial"],
         "path": view.path,
@@ -102,8 +91,33 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     return rendering
 
 
+def _frame_panels(page: Page, view: View, problems: list[str], serial: int) -> dict[str, Panel | None]:
+    weeks = [(known.id, known.digest) for known in page.listing.entries]
+    offer = view.needs_study and frame.offers_real_sets(page)
+    framing = partial(Panel, of_study=False)
+    return {
+        "picker": framing(frame.picker, uses=["week"], revision=weeks),
+        "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
+        "exports": framing(frame.exports) if view.needs_study else None,
+        # A refused value must not stay in its box.
+        "settings": framing(frame.settings, uses=SETTINGS, revision=serial if problems else None),
+        "notices": framing(lambda _: frame.notices(problems, offer), revision=(problems, offer)),
+    }
+
+
+def _in_slots(panels: list[Panel], view: View) -> dict[str, Panel | None]:
+    if len(panels) > len(frame.PANEL_SLOTS):
+        raise ValueError(
+            f"The view {view.name} has {len(panels)} panels, but there are {len(frame.PANEL_SLOTS)} slots. "
+            "Join some, or add to PANEL_SLOTS."
+        )
+    return dict(zip_longest(frame.PANEL_SLOTS, panels))
+
+
 def _key(panel: Panel, page: Page, view: View) -> str:
-    recipe = [getattr(panel.build, "func", panel.build).__qualname__, page.state, panel.revision]
+    """The panel's width in columns, and a digest of all that decides its content."""
+    builder = panel.build.func if isinstance(panel.build, partial) else panel.build
+    recipe = [builder.__qualname__, page.state, panel.revision]
     if panel.of_study:
         recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width]
     return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import parse_qsl, urlencode
 
 from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
 from tmdash.analysis.events.detection import Kind, Order
+from tmdash.web.page.link_rules import Rule
 from tmdash.web.page.upload_state import UploadState
 from tmdash.workspace.studies.lab import Shape
 from tmdash.workspace.studies.study import Settings
@@ -25,60 +26,63 @@ def _in_utc(time: datetime) -> datetime:
 Time = Annotated[datetime, AfterValidator(_in_utc)]
 Multiple = Annotated[float, Field(ge=MULTIPLE_RANGE[0], le=MULTIPLE_RANGE[1])]
 Number = Annotated[int, Field(ge=1)]
+SortKey = Annotated[str, Field(pattern=r"^-?\w{1,20}$")]
+Height = Annotated[float, Field(ge=0.01, le=1e6)]
+Hours = Annotated[float, Field(gt=0, le=1e5)]
 
 
 class State(UploadState):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    week: str | None = None
-    solver: Literal["fast", "apg"] = "fast"
-    lam: Multiple = 1.0
-    mu: Multiple = 1.0
+    week: Annotated[str | None, Rule.STUDIED] = None
+    solver: Annotated[Literal["fast", "apg"], Rule.STUDIED] = "fast"
+    lam: Annotated[Multiple, Rule.STUDIED] = 1.0
+    mu: Annotated[Multiple, Rule.STUDIED] = 1.0
 
-    start: Time | None = None
-    end: Time | None = None
-    top: Number | None = None
-    bottom: Number | None = None
+    start: Annotated[Time | None, Rule.OF_ONE_WEEK, Rule.RESHUFFLES] = None
+    end: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
+    top: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
+    bottom: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
     scale: Literal["flow", "absolute", "log"] = "flow"
     order: Literal["origin", "volume"] = "origin"
 
-    flow: str | None = None
+    flow: Annotated[str | None, Rule.SUBJECT, Rule.OF_ONE_DATASET] = None
     """Its number or its label."""
-    origin: str | None = None
-    destination: str | None = None
-    at: Time | None = None
-    until: Time | None = None
+    origin: Annotated[str | None, Rule.SUBJECT, Rule.OF_ONE_DATASET] = None
+    destination: Annotated[str | None, Rule.SUBJECT, Rule.OF_ONE_DATASET] = None
+    at: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
+    until: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     layout: Literal["overlaid", "stacked"] = "overlaid"
     overlay: Literal["none", "reverse", "previous"] = "none"
     split: bool = False
     colour: Literal["volume", "anomaly", "noise"] = "volume"
 
-    sort: Annotated[str, Field(pattern=r"^-?\w{1,20}$")] | None = None
-    page: Number | None = None
-    find: str | None = None
+    sort: Annotated[SortKey | None, Rule.OF_ONE_VIEW] = None
+    page: Annotated[Number | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
+    find: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None
 
-    k: Number | None = None
+    k: Annotated[Number | None, Rule.OF_ONE_DATASET] = None
     of: Literal["X", "A"] = "X"
     alpha: Annotated[float, Field(ge=1e-6, le=0.5)] = DEFAULT_ALPHA
-    eigenflow: Number | None = None
+    eigenflow: Annotated[Number | None, Rule.OF_ONE_DATASET] = None
 
-    plant: Shape | None = None
-    into: Number | None = None
-    height: Annotated[float, Field(ge=0.01, le=1e6)] | None = None
-    hours: Annotated[float, Field(gt=0, le=1e5)] | None = None
-    when: Time | None = None
+    plant: Annotated[Shape | None, Rule.OF_ONE_WEEK] = None
+    into: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
+    height: Annotated[Height | None, Rule.OF_ONE_WEEK] = None
+    hours: Annotated[Hours | None, Rule.OF_ONE_WEEK] = None
+    when: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
 
-    event: Number | None = None
+    event: Annotated[Number | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
     """Its place by volume."""
-    rank: Order = "volume"
-    kind: Kind | None = None
-    direction: Literal["surge", "drop"] | None = None
+    rank: Annotated[Order, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = "volume"
+    kind: Annotated[Kind | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
+    direction: Annotated[Literal["surge", "drop"] | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
 
-    scope: Literal["week", "set", "paper"] = "week"
+    scope: Annotated[Literal["week", "set", "paper"], Rule.OF_ONE_DATASET] = "week"
     size: Literal["mean", "median", "norm", "deviation"] = "mean"
-    versus: str | None = None
+    versus: Annotated[str | None, Rule.OF_ONE_WEEK] = None
 
-    remove: str | None = None
+    remove: Annotated[str | None, Rule.OF_ONE_UPLOAD] = None
 
     @classmethod
     def from_query(cls, query: str) -> tuple[Self, list[str]]:
@@ -88,10 +92,7 @@ class State(UploadState):
             return cls.model_validate(given), []
         except ValidationError as failure:
             reasons = {
-                str(error["loc"][0]): "there is no such parameter"
-                if error["type"] == "extra_forbidden"
-                else error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-                for error in failure.errors()
+                str(error["loc"][0]): _reason(error["type"], error["msg"]) for error in failure.errors()
             }
         messages = [
             f"Ignored {name[:40]}={given[name][:40]} in the link: {why}." for name, why in reasons.items()
@@ -104,13 +105,30 @@ class State(UploadState):
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)
 
-    def only(self, names: Iterable[str]) -> Self:
-        """This state with every other field at its default."""
-        return type(self)().but(**{name: getattr(self, name) for name in names})
+    def only(self, names: Iterable[str]) -> "State":
+        """This state for a reader who has declared these parameters. Reading another one is an error."""
+        return _DeclaredState.model_construct(**{name: getattr(self, name) for name in names})
 
     @property
     def settings(self) -> Settings:
         return Settings(self.solver, self.lam, self.mu)
+
+
+class UndeclaredParameterError(LookupError):
+    """A panel read a parameter that is not in its `uses`, and so would not follow its changes."""
+
+
+class _DeclaredState(State):
+    def __getattribute__(self, name: str) -> Any:
+        if name in PARAMETERS and name not in self.model_fields_set:
+            raise UndeclaredParameterError(f"The panel reads `{name}`. Add that to its `uses`.")
+        return super().__getattribute__(name)
+
+
+def _reason(error_type: str, message: str) -> str:
+    if error_type == "extra_forbidden":
+        return "there is no such parameter"
+    return message.removeprefix("Value error, ").replace("Input should", "it should")
 
 
 def as_query(**parameters: object) -> str:
@@ -128,9 +146,16 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-SETTINGS = ("solver", "lam", "mu")
-WHAT_IS_STUDIED = ("week", *SETTINGS)
+def parameters_with(rule: Rule) -> tuple[str, ...]:
+    marked = [name for name, field in State.model_fields.items() if rule in field.metadata]
+    return (*marked, *UploadState.model_fields) if rule is Rule.OF_ONE_UPLOAD else tuple(marked)
+
+
+PARAMETERS = frozenset(State.model_fields)
+LINK_RULES = {rule: parameters_with(rule) for rule in Rule}
+WHAT_IS_STUDIED = LINK_RULES[Rule.STUDIED]
+SETTINGS = tuple(name for name in WHAT_IS_STUDIED if name != "week")
+SUBJECT = LINK_RULES[Rule.SUBJECT]
 TIME_ZOOM = ("start", "end")
 HEATMAP_LOOK = (*TIME_ZOOM, "top", "bottom", "scale", "order")
-SUBJECT = ("flow", "origin", "destination")
 MARK = ("at", "until")

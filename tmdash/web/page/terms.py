@@ -8,7 +8,7 @@ from typing import Any
 from tmdash.analysis.events.detection import Finding
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
-from tmdash.figures.theme import LIGHT, Theme
+from tmdash.figures.theme import LIGHT, THEMES, Theme
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.workspace.reports.table import Table
@@ -41,6 +41,10 @@ class Screen:
     theme: Theme = LIGHT
     width: int = 1440
     height: int = 900
+
+    @classmethod
+    def of_browser(cls, theme: str, width: int, height: int) -> "Screen":
+        return cls(THEMES[theme], min(max(width, 280), 4000), min(max(height, 400), 2400))
 
     @property
     def narrow(self) -> bool:
@@ -79,9 +83,8 @@ class Page:
     @cached_property
     def pca(self) -> PcaStudy:
         entry = self.entry
-        pca = self.workspace.pca(entry).at_hand(
-            quick=entry.intervals * entry.flows * min(entry.intervals, entry.flows) <= QUICK_SVD
-        )
+        operations = entry.intervals * entry.flows * min(entry.intervals, entry.flows)
+        pca = self.workspace.pca(entry).at_hand(quick=operations <= QUICK_SVD)
         if pca is None:
             raise PendingError(self.job("pca", week=self.entry.id))
         return pca
@@ -119,6 +122,14 @@ class Page:
     def siblings(self) -> list[Entry]:
         return self.listing.of(self.entry.dataset)
 
+    def neighbour(self, steps: int) -> Entry | None:
+        """The week that many places on in the picker."""
+        ids = [entry.id for entry in self.listing.entries]
+        if self.entry.id not in ids:
+            return None
+        place = ids.index(self.entry.id) + steps
+        return self.listing.entries[place] if 0 <= place < len(ids) else None
+
     def canvas(self, height: int) -> Canvas:
         return Canvas(self.theme, self.screen.card_width(self.columns), height, self.screen.narrow)
 
@@ -128,7 +139,8 @@ class Panel:
     build: Callable[[Page], Children]
     columns: int = COLUMNS
     uses: Sequence[str] = ()
-    """The state it sees beyond the week and the settings. It is sent again only when that changes."""
+    """The state it sees beyond the week and the settings. It is sent again only when that changes,
+    and reading any other parameter is an error."""
     revision: object = None
     """Anything else whose change calls for sending it again."""
     of_study: bool = True

@@ -18,11 +18,11 @@ def flow_picker(page: Page, flow: int | None, name: str = "flow", label: str = "
     flows = page.study.matrix.flows
     listed = {*np.argsort(-page.study.usual_level)[:MOST_OPTIONS].tolist(), flow or 0}
     options = {str(index + 1): f"{index + 1} · {flows[index]}" for index in sorted(listed)}
-    here = -1 if flow is None else flow
+    number = 0 if flow is None else flow + 1
     parts = [
         dropdown(page, label, name, options, None if flow is None else str(flow + 1), "Search…"),
-        step_link("‹", "Previous flow", target(None, **{name: here}) if here > 0 else None),
-        step_link("›", "Next flow", target(None, **{name: here + 2}) if here + 1 < len(flows) else None),
+        step_link("‹", "Previous flow", target(None, **{name: number - 1}) if number > 1 else None),
+        step_link("›", "Next flow", target(None, **{name: number + 1}) if number < len(flows) else None),
     ]
     return html.Div(parts, className="control")
 

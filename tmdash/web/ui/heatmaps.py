@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import partial
 
 import numpy as np
@@ -40,8 +41,8 @@ PARTS = {
     "E": Part("E · Anomalies", lambda page: page.study.anomaly_with_gaps, "e", signed=True),
     "N": Part("N · Noise", lambda page: page.study.result.noise, "n", signed=True),
     "E+N": Part("E + N · The rest", lambda page: page.study.departure, "e", signed=True),
-    "normal": Part("PCA · Normal", lambda page: page.pca.split(chosen_k(page))[0], "a", False, ("k",)),
-    "residual": Part("PCA · Residual", lambda page: page.pca.split(chosen_k(page))[1], "e", True, ("k",)),
+    "normal": Part("PCA · Normal", lambda page: page.pca.normal(chosen_k(page)), "a", False, ("k",)),
+    "residual": Part("PCA · Residual", lambda page: page.pca.residual(chosen_k(page)), "e", True, ("k",)),
 }
 
 
@@ -61,22 +62,23 @@ def heatmap_panel(name: str, height: int) -> Panel:
 
 def heatmap_controls(page: Page) -> list[Children]:
     return [
-        zoom_links(page),
+        zoom_links(page, rows_zoomed=bool(page.state.top or page.state.bottom)),
         choice(page, "Scale", "scale", {"flow": "Per flow", "absolute": "Absolute", "log": "Log"}),
         choice(page, "Rows", "order", {"origin": "By origin", "volume": "By volume"}, top=None, bottom=None),
     ]
 
 
-def zoom_links(page: Page) -> Children:
+def zoom_links(page: Page, rows_zoomed: bool = False) -> Children:
     """The zoom without a mouse: everything, or one day."""
     matrix, state = page.study.matrix, page.state
-    everything = not (page.span.zoomed or state.top or state.bottom)
+    everything = not (page.span.zoomed or rows_zoomed)
     links = [link("All", target(start=None, end=None, top=None, bottom=None), current=everything)]
     days = np.unique(matrix.times.astype("datetime64[D]"))
     for day in days if 1 < len(days) <= MOST_DAY_LINKS else []:
-        start, end = (time.astype("datetime64[s]").item() for time in (day, day + 1))
+        start = day.astype("datetime64[s]").item()
+        end = start + timedelta(days=1)
         chosen = (start, end) == (state.start, state.end)
-        links.append(link(moment(day)[:3], target(start=start, end=end), current=chosen))
+        links.append(link(moment(day).split()[0], target(start=start, end=end), current=chosen))
     return labelled("Zoom", html.Div(links, className="segments"))
 
 

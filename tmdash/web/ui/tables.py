@@ -1,5 +1,6 @@
 """Tables on the page. The server sorts and pages them, which keeps them small and their state in the URL."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -52,7 +53,7 @@ def paged(
     page: Page, rows: Sequence[int], current: int | None = None, size: int = PAGE_ROWS
 ) -> tuple[Sequence[int], Children]:
     """The rows of the chosen page, by default the one with `current`, and the links to its neighbours."""
-    pages = max(-(-len(rows) // size), 1)
+    pages = max(math.ceil(len(rows) / size), 1)
     usual = rows.index(current) // size + 1 if current in rows else 1
     number = min(page.state.page or usual, pages)
     shown = rows[(number - 1) * size : number * size]
@@ -74,7 +75,8 @@ def _heading(column: Column, sort: str | None) -> Children:
     if sort is None:
         return html.Th(column.title, className=_kind(column), scope="col")
     up, down = column.key, f"-{column.key}"
-    following = {up: down, down: up}.get(sort, up if column.text or column.key == "number" else down)
+    first_order = up if column.text or column.key == "number" else down
+    following = {up: down, down: up}.get(sort, first_order)
     state = attributes(aria_sort={up: "ascending", down: "descending"}.get(sort))
     heading = link(column.title, target(sort=following, page=1))
     return html.Th(heading, className=_kind(column), scope="col", **state)

@@ -47,7 +47,8 @@ def panels(page: Page) -> list[Panel]:
     if not (plant and experiment):
         return [controls, *truth]
     responses = [
-        Panel(partial(_response, experiment, plant, by), 6, ["k"], (plant, by)) for by in ("pca", "pcp")
+        Panel(partial(_response, experiment, plant, "pca"), 6, ["k"], revision=(plant, "pca")),
+        Panel(partial(_response, experiment, plant, "pcp"), 6, revision=(plant, "pcp")),
     ]
     return [controls, *responses, *truth]
 
@@ -60,7 +61,8 @@ def _plant(page: Page) -> Plant | None:
     first = int(measured[len(measured) // 2])
     if state.when:
         first = int(np.searchsorted(matrix.times, np.datetime64(state.when), "right")) - 1
-    length = max(round((state.hours or USUAL_HOURS[state.plant]) * 3600 / matrix.interval_seconds), 1)
+    hours = state.hours or USUAL_HOURS[state.plant]
+    length = max(round(hours * 3600 / matrix.interval_seconds), 1)
     flow = state.into - 1 if state.into else page.flow
     return Plant(
         state.plant,
@@ -89,9 +91,10 @@ def _controls(status: str | None, page: Page) -> Children:
 
 
 def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> Children:
-    study, theme, k = page.study, page.theme, chosen_k(page)
+    study, theme = page.study, page.theme
     matrix, change = study.matrix, plant.change(study)
     if method == "pca":
+        k = chosen_k(page)
         title, colour, response = f"PCA with k = {k}", theme.pca, experiment.of_pca(page.pca, plant.flow, k)
     else:
         title, colour, response = "Relaxed PCP", theme.a, experiment.of_pcp(study, plant.flow)
@@ -101,14 +104,16 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
         ("All baselines moved", percent(response.moved_in_all)),
     ]
     if method == "pcp":
-        in_e = (experiment.anomaly - study.result.anomaly[:, plant.flow])[change != 0].sum() / change.sum()
+        added_to_e = experiment.anomaly - study.result.anomaly[:, plant.flow]
+        in_e = added_to_e[change != 0].sum() / change.sum()
         measures.append(("Recovered in E alone", percent(in_e)))
     lines = [
         Line("Traffic, planted", matrix.values[:, plant.flow] + change, theme.x, 2.6, opacity=0.5),
         Line("Baseline before", response.before, theme.muted, 1.2, "dot"),
         Line("Baseline after", response.after, colour, 1.8),
     ]
-    margin = max(min(MARGIN_INTERVALS, 16 * (plant.stop - plant.first)), plant.stop - plant.first)
+    length = plant.stop - plant.first
+    margin = max(min(MARGIN_INTERVALS, 16 * length), length)
     span = Span(matrix, max(plant.first - margin, 0), min(plant.stop + margin, len(matrix.times)))
     figure = lines_figure(page.canvas(220), span, lines, whole_peaks=True, dragmode=False)
     figure["layout"]["meta"] |= {"time": False, "zoomed": False}
@@ -122,7 +127,7 @@ def _against_truth(page: Page) -> Children:
     (baseline, anomaly), result = page.workspace.truth(page.entry), page.study.result
     k, best = chosen_k(page), best_k(page.pca, baseline)
     normals = {
-        f"PCA, k = {k}": page.pca.split(k)[0],
+        f"PCA, k = {k}": page.pca.normal(k),
         f"PCA at its best, k = {best}": page.pca.components.normal(best),
     }
     answers = {"Relaxed PCP": (result.deterministic, result.anomaly)}

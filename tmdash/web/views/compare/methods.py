@@ -32,6 +32,8 @@ def panels(page: Page) -> list[Panel]:
         Panel(_intro, uses=["k"]),
         Panel(_controls, uses=["k", *HEATMAP_LOOK]),
         *[heatmap_panel(part, height) for part in ("normal", "A", "residual", "E+N")],
+        # Apart from its chart, so that a new k does not send the list of flows again.
+        Panel(_flow_choice, uses=["flow"]),
         Panel(_flow, 8, ["k", "flow", *TIME_ZOOM]),
         Panel(_disagreements, 4, ["k"]),
         Panel(_squared_residual, 6, ["k", *TIME_ZOOM]),
@@ -64,11 +66,16 @@ def _intro(page: Page) -> Children:
     finding: list[Children] = [
         html.B(f"Spiky patterns in “normal”: {spiky} of PCA's {kept}, and {spiky_in_a} of A's first {of_a}. ")
     ]
-    cell = _largest_burst(page)
+    interval, flow = _largest_burst(page)
+    cell = interval, flow
     if study.result.anomaly[cell] > 0:
-        leaked = (page.pca.split(k)[0][cell] - study.result.deterministic[cell]) / study.departure[cell]
-        flow = link(study.matrix.flows[cell[1]], target(flow=cell[1] + 1))
-        finding += ["Of the largest burst, on ", flow, f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal."]
+        leaked = (page.pca.normal(k)[cell] - study.result.deterministic[cell]) / study.departure[cell]
+        to_it = link(study.flows[flow], target(flow=flow + 1))
+        finding += [
+            "Of the largest burst, on ",
+            to_it,
+            f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal.",
+        ]
     finding += [" ", link("Plant one in the lab", target(plant="spike"))]
     return intro(page, "How does PCA differ from Relaxed PCP?", finding)
 
@@ -81,22 +88,29 @@ def _controls(page: Page) -> Children:
     return toolbar(components, *heatmap_controls(page))
 
 
+def _compared_flow(page: Page) -> int:
+    return _largest_burst(page)[1] if page.flow is None else page.flow
+
+
+def _flow_choice(page: Page) -> Children:
+    flow = _compared_flow(page)
+    return toolbar(flow_picker(page, flow), link("Open in Flows", to_flow(flow)))
+
+
 def _flow(page: Page) -> Children:
-    study, theme, k = page.study, page.theme, chosen_k(page)
-    flow = _largest_burst(page)[1] if page.flow is None else page.flow
+    study, theme, k, flow = page.study, page.theme, chosen_k(page), _compared_flow(page)
     lines = [
         Line("Traffic X", study.matrix.values[:, flow], theme.x, 2.6, opacity=0.5),
-        Line(f"PCA's normal, k = {k}", page.pca.split(k)[0][:, flow], theme.pca, 1.3),
+        Line(f"PCA's normal, k = {k}", page.pca.normal(k)[:, flow], theme.pca, 1.3),
         Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8),
     ]
-    below = toolbar(flow_picker(page, flow), link("Open in Flows", to_flow(flow)))
-    figure = lines_figure(page.canvas(230), page.span, lines)
-    return chosen(chart(page, f"{study.matrix.flows[flow]} under both baselines", figure, below=below))
+    figure = lines_figure(page.canvas(260), page.span, lines)
+    return chosen(chart(page, f"{study.matrix.flows[flow]} under both baselines", figure))
 
 
 def disagreement_table(page: Page) -> Table:
     study = page.study
-    apart = page.pca.split(chosen_k(page))[0] - study.result.deterministic
+    apart = page.pca.normal(chosen_k(page)) - study.result.deterministic
     distance = np.sqrt(np.nanmean(np.square(apart, out=apart), axis=0))
     order = np.argsort(-distance)
     return Table(
@@ -120,7 +134,8 @@ def _disagreements(page: Page) -> Children:
 
 def _squared_residual(page: Page) -> Children:
     k, components = chosen_k(page), page.pca.components
-    squares = components.on_grid(np.nansum(np.square(page.pca.split(k)[1][components.measured]), axis=1))
+    residual = page.pca.residual(k)[components.measured]
+    squares = components.on_grid(np.nansum(np.square(residual), axis=1))
     threshold = components.q_threshold(k)
     if not threshold:
         return card("PCA's squared residual", html.P(f"With k = {k} no residual is left."))
@@ -138,7 +153,7 @@ def _squared_residual(page: Page) -> Children:
 
 def _anomaly_volume(page: Page) -> Children:
     study = page.study
-    volume = np.where(np.isnan(study.totals[0]), np.nan, np.abs(study.result.anomaly).sum(axis=1))
+    volume = np.where(study.matrix.measured_intervals, np.abs(study.result.anomaly).sum(axis=1), np.nan)
     figure = lines_figure(page.canvas(210), page.span, [Line("Σ|E| over all flows", volume, page.theme.e)])
     return chart(page, "Anomaly volume from E", figure)
 
