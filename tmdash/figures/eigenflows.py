@@ -47,18 +47,20 @@ def class_map(canvas: Canvas, classes: EigenflowClasses, link: str) -> Figure:
     size = 8 if len(classes.spiky) < 150 else 6
     traces = []
     for row, (name, member) in enumerate(members.items()):
-        clear, unclear = (np.flatnonzero(member & flag) for flag in (classes.classified, ~classes.classified))
+        clear = np.flatnonzero(member & classes.classified)
+        unclear = np.flatnonzero(member & ~classes.classified)
+        below_row = row if name == "none" else row + 0.25
         traces += [
             _dots("", clear, [row] * len(clear), {"color": colours[row], "size": size}, name),
             _dots(
                 "unclassified: in no class or in several",
                 unclear,
-                [row + 0.25 * (row < 3)] * len(unclear),
+                [below_row] * len(unclear),
                 {"color": canvas.theme.pca, "size": size, "symbol": "x-thin-open"},
                 f"{name}, unclassified",
             ),
         ]
-    in_legend = next((trace for trace in traces[1::2] if trace["x"]), None)
+    in_legend = next((trace for trace in traces if trace["name"] and trace["x"]), None)
     for trace in traces:
         trace["showlegend"] = trace is in_legend
     rows = {"tickvals": [0, 1, 2, 3], "ticktext": list(members), "range": [3.5, -0.5], "zeroline": False}
@@ -110,7 +112,6 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
             "size": np.where(spiky, 12, 6).tolist(),
             "symbol": np.where(spiky, "triangle-up", "circle-open").tolist(),
         }
-        # Packed values would count as new at each k, and be drawn again.
         trace = _dots(name, np.arange(len(values)), values.tolist(), marker, "%{y:.3s}")
         traces.append(trace | {"mode": "lines+markers", "line": {"color": colour, "width": 1}})
     everything = np.concatenate([values for values, _, _ in spectra.values()])

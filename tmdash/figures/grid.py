@@ -1,5 +1,6 @@
 """A value for each flow, laid out as origins × destinations."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ from tmdash.figures.base import Canvas, Figure, as_text, colour_scale, titled
 from tmdash.traffic.matrix import endpoints, natural_order
 
 MOST_NODES = 100
+PIXELS_PER_LABEL = 12
 
 
 def grid_figure(
@@ -24,32 +26,39 @@ def grid_figure(
 ) -> Figure:
     pairs = {flow: pair for flow, label in enumerate(flows) if (pair := endpoints(label))}
     origins, destinations = (_places([pair[side] for pair in pairs.values()]) for side in (0, 1))
-    cells = np.full((3, len(origins), len(destinations)), None, dtype=object)
+    colours, numbers, hovers = np.full((3, len(origins), len(destinations)), None, dtype=object)
     shapes = []
     for flow, (origin, destination) in pairs.items():
         if origin in origins and destination in destinations:
             row, column = origins[origin], destinations[destination]
-            cells[:, row, column] = round(float(shades[flow]), 3), flow + 1, texts[flow]
+            colours[row, column] = round(float(shades[flow]), 3)
+            numbers[row, column] = flow + 1
+            hovers[row, column] = texts[flow]
             if flow == chosen:
                 box = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
                 shapes.append(box | {"type": "rect", "line": {"color": canvas.theme.a, "width": 2.5}})
     bar = {"thickness": 7, "outlinewidth": 0, "xpad": 4, "tickfont": {"size": 10}, "x": 1}
+    gap = 1 if len(origins) <= 40 else 0
     trace = {
         "type": "heatmap",
         "x": [as_text(node) for node in destinations],
         "y": [as_text(node) for node in origins],
-        **dict(zip(("z", "customdata", "text"), cells.tolist(), strict=True)),
+        "z": colours.tolist(),
+        "customdata": numbers.tolist(),
+        "text": hovers.tolist(),
         "hovertemplate": "%{y}→%{x}<br>%{text}<extra></extra>",
         "hoverongaps": False,
         "colorscale": colour_scale(ramp),
         "zmin": min(ticks),
         "zmax": max(ticks),
         "colorbar": bar | {"tickvals": list(ticks), "ticktext": list(ticks.values())},
-        **dict.fromkeys(("xgap", "ygap"), int(len(origins) <= 40)),
+        "xgap": gap,
+        "ygap": gap,
     }
 
     def axis(title: str, nodes: dict[str, int], room: int) -> dict[str, object]:
-        named = list(nodes)[:: -(-len(nodes) * 12 // room)]
+        step = math.ceil(len(nodes) * PIXELS_PER_LABEL / room)
+        named = list(nodes)[::step]
         labels = {"tickvals": [nodes[node] for node in named], "ticktext": [as_text(n, 9) for n in named]}
         plain = {"type": "category", "showgrid": False, "fixedrange": True, "tickfont": {"size": 10}}
         return plain | labels | titled(title)

@@ -1,5 +1,6 @@
 """Flows as points on logarithmic axes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -37,15 +38,18 @@ class Curve:
 
 
 def thinning(clouds: Sequence[Cloud]) -> int:
-    """Every how-manieth point is drawn."""
-    return max(-(-sum(len(cloud.x) for cloud in clouds) // MOST_POINTS), 1)
+    """One point in this many is drawn."""
+    points = sum(len(cloud.x) for cloud in clouds)
+    return max(math.ceil(points / MOST_POINTS), 1)
 
 
 def log_scatter(
     canvas: Canvas, clouds: Sequence[Cloud], curves: Sequence[Curve], x_title: str, y_title: str
 ) -> Figure:
-    x, y = (np.concatenate([getattr(cloud, side) for cloud in clouds]) for side in "xy")
-    x, y = x[(x > 0) & (y > 0)], y[(x > 0) & (y > 0)]
+    x = np.concatenate([cloud.x for cloud in clouds])
+    y = np.concatenate([cloud.y for cloud in clouds])
+    positive = (x > 0) & (y > 0)
+    x, y = x[positive], y[positive]
     ends = np.array([x.min() / 2, x.max() * 2]) if x.size else np.ones(2)
     lines = [
         {

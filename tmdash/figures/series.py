@@ -121,10 +121,8 @@ def stacked_axes(canvas: Canvas, titles: Sequence[str], axes: Sequence[dict[str,
     layout: dict[str, Any] = {"annotations": [], "margin": canvas.margin | {"t": ROW_TITLE_HEIGHT}}
     for row, (title, axis) in enumerate(zip(titles, axes, strict=True)):
         top = 1 - row * step
-        layout[f"yaxis{row_axis(row)[1:]}"] = axis | {
-            "domain": [max(top - step + gap, 0), top],
-            "anchor": "x",
-        }
+        axis_key = row_axis(row).replace("y", "yaxis")
+        layout[axis_key] = axis | {"domain": [max(top - step + gap, 0), top], "anchor": "x"}
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(place | {"text": title, "font": {"color": canvas.theme.text}})
     return layout | {"xaxis": {"anchor": row_axis(len(titles) - 1)}}
@@ -137,7 +135,8 @@ def row_axis(row: int) -> str:
 def stacked_figure(canvas: Canvas, span: Span, rows: Mapping[str, Sequence[Line]], **layout: Any) -> Figure:
     unit = span.matrix.unit
     traces, axes, notes = [], [], []
-    floor = _bulk(next(iter(rows.values())))
+    first_row, *_ = rows.values()
+    floor = _bulk(first_row)
     for row, lines in enumerate(rows.values()):
         limits, cut = readable_range(lines, span, floor)
         traces += [line_trace(line, span, rate_hover(unit), yaxis=row_axis(row)) for line in lines]

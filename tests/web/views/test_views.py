@@ -43,6 +43,13 @@ def test_every_view_can_show_an_odd_week(workspace, shown, name):
             assert "nan" not in page.replace('"', " ").replace("%", " ").split()
 
 
+def test_a_grid_too_large_to_outline_a_flow_still_shows(shown, monkeypatch):
+    monkeypatch.setattr("tmdash.web.views.flows.finder.MOST_FLOWS_OUTLINED", 10)
+    page = shown("/flows?week=demo/backbone-1&flow=3")
+    assert "Origin × destination" in page
+    assert "notice problem" not in page
+
+
 def test_the_lab_knows_the_truth_of_the_kept_flows(shown):
     page = shown("/compare?week=demo/continental-1&plant=surge")
     assert "PCA at its best" in page

@@ -29,27 +29,27 @@ from tmdash.workspace.reports.published import PUBLISHED
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.pca_study import PcaStudy
 
-FIRST = 6
+LEADING_SHOWN = 6
 ROW_HEIGHT = 92
 DETAIL_HEIGHT = 190
 CLASSES = ("of", "alpha")
-ONE = (*CLASSES, "eigenflow")
+OF_ONE_EIGENFLOW = (*CLASSES, "eigenflow")
 
 
 def panels(page: Page) -> list[Panel]:
     detail = [
-        Panel(_one_shape, 6, (*ONE, *TIME_ZOOM)),
-        Panel(_one_spectrum, 3, ONE),
-        Panel(_quantiles, 3, ONE),
-        Panel(_reasons, 6, ONE),
-        Panel(_weights, 6, ONE),
+        Panel(_one_shape, 6, (*OF_ONE_EIGENFLOW, *TIME_ZOOM)),
+        Panel(_one_spectrum, 3, OF_ONE_EIGENFLOW),
+        Panel(_quantiles, 3, OF_ONE_EIGENFLOW),
+        Panel(_reasons, 6, OF_ONE_EIGENFLOW),
+        Panel(_weights, 6, OF_ONE_EIGENFLOW),
     ]
     return [
         Panel(_intro, uses=CLASSES),
-        Panel(_controls, uses=(*ONE, *TIME_ZOOM)),
+        Panel(_controls, uses=(*OF_ONE_EIGENFLOW, *TIME_ZOOM)),
         Panel(_class_map, 6, CLASSES),
         Panel(_energy, 6, CLASSES),
-        *(detail if _chosen(page) is not None else []),
+        *(detail if _chosen_index(page) is not None else []),
         Panel(_table_row, uses=CLASSES),
         Panel(_first_shapes, 8, (*CLASSES, *TIME_ZOOM)),
         Panel(_first_spectra, 4, CLASSES),
@@ -64,7 +64,7 @@ def _classes(page: Page) -> EigenflowClasses:
     return _pca(page).evidence.classes(page.state.alpha)
 
 
-def _chosen(page: Page) -> int | None:
+def _chosen_index(page: Page) -> int | None:
     """A has fewer eigenflows than X."""
     last = _pca(page).size
     return min(page.state.eigenflow, last) - 1 if page.state.eigenflow else None
@@ -72,7 +72,7 @@ def _chosen(page: Page) -> int | None:
 
 def _intro(page: Page) -> Children:
     pca, classes = _pca(page), _classes(page)
-    first = min(FIRST, pca.size)
+    first = min(LEADING_SHOWN, pca.size)
     finding = (
         f"Of the first {count(first, 'eigenflow')} of {page.state.of}, {classes.periodic[:first].sum()} "
         f"repeat daily and {classes.spiky[:first].sum()} are spiky. {percent(classes.unclassified_energy)} "
@@ -90,7 +90,7 @@ def _intro(page: Page) -> Children:
 
 
 def _controls(page: Page) -> Children:
-    index = _chosen(page)
+    index = _chosen_index(page)
     number = 0 if index is None else index + 1
     look = [
         number_box(page, "Look at no.", "eigenflow", number or None),
@@ -151,21 +151,23 @@ def _spectra(page: Page, title: str, indices: range, height: int) -> Children:
     )
 
 
-def _first(page: Page) -> tuple[range, int]:
-    shown = min(FIRST, _pca(page).size)
+def _leading_rows_and_height(page: Page) -> tuple[range, int]:
+    shown = min(LEADING_SHOWN, _pca(page).size)
     return range(shown), shown * ROW_HEIGHT + 40
 
 
 def _first_shapes(page: Page) -> Children:
-    return _shapes(page, "The first eigenflows", *_first(page), f"dotted: ±{SPIKE_DEVIATIONS} σ")
+    return _shapes(
+        page, "The first eigenflows", *_leading_rows_and_height(page), f"dotted: ±{SPIKE_DEVIATIONS} σ"
+    )
 
 
 def _first_spectra(page: Page) -> Children:
-    return _spectra(page, "Fourier power", *_first(page))
+    return _spectra(page, "Fourier power", *_leading_rows_and_height(page))
 
 
 def _one_shape(page: Page) -> Children:
-    index = _chosen(page) or 0
+    index = _chosen_index(page) or 0
     close = link("close", target(eigenflow=None))
     return chosen(
         _shapes(page, f"Eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT, close), "eigenflow"
@@ -173,17 +175,17 @@ def _one_shape(page: Page) -> Children:
 
 
 def _one_spectrum(page: Page) -> Children:
-    index = _chosen(page) or 0
+    index = _chosen_index(page) or 0
     return _spectra(page, "Its power", range(index, index + 1), DETAIL_HEIGHT)
 
 
 def _quantiles(page: Page) -> Children:
-    eigenflow = _pca(page).components.eigenflows[:, _chosen(page) or 0]
+    eigenflow = _pca(page).components.eigenflows[:, _chosen_index(page) or 0]
     return chart(page, "Q-Q plot", figures.quantile_figure(page.canvas(DETAIL_HEIGHT), eigenflow))
 
 
 def _reasons(page: Page) -> Children:
-    index, evidence, classes = _chosen(page) or 0, _pca(page).evidence, _classes(page)
+    index, evidence, classes = _chosen_index(page) or 0, _pca(page).evidence, _classes(page)
     title = f"Why it is {_class_of(classes, index)}"
     if not _pca(page).components.real[index]:
         return card(title, html.P("Its singular value is mere rounding, so it has no shape to test."))
@@ -206,7 +208,7 @@ def _reasons(page: Page) -> Children:
 
 
 def weight_table(page: Page) -> Table:
-    weights = _pca(page).components.weights(_chosen(page) or 0)
+    weights = _pca(page).components.weights(_chosen_index(page) or 0)
     order = np.argsort(-np.abs(weights))
     return Table(
         [

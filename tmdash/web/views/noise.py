@@ -30,7 +30,9 @@ HEIGHT = 440
 def panels(page: Page) -> list[Panel]:
     versus = _versus(page)
     others = [entry for entry in _scope(page) if entry != page.entry]
-    ready = list(page.summaries(list(dict.fromkeys([*([versus] if versus else []), *others]))))
+    if versus:
+        others = [versus, *(entry for entry in others if entry != versus)]
+    ready = list(page.summaries(others))
     pair = (versus, versus in ready, page.listing.entries)
     return [
         Panel(_intro, uses=LAW, revision=ready),
@@ -50,14 +52,20 @@ def _scope(page: Page) -> list[Entry]:
 def _weeks(page: Page) -> dict[Entry, Study | Summary]:
     """The weeks in scope that are ready, with the chosen one last so that it is drawn on top."""
     scope = _scope(page)
-    others = page.summaries([entry for entry in scope if entry != page.entry])
-    return {**others, **({page.entry: page.study} if page.entry in scope else {})}
+    others = [entry for entry in scope if entry != page.entry]
+    weeks: dict[Entry, Study | Summary] = {**page.summaries(others)}
+    if page.entry in scope:
+        weeks[page.entry] = page.study
+    return weeks
+
+
+def _of_all_flows(page: Page, statistic: str) -> Floats:
+    """Week after week. It is empty while none is ready."""
+    return np.concatenate([np.empty(0), *(week.statistics[statistic] for week in _weeks(page).values())])
 
 
 def _points(page: Page) -> tuple[Floats, Floats]:
-    weeks = _weeks(page).values()
-    sizes, noise = ([week.statistics[name] for week in weeks] for name in (page.state.size, "noise"))
-    return np.concatenate([[], *sizes]), np.concatenate([[], *noise])
+    return _of_all_flows(page, page.state.size), _of_all_flows(page, "noise")
 
 
 def _intro(page: Page) -> Children:
@@ -85,7 +93,8 @@ def _law(page: Page) -> Children:
             week.statistics[size],
             week.statistics["noise"],
             target("/flows", week=entry.id, flow="{}"),
-            *((theme.n, 0.8) if entry == page.entry else (theme.muted, 0.4)),
+            colour=theme.n if entry == page.entry else theme.muted,
+            opacity=0.8 if entry == page.entry else 0.4,
         )
         for entry, week in _weeks(page).items()
     ]
@@ -96,16 +105,15 @@ def _law(page: Page) -> Children:
     if not clouds:
         return card("Noise against volume", controls)
     law = fit_power_law(*_points(page))
-    curves = (
-        [Curve(f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>", law.b, law.c, theme.text)] if law else []
-    )
+    curves = []
+    if law:
+        curves.append(Curve(f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>", law.b, law.c, theme.text))
     if _has_bands(page):
         for (name, band), dash in zip(PAPER_BANDS.items(), ("dash", "dot"), strict=True):
             formula = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"
             label = f"{name}'s band" if page.screen.narrow else formula
-            curves += [
-                Curve(text, band.b, c, theme.pca, dash) for text, c in ((label, band.low), ("", band.high))
-            ]
+            curves.append(Curve(label, band.b, band.low, theme.pca, dash))
+            curves.append(Curve("", band.b, band.high, theme.pca, dash))
     unit = unit_name(page.entry.unit)
     titles = f"the flow's {SIZES[size].lower()}, {unit}", f"standard deviation of its noise, {unit}"
     note = f"1 point in {thinning(clouds)} is drawn" if thinning(clouds) > 1 else "green: this week"
@@ -124,10 +132,7 @@ def noise_table(page: Page) -> Table:
         [
             Column("week", "Week", [entry.id for entry, week in weeks.items() for _ in week.flows]),
             Column("flow", "Flow", [flow for week in weeks.values() for flow in week.flows]),
-            *[
-                Column(key, key, np.concatenate([[], *(week.statistics[key] for week in weeks.values())]))
-                for key in (*SIZES, "noise")
-            ],
+            *[Column(key, key, _of_all_flows(page, key)) for key in (*SIZES, "noise")],
         ]
     )
 
@@ -170,7 +175,8 @@ def _pair(page: Page) -> tuple[Entry, list[str], Floats, Floats]:
     if versus.unit != page.entry.unit:
         raise TmdashError(f"{versus.id} is in another unit.")
     weeks: list[Study | Summary] = [page.study, other]
-    names, here, there = matched(*(dict(zip(w.flows, w.statistics["noise"], strict=True)) for w in weeks))
+    noise_by_flow = [dict(zip(week.flows, week.statistics["noise"], strict=True)) for week in weeks]
+    names, here, there = matched(*noise_by_flow)
     if not names:
         raise TmdashError(f"{page.entry.id} and {versus.id} have no noisy flow in common.")
     return versus, names, here, there
@@ -208,7 +214,7 @@ def change_table(page: Page) -> Table:
                 "ratio",
                 "Change",
                 (there / here)[order],
-                lambda r: f"× {r:,.1f}" if r >= 1 else f"÷ {1 / r:,.1f}",
+                lambda ratio: f"× {ratio:,.1f}" if ratio >= 1 else f"÷ {1 / ratio:,.1f}",
             ),
         ]
     )

@@ -40,7 +40,8 @@ def _intro(page: Page) -> Children:
     ready = page.summaries(page.siblings)
     finding = f"No week of {page.entry.dataset} is decomposed yet."
     if ready:
-        ranks, shares = ([week.facts[key] for week in ready.values()] for key in ("rank", "anomalous_share"))
+        ranks = [week.facts["rank"] for week in ready.values()]
+        shares = [week.facts["anomalous_share"] for week in ready.values()]
         finding = (
             f"Over {count(len(ready), 'week')} of {page.entry.dataset}, the baseline has rank {min(ranks)} "
             f"to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the cells are "
@@ -79,8 +80,9 @@ def _table(name: str, page: Page) -> Children:
     if name == "table3":
         used = f"computed with {SOLVER_NAMES[state.solver]}, λ × {state.lam:g}, μ × {state.mu:g}"
     notes = [_agreement(weeks, name)]
-    if name == "table3" and (late := [week["id"] for week in weeks if week.get("converged") is False]):
-        notes.append(html.P(f"Not converged: {', '.join(late)}.", className="warning"))
+    unconverged = [week["id"] for week in weeks if week.get("converged") is False]
+    if name == "table3" and unconverged:
+        notes.append(html.P(f"Not converged: {', '.join(unconverged)}.", className="warning"))
     return card(TITLES[name], [table, *notes], used, action=csv_link(name))
 
 

@@ -22,8 +22,12 @@ def panels(page: Page) -> list[Panel]:
     uses = ("flow", "sort", "page", "find")
     if not any(map(endpoints, flows)):
         return [Panel(_table, uses=uses)]
-    outlined = ["flow"] if len(flows) <= MOST_FLOWS_OUTLINED else []
-    return [Panel(_grid, 5, ["colour", *outlined]), Panel(_table, 7, uses)]
+    grid_uses = ["colour", "flow"] if _outlines_flow(page) else ["colour"]
+    return [Panel(_grid, 5, grid_uses), Panel(_table, 7, uses)]
+
+
+def _outlines_flow(page: Page) -> bool:
+    return len(page.study.flows) <= MOST_FLOWS_OUTLINED
 
 
 def flow_table(page: Page) -> Table:
@@ -60,17 +64,18 @@ def _grid(page: Page) -> Children:
     if colour == "volume":
         shades, ramp = np.log10(study.usual_level), theme.x_ramp
         top = int(np.ceil(shades.max()))
-        decades = range(int(np.clip(np.floor(shades.min()), top - MOST_DECADES, top - 1)), top + 1)
-        ticks = {float(decade): with_prefix(10.0**decade) for decade in decades}
+        bottom = int(np.clip(np.floor(shades.min()), top - MOST_DECADES, top - 1))
+        ticks = {float(decade): with_prefix(10.0**decade) for decade in range(bottom, top + 1)}
         texts = [rate(mean, study.matrix.unit) for mean in study.statistics["mean"]]
     else:
         shades = study.shares["E" if colour == "anomaly" else "N"]
-        ramp = (theme.e_ramp if colour == "anomaly" else theme.n_ramp)[2:]
+        diverging = theme.e_ramp if colour == "anomaly" else theme.n_ramp
+        ramp = diverging[len(diverging) // 2 :]  # from zero upwards
         most = max(np.ceil(shades.max() * 10) / 10, 0.1)
         ticks = {float(share): f"{share:.0%}" for share in (0, most / 2, most)}
         texts = [percent(share) for share in shades]
-    canvas = page.canvas(330)
-    figure = grid_figure(canvas, study.matrix.flows, shades, texts, ramp, ticks, page.flow, target(flow="{}"))
+    canvas, outlined = page.canvas(330), page.flow if _outlines_flow(page) else None
+    figure = grid_figure(canvas, study.matrix.flows, shades, texts, ramp, ticks, outlined, target(flow="{}"))
     options = {"volume": "Volume", "anomaly": "Anomaly share", "noise": "Noise share"}
     return chart(
         page, "Origin × destination", figure, below=toolbar(choice(page, "Colour", "colour", options))

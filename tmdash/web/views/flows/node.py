@@ -19,7 +19,8 @@ MOST_MULTIPLES = 120
 def panels(page: Page) -> list[Panel]:
     drawn = (*SUBJECT, *TIME_ZOOM, *MARK)
     flows = _flows(page)
-    shown = sorted(sorted(flows, key=lambda flow: -page.study.usual_level[flow])[:MOST_MULTIPLES])
+    busiest_first = sorted(flows, key=lambda flow: -page.study.usual_level[flow])
+    shown = sorted(busiest_first[:MOST_MULTIPLES])
     halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
     note = "bursts are cut off; click a flow" if shown == flows else f"of the {len(shown)} busiest"
     return [
@@ -35,15 +36,16 @@ def _flows(page: Page) -> list[int]:
     return [flow for flow, pair in enumerate(pairs) if pair and pair[side] == node]
 
 
-def _which(page: Page) -> str:
+def _from_or_to_node(page: Page) -> str:
     return f"from {page.state.origin}" if page.state.origin else f"to {page.state.destination}"
 
 
 def _intro(page: Page) -> Children:
     flows = _flows(page)
     traffic, baseline = (float(np.nanmean(series)) for series in page.study.sums(flows))
+    mean = rate(traffic, page.study.matrix.unit)
     finding = (
-        f"The {count(len(flows), 'flow')} {_which(page)} average {rate(traffic, page.study.matrix.unit)} "
+        f"The {count(len(flows), 'flow')} {_from_or_to_node(page)} average {mean} "
         f"in all, and their baselines carry {percent(baseline / (traffic or 1))} of it."
     )
     return intro(page, "What happened at this node?", finding)
@@ -54,13 +56,16 @@ def _sum(page: Page) -> Children:
     lines = [Line("Sum of X", traffic, page.theme.x), Line("Sum of A", baseline, page.theme.a, 1.8)]
     canvas = page.canvas(200)
     figure = lines_figure(canvas, page.span, lines, shapes=time_mark(canvas, page.span, marked(page.state)))
-    return chart(page, f"All traffic {_which(page)}", figure)
+    return chart(page, f"All traffic {_from_or_to_node(page)}", figure)
 
 
 def _multiples(flows: list[int], note: str, page: Page) -> Children:
     matrix, baseline = page.study.matrix, page.study.result.deterministic
-    rows = [Multiple(matrix.flows[f], matrix.values[:, f], baseline[:, f], target(flow=f + 1)) for f in flows]
+    rows = [
+        Multiple(matrix.flows[flow], matrix.values[:, flow], baseline[:, flow], target(flow=flow + 1))
+        for flow in flows
+    ]
     canvas = page.canvas(height_for(len(rows)))
     mark = time_mark(canvas, page.span, marked(page.state))
     figure = multiples_figure(canvas, page.span, rows, peaks=False, shapes=mark)
-    return chart(page, f"Flows {_which(page)}", figure, note)
+    return chart(page, f"Flows {_from_or_to_node(page)}", figure, note)

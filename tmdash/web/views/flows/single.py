@@ -65,7 +65,7 @@ def _overlay(page: Page, flow: int) -> Line | str | None:
     label = matrix.flows[flow]
     if page.state.overlay == "reverse":
         pair = endpoints(label)
-        reverse = flow_label(*pair[::-1]) if pair else None
+        reverse = flow_label(*reversed(pair)) if pair else None
         if reverse is None or reverse not in matrix.flows:
             return f"{label} has no reverse direction among the kept flows."
         return Line(as_text(reverse, 30), matrix.values[:, matrix.flows.index(reverse)], page.theme.other)
