@@ -13,6 +13,9 @@ ROUNDING = 1e-7
 FALLBACK_SHARE_OF_SIZE = 0.1
 # A flow that is nearly always idle has next to no size, and this keeps its few bursts within bounds.
 FALLBACK_SHARE_OF_LEVEL = 0.01
+# A flow is stuck if it mostly keeps this close to its level, and is this much quieter than the median flow.
+STUCK_SHARE_OF_LEVEL = 0.005
+STUCK_TIMES_QUIETER = 20
 
 
 def estimate_sigma(x: Floats) -> Floats:
@@ -28,6 +31,20 @@ def estimate_sigma(x: Floats) -> Floats:
         if too_few[flow]:
             sigma[flow] = _median_deviation(_finest_details(readings[None]))[0] / MAD_PER_SIGMA
         sigma[flow] = _unless_flat(float(sigma[flow]), readings)
+    return _unless_stuck(sigma, flows)
+
+
+def _unless_stuck(sigma: Floats, flows: Floats) -> Floats:
+    """A stuck reading may still jitter, by rounding or the poll's timing. Give such a flow a usual σ."""
+    levels = np.abs(row_medians(flows))
+    busy = np.flatnonzero(levels > 0)
+    if busy.size == 0:
+        return sigma
+    noise_shares = sigma[busy] / levels[busy]
+    usual_share = float(np.median(noise_shares))
+    quiet = busy[noise_shares < usual_share / STUCK_TIMES_QUIETER]
+    stuck = quiet[_median_deviation(flows[quiet]) < STUCK_SHARE_OF_LEVEL * levels[quiet]]
+    sigma[stuck] = np.maximum(sigma[stuck], min(usual_share, FALLBACK_SHARE_OF_SIZE) * levels[stuck])
     return sigma
 
 
