@@ -13,6 +13,7 @@ from typing import Any
 import psutil
 from dash import CeleryManager, DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
+from flask import request
 
 from tmdash.errors import TmdashError
 from tmdash.web.config import Config
@@ -28,7 +29,7 @@ DIED = "The job stopped unexpectedly. It may have been killed, or have run out o
 ABANDONED = "The job was stopped, as this page had not asked for it for a while."
 HOLD_SECONDS = 0.25
 GLANCE_SECONDS = 0.005
-# A held poll takes one of the server's threads.
+# A held poll takes one of the server's threads, so few are held, and none by a server with only one.
 _holding = threading.Semaphore(2)
 
 Handle = dict[str, Any]
@@ -63,7 +64,7 @@ class Supervision(BaseBackgroundCallbackManager):
 
     def get_progress(self, key: str) -> Any:
         """A poll begins here. Holding it reports the end at once, and spares the page most of its polls."""
-        if _holding.acquire(blocking=False):
+        if request.environ.get("wsgi.multithread") and _holding.acquire(blocking=False):
             try:
                 deadline = time.monotonic() + HOLD_SECONDS
                 while not self.result_ready(key) and time.monotonic() < deadline:
