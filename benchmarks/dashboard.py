@@ -69,8 +69,10 @@ def click(user, name):
 
 
 def pick_week(user, week):
+    _dataset, name = week.split("/")
     user.page.locator(".pick-week button").click()
-    return timed(user, user.page.get_by_role("option", name=week).first.click)
+    user.page.locator(".dash-dropdown-search").fill(name)
+    return timed(user, user.page.get_by_role("option", name=name).first.click)
 
 
 def views(user):
@@ -128,9 +130,9 @@ def without_a_job(user):
         yield "A zoom", click(user, day)
     click(user, "All")
     click(user, "Flows")
-    click(user, "Next flow")
+    click(user, "Previous flow")
     for _ in range(REPEATS):
-        yield "Another flow", click(user, "Next flow")
+        yield "Another flow", click(user, "Previous flow")
     click(user, "Compare")
     for _ in range(REPEATS):
         yield "Another k", timed(user, partial(user.page.get_by_role("slider").press, "ArrowRight"))
