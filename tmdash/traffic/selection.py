@@ -9,6 +9,9 @@ from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.public.sets import ABILENE
 
 UNSTABLE_ABILENE_NODE = "ATLA-M5"
+_STABLE_ABILENE_FLOWS = {
+    flow for flow in ABILENE.flows if UNSTABLE_ABILENE_NODE not in (endpoints(flow) or ())
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +25,9 @@ class Selection:
 
 
 def select_flows(matrix: TrafficMatrix) -> Selection:
-    if set(matrix.flows) == set(ABILENE.flows):
-        keep = np.array([UNSTABLE_ABILENE_NODE not in (endpoints(label) or ()) for label in matrix.flows])
+    # An export holds only the stable flows, and must keep them all when it is read back.
+    if set(matrix.flows) in (set(ABILENE.flows), _STABLE_ABILENE_FLOWS):
+        keep = np.array([label in _STABLE_ABILENE_FLOWS for label in matrix.flows])
         reason = f"from or to {UNSTABLE_ABILENE_NODE}, as in the paper"
     else:
         measured = (~np.isnan(matrix.values)).sum(axis=0)

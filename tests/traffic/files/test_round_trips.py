@@ -6,12 +6,15 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tmdash
+from tests.samples import small_week
 from tmdash.traffic.matrix import TrafficMatrix, time_grid
+from tmdash.traffic.public.sets import ABILENE
 from tmdash.traffic.selection import select_flows
 from tmdash.workspace.reports.exports import CSV_PARTS, MATRICES, csv_blocks, write_npz
 from tmdash.workspace.studies.study import Settings, run_study
@@ -121,3 +124,13 @@ def test_exports(matrix, part):
     assert not any(cell.startswith(("=", "@")) for cell in cells)
     write_npz(buffer, study, "a")
     assert_same(read_back(buffer.getvalue(), sheet=part if part in MATRICES else None), matrix, values)
+
+
+@pytest.mark.parametrize("part", ["X", "all"])
+def test_an_export_of_abilene_keeps_its_idle_flows(part):
+    week = small_week(ABILENE.nodes)
+    week.values[:, -5:-1] = 0
+    week.values[::4, -5:-1] = 1e6
+    study = run_study(select_flows(week), Settings())
+    again = select_flows(read_back(b"".join(csv_blocks(study, "abilene/X03", part))))
+    assert (again.matrix.flows, len(again.matrix.flows)) == (study.matrix.flows, 121)
