@@ -11,6 +11,6 @@ def reading(tmp_path):
     def read(content, name="file.csv", limits=COMMAND_LIMITS, **options):
         path = tmp_path / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_files([path], ReadOptions(**options), limits)
+        return read_files([path], ReadOptions.of(options), limits)
 
     return read

@@ -52,7 +52,7 @@ def import_files(
     whole: bool,
     replace: bool,
     dry_run: bool,
-    **corrections: str | None,
+    **corrections: str | tuple[str, ...] | None,
 ) -> None:
     """Add files, folders or archives as a data set. A copy of Abilene or GEANT lands as that set."""
     name = name_after(paths[0].resolve().name) if name is None else name

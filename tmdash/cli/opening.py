@@ -16,24 +16,27 @@ from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.importing import Report, name_after, save
 from tmdash.workspace.workspace import Workspace
 
-Corrections = Mapping[str, str | None]
+Corrections = Mapping[str, str | tuple[str, ...] | None]
 
 
 def correction_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for name, about in reversed(OPTIONS.items()):
         kind = click.Choice(about["choices"]) if about["choices"] else str
-        command = click.option(flag(name), type=kind, help=about["help"])(command)
+        text = f"{about['help']} May be repeated." if about["repeatable"] else about["help"]
+        command = click.option(flag(name), type=kind, multiple=about["repeatable"], help=text)(command)
     return command
 
 
 def read_and_report(paths: Sequence[Path], corrections: Corrections, as_result: bool) -> Reading:
     """The report is `import`'s result, and an aside for other commands."""
     with progress_bar() as progress:
-        reading = read_files(paths, ReadOptions(**corrections), progress=progress)
+        reading = read_files(paths, ReadOptions.of(corrections), progress=progress)
     report = Report.of(reading)
     print_table([*report.facts.items()], err=not as_result)
     for note in report.notes:
         click.echo(f"- {printable(note)}", err=not as_result)
+    for doubt in reading.doubts:
+        click.echo(f"Warning: {printable(doubt)}", err=True)
     if as_result:
         click.echo()
         print_table(report.preview)
@@ -57,7 +60,7 @@ def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, E
         if path.suffix or len(path.parts) != 2:
             raise TmdashError(f"There is no file '{source}'. {error}") from error
         raise
-    if given := [flag(name) for name, value in corrections.items() if value is not None]:
+    if given := [flag(name) for name, value in corrections.items() if value not in (None, ())]:
         raise TmdashError(f"{given[0]} corrects how a file is read, and {entry.id} is a stored week.")
     yield workspace, entry
 

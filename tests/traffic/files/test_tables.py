@@ -171,7 +171,7 @@ COUNTER = column(*(1000 + 300 * n * n for n in range(30)), heading="octets")
         (timed(T0, T1, T2, "2026-01-05 00:12", "2026-01-05 00:17"), "line", "interval", "5min", 1),
         (timed(0, 1, 2), "line 2", "interval", "5min", 1),
         ("1 2\n3 4", "no column of times", "interval", "1h", 1),
-        (f"time,src,dst,in_bps,out_bps\n{T0},a,b,1,2\n{T1},a,b,1,2", "header", "value_column", "out_bps", 2),
+        (f"time,src,dst,old_bps,new_bps\n{T0},a,b,1,2\n{T1},a,b,1,2", "header", "value_column", "new_bps", 2),
         (f"time,here,dst,value\n{T0},a,b,1\n{T0},c,b,1\n{T1},a,b,1", "origin", "origin_column", "here", 1),
         (column(1, 2, heading="Łódź").encode("cp1250"), "line 1", "encoding", "cp1250", 1),
     ],

@@ -11,6 +11,21 @@ class NotTrafficError(TmdashError):
     """A file is in no known format. In a folder or an archive it may be a mere companion of the data."""
 
 
+class NoReadingsError(NotTrafficError):
+    """A file is empty below its header, as a collector leaves one for an interval without traffic."""
+
+
+@dataclass
+class Glimpse:
+    """The top of a table, to show beside the role that each column was given."""
+
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+    roles: list[str]
+    """For each column: time, end, origin, destination, flow, value, sampling or unit. Else empty."""
+
+
 @dataclass
 class Context:
     options: ReadOptions
@@ -18,6 +33,14 @@ class Context:
     progress: Progress = silent
     notes: list[str] = field(default_factory=list)
     """A sentence for each thing that was assumed, converted, added up or passed over."""
+    doubts: list[str] = field(default_factory=list)
+    """The notes that say that the reading may be wrong."""
+    glimpses: list[Glimpse] = field(default_factory=list)
+
+    def doubt(self, sentence: str) -> None:
+        self.note(sentence)
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -28,6 +51,6 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
 
 
-def some(names: list[str]) -> str:
-    listed = ", ".join(map(quoted, names[:6]))
-    return listed if len(names) <= 6 else f"{listed} and {len(names) - 6:,} more"
+def some(names: list[str], most: int = 6) -> str:
+    listed = ", ".join(map(quoted, names[:most]))
+    return listed if len(names) <= most else f"{listed} and {len(names) - most:,} more"

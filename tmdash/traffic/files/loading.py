@@ -1,8 +1,9 @@
 """The one way in for users' files."""
 
+import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
 from pathlib import Path, PurePosixPath
@@ -10,21 +11,24 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, NotTrafficError, some
+from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotTrafficError, some
 from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
+from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.members import Source, sources
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
 from tmdash.traffic.files.tables.assembly import assemble
+from tmdash.traffic.files.tables.filenames import named_by_files
+from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings, Timeline
-from tmdash.traffic.files.tables.stamps import Stamps
-from tmdash.traffic.files.tables.zones import both_readings, chosen_zone
+from tmdash.traffic.files.tables.stamps import DAY, Stamps
+from tmdash.traffic.files.tables.zones import both_readings, chosen_start, chosen_zone
 from tmdash.traffic.files.units import IN_BITS, chosen_unit
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public.recognition import recognise
 
 # A file with such a name is meant as data, so a fault in it is never passed over.
-DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".jsonl", ".npy", ".npz", ".mat", ".dat"}
+DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".jsonl", ".parquet", ".npy", ".npz", ".mat", ".dat"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,8 @@ class Reading:
     public_set: str | None = None
     """The public set that the files are a copy of."""
     public_weeks: dict[str, TrafficMatrix] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """The notes that say that the reading may be wrong."""
 
 
 def read_files(
@@ -45,53 +51,112 @@ def read_files(
     options: ReadOptions,
     limits: Limits = COMMAND_LIMITS,
     progress: Callable[[str, float], None] = lambda message, fraction: None,
+    glimpses: list[Glimpse] | None = None,
 ) -> Reading:
-    context = Context(options, limits, progress)
-    # A typo in an option should not wait for the files.
-    zone, _, _ = chosen_zone(context), chosen_unit(options), options.interval_seconds
-    found = _Collection(context)
-    for source in sources([Path(path) for path in paths], context):
-        found.read(source)
-    matrix = assemble(found.parts(), context)
+    """`glimpses` gets the top of the first table, and then that of the table at fault, if there is one."""
+    context = Context(options, limits, progress, glimpses=[] if glimpses is None else glimpses)
+    _check_options(context)
+    found = _Collection(context, several=len(paths) > 1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for source in sources([Path(path) for path in paths], context):
+            found.read(source)
+        matrix = assemble(found.parts(), context)
     layout = ", ".join(dict.fromkeys(file.layout for file in found.files))
     layout += f", {len(found.files):,} files" if len(found.files) > 1 else ""
-    if options.start and not re.search("bare|Abilene", layout):
+    return _reading(matrix, layout, context)
+
+
+def read_rows(
+    name: str,
+    header: Sequence[object],
+    rows: Iterable[Sequence[object]],
+    options: ReadOptions,
+    limits: Limits = COMMAND_LIMITS,
+) -> Reading:
+    """A table in memory, wide or long, by the same rules as one in a file. `name` is for messages.
+
+    Cells may be text, numbers, dates or None. A heading may be a pair of an origin and a destination.
+    """
+    context = Context(options, limits)
+    _check_options(context)
+    with np.errstate(over="ignore", invalid="ignore"):
+        readings = read_sheet(sheet_of(name, "in memory", header, rows), context)
+        return _reading(assemble([readings], context), readings.layout, context)
+
+
+def _check_options(context: Context) -> None:
+    """A typo in an option should not wait for the files."""
+    _ = chosen_zone(context), chosen_unit(context.options), context.options.interval_seconds
+
+
+def _reading(matrix: TrafficMatrix, layout: str, context: Context) -> Reading:
+    if (
+        context.options.start
+        and not re.search("bare|Abilene", layout)
+        and matrix.times[0] != chosen_start(context)
+    ):
         context.note("The given start counts only where a file has no dates.")
+    if layout.startswith("bare matrix (") and not context.options.layout and _seems_turned(matrix):
+        context.doubt(
+            f"{len(matrix.times):,} intervals of {len(matrix.flows):,} flows is an unlikely shape. "
+            "If each row is a flow, read it with --layout flows-in-rows."
+        )
+    reading = Reading(matrix, layout, context.notes, chosen_zone(context), doubts=context.doubts)
     if copy := recognise(matrix):
         context.note(f"This is a copy of {copy[0].title}.")
-        return Reading(matrix, layout, context.notes, zone, copy[0].name, copy[1])
-    return Reading(matrix, layout, context.notes, zone)
+        return replace(reading, public_set=copy[0].name, public_weeks=copy[1])
+    return reading
+
+
+def _seems_turned(matrix: TrafficMatrix) -> bool:
+    """Whether the columns would make better intervals than the rows do."""
+    intervals, flows = matrix.values.shape
+    rows_fill_days, columns_fill_days = (
+        size * matrix.interval_seconds % DAY == 0 for size in (intervals, flows)
+    )
+    if flows <= max(intervals, 12) or rows_fill_days:
+        return False
+    all_pairs = math.isqrt(flows) ** 2 == flows and intervals >= 48
+    return columns_fill_days or (flows >= 4 * intervals and not all_pairs)
 
 
 @dataclass
 class _File:
     name: str
+    path: str
     bundled: bool
     layout: str = ""
     readings: Readings | None = None
     notes: list[str] = field(default_factory=list)
     fault: TmdashError | None = None
+    glimpses: list[Glimpse] = field(default_factory=list)
     leads: bool = False
     """A research file or a whole export, beside which other files are only companions."""
 
 
 class _Collection:
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, context: Context, several: bool) -> None:
+        self._context, self._several = context, several
         self._series = SnapshotSeries(max_cells=context.limits.cells)
         self._cells = 0
         self.files: list[_File] = []
 
     def read(self, source: Source) -> None:
-        file = _File(source.name, source.bundled)
+        file = _File(source.name, source.path, source.bundled)
         self.files.append(file)
+        several = self._several or source.bundled
+        context = replace(self._context, notes=file.notes, glimpses=file.glimpses)
         try:
-            file.layout, content = read_source(source, replace(self._context, notes=file.notes))
+            file.layout, content = read_source(source, several, context)
         except TmdashError as error:
-            if isinstance(error, LimitError | ResearchFileError) or not source.bundled:
+            may_wait = source.bundled or (several and isinstance(error, NoReadingsError))
+            if isinstance(error, LimitError | ResearchFileError) or not may_wait:
+                self._context.glimpses += file.glimpses
                 raise
             file.fault = error
             return
+        self._context.glimpses[:] = self._context.glimpses or file.glimpses
+        file.glimpses = []
         file.leads = not isinstance(content, Readings) or file.layout.startswith("tmdash export")
         if isinstance(content, Snapshot):
             unit = chosen_unit(self._context.options)
@@ -107,7 +172,10 @@ class _Collection:
         led = any(file.leads for file in self.files)
         for file in self.files:
             meant = PurePosixPath(file.name.lower().removesuffix(".gz")).suffix in DATA_SUFFIXES
+            if isinstance(file.fault, NoReadingsError):
+                continue
             if file.fault and not led and (meant or not isinstance(file.fault, NotTrafficError)):
+                self._context.glimpses += file.glimpses
                 raise file.fault
         passed_over = [file for file in self.files if file.fault or (led and file.bundled and not file.leads)]
         if len(passed_over) == len(self.files):
@@ -122,15 +190,21 @@ class _Collection:
             raise TmdashError(
                 "Several bare matrices cannot be put in order. Import one at a time, with --start."
             )
-        parts = [file.readings for file in self.files if file.readings]
+        tables = [(file.readings, file.path) for file in self.files if file.readings]
+        parts = named_by_files([part for part, _ in tables], [path for _, path in tables], self._context)
         return [*parts, self._snapshots()] if self._series.times else parts
 
     def _snapshots(self) -> Readings:
         context, times = self._context, self._series.times
         stamps = Stamps(np.array(times).astype(float), np.ones(len(times), bool))
         seconds = both_readings(stamps, self._series.source_of, context)[0]
-        timeline = Timeline(seconds, self._series.source_of, interval=self._series.stated_interval)
-        flows, values = self._series.rows(self_pairs=any(file.layout != "SNDlib XML" for file in self.files))
+        timeline = Timeline(
+            seconds,
+            self._series.source_of,
+            interval=self._series.stated_interval,
+            ending=context.options.stamps == "end",
+        )
+        flows, values = self._series.rows(self_pairs=any("SNDlib" not in file.layout for file in self.files))
         unit = replace(chosen_unit(context.options) or IN_BITS, factor=1)
         return Readings(
             "", timeline, np.arange(len(times), dtype=np.int32), flows, [unit] * len(flows), values

@@ -37,6 +37,8 @@ class Source:
     """It was found in a folder or an archive, not named by the user."""
     report: Callable[[], None]
     """Call it now and then to show progress."""
+    path: str = ""
+    """The name after those of the folders and archives around it, which may tell a time or a flow."""
 
 
 def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
@@ -47,7 +49,7 @@ def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
         walk, done = _Walk(context, sum(sizes)), 0
         for (file, bundled), size in zip(files, sizes, strict=True):
             with file.open("rb") as stream:
-                walk.outer = file.name, stream, done
+                walk.outer = file, stream, done
                 yield from walk.within(file.name, stream, bundled, 0)
             done += size
     except OSError as error:
@@ -73,7 +75,7 @@ def _hidden(name: str) -> bool:
 
 
 class _Walk:
-    outer: tuple[str, BinaryIO, int]
+    outer: tuple[Path, BinaryIO, int]
     """The file on disk that is being read, and the bytes of those before it."""
 
     def __init__(self, context: Context, total_bytes: int) -> None:
@@ -82,8 +84,8 @@ class _Walk:
         self._unpacked = 0
 
     def _report(self) -> None:
-        name, stream, done = self.outer
-        self._context.progress(f"Reading {name}", min((done + stream.tell()) / self._total_bytes, 1))
+        file, stream, done = self.outer
+        self._context.progress(f"Reading {file.name}", min((done + stream.tell()) / self._total_bytes, 1))
 
     def _count(self, size: int, name: str) -> None:
         self._unpacked += size
@@ -111,9 +113,14 @@ class _Walk:
                 plain.seek(0)
                 yield from self.within(name, cast(BinaryIO, plain), bundled, depth + 1)
         elif head.startswith((b"PK\3\4", b"PK\5\6")):
-            yield from self._zip(Source(name, stream, head, bundled, self._report), depth)
+            yield from self._zip(self._source(name, stream, head, bundled), depth)
         else:
-            yield Source(name, stream, head, bundled, self._report)
+            yield self._source(name, stream, head, bundled)
+
+    def _source(self, name: str, stream: BinaryIO, head: bytes, bundled: bool) -> Source:
+        file = self.outer[0]
+        path = file.as_posix() if name == file.name else f"{file.as_posix()}/{name}"
+        return Source(name, stream, head, bundled, self._report, path)
 
     def _zip(self, source: Source, depth: int) -> Iterator[Source]:
         with naming_damage(source.name):

@@ -3,7 +3,8 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from tmdash.traffic.files.context import Context, NotTrafficError, quoted
 from tmdash.traffic.files.members import Source
@@ -39,32 +40,40 @@ def opening(source: Source) -> str:
     return source.head.decode(_marked_encoding(source.head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
 
 
-def lines(source: Source, context: Context) -> Iterator[str]:
+def decoded_blocks(source: Source, context: Context) -> Iterator[str]:
     encoding = _encoding(source, context)
     source.stream.seek(0)
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
-    rest, number = "", 1
+    number = 1
     while True:
         block = source.stream.read(BLOCK)
         try:
-            text = rest + decoder.decode(block, final=not block).replace("\ufeff", "")
+            text = decoder.decode(block, final=not block).replace("\ufeff", "")
         except UnicodeError as error:
             number += block[: getattr(error, "start", 0)].count(b"\n")
             problem = f"{source.name}, line {number} is not in the encoding {encoding}."
             raise OptionNeededError(problem, "encoding", "cp1252") from error
         if "\0" in text:
             raise NotTrafficError(f"{source.name} is in no format that tmdash reads.")
-        whole, newline, rest = text.rpartition("\n")
-        if len(rest) > LONGEST_LINE:
-            raise LimitError(
-                f"{source.name}, line {number} is longer than the limit of {LONGEST_LINE:,} signs."
-            )
-        yield from io.StringIO(whole + newline, newline="\n")
-        number += whole.count("\n") + len(newline)
+        yield text
+        number += text.count("\n")
         source.report()
         if not block:
-            yield from filter(None, [rest.rstrip("\x1a")])
             return
+
+
+def lines(source: Source, context: Context) -> Iterator[str]:
+    return chain.from_iterable(_runs_of_lines(source, context))
+
+
+def _runs_of_lines(source: Source, context: Context) -> Iterator[Iterable[str]]:
+    rest = ""
+    for text in decoded_blocks(source, context):
+        whole, newline, rest = (rest + text).rpartition("\n")
+        if len(rest) > LONGEST_LINE:
+            raise LimitError(f"{source.name} has a line longer than the limit of {LONGEST_LINE:,} signs.")
+        yield io.StringIO(whole + newline, newline="\n")
+    yield filter(None, [rest.rstrip("\x1a")])
 
 
 def _marked_encoding(head: bytes) -> str | None:

@@ -1,6 +1,8 @@
 """Units as exports spell them."""
 
+import functools
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -8,11 +10,22 @@ from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.options import OptionNeededError, ReadOptions
 
 _LONG_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
-_UNIT = re.compile(
-    r"(?P<prefix>kilo|mega|giga|tera|[kmgtp](?P<binary>i)?)?[ _]?(?P<base>bits?|bytes?|octets?|b)"
-    r"(?P<rate>ps|(?: ?/ ?|[ _]per[ _]|_)(?:s|sec|second))?(?:(?: ?/ ?|[ _]per[ _])interval)?",
-    re.IGNORECASE,
+_PERIODS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_AMOUNT = r"(?P<prefix>kilo|mega|giga|tera|[kmgtp](?P<binary>i)?)?[ _-]?(?P<base>bits?|bytes?|octets?|b)"
+_PER = r"(?: ?/ ?|[ _-]?per[ _-]?)"
+_PERIOD = r"(?:(?P<periods>[1-9]\d{0,3})[ _-]?)?(?P<period>seconds?|secs?|s|minutes?|mins?|hours?|hr|h|days?)"
+_UNIT = re.compile(rf"{_AMOUNT}(?P<rate>ps|(?:{_PER}|_){_PERIOD})?(?:{_PER}interval)?", re.IGNORECASE)
+_UNIT_AMONG_WORDS = re.compile(rf"(?<![^\W_])(?=\w){_UNIT.pattern}(?![^\W_])", re.IGNORECASE)
+_LATER_PERIOD = re.compile(rf"{_PER}{_PERIOD}(?![\w/-])", re.IGNORECASE)
+# The words of inBytes, ifHCInOctets and rxkB/s, but not those of KiB, kB or MBytes.
+_JOINED_WORDS = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})|(?<=In)(?=[A-Z])|(?:(?<=\b[rt]x)|(?<=\bin)|(?<=\bout))(?=[kKMG]?[bB]|octets)"
+    r"|(?:(?<=\bIN)|(?<=\bOUT))(?=OCTETS|BYTES|BITS)|(?<=\b[dD])(?=[oO]ctets|OCTETS)"
 )
+# "10 Gbps" is a link's size, and no unit of the readings. A year or a date before the unit is no size.
+_SIZE_BEFORE = re.compile(r"(?<![\w:/.-])\d{1,3}([.,]\d+)? ?$")
+# The result of a formula has another unit than the counter that the formula names.
+_FORMULA = re.compile(r"rate(?![a-z])|rate\d|deriv|speed|throughput|\* ?8|8 ?\*", re.IGNORECASE)
 
 
 class Kind(IntEnum):
@@ -35,13 +48,13 @@ IN_BITS = Unit(Kind.RATE, name="bit/s")
 
 
 def is_unit(text: str) -> bool:
-    return bool(_UNIT.fullmatch(text.strip()))
+    return text.isascii() and bool(_UNIT.fullmatch(text.strip()))
 
 
 def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> Unit | None:
     """`hint` settles a spelling such as MB/S, where the capitals hide whether it means bits or bytes."""
     match = _UNIT.fullmatch(text.strip())
-    if not match:
+    if not match or not match[0].isascii():
         return None
     prefix, base, rate = (match[part] or "" for part in ("prefix", "base", "rate"))
     in_bytes = base.lower().startswith(("byte", "octet")) or (base == "B" and rate != "PS")
@@ -54,8 +67,17 @@ def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> 
     power = "kmgtp".index(letter) + 1 if letter else 0
     factor = (1024.0 if match["binary"] else 1000.0) ** power * (8 if in_bytes else 1)
     symbol = (letter if letter == "k" else letter.upper()) + ("i" if match["binary"] else "")
-    name = f"{symbol}{'byte' if in_bytes else 'bit'}{'/s' if rate else 's per interval'}"
-    return Unit(Kind.RATE if rate else Kind.VOLUME, factor, name, in_bytes)
+    amount = f"{symbol}{'byte' if in_bytes else 'bit'}"
+    if not rate:
+        return Unit(Kind.VOLUME, factor, f"{amount}s per interval", in_bytes)
+    seconds = int(match["periods"] or 1) * _PERIODS[(match["period"] or "s")[0].lower()]
+    name = f"{amount}/s" if seconds == 1 else f"{amount}s per {seconds} s"
+    return Unit(Kind.RATE, factor / seconds, name, in_bytes)
+
+
+def is_rate(spelling: str) -> bool:
+    match = _UNIT.fullmatch(spelling)
+    return bool(match and match["rate"])
 
 
 def chosen_unit(options: ReadOptions) -> Unit | None:
@@ -68,14 +90,48 @@ def chosen_unit(options: ReadOptions) -> Unit | None:
     return unit
 
 
+def unit_in(*texts: str) -> str:
+    """The spelling of the one unit that titles or a heading name, wherever it stands. Else empty."""
+    found = {spelling for text in texts for spelling in _units_among(text[:1000])}
+    # Beside "bits per second", a plain "bytes" is about something else, such as a sum.
+    found = set(filter(is_rate, found)) or found
+    meanings = {parse_unit(spelling, IN_BITS) for spelling in found}
+    return min(found) if len(meanings) == 1 else ""
+
+
+def _units_among(text: str) -> Iterator[str]:
+    text = _JOINED_WORDS.sub(" ", text)
+    for match in _UNIT_AMONG_WORDS.finditer(text):
+        spelling, before, after = match[0].strip("_"), text[: match.start()], text[match.end() :]
+        if _SIZE_BEFORE.search(before) or not is_unit(spelling):
+            continue
+        # Without brackets, "B" or "MB" is more likely a node than a unit, and so is "Byte" in ByteDance.
+        set_apart = re.search(r"([(\[]|\bin |units?[:=]? )$", before, re.IGNORECASE) and match["prefix"]
+        counted = re.match(r"[ _]?(delta|total|count)", after, re.IGNORECASE) or not after
+        spelt_out = len(match["base"]) > 1 and (match["base"][-1] in "sS" or counted or match["prefix"])
+        if match["rate"]:
+            yield spelling
+        elif match["base"].lower().startswith(("byte", "octet")) and re.fullmatch(
+            r"[ _]?rate", after.lower()
+        ):
+            yield f"{spelling}/s"
+        elif (set_apart or spelt_out) and (period := _LATER_PERIOD.search(after)):
+            yield f"{spelling} per {period['periods'] or ''}{period['period'].lower()}"
+        elif (set_apart or spelt_out) and not _FORMULA.search(text):
+            yield spelling
+
+
+@functools.lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str]:
-    """A heading without its known unit, and that unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
+    """A heading without the unit at its end, and its unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
+    if len(heading) > 1000:
+        return heading, ""
     bracketed = re.fullmatch(r"(.*?)\s*[(\[（](?:in )?([^()\[\]]+)[)\]）]", heading)
     if bracketed and is_unit(bracketed[2]):
         return bracketed[1], bracketed[2].strip()
     for separator in re.finditer(r"^|[ _:,]+", heading):
-        tail = heading[separator.end() :]
-        # Without brackets, "B" or "MB" is more likely a node than a unit.
+        name, tail = heading[: separator.start()], heading[separator.end() :]
         if is_unit(tail) and re.search(r"bit|byte|octet|bps|b ?/", tail, re.IGNORECASE):
-            return heading[: separator.start()], tail
-    return heading, ""
+            return name, tail
+    # The words of a pair are its nodes.
+    return heading, "" if re.search("[→>]", heading) else unit_in(heading)

@@ -15,6 +15,7 @@ class UploadState(BaseModel):
     read_unit: str | None = None
     read_timezone: str | None = None
     read_start: str | None = None
+    read_stamps: str | None = None
     read_layout: str | None = None
     read_dates: str | None = None
     read_decimal: str | None = None
@@ -23,7 +24,10 @@ class UploadState(BaseModel):
     read_time_column: str | None = None
     read_origin_column: str | None = None
     read_destination_column: str | None = None
+    read_flow_column: str | None = None
     read_value_column: str | None = None
+    read_sampling_column: str | None = None
+    read_end_column: str | None = None
     read_counters: str | None = None
     read_negatives: str | None = None
 

@@ -1,8 +1,9 @@
 """From a reading of users' files to stored weeks, and the report that is shown in between."""
 
+import math
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from tmdash.traffic.weeks import split_weeks, wall_clock
 from tmdash.wording import count, day, duration, moment, rate
 from tmdash.workspace.storage.catalogue import DEMO, Catalogue, check_dataset_name
 
-PREVIEW_ROWS, PREVIEW_FLOWS = 5, 6
+PREVIEW_ROWS, PREVIEW_FLOWS, OUTLINE_BARS = 5, 6, 96
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Report:
     weeks: list[str]
     whole: list[str]
     """The name of the one entry, if the series is not cut."""
+    doubts: list[str] = field(default_factory=list)
+    outline: list[float | None] = field(default_factory=list)
+    """The peak of the total in each of a few stretches of time. None for a stretch without readings."""
 
     @classmethod
     def of(cls, reading: Reading) -> "Report":
@@ -53,8 +57,15 @@ class Report:
             [moment(time), *(rate(value, matrix.unit) for value in row[:PREVIEW_FLOWS])]
             for time, row in zip(matrix.times[:PREVIEW_ROWS], matrix.values, strict=False)
         ]
-        names = (list(weeks_of(reading, whole)) for whole in (False, True))
-        return cls(facts, reading.notes, preview, reading.public_set, *names)
+        weeks, whole = list(weeks_of(reading, whole=False)), list(weeks_of(reading, whole=True))
+        notes = [note for note in reading.notes if note not in reading.doubts]
+        return cls(facts, notes, preview, reading.public_set, weeks, whole, reading.doubts, _outline(matrix))
+
+
+def _outline(matrix: TrafficMatrix) -> list[float | None]:
+    totals = np.where(matrix.measured_intervals, np.nansum(matrix.values, axis=1), -np.inf)
+    peaks = (float(stretch.max()) for stretch in np.array_split(totals, min(OUTLINE_BARS, len(totals))))
+    return [peak if math.isfinite(peak) else None for peak in peaks]
 
 
 def weeks_of(reading: Reading, whole: bool) -> dict[str, TrafficMatrix]:

@@ -7,14 +7,15 @@ import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
+from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.loading import Reading, read_files
-from tmdash.traffic.files.options import PAGE_LIMITS, OptionNeededError, ReadOptions
+from tmdash.traffic.files.options import OPTIONS, PAGE_LIMITS, OptionNeededError, ReadOptions, each_of
 from tmdash.workspace.storage.disk_store import private_folder
 from tmdash.workspace.storage.folder import explaining_disk_errors
 from tmdash.workspace.storage.importing import Report
@@ -22,6 +23,8 @@ from tmdash.workspace.storage.importing import Report
 MOST_BYTES = 500_000_000
 MOST_FILES = 20_000
 KEPT_SECONDS = 86400
+BETWEEN_VALUES = "\n"
+"""In a link, between the values of an option that may be repeated. Headings can hold commas."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Preview:
     report: Report | None = None
     problem: str = ""
     option: str | None = None
+    answers: list[str] = field(default_factory=list)
+    """Values of that option to choose from, as a link has them."""
+    glimpse: Glimpse | None = None
 
     def pack(self) -> bytes:
         return json.dumps(asdict(self)).encode()
@@ -38,7 +44,10 @@ class Preview:
     @classmethod
     def unpack(cls, packed: bytes) -> "Preview":
         fields = json.loads(packed)
-        return cls(fields["report"] and Report(**fields["report"]), fields["problem"], fields["option"])
+        report, glimpse = fields["report"], fields.get("glimpse")
+        return cls(
+            **fields | {"report": report and Report(**report), "glimpse": glimpse and Glimpse(**glimpse)}
+        )
 
 
 class Uploads:
@@ -74,22 +83,27 @@ class Uploads:
             raise TmdashError("The upload in this link is no longer here. Choose the file again.")
         return files
 
-    def read(self, token: str, options: dict[str, str], progress: Progress) -> Reading:
+    def read(
+        self, token: str, options: dict[str, str], progress: Progress, glimpses: list[Glimpse] | None = None
+    ) -> Reading:
         files = self.files(token)
-        return read_files(
-            files if len(files) == 1 else [self._place(token)], ReadOptions(**options), PAGE_LIMITS, progress
-        )
+        given = {
+            name: text.split(BETWEEN_VALUES) if OPTIONS[name]["repeatable"] else text
+            for name, text in options.items()
+        }
+        paths = files if len(files) == 1 else [self._place(token)]
+        return read_files(paths, ReadOptions.of(given), PAGE_LIMITS, progress, glimpses)
 
     def preview(self, token: str, options: dict[str, str], progress: Progress) -> Preview:
+        glimpses: list[Glimpse] = []
         try:
-            return Preview(Report.of(self.read(token, options, progress)))
+            preview = Preview(Report.of(self.read(token, options, progress, glimpses)))
         except OptionNeededError as error:
-            return Preview(
-                problem=f"{error.problem} Settle it below: {' or '.join(error.examples)}.",
-                option=error.option,
-            )
+            answers = [BETWEEN_VALUES.join(each_of(example)) for example in error.examples]
+            preview = Preview(problem=error.problem, option=error.option, answers=answers)
         except TmdashError as error:
-            return Preview(problem=str(error))
+            preview = Preview(problem=str(error))
+        return replace(preview, glimpse=glimpses[-1] if glimpses else None)
 
     def discard(self, token: str) -> None:
         shutil.rmtree(self._place(token), ignore_errors=True)

@@ -13,11 +13,12 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, quoted, some
+from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.tables.numbers import checked
-from tmdash.traffic.files.tables.samples import Readings, Timeline, counted_timeline
+from tmdash.traffic.files.tables.samples import Readings, Timeline
+from tmdash.traffic.files.tables.timelines import counted_timeline
 from tmdash.traffic.files.tables.wide import numbered_flows
 from tmdash.traffic.files.units import UNKNOWN, chosen_unit, parse_unit
 from tmdash.traffic.matrix import flow_label
@@ -53,10 +54,11 @@ def read_npz(source: Source, context: Context) -> Readings:
 
 def read_mat(source: Source, context: Context) -> Readings:
     from scipy.io import loadmat, whosmat  # slow to import, and seldom needed
+    from scipy.io.matlab import MatReadError
 
     if source.head.startswith(b"MATLAB 7.3"):
         raise TmdashError(f"{source.name} is in MATLAB's format 7.3. Save it again with -v7.")
-    with _naming_damage(source.name):
+    with _naming_damage(source.name, MatReadError):
         stream: Any = source.stream  # the stubs know only paths
         listed: Any = whosmat(stream)
         numeric = ("double", "single", "int", "uint")
@@ -68,12 +70,13 @@ def read_mat(source: Source, context: Context) -> Readings:
 
 
 @contextmanager
-def _naming_damage(name: str) -> Iterator[None]:
+def _naming_damage(name: str, *more: type[Exception]) -> Iterator[None]:
+    faults = (OSError, EOFError, ValueError, TypeError, LookupError, zipfile.BadZipFile, zlib.error, *more)
     try:
         yield
     except TmdashError:
         raise
-    except (OSError, EOFError, ValueError, TypeError, LookupError, zipfile.BadZipFile, zlib.error) as error:
+    except faults as error:
         raise TmdashError(f"{name} is damaged or cut short ({error}).") from error
 
 
@@ -93,7 +96,7 @@ def _choose(shapes: dict[str, Shape], chosen: str | None, file: str) -> str:
     if not matrices:
         raise TmdashError(f"{file} holds no matrix of plain numbers. Pickled objects are never loaded.")
     if chosen is not None or len(matrices) > 1:
-        raise OptionNeededError(f"{file} has the matrices {some(matrices)}.", "sheet", quoted(matrices[0]))
+        raise OptionNeededError(f"{file} has the matrices {some(matrices)}.", "sheet", *matrices[:3])
     return matrices[0]
 
 
@@ -101,12 +104,16 @@ def _check(shape: Shape, name: str, context: Context) -> None:
     if not (len(shape) == 2 or (len(shape) == 3 and shape[1] in (shape[0], shape[2]))) or 0 in shape:
         raise TmdashError(f"{name} has the shape {shape}, which is neither t × p nor t × n × n.")
     intervals = shape[2] if len(shape) == 3 and shape[1] != shape[2] else shape[0]
+    if len(shape) == 2 and context.options.layout == "flows-in-rows":
+        intervals = shape[1]
     context.limits.check_shape(intervals, math.prod(shape) // intervals, name)
 
 
 def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Readings:
     if array.dtype.kind not in "fiu":
         raise TmdashError(f"{name} holds {array.dtype} values, not real numbers.")
+    if array.ndim == 2 and context.options.layout == "flows-in-rows":
+        array = array.T
     flows = numbered_flows(array.shape[1])
     if array.ndim == 3:
         if array.shape[1] != array.shape[2]:

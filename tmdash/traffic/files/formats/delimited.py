@@ -15,11 +15,18 @@ _KINDS = {"\t": "TSV", ";": "CSV", "|": "CSV", ",": "CSV", " ": "text"}
 
 def delimited_sheet(name: str, lines: Iterator[str]) -> Sheet:
     first = list(islice(lines, OPENING_ROWS))
+    # Zeek names the columns in a comment, after a cell of its own.
+    first = [line.removeprefix("#fields\t") for line in first]
     declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', first[0], re.IGNORECASE) if first else None
     if declared:
         first[0] = "\n"
     delimiter = declared[1] if declared else _delimiter(first)
     return Sheet(name, _KINDS.get(delimiter, "CSV"), _rows(name, chain(first, lines), delimiter), delimiter)
+
+
+def _spaced_cells(line: str) -> list[str]:
+    cells: list[str] = re.findall(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|\S+', line)
+    return [cell.strip('"') for cell in cells] if '"' in line else cells
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -37,10 +44,7 @@ def _delimiter(lines: list[str]) -> str:
 def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         for number, line in enumerate(lines, start=1):
-            yield (
-                number,
-                [line.strip()] if line.startswith("#") else re.findall(r"\d{4}-\d\d-\d\d \d\d:\S+|\S+", line),
-            )
+            yield number, [line.strip()] if line.startswith("#") else _spaced_cells(line)
         return
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:

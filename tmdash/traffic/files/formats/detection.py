@@ -7,19 +7,23 @@ from pathlib import PurePosixPath
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NotTrafficError
-from tmdash.traffic.files.formats import arrays
+from tmdash.traffic.files.formats import arrays, rrd
 from tmdash.traffic.files.formats.abilene import is_abilene, read_abilene_copy
 from tmdash.traffic.files.formats.delimited import delimited_sheet
-from tmdash.traffic.files.formats.pmacct import json_sheet
+from tmdash.traffic.files.formats.json_text import is_json, json_sheet
+from tmdash.traffic.files.formats.mrtg import is_mrtg, mrtg_sheet
+from tmdash.traffic.files.formats.parquet import parquet_sheet
 from tmdash.traffic.files.formats.roughan import is_roughan, read_roughan
 from tmdash.traffic.files.formats.snapshots import Snapshot
-from tmdash.traffic.files.formats.sndlib import read_sndlib
+from tmdash.traffic.files.formats.sndlib import read_sndlib, read_sndlib_native
 from tmdash.traffic.files.formats.spreadsheet import spreadsheet
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
+from tmdash.traffic.files.formats.unread import refuse_if_unread
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import LimitError, OptionNeededError
 from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings
+from tmdash.traffic.files.tables.sheet import Sheet
 from tmdash.traffic.files.text import lines, opening
 from tmdash.traffic.matrix import TrafficMatrix
 
@@ -30,9 +34,9 @@ class ResearchFileError(TmdashError):
     """A fault in a file that is plainly data, and so cannot be passed over as a companion."""
 
 
-def read_source(source: Source, context: Context) -> tuple[str, Content]:
-    """The format in words, and what the file holds."""
-    name, head, text = source.name, source.head, opening(source)
+def read_source(source: Source, several: bool, context: Context) -> tuple[str, Content]:
+    """The format in words, and what the file holds. `several` says that it is not the only file."""
+    text = opening(source)
     try:
         if research := _read_research_file(source, text, context):
             return research
@@ -40,23 +44,47 @@ def read_source(source: Source, context: Context) -> tuple[str, Content]:
         raise
     except TmdashError as error:
         raise ResearchFileError(str(error)) from error
-    if head.startswith(b"\x93NUMPY"):
+    refuse_if_unread(source, text)
+    if source.head.startswith(b"\x93NUMPY"):
         readings = arrays.read_npy(source, context)
-    elif head.startswith(b"MATLAB"):
+    elif source.head.startswith(b"MATLAB"):
         readings = arrays.read_mat(source, context)
-    elif head.startswith(b"PK\3\4") and "xl/workbook.xml" not in zipfile.ZipFile(source.stream).namelist():
+    elif (
+        source.head.startswith(b"PK\3\4")
+        and "xl/workbook.xml" not in zipfile.ZipFile(source.stream).namelist()
+    ):
         readings = arrays.read_npz(source, context)
-    elif head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        readings = read_sheet(spreadsheet(source, context), context)
-    elif text.startswith("{"):
-        readings = read_sheet(json_sheet(name, lines(source, context), context), context)
     else:
-        readings = read_sheet(delimited_sheet(name, lines(source, context)), context)
+        sheet = _sheet(source, text, context)
+        sheet.path, sheet.one_of_several = source.path, several
+        readings = read_sheet(sheet, context)
     return readings.layout, readings
 
 
+def _sheet(source: Source, text: str, context: Context) -> Sheet:
+    if source.head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        return spreadsheet(source, context)
+    if source.head.startswith(b"PAR1"):
+        return parquet_sheet(source, context)
+    if rrd.is_xport(text):
+        return rrd.xport_sheet(source, context)
+    if is_json(text):
+        return json_sheet(source, text, context)
+    if rrd.is_fetch(text):
+        return rrd.fetch_sheet(source.name, lines(source, context))
+    if is_mrtg(text) and not context.options.layout:
+        return mrtg_sheet(source.name, lines(source, context), context)
+    return delimited_sheet(source.name, lines(source, context))
+
+
 def _read_research_file(source: Source, text: str, context: Context) -> tuple[str, Content] | None:
-    if text.startswith("<") and re.search(r"<\?xml|<!DOCTYPE|<TrafficMatrixFile|<network|<html", text):
+    if text.startswith("?SNDlib native"):
+        return "SNDlib text", read_sndlib_native(lines(source, context), source.name)
+    if (
+        text.startswith("<")
+        and not rrd.is_xport(text)
+        and re.search(r"<\?xml|<!DOCTYPE|<TrafficMatrixFile|<network|<html", text)
+    ):
         return _read_xml(source, text)
     if text.startswith("#") and is_roughan(text.replace("\r", "\n")):
         return "Roughan's .dat", read_roughan(lines(source, context), source.name)
@@ -69,7 +97,8 @@ def _read_xml(source: Source, text: str) -> tuple[str, Snapshot]:
     if "sndlib" in text and "<network" in text:
         return "SNDlib XML", read_sndlib(source.stream.read(), source.name)
     if "<TrafficMatrixFile" not in text:
-        raise NotTrafficError(f"{source.name} is markup, but neither a TOTEM nor an SNDlib traffic matrix.")
+        refuse_if_unread(source, text)
+        raise NotTrafficError(f"{source.name} is markup, but not that of TOTEM, SNDlib or rrdtool xport.")
     snapshot = read_totem(source.stream.read(), source.name)
     # GEANT's file names cannot repeat, as the dates inside could at a change of the clocks.
     named = time_in_name(source.name) if PurePosixPath(source.name).match("IntraTM-*") else None

@@ -3,12 +3,12 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from datetime import date, datetime, time
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted, some
+from tmdash.traffic.files.formats.objects import as_text
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.tables.sheet import Row, Sheet
@@ -31,22 +31,32 @@ def spreadsheet(source: Source, context: Context) -> Sheet:
     tables = [sheet for sheet in sheets if sheet.width > 1] or [sheet for sheet in sheets if sheet.width]
     if not sheets or len(tables) > 1:
         names = [sheet.name for sheet in tables] or book.sheet_names
-        raise OptionNeededError(f"{source.name} has the sheets {some(names)}.", "sheet", quoted(names[0]))
+        raise OptionNeededError(f"{source.name} has the sheets {some(names)}.", "sheet", *names[:3])
     if len(book.sheet_names) > 1 and tables:
         context.note(f"The readings are those of the sheet {quoted(tables[0].name)}.")
 
     def rows() -> Iterator[Row]:
-        for number, row in enumerate(tables[0].iter_rows() if tables else (), start=1):
-            yield number, [_as_text(cell) for cell in row]
+        cells = (list(map(as_text, row)) for row in (tables[0].iter_rows() if tables else ()))
+        return enumerate(_unmerged(cells, tables[0]) if tables else cells, start=1)
 
     return Sheet(source.name, "Excel", rows())
 
 
-def _as_text(cell: object) -> str:
-    if isinstance(cell, float):
-        # The exponent tells the reader of numbers that this point is a decimal mark.
-        return str(int(cell)) if cell.is_integer() else repr(cell) if "e" in repr(cell) else f"{cell!r}e0"
-    return cell.isoformat() if isinstance(cell, datetime | date | time) else str(cell)
+def _unmerged(rows: Iterator[list[str]], sheet: CalamineSheet) -> Iterator[list[str]]:
+    """A cell that is merged down over several rows counts in each, as pandas merges a repeated time."""
+    left = sheet.start[1] if sheet.start else 0
+    bottoms: dict[int, dict[int, int]] = {}
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        bottoms.setdefault(top, {})[column - left] = bottom
+    merged: dict[int, tuple[int, str]] = {}
+    for number, row in enumerate(rows):
+        for column, (bottom, text) in merged.items():
+            if number <= bottom:
+                row[column] = text
+        merged |= {
+            at: (bottom, row[at]) for at, bottom in bottoms.get(number, {}).items() if 0 <= at < len(row)
+        }
+        yield row
 
 
 def _check_size(source: Source, context: Context) -> None:

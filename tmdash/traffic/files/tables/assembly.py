@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,173 +10,217 @@ from tmdash.arrays import Bools, Floats, Ints
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.counters import differences, rising_flows
-from tmdash.traffic.files.tables.grid import Grid, find_grid
+from tmdash.traffic.files.tables.counters import at_times, differences, rising_flows
+from tmdash.traffic.files.tables.grid import Grid, check_span, clock_grid, find_grid
+from tmdash.traffic.files.tables.records import Placed, from_records
+from tmdash.traffic.files.tables.repeats import without_repeats
+from tmdash.traffic.files.tables.rows import from_rows
 from tmdash.traffic.files.tables.samples import Readings, Timeline
+from tmdash.traffic.files.tables.spreading import need_spreading, spread
 from tmdash.traffic.files.units import Kind
 from tmdash.traffic.matrix import BITS_PER_SECOND, UNKNOWN_UNIT, TrafficMatrix, natural_order, time_grid
 
+# Nothing is polled this often, so such times are those of packets or flow records.
+SHORTEST_POLL_SECONDS = 10
 
-def assemble(parts: Sequence[Readings], context: Context) -> TrafficMatrix:
-    if len({part.flow_codes is None for part in parts}) > 1:
+
+def assemble(files: Sequence[Readings], context: Context) -> TrafficMatrix:
+    if len({part.flow_codes is None for part in files}) > 1:
         raise TmdashError("The files mix long tables with other layouts. Import each kind by itself.")
-    long, exported = parts[0].flow_codes is not None, all(part.exported for part in parts)
-    timeline, edges = _joined([part.timeline for part in parts])
-    grid = find_grid(timeline, context)
+    parts = _from_one_beginning(files)
+    timeline = _joined([part.timeline for part in parts])
+    check_span(timeline, context)
     flows = list(dict.fromkeys(flow for part in parts for flow in part.flows))
-    if long and not exported:
+    if parts[0].flow_codes is not None and not all(part.exported for part in parts):
         flows.sort(key=natural_order)
-    shape = int(grid.rows.max()) + 1, len(flows)
-    context.limits.check_shape(*shape, "The series")
+    context.limits.check_shape(1, len(flows), "The series")
     numbers = {flow: number for number, flow in enumerate(flows)}
-    placed = [
-        (part, grid.rows[first:], np.array([numbers[flow] for flow in part.flows]))
-        for part, first in zip(parts, edges, strict=True)
-    ]
-    kinds = _kinds(placed, flows, context)
-    values = (
-        _from_records(placed, shape, grid, context)
-        if long
-        else _from_rows(placed, shape, grid, kinds, context)
-    )
-    if np.isnan(values).all():
-        raise TmdashError("Every reading is missing.")
-    if not exported:
-        values = _without_counters(values, kinds, flows, timeline.place(0), context)
-    values[:, kinds == Kind.VOLUME] /= grid.interval
-    values, start, interval = _coarsened(values, grid, context)
+    columns = [np.array([numbers[flow] for flow in part.flows]) for part in parts]
+    kinds = _kinds(parts, columns, flows, context)
+    if need_spreading(parts, timeline, context):
+        interval = context.options.interval_seconds or 0
+        if len(parts) > 1:
+            parts = without_repeats(parts, columns, np.ones(len(flows), bool), context)
+        values, start = spread(parts, columns, len(flows), kinds == Kind.RATE, interval, context)
+        values /= interval if kinds.any() else 1
+    else:
+        grid = _grid(parts, timeline, kinds, context)
+        values, grid = _on_grid(parts, columns, flows, kinds, timeline, grid, context)
+        values[:, kinds == Kind.VOLUME] /= grid.interval
+        values, start, interval = _coarsened(values, grid, context)
+    if np.isinf(values).any():
+        raise TmdashError("The readings add up to more than a number can hold.")
     unit = BITS_PER_SECOND if kinds.any() else UNKNOWN_UNIT
     return TrafficMatrix(
         values, time_grid(np.datetime64(start, "s"), len(values), interval), flows, unit, interval
     )
 
 
-Placed = list[tuple[Readings, Ints, Ints]]
-"""Each part with the row of each of its times and the column of each of its flows."""
+def _from_one_beginning(parts: Sequence[Readings]) -> list[Readings]:
+    """Files that count their times each start at the given start. Put them back in step with each other."""
+    latest = max((part.timeline.zero for part in parts if part.timeline.tick), default=0)
+
+    def in_step(timeline: Timeline) -> Timeline:
+        return replace(timeline, seconds=timeline.seconds + latest - timeline.zero)
+
+    return [replace(part, timeline=in_step(part.timeline)) if part.timeline.tick else part for part in parts]
 
 
-def _joined(timelines: list[Timeline]) -> tuple[Timeline, list[int]]:
+def _joined(timelines: list[Timeline]) -> Timeline:
     edges = [0, *np.cumsum([len(timeline.seconds) for timeline in timelines[:-1]], dtype=int).tolist()]
 
     def place(index: int) -> str:
         part = bisect_right(edges, index) - 1
         return timelines[part].place(index - edges[part])
 
+    if len({timeline.ending for timeline in timelines}) > 1:
+        problem = "The times of some files start their intervals, and those of others end them."
+        raise OptionNeededError(problem, "stamps")
     seconds = np.concatenate([timeline.seconds for timeline in timelines])
     stated = {timeline.interval for timeline in timelines}
-    return Timeline(seconds, place, interval=stated.pop() if len(stated) == 1 else None), edges
+    return Timeline(
+        seconds, place, interval=stated.pop() if len(stated) == 1 else None, ending=timelines[0].ending
+    )
 
 
-def _kinds(placed: Placed, flows: list[str], context: Context) -> Ints:
+def _grid(parts: list[Readings], timeline: Timeline, kinds: Ints, context: Context) -> Grid:
+    chosen = context.options.interval_seconds
+    if chosen and any(part.events for part in parts) and not timeline.interval:
+        return clock_grid(timeline, chosen)
+    grid = find_grid(timeline, context)
+    volumes = (kinds == Kind.VOLUME).any()
+    # A second without a packet is no gap, so it must not be left out of a mean.
+    if chosen and volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
+        return clock_grid(timeline, chosen)
+    steps = np.diff(np.unique(grid.rows))
+    if (
+        chosen
+        and volumes
+        and grid.regular
+        and steps.size >= 10
+        and steps.min() > 1
+        and np.median(steps) == steps.min()
+    ):
+        own = int(steps.min()) * grid.interval
+        problem = f"{timeline.place(0)}: the volumes are {own} s apart, so none belongs to {chosen} s alone."
+        raise OptionNeededError(problem, "interval", f"{own}s")
+    return grid
+
+
+def _on_grid(
+    parts: list[Readings],
+    columns: list[Ints],
+    flows: list[str],
+    kinds: Ints,
+    timeline: Timeline,
+    grid: Grid,
+    context: Context,
+) -> tuple[Floats, Grid]:
+    """The values, and the grid with the start of its first interval."""
+    context.limits.check_shape(int(grid.rows.max()) + 1, len(flows), "The series")
+    rows = np.split(grid.rows, np.cumsum([len(part.timeline.seconds) for part in parts[:-1]], dtype=int))
+    placed = list(map(Placed, parts, rows, columns))
+    choice = context.options.counters
+    plainly_none = all(part.exported or part.events for part in parts) or (kinds == Kind.RATE).all()
+    may_count = choice == "difference" or (choice is None and not plainly_none)
+    # Counters must be known before readings of one interval are added up or averaged.
+    if (
+        may_count
+        and not grid.regular
+        and (counted := _uneven_counters(placed, flows, timeline, grid, context))
+    ):
+        return counted
+    if parts[0].flow_codes is None:
+        values = from_rows(placed, kinds, grid, context)
+    else:
+        values = from_records(placed, flows, kinds, grid, context)
+    if np.isnan(values).all():
+        raise TmdashError("Every reading is missing.")
+    if may_count and grid.regular:
+        rising = rising_flows(values.T) & (kinds != Kind.RATE)
+        if choice:
+            # What a counter gains lies between two times, whichever of them is said to stamp it.
+            return _differenced(values, rising if rising.any() else ~rising, context), grid
+        _question_counters(rising & (np.nansum(values, axis=0) > 0), flows, timeline)
+    if timeline.ending:
+        context.note("Each time ends its interval, which is named after its start here.")
+        grid = replace(grid, start=grid.start - grid.interval)
+    return values, grid
+
+
+def _kinds(parts: list[Readings], numbers: list[Ints], flows: list[str], context: Context) -> Ints:
     kinds = np.full(len(flows), -1)
-    for part, _, columns in placed:
+    for part, columns in zip(parts, numbers, strict=True):
         if names := sorted({unit.name for unit in part.units if unit.name} - {BITS_PER_SECOND}):
             context.note(f"Converted from {' and '.join(names)} to bit/s.")
         # An idle flow may never state its unit.
-        active = np.nan_to_num(part.values).any(axis=0)
+        if part.flow_codes is None:
+            active = np.nan_to_num(part.values).any(axis=0)
+        else:
+            active = np.bincount(part.flow_codes[np.abs(part.values) > 0], minlength=len(part.flows)) > 0
         stated = np.array([unit.kind for unit in part.units])
         own = np.where(active | (stated > 0), stated, -1)
         clash = (kinds[columns] >= 0) & (own >= 0) & (kinds[columns] != own)
         if clash.any():
             problem = f"The files give {quoted(part.flows[clash.argmax()])} in different kinds of unit."
-            raise OptionNeededError(problem, "unit", "UNIT")
+            raise OptionNeededError(problem, "unit", "bit/s", "bytes")
         kinds[columns] = np.maximum(kinds[columns], own)
     if (kinds > 0).any() and (kinds == 0).any():
         problem = (
             f"{quoted(flows[int((kinds == 0).argmax())])} states no unit in the header, unlike other flows."
         )
-        raise OptionNeededError(problem, "unit", "UNIT")
+        raise OptionNeededError(problem, "unit", "bit/s", "bytes")
     if not (kinds > 0).any():
         context.note("The unit is unknown, so the values are kept as they are.")
-    return kinds.clip(0)
+    # An idle flow is of the others' kind.
+    return np.where(kinds < 0, max(kinds.max(), 0), kinds)
 
 
-def _from_rows(placed: Placed, shape: tuple[int, int], grid: Grid, kinds: Ints, context: Context) -> Floats:
-    values = np.full(shape, np.nan)
-    counts = None if grid.regular else np.zeros(shape, np.int32)
-    first_places: dict[int, tuple[Timeline, int]] = {}
-    for part, rows, columns in placed:
-        for code, readings in zip(part.time_codes.tolist(), part.values, strict=True):
-            row = int(rows[code])
-            held = values[row, columns]
-            both = ~np.isnan(held + readings)
-            earlier = first_places.setdefault(row, (part.timeline, code))
-            if counts is not None:
-                counts[row, columns] += ~np.isnan(readings)
-                readings = np.where(both, held + readings, readings)
-            elif (held != readings)[both].any():
-                places = f"{earlier[0].place(earlier[1])} and {part.timeline.place(code)}"
-                problem = f"{places} differ, but are for the same time."
-                if part.timeline.local:
-                    raise OptionNeededError(
-                        f"{problem} The clocks may have gone back.", "timezone", "Region/City"
-                    )
-                raise TmdashError(f"{problem} Remove one of them.")
-            elif both.any():
-                context.note("Rows that repeat another count once.")
-            values[row, columns] = np.where(np.isnan(readings), held, readings)
-    if counts is not None and counts.max() > 1:
-        context.note("Of several rows in one interval, volumes were added up and other values averaged.")
-        values /= np.where(kinds == Kind.VOLUME, 1, np.maximum(counts, 1))
-    return values
-
-
-def _from_records(placed: Placed, shape: tuple[int, int], grid: Grid, context: Context) -> Floats:
-    values, counts = np.zeros(shape), np.zeros(shape, np.int32)
-    for part, rows, columns in placed:
-        for first in range(0, len(part.values), 1 << 20):
-            block = slice(first, first + (1 << 20))
-            cells = rows[part.time_codes[block]] * shape[1] + columns[np.asarray(part.flow_codes)[block]]
-            np.add.at(values.reshape(-1), cells, part.values[block])
-            np.add.at(counts.reshape(-1), cells, np.int32(1))
-    present = counts.any(axis=1)
-    values[~present] = np.nan
-    if shared := int((counts > 1).sum()):
-        _suspect_clock_change(counts, placed, grid)
-        context.note(
-            f"{int(counts.sum(where=counts > 1)):,} records share their flow and interval with another, "
-            f"and were added up into {shared:,} cells."
+def _question_counters(rising: Bools, flows: list[str], timeline: Timeline) -> None:
+    if rising.any():
+        problem = (
+            f"From {timeline.place(0)} on, {quoted(flows[rising.argmax()])} keeps rising, like a counter."
         )
-    if absent := int((counts == 0).sum() - (~present).sum() * shape[1]):
-        context.note(f"{absent:,} cells have no record in an interval that has others, and are zero.")
-    return values
+        raise OptionNeededError(problem, "counters")
 
 
-def _suspect_clock_change(counts: Ints | np.typing.NDArray[np.int32], placed: Placed, grid: Grid) -> None:
-    """Adding up would silently double the hour that the clocks repeat."""
-    records = counts.sum(axis=1)
-    doubled: Bools = records >= 1.7 * np.median(records[records > 0])
-    rows = np.flatnonzero(doubled)
-    whole_hour = rows.size and rows.size * grid.interval == 3600 and np.ptp(rows) == rows.size - 1
-    if whole_hour and (grid.start + rows[0] * grid.interval) % 86400 in (0, 3600, 7200, 10800, 82800):
-        for part, part_rows, _ in placed:
-            found = np.flatnonzero(part_rows[: len(part.timeline.seconds)] == rows[0])
-            if part.timeline.local and found.size:
-                place = part.timeline.place(int(found[0]))
-                problem = f"{place}: this hour comes twice, as when the clocks go back."
-                raise OptionNeededError(problem, "timezone", "Region/City", "UTC")
-
-
-def _without_counters(values: Floats, kinds: Ints, flows: list[str], place: str, context: Context) -> Floats:
-    choice = context.options.counters
-    if choice == "keep" or (choice is None and (kinds == Kind.RATE).all()):
-        return values
-    rising = rising_flows(values) & (kinds != Kind.RATE)
-    if choice is None:
-        if rising.any():
-            flow = flows[int((rising & (np.nansum(values, axis=0) > 0)).argmax())]
-            raise OptionNeededError(
-                f"From {place} on, {quoted(flow)} keeps rising, like a counter.", "counters"
-            )
-        return values
+def _differenced(values: Floats, counters: Bools, context: Context) -> Floats:
     if len(values) < 2:
         raise TmdashError("A counter needs two readings to give a difference.")
-    counters = rising if rising.any() else np.ones(len(flows), bool)
     values[:-1, counters], resets = differences(values[:, counters])
     context.note(
         f"Counters were differenced in {counters.sum():,} flows. Resets, which leave a gap: {resets:,}."
     )
     return values[:-1]
+
+
+def _uneven_counters(
+    placed: list[Placed], flows: list[str], timeline: Timeline, grid: Grid, context: Context
+) -> tuple[Floats, Grid] | None:
+    """What counters that were polled off the grid gained in each interval. None if they are no counters."""
+    pieces = []
+    for each in placed:
+        part = each.part
+        seconds = part.timeline.seconds[part.time_codes]
+        if part.flow_codes is None:
+            pieces.append(
+                (np.tile(each.columns, len(seconds)), seconds.repeat(len(each.columns)), part.values.ravel())
+            )
+        else:
+            pieces.append((each.columns[part.flow_codes], seconds, part.values))
+    owners, seconds, counts = map(np.concatenate, zip(*pieces, strict=True))
+    order = np.lexsort((seconds, owners))
+    own = np.split(order, np.searchsorted(owners[order], np.arange(1, len(flows))))
+    if not context.options.counters:
+        _question_counters(rising_flows([counts[records] for records in own]), flows, timeline)
+        return None
+    first = int(np.ceil(seconds.min() / grid.interval)) * grid.interval
+    edges = np.arange(first, seconds.max() + 0.5, grid.interval)
+    values = np.column_stack(
+        [at_times(seconds[records], counts[records], edges, grid.interval) for records in own]
+    )
+    context.note("The counters were taken to rise evenly from one poll to the next.")
+    return _differenced(values, np.ones(len(flows), bool), context), replace(grid, start=first)
 
 
 def _coarsened(values: Floats, grid: Grid, context: Context) -> tuple[Floats, int, int]:

@@ -3,74 +3,146 @@
 import re
 from collections.abc import Sequence
 
-from tmdash.traffic.files.context import quoted, some
-from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.units import split_unit
+from tmdash.traffic.files.units import is_rate, split_unit
 
-_NODE = r"(node|router|pop|site|name|id|ip|addr|address|host|as|asn|net|prefix|device)"
+DIRECTIONS = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
+DIRECTIONS |= {"recv", "sent", "received", "transmitted", "receive", "transmit", "input", "output"}
+
+_CLOCK = r"(time|timestamp|datetime|date|interval|period|bucket|window|flow|netflow|event|ts|t)"
+_TICKS = r"(utc|gmt|local|unix|epoch|[mun]?s|secs?|(milli|micro|nano)?seconds|millis)"
+_START = rf"{_CLOCK}*(start|started|begin|first)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?|stime"
+_DEVICE = r"(device|host|router|switch|node|agent|exporter|instance|sensor|site|sys)"
+_PORT = r"(interface|iface|intf|if|port|link|circuit|flow|item|vlan|queue|slot|channel|tunnel|lsp|customer)"
 # For each role, the more telling names come first.
 ROLES = {
     "time": (
         r"time|timestamp|datetime|ts|stampinserted",
-        r"(time|timestamp|datetime|date|interval|period|bucket|ts)?(start|begin)(time|date|ts)?|stamp|epoch",
-        r"(date|day|utc|local|unix|epoch|event|sample)?(time|timestamp|datetime|date|epoch|ts)"
-        r"(utc|gmt|local|s|ms|sec|seconds|millis|received)?|t|when|zeit|zeitstempel|datum|heure|fecha",
+        rf"{_START}|stamp|epoch|clock",
+        rf"(date|day|utc|local|unix|epoch|event|sample|poll|frame|id)?(time|timestamp|datetime|date|epoch|ts)"
+        rf"(received|relative|id)?{_TICKS}?|unixsecs|t|when|zeit|zeitstempel|datum|heure|fecha",
     ),
-    "origin": (
-        r"origin|orig|source|src|from|ingress|o|peeripsrc|quelle",
-        rf"(origin|orig|source|src|from|ingress){_NODE}+|{_NODE}+(source|src|from)",
+    "elapsed": (
+        rf"(time)?(step|slot|interval|period|bin|tick)(id|no|index)?|(elapsed|relative|rel|offset)(time)?{_TICKS}?"
+        r"|secs?|seconds?|minutes?|hours?|time(min|minutes|h|hours)",
     ),
-    "destination": (
-        r"destination|dest|dst|to|target|egress|sink|d|peeripdst|ziel",
-        rf"(destination|dest|dst|to|target|egress){_NODE}+|{_NODE}+(dest|dst|to)",
+    "start": (_START,),
+    "end": (
+        rf"{_CLOCK}*(end|ended|stop|last|until|finish)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?"
+        r"|te|[el]time",
     ),
-    "flow": (r"flow|link|pair|od|odpair|series", r"metric|interface|name"),
-    "value": (r"value|val|traffic|rate|volume|demand|demandvalue|throughput|bandwidth|bitrate|load|wert",),
+    "duration": (rf"(flow|event|conn|session)?(duration|dur){_TICKS}?|td",),
+    "flow": (
+        rf"pair|od|odpair|series|name|tags?|labels?|target|direction|id"
+        rf"|({_DEVICE}|{_PORT})+(id|name|index|idx|ip|no|number|descr)?"
+        r"|(in|out)(put)?(if|iface|snmp)(index|name)?|(iface|ifindex)(in|out)",
+    ),
+    "field": (
+        r"(field|metric|measurement|measure|variable|counter|quantity|statistic|stat|kpi)(name|type)?",
+    ),
+    "value": (
+        r"value|val|traffic|rate|volume|demand|demandvalue|throughput|bandwidth|bw|bitrate|load|wert|valueavg",
+        r"mean|avg|average|sum|last|derivative|nonnegativederivative",
+    ),
+    "sampling": (
+        r"\w*(sampl(e|er|ing)|smpl?)(packet|pkt|random)?(rate|ratio|interval|factor|multiplier|n|prob\w*)"
+        r"|(packet|flow)?sampling|sflowrate|srate|samprate|meanskipcount|1inn|oneinn|abtastrate",
+    ),
     "unit": (r"units?",),
+    "remark": (
+        r"remarks?|comments?|notes?|annotations?|\w*status|\w*state|quality|flags?|u?uid|weekday|day|dow|month"
+        r"|(time)?zone|tz|eventtype|writerid|bemerkung|kommentar",
+    ),
+    "row number": (r"index|idx|id|no|nr|n|row|rowid|rownumber|level0|x|1|seq|",),
+    "port": (r"(l4)?(src|source|s)(transport)?port|portsrc",),
 }
+_SIDES = {
+    "origin": "origin|orig|source|src|from|ingress|quelle|^o$",
+    "destination": "destination|dest|dst|to|target|egress|sink|ziel|^d$",
+}
+# What the rest of the heading calls a node. A backbone's own nodes go before the hosts at its far ends.
+_NODE_KINDS = (
+    r"peerip",
+    r"",
+    r"(node|router|pop|site|name|id|device|switch|city|region|location)+",
+    r"(bgp|peer)?asn?(number|name)?",
+    r"(net|network|subnet|prefix)(name)?",
+    r"(ip|v?[46]|addr|address|host|name)+",
+    r"(eth|mac)(addr|address)?",
+)
+_OTHER_QUANTITIES = {
+    "packets": r"[iod]?(packets?|pkts?)|\w+(pkts|packets)|[rt]xpck|[km]?pps|frames",
+    "errors": r"errors?|errs?|crc|collisions",
+    "drops": r"drops?|dropped|discards?|loss",
+    "flows": r"flows|sessions|connections|samples",
+    "shares": r"percent|pct|util|utili[sz]ation|coverage|cpu|ratio",
+    "delays": r"latency|rtt|jitter|uptime|downtime|duration",
+    "capacity": r"capacity|mtu",
+}
+_OTHER_QUANTITY = re.compile("|".join(f"(?P<{name}>{words})" for name, words in _OTHER_QUANTITIES.items()))
 
 
 def plain(heading: str) -> str:
-    return re.sub(r"[(\[].*|[\W_]", "", heading.lower())
+    return re.sub(r"[(\[].*|[\W_]", "", heading[:200].lower())
 
 
-def is_time_name(heading: str) -> bool:
-    return len(heading) < 60 and any(re.fullmatch(names, plain(heading)) for names in ROLES["time"])
+def words(heading: str) -> list[str]:
+    """Those of "ifHCInOctets" are if, hc, in and octets."""
+    return re.findall(
+        r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", heading).lower()
+    )
+
+
+def is_named(heading: str, role: str) -> bool:
+    return bool(candidates([heading], role))
 
 
 def candidates(header: Sequence[str], role: str) -> list[int]:
     """The columns with the most telling names for this role."""
-    for names in ROLES[role]:
-        found = [
-            index
-            for index, heading in enumerate(header)
-            if (re.fullmatch(names, plain(heading)) and (role == "value" or not _is_pair(heading)))
-            or (role == "value" and split_unit(heading)[1])
-        ]
-        if found:
+    names = {index: plain(name) for index, name in enumerate(header) if len(name) < 60 and not is_pair(name)}
+    for pattern in map(re.compile, ROLES[role]):
+        if found := [index for index, name in names.items() if pattern.fullmatch(name)]:
             return found
     return []
 
 
-def find_column(header: Sequence[str], role: str, chosen: str | None, file: str) -> int | None:
-    if chosen is None:
-        found = candidates(header, role)
-    else:
-        found = [index for index, heading in enumerate(header) if heading == chosen]
-        found = found or [
-            index for index, name in enumerate(header) if name.lower() == chosen.strip().lower()
-        ]
-        if not found:
-            problem = f"{file} has no column {quoted(chosen)}, only {some(list(header))}."
-            raise OptionNeededError(problem, f"{role}_column", "NAME")
-    if len(found) > 1:
-        problem = (
-            f"In the header of {file}, {some([header[index] for index in found])} could each be the {role}."
-        )
-        raise OptionNeededError(problem, f"{role}_column", quoted(header[found[0]]))
-    return found[0] if found else None
+def node_kind(heading: str, role: str) -> int | None:
+    """For the heading of an origin or a destination, the rank of the kind of node that it names."""
+    if len(heading) >= 60 or is_pair(heading):
+        return None
+    name = re.sub("^(net)?flow", "", plain(heading))
+    for side in re.finditer(_SIDES[role], name):
+        rest = name[: side.start()] + name[side.end() :]
+        for rank, kind in enumerate(_NODE_KINDS):
+            if re.fullmatch(kind, rest):
+                return rank
+    return None
 
 
-def _is_pair(heading: str) -> bool:
+def quantity(name: str) -> str:
+    """What a heading or a field measures: "rate", "volume", a name such as "packets", or "" if unclear."""
+    unit = split_unit(name)[1]
+    if not is_pair(name):
+        # Only the metric counts in errors{link="drop-1"}.
+        parts = words(name[:200].partition("{")[0])
+        if "%" in name:
+            return "shares"
+        if re.fullmatch(r"(if|link|port|interface)(high)?speed|speed", plain(split_unit(name)[0])):
+            return "capacity"
+        for match in filter(None, map(_OTHER_QUANTITY.fullmatch, parts)):
+            # "Packet bytes" and "Utilisation (Mbit/s)" are traffic, but "bytes per packet" is not.
+            if not unit or match.lastgroup in ("drops", "errors", "capacity") or {"per", "size"} & set(parts):
+                return str(match.lastgroup)
+    return "rate" if is_rate(unit) else "volume" if unit else ""
+
+
+def is_traffic(name: str) -> bool:
+    return quantity(name) in ("rate", "volume")
+
+
+def is_other_quantity(name: str) -> bool:
+    return quantity(name) in _OTHER_QUANTITIES
+
+
+def is_pair(heading: str) -> bool:
     """The flow T→O is not the column "to"."""
     return bool(re.search(r"[→>]|^\w_\w$", heading))

@@ -34,6 +34,7 @@ MOST_JITTER_SECONDS = 30
 @dataclass(frozen=True, eq=False)
 class Grid:
     start: int
+    """Where the times end their intervals, the end of the first."""
     interval: int
     rows: Ints
     """For each time, the interval that it belongs to."""
@@ -43,7 +44,6 @@ class Grid:
 def find_grid(timeline: Timeline, context: Context) -> Grid:
     """The times' own grid if the user's interval is a multiple of it, and else the user's."""
     seconds, chosen = timeline.seconds, context.options.interval_seconds
-    _check_span(timeline, context)
     steps = np.diff(np.unique(seconds))
     steps = steps[steps > 0.5]
     observed = {round(float(np.median(steps))), round(float(steps.min()))} if steps.size else set()
@@ -63,8 +63,7 @@ def find_grid(timeline: Timeline, context: Context) -> Grid:
         if strays.max() <= _tolerance(chosen):
             return Grid(start, chosen, rows)
         context.note("The times are irregular. Each counts in the interval that it falls in.")
-        rows = (seconds // chosen).astype(np.intp)
-        return Grid(int(rows.min()) * chosen, chosen, rows - rows.min(), regular=False)
+        return clock_grid(timeline, chosen)
     if not steps.size:
         raise OptionNeededError(
             f"{timeline.place(0)}: one time alone does not show the interval.", "interval", "5min"
@@ -72,7 +71,16 @@ def find_grid(timeline: Timeline, context: Context) -> Grid:
     usual = round(float(np.median(steps)))
     worst = int(_fit(seconds, usual)[2].argmax())
     problem = f"{timeline.place(worst)}: {_shown(seconds[worst])} is off the usual step of {usual} s."
-    raise OptionNeededError(problem, "interval", f"{usual}s")
+    raise OptionNeededError(
+        problem, "interval", *([f"{usual}s"] if usual in USUAL_INTERVALS and usual != 300 else []), "5min"
+    )
+
+
+def clock_grid(timeline: Timeline, interval: int) -> Grid:
+    """Intervals that begin on the clock, with each time in the one that it falls in or ends."""
+    counted = timeline.seconds / interval
+    rows = (np.ceil(counted) if timeline.ending else np.floor(counted)).astype(np.intp)
+    return Grid(int(rows.min()) * interval, interval, rows - rows.min(), regular=False)
 
 
 def _tolerance(interval: int) -> float:
@@ -94,7 +102,7 @@ def _fit(seconds: Floats, interval: int) -> tuple[int, Ints, Floats]:
     )
 
 
-def _check_span(timeline: Timeline, context: Context) -> None:
+def check_span(timeline: Timeline, context: Context) -> None:
     seconds = timeline.seconds
     furthest = int(np.abs(seconds - np.median(seconds)).argmax())
     what = f"With {_shown(seconds[furthest])} ({timeline.place(furthest)}), the times"

@@ -6,10 +6,14 @@ from collections import Counter
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import quoted
+from tmdash.traffic.files.tables.columns import DIRECTIONS, node_kind
 from tmdash.traffic.matrix import ARROW, flow_label
 
 _ARROWS = re.compile(r"\s*(?:→|⟶|⇒|➔|-{1,2}>|=>)\s*")
-_NOT_NODES = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
+# OD_1-2, and a pair of pandas' column levels as text: ('ams', 'ber').
+_NUMBERED_PAIR = re.compile(r"OD[_ ]?(\w+?)[-_](\w+)", re.IGNORECASE)
+_TUPLE = re.compile(r"\('?([^',]+)'?, '?([^',]+)'?\)")
+_TAG = re.compile(r'(\w+)(?:=|: )"?([^",{}]*)"?')
 # A spreadsheet runs a cell that starts with one of these.
 FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -34,11 +38,33 @@ def pair_label(origin: str, destination: str) -> str:
 def flow_labels(names: list[str], file: str, verbatim: bool) -> list[str]:
     labels = names
     if not verbatim:
-        labels = _underscored_pairs(names) or [_with_arrow(name) for name in names]
+        labels = _spelt_pairs(names) or _underscored_pairs(names) or [_with_arrow(name) for name in names]
     twice = [label for label, times in Counter(labels).items() if times > 1]
     if twice:
         raise TmdashError(f"{file} names the flow {quoted(twice[0])} twice. Give each column its own name.")
     return labels
+
+
+def _spelt_pairs(names: list[str]) -> list[str] | None:
+    """The pairs, if every name spells one, and no two the same."""
+    labels = []
+    for name in names:
+        match = _NUMBERED_PAIR.fullmatch(name) or _TUPLE.fullmatch(name)
+        nodes = match.groups() if match else _tagged_nodes(name)
+        if not nodes or nodes[1].lower() in DIRECTIONS:
+            return None
+        labels.append(pair_label(*nodes))
+    return labels if len(set(labels)) == len(labels) else None
+
+
+def _tagged_nodes(name: str) -> tuple[str, ...] | None:
+    """The nodes in src=ams,dst=ber or {dst="ber", src="ams"}."""
+    tags = _TAG.findall(name[:1000])
+    origins, destinations = (
+        [node for tag, node in tags if node and node_kind(tag, role) is not None]
+        for role in ("origin", "destination")
+    )
+    return (origins[0], destinations[0]) if len(origins) == len(destinations) == 1 else None
 
 
 def _with_arrow(name: str) -> str:
@@ -58,6 +84,6 @@ def _underscored_pairs(names: list[str]) -> list[str] | None:
         pairs.append(cuts[0])
     origins, destinations = ({pair[side] for pair in pairs} for side in (0, 1))
     numbered = all(map(str.isdigit, destinations)) and not any(map(str.isdigit, origins))
-    if numbered or {node.lower() for node in destinations} <= _NOT_NODES:
+    if numbered or {node.lower() for node in destinations} <= DIRECTIONS | {"rate", "avg", "mean", "traffic"}:
         return None
     return [flow_label(*pair) for pair in pairs]

@@ -1,79 +1,127 @@
-"""Telling wide tables, long tables and bare matrices apart."""
+"""Handing a table to the reader of its layout."""
 
 import re
 from dataclasses import replace
 
-from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, NotTrafficError
+from tmdash.traffic.files.context import Context, Glimpse, NotTrafficError
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.columns import candidates, find_column
+from tmdash.traffic.files.tables.filenames import number_in, time_in
+from tmdash.traffic.files.tables.headers import first_time_heading
 from tmdash.traffic.files.tables.long import read_long
-from tmdash.traffic.files.tables.numbers import looks_numeric
+from tmdash.traffic.files.tables.mapping import Guess, Mapping
+from tmdash.traffic.files.tables.numbers import is_reading, looks_numeric
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sheet import Sheet
-from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_epoch
+from tmdash.traffic.files.tables.square import as_records, is_square
+from tmdash.traffic.files.tables.stamps import looks_like_time
+from tmdash.traffic.files.tables.transposed import read_transposed
 from tmdash.traffic.files.tables.wide import read_wide
 
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+GLIMPSED_ROWS, GLIMPSED_COLUMNS, GLIMPSED_SIGNS = 5, 60, 40
 
 
 def read_sheet(sheet: Sheet, context: Context) -> Readings:
     sheet.find_header(context)
-    times = [] if context.options.layout == "matrix" else _time_columns(sheet, context)
-    long = _is_long(sheet, context)
-    if not times and (long or context.options.layout == "wide"):
-        raise OptionNeededError(f"No column of {sheet.name} looks like the time.", "time_column", "NAME")
-    if not times and not all(map(looks_numeric, sheet.sample[0])):
-        raise NotTrafficError(f"{sheet.name} is not a table of traffic: it has text, but no column of times.")
-    if long and not sheet.header:
-        raise TmdashError(f"{sheet.name} needs a header to be a long table: time,origin,destination,value.")
-    readings = (read_long if long else read_wide)(sheet, times, context)
-    if stated := sheet.export.get("interval_seconds", ""):
-        timeline = replace(readings.timeline, interval=int(stated) if stated.isdecimal() else None)
-        return replace(readings, timeline=timeline, exported=True)
-    return readings
+    options, producer = context.options, sheet.producer
+    glimpse = _glimpse(sheet)
+    context.glimpses.append(glimpse)
+    if producer.name:
+        context.note(f"The columns are known as those of {producer.name}.")
+    if any(
+        re.search(r"sampl(ing|e[ _]?rate)\D{0,20}(1\D{1,4})?\d\d", title[:200], re.IGNORECASE)
+        for title in sheet.titles
+    ):
+        context.doubt("The title speaks of sampling. The values were not multiplied by its rate.")
+    if is_square(sheet, context):
+        sheet = as_records(sheet, context)
+        context.glimpses[-1] = replace(glimpse, roles=[])
+    across = first_time_heading(sheet.header) is not None and not options.layout and not sheet.export
+    if across or options.layout == "flows-in-rows":
+        glimpse.roles.clear()
+        readings, ending = read_transposed(sheet, context), False
+    else:
+        mapping = _export_mapping(sheet, context) or _guessed_mapping(sheet, glimpse, context)
+        readings = (read_long if mapping.long else read_wide)(sheet, mapping, context)
+        ending = mapping.ending
+    ending = options.stamps == "end" if options.stamps else ending or producer.stamps == "end"
+    if ending and readings.durations is not None:
+        ending = False
+    stated = sheet.export.get("interval_seconds", "")
+    interval = int(stated) if stated.isdecimal() and len(stated) < 10 else sheet.interval
+    timeline = replace(readings.timeline, ending=ending, interval=interval or readings.timeline.interval)
+    return replace(readings, timeline=timeline, exported=bool(stated))
 
 
-def _time_columns(sheet: Sheet, context: Context) -> list[int]:
-    """The column of times, or those of the date and of the clock."""
-    if sheet.export:
-        return [0]
-    first, chosen = sheet.sample[0], context.options.time_column
-    dated = [index for index, cell in enumerate(first[:40]) if looks_like_date(cell)]
-    clocks = [index for index, cell in enumerate(first[:40]) if _CLOCK.fullmatch(cell)]
-    named = candidates(sheet.header, "time")
-    if dated and clocks and not chosen and re.fullmatch(r"[^:]*([T ]00:00:00)?", first[dated[0]]):
-        return [dated[0], clocks[0]]
-    if not chosen and dated and not any(index in dated or len(first[index]) > 8 for index in named):
-        return dated[:1]
-    found = find_column(sheet.header, "time", chosen, sheet.name)
-    if found is None and looks_like_epoch([row[0] for row in sheet.sample]):
-        context.note("The first column steps evenly through epoch times, and was taken for the time.")
-        return [0]
-    return [] if found is None else [found]
+def _glimpse(sheet: Sheet) -> Glimpse:
+    header = sheet.header[:GLIMPSED_COLUMNS] or [""] * min(sheet.width, GLIMPSED_COLUMNS)
+    rows = [[cell[:GLIMPSED_SIGNS] for cell in row[: len(header)]] for row in sheet.sample[:GLIMPSED_ROWS]]
+    return Glimpse(sheet.name, [heading[:200] for heading in header], rows, [""] * len(header))
 
 
-def _is_long(sheet: Sheet, context: Context) -> bool:
-    options, header = context.options, sheet.header
-    if options.layout:
-        return options.layout == "long"
-    if options.origin_column or options.destination_column or options.value_column:
-        return True
-    if sheet.export:
-        return sheet.export.get("layout") == "long"
-    if candidates(header, "origin") and candidates(header, "destination"):
-        return True
-    texts = [
-        index
-        for index, column in enumerate(zip(*sheet.sample, strict=True))
-        if not any(
-            looks_numeric(cell) or looks_like_date(cell) or _CLOCK.fullmatch(cell) for cell in column if cell
+def _export_mapping(sheet: Sheet, context: Context) -> Mapping | None:
+    """In what tmdash wrote, a flow may have any name."""
+    if not sheet.export or len(sheet.header) < 2:
+        return None
+    long = sheet.export.get("layout") == "long" and sheet.width > 2
+    chosen = context.options.value_column
+    if not set(chosen) <= set(sheet.header):
+        return None
+    values = [sheet.header.index(name) for name in chosen] or ([2] if long else list(range(1, sheet.width)))
+    if long:
+        context.note(
+            f"The values are those of the part {', '.join(sheet.header[index] for index in values)}."
         )
-        and any(column)
-    ]
-    times = {
-        tuple(cell for cell in row[:40] if looks_like_date(cell) or _CLOCK.fullmatch(cell))
-        for row in sheet.sample
-    }
-    named = bool(set(texts) & set(candidates(header, "flow")))
-    return named or (bool(texts) and len(times) < len(sheet.sample) and times != {()})
+    return Mapping(times=[0], names=[1] if long else [], values=values, long=long)
+
+
+def _guessed_mapping(sheet: Sheet, glimpse: Glimpse, context: Context) -> Mapping:
+    _check_headless(sheet, context)
+    guess = Guess(sheet, context)
+    mapping = guess.mapping
+    try:
+        guess.complete()
+    finally:
+        roles = guess.roles()
+        glimpse.roles[:] = [roles.get(index, "") for index in range(len(glimpse.header))]
+    named_rows = sheet.width > 4 and not any(is_reading(row[0]) for row in sheet.sample)
+    if named_rows and not (mapping.times or mapping.long or context.options.layout):
+        raise _names_in_rows(sheet)
+    if not mapping.times and mapping.long:
+        mapping.time_in_name = _time_of_name(sheet, mapping, context)
+    return mapping
+
+
+def _check_headless(sheet: Sheet, context: Context) -> None:
+    first = sheet.sample[0]
+    if sheet.header or context.options.names_columns:
+        return
+    timed = [index for index, cell in enumerate(first[:GLIMPSED_COLUMNS]) if looks_like_time(cell)]
+    words = [cell for cell in first if not (looks_numeric(cell) or looks_like_time(cell) or ":" in cell)]
+    if timed and words:
+        problem = (
+            f"{sheet.name} has no header to say what its columns hold. Export it with one, as nfdump -o csv "
+            "does without -q, or give the columns by their numbers, the time first."
+        )
+        raise OptionNeededError(problem, "time_column", str(timed[0] + 1))
+    if words and len(first) > 4 and all(map(looks_numeric, first[1:])):
+        raise _names_in_rows(sheet)
+    if words:
+        raise NotTrafficError(f"{sheet.name} is not a table of traffic: it has text, but no column of times.")
+
+
+def _names_in_rows(sheet: Sheet) -> OptionNeededError:
+    problem = f"{sheet.name} has no times, and a name at the start of each row."
+    return OptionNeededError(problem, "layout", "flows-in-rows")
+
+
+def _time_of_name(sheet: Sheet, mapping: Mapping, context: Context) -> str:
+    """For a table of one interval."""
+    time = time_in(sheet.path)
+    stamp = time or (number_in(sheet.path) if sheet.one_of_several else None)
+    if stamp is None and len(mapping.values) > 4:
+        raise _names_in_rows(sheet)
+    if stamp is None:
+        problem = f"No column of {sheet.name} looks like the time, and nor does the file's name."
+        raise OptionNeededError(problem, "time_column")
+    context.note("Each file's name gives its time." if time else "The files' numbers count the intervals.")
+    return stamp

@@ -1,23 +1,29 @@
 """Tables with a row for each reading: its time, its flow and its value."""
 
+import re
 from collections import defaultdict
+from dataclasses import replace
 from itertools import count
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, quoted, some
-from tmdash.traffic.files.options import LimitError, OptionNeededError
-from tmdash.traffic.files.tables.columns import candidates, find_column
-from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
+from tmdash.traffic.files.context import Context, NoReadingsError
+from tmdash.traffic.files.options import LimitError
+from tmdash.traffic.files.tables.columns import candidates
+from tmdash.traffic.files.tables.durations import durations_of
+from tmdash.traffic.files.tables.labels import name_in
+from tmdash.traffic.files.tables.mapping import Mapping
 from tmdash.traffic.files.tables.numbers import Numbers
-from tmdash.traffic.files.tables.samples import Codes, Readings, timeline_of
+from tmdash.traffic.files.tables.samples import Codes, Hashes, Readings
+from tmdash.traffic.files.tables.sampling import sampling_rates
+from tmdash.traffic.files.tables.series import Series
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
-from tmdash.traffic.files.tables.wide import stated_units, time_texts
-from tmdash.traffic.files.units import split_unit
-from tmdash.traffic.matrix import ARROW
+from tmdash.traffic.files.tables.timelines import timeline_of
+from tmdash.traffic.files.tables.wide import names_and_units, stated_units, time_texts, value_spellings
+from tmdash.traffic.files.units import UNKNOWN
 
 Key = TypeVar("Key")
 
@@ -41,94 +47,156 @@ class Numbering(defaultdict[Key, int]):
         return np.concatenate(self._codes)
 
 
-def read_long(sheet: Sheet, times: list[int], context: Context) -> Readings:
-    naming = _naming_columns(sheet, context)
-    value = _value_column(sheet, [*times, *naming], context)
-    unit = next(iter(candidates(sheet.header, "unit")), None)
-    if unused := [
-        name
-        for index, name in enumerate(sheet.header)
-        if name and index not in (*times, *naming, value, unit)
-    ]:
-        context.note(f"The values are those of {quoted(sheet.header[value])}. Not used: {some(unused)}.")
-    stated = stated_units([split_unit(sheet.header[value])[1]], sheet, context)
-    numbers = Numbers(context, sheet.delimiter, stated, bool(sheet.export))
-
-    def read_chunk(chunk: Chunk) -> Floats:
-        cells = chunk.column(value)
-        if unit is not None and not context.options.unit:
-            cells = [
-                f"{cell} {row[unit]}" if any(map(str.isdigit, cell)) else cell
-                for cell, row in zip(cells, chunk.rows, strict=True)
-            ]
-        return numbers.read(cells, lambda index: sheet.place(chunk.lines[index]))[:, 0]
-
-    stamps: Numbering[str] = Numbering()
-    names: Numbering[tuple[str, ...]] = Numbering()
-    blocks, records = [], 0
+def read_long(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
+    table = _LongTable(sheet, mapping, context)
     for chunk in sheet.chunks(context):
-        stamps.add(time_texts(chunk, times), chunk.lines)
-        names.add(list(zip(*map(chunk.column, naming), strict=True)), chunk.lines)
-        blocks.append(read_chunk(chunk))
-        records += len(chunk.lines)
-        context.limits.check_shape(1, len(names), sheet.name)
-        if records > context.limits.cells:
-            raise LimitError(f"{sheet.name} has more than the limit of {context.limits.cells:,} records.")
-    if not records:
-        raise TmdashError(f"{sheet.name} has a header but no readings.")
-
-    flows, renumbering = _flows(names, sheet)
-    nodes = {node for flow in flows for node in flow.split(ARROW)}
-    if len({node.casefold() for node in nodes}) < len(nodes):
-        context.note("Some names differ only in their capitals. They count as different nodes.")
-    flow_codes = renumbering[names.codes()]
-    lines = stamps.lines
-    timeline, codes = timeline_of(
-        list(stamps), stamps.codes(), flow_codes, lambda at: sheet.place(lines[at]), context
-    )
-    units = numbers.units * len(flows)
-    return Readings(
-        f"long table ({sheet.kind})", timeline, codes, flows, units, np.concatenate(blocks), flow_codes
-    )
+        table.add(chunk)
+    return table.readings()
 
 
-def _naming_columns(sheet: Sheet, context: Context) -> list[int]:
-    """Those of the origin and the destination, or the one of the flow."""
-    options = context.options
-    origin = find_column(sheet.header, "origin", options.origin_column, sheet.name)
-    destination = find_column(sheet.header, "destination", options.destination_column, sheet.name)
-    if origin is not None and destination is not None:
-        return [origin, destination]
-    if origin is None and destination is None and (flows := candidates(sheet.header, "flow")):
-        return flows[:1]
-    role = "origin" if origin is None else "destination"
-    problem = f"{sheet.name} looks like a long table, but none of {some(sheet.header)} is plainly the {role}."
-    raise OptionNeededError(problem, f"{role}_column", "NAME")
+class _LongTable:
+    def __init__(self, sheet: Sheet, mapping: Mapping, context: Context) -> None:
+        self._sheet, self._mapping, self._context = sheet, mapping, context
+        headings = [name_in(sheet.heading(index)) for index in mapping.values]
+        value_names, spellings = names_and_units(headings, sheet)
+        stated = stated_units(value_spellings(spellings, mapping.values, sheet), sheet, context)
+        self._numbers = Numbers(context, sheet.delimiter, stated, bool(sheet.export), sheet.sample)
+        self._series = Series(sheet, mapping, value_names, context)
+        self._events = sheet.producer.events or (bool(mapping.pair) and _has_port_numbers(sheet))
+        self._stamps: Numbering[str] = Numbering()
+        self._ends: Numbering[str] = Numbering()
+        self._names: Numbering[tuple[str, ...]] = Numbering()
+        self._values: list[Floats] = []
+        self._details: list[Hashes] = []
+        self._records = self._empty = 0
 
-
-def _value_column(sheet: Sheet, taken: list[int], context: Context) -> int:
-    header = ["" if index in taken else name for index, name in enumerate(sheet.header)]
-    chosen = context.options.value_column or (header[2] if sheet.export and len(header) > 2 else None)
-    found = find_column(header, "value", chosen, sheet.name)
-    others = [index for index, name in enumerate(header) if name]
-    if found is None and len(others) != 1:
-        problem = f"In the header of {sheet.name}, none of {some(sheet.header)} is plainly the traffic."
-        raise OptionNeededError(problem, "value_column", "NAME")
-    return others[0] if found is None else found
-
-
-def _flows(names: Numbering[tuple[str, ...]], sheet: Sheet) -> tuple[list[str], Codes]:
-    """The labels, and for each distinct spelling the number of its label."""
-    labels = []
-    for cells, line in zip(names, names.lines, strict=True):
-        nodes = [name_in(cell) for cell in cells]
-        if not all(nodes):
-            raise TmdashError(
-                f"{sheet.place(line)} does not name its flow: an origin or a destination is empty."
+    def add(self, chunk: Chunk) -> None:
+        mapping, limits, name = self._mapping, self._context.limits, self._sheet.name
+        self._records += len(chunk.lines) * len(mapping.values)
+        if self._records > limits.cells:
+            raise LimitError(f"{name} has more than the limit of {limits.cells:,} records.")
+        chunk = self._series.wanted(chunk)
+        if not chunk.lines:
+            return
+        chunk, values = self._without_empty_records(chunk, self._read_values(chunk))
+        if not chunk.lines:
+            return
+        if mapping.sampling is not None:
+            values *= sampling_rates(chunk, mapping.sampling, self._sheet, self._context)[:, None]
+        self._values.append(values)
+        times = time_texts(chunk, mapping.times) if mapping.times else [mapping.time_in_name] * len(values)
+        self._stamps.add(times, chunk.lines)
+        self._names.add(self._series.keys(chunk), chunk.lines)
+        limits.check_shape(1, len(self._names), name)
+        if mapping.end is not None:
+            self._ends.add(chunk.column(mapping.end), chunk.lines)
+        if mapping.details:
+            self._details.append(
+                np.fromiter(map(hash, map(itemgetter(*mapping.details), chunk.rows)), np.int64)
             )
-        labels.append(pair_label(*nodes) if len(nodes) == 2 else nodes[0])
-    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
-    verbatim = bool(sheet.export) or len(next(iter(names))) == 2
-    return flow_labels(list(numbers), sheet.name, verbatim), np.array(
-        [numbers[label] for label in labels], np.int32
+
+    def _read_values(self, chunk: Chunk) -> Floats:
+        columns, unit = self._mapping.values, self._mapping.unit
+        if unit is not None and not self._context.options.unit:
+            # Unlike units are better explained by the fields that they belong to.
+            self._series.check_quantities([*self._names, *set(self._series.keys(chunk))])
+            cells = [
+                f"{row[index]} {row[unit]}" if re.search(r"\d", row[index]) else row[index]
+                for row in chunk.rows
+                for index in columns
+            ]
+        elif len(columns) == 1:
+            cells = chunk.column(columns[0])
+        else:
+            cells = [row[index] for row in chunk.rows for index in columns]
+        return self._numbers.read(cells, lambda index: self._sheet.place(chunk.lines[index // len(columns)]))
+
+    def _without_empty_records(self, chunk: Chunk, values: Floats) -> tuple[Chunk, Floats]:
+        """A record that says "no data" is no flow. A poll without a value is a gap, and stays."""
+        if (values > 0).all():
+            return chunk, values
+        empty = np.asarray(np.isnan(values).all(axis=1))
+        idle = np.flatnonzero(~np.nan_to_num(values).any(axis=1))
+        nameless = np.zeros(len(values), bool)
+        nameless[idle] = [self._series.is_nameless(chunk.rows[row]) for row in idle]
+        empty = nameless | (empty & self._events)
+        if not empty.any():
+            return chunk, values
+        self._empty += int(empty.sum())
+        return chunk.only(~empty), values[~empty]
+
+    def readings(self) -> Readings:
+        sheet, mapping, context = self._sheet, self._mapping, self._context
+        self._series.check_wanted()
+        if not self._values:
+            raise NoReadingsError(f"{sheet.name} has a header but no readings.")
+        if self._empty:
+            context.note(f"Records without data were passed over: {self._empty:,} in {sheet.name}.")
+        keys, key_codes, lines = list(self._names), self._names.codes(), self._stamps.lines
+        self._series.check_quantities(keys)
+        flows, units, numbers = self._series.flows(keys, self._names.lines, self._numbers.units)
+        heading = sheet.heading(mapping.times[0]) if mapping.times else "step"
+        timeline, codes = timeline_of(
+            list(self._stamps),
+            self._stamps.codes(),
+            numbers[:, 0][key_codes],
+            lambda at: sheet.place(lines[at]),
+            context,
+            heading,
+            self._events,
+        )
+        durations = None
+        if mapping.end is not None:
+            timeline, codes, durations = durations_of(
+                list(self._ends),
+                self._ends.codes(),
+                self._ends.lines,
+                timeline,
+                codes,
+                sheet,
+                mapping,
+                context,
+            )
+        width, values = len(mapping.values), np.concatenate(self._values)
+        if mapping.fields and not any(unit.kind for unit in units) and not context.options.unit:
+            own_units = [self._series.field_unit(key) or UNKNOWN for key in keys]
+            values *= np.array([unit.factor for unit in own_units])[key_codes, None]
+            for own_flows, unit in zip(numbers.tolist(), own_units, strict=True):
+                for flow in own_flows:
+                    units[flow] = unit
+        readings = Readings(
+            f"long table ({sheet.kind})",
+            timeline,
+            codes.repeat(width),
+            flows,
+            units,
+            values.ravel(),
+            numbers[key_codes].ravel(),
+            durations=None if durations is None else durations.repeat(width),
+            details=np.concatenate(self._details).repeat(width) if self._details else None,
+            events=self._events,
+            adds=sheet.producer.adds or self._events,
+        )
+        return (
+            _without_silent_replies(readings, self._series.reverse) if any(self._series.reverse) else readings
+        )
+
+
+def _has_port_numbers(sheet: Sheet) -> bool:
+    """Those of TCP and UDP, which only flow records have."""
+    return any(sheet.sample[0][index].isdecimal() for index in candidates(sheet.header, "port"))
+
+
+def _without_silent_replies(readings: Readings, reverse: list[bool]) -> Readings:
+    """A record whose way back is empty does not make that way a flow."""
+    replies = np.tile(reverse, len(readings.values) // len(reverse))
+    keep = (readings.values > 0) | (~replies & ~np.isnan(readings.values))
+    if not keep.any():
+        return readings
+    used, flow_codes = np.unique(np.asarray(readings.flow_codes)[keep], return_inverse=True)
+    return replace(
+        readings.only(keep),
+        flows=[readings.flows[number] for number in used],
+        units=[readings.units[number] for number in used],
+        flow_codes=flow_codes.astype(np.int32),
     )

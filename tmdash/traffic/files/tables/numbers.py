@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -12,7 +12,7 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.units import UNKNOWN, Kind, Unit, chosen_unit, parse_unit
+from tmdash.traffic.files.units import UNKNOWN, Kind, Unit, chosen_unit, is_unit, parse_unit
 
 Place = Callable[[int], str]
 """Says where in the file the cell with this index is."""
@@ -39,6 +39,7 @@ _CELL = re.compile(
     r"\)?\s*(?P<unit>[^\W\d][^\d]{0,20})?"
 )
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_PLAINLY_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3}( \D+)?|(?!\1)[.,]\d+( \D+)?)")
 _WELL_FORMED = {
     mark: re.compile(
         rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}{_SPACES}][0-9]{{2,3}})*[{other}{_SPACES}][0-9]{{3}})([{mark}][0-9]*)?"
@@ -53,8 +54,20 @@ _MULTIPLES = {"k": 1e3, "K": 1e3, "Mil": 1e6, "Bil": 1e9, "Tri": 1e12, "M": 1e6,
 _PREFIXED = re.compile(rf"({'|'.join(_MULTIPLES)})?(.*)")
 
 
-def looks_numeric(cell: str) -> bool:
+def is_address(cell: str) -> bool:
+    """192.0.2.1 is no number, though 192.168.100.200 may be one with its thousands marked."""
+    return bool(re.fullmatch(r"\d{1,3}(\.\d{1,3}){3}", cell)) and not re.fullmatch(r"\d+(\.\d{3})+", cell)
+
+
+def is_reading(cell: str) -> bool:
+    """Whether it is a number, perhaps with a unit that stands close to it."""
     match = _CELL.fullmatch(cell)
+    unit = match and match["unit"]
+    return looks_numeric(cell) or bool(unit and (is_unit(unit) or unit in _MULTIPLES))
+
+
+def looks_numeric(cell: str) -> bool:
+    match = None if is_address(cell) else _CELL.fullmatch(cell)
     if match and match["unit"]:
         return f" {match['unit']}" in cell or "/" in cell or cell.lower().endswith("ps")
     return bool(match) or cell.lower() in MISSING
@@ -69,6 +82,8 @@ class Numbers:
     stated: list[Unit | None]
     """Each column's unit according to the header or the user."""
     negatives_allowed: bool = False
+    neighbours: Sequence[list[str]] = ()
+    """Whole rows, whose other columns may show the decimal mark."""
     units: list[Unit] = field(init=False)
     _mark: str | None = field(init=False)
     _families: list[str | None] = field(init=False)
@@ -135,6 +150,9 @@ class Numbers:
         index, mark = doubtful
         if ungrouped or (mark == "." and self.delimiter != ";"):
             return str(mark)
+        for cell in (cell for row in self.neighbours for cell in row[:60]):
+            if grouped := _PLAINLY_GROUPED.fullmatch(cell):
+                return "." if grouped[1] == "," else ","
         problem = f"{place(index)}: in {quoted(cells[index])} the {mark!r} could mark decimals or thousands."
         raise OptionNeededError(problem, "decimal")
 
@@ -151,9 +169,7 @@ class Numbers:
             column, suffix = index % columns, match["unit"]
             number = self._number(match)
             if math.isnan(number):
-                name = "comma" if self._mark == "," else "point"
-                problem = f"{place(index)}: {quoted(cell)} is not a number with a decimal {name}."
-                raise OptionNeededError(problem, "decimal")
+                raise self._malformed(cell, match, place(index))
             if suffix is None:
                 unit, family = self.stated[column] or UNKNOWN, self._family(self.stated[column])
             else:
@@ -166,6 +182,13 @@ class Numbers:
             scale = (self.stated[column] or UNKNOWN).factor if suffix and not unit.kind else 1
             values[index] = number * unit.factor * scale
         return values.reshape(-1, columns)
+
+    def _malformed(self, cell: str, match: re.Match[str], place: str) -> TmdashError:
+        name, other_name, other = ("comma", "point", ".") if self._mark == "," else ("point", "comma", ",")
+        if not _WELL_FORMED[other].fullmatch(match["digits"]):
+            return TmdashError(f"{place}: {quoted(cell)} is not a number.")
+        problem = f"{place}: {quoted(cell)} is not a number with a decimal {name}."
+        return OptionNeededError(problem, "decimal", other_name)
 
     def _number(self, match: re.Match[str]) -> float:
         digits = match["digits"]
@@ -193,8 +216,10 @@ class Numbers:
     def _expect(self, column: int, family: str, cell: str, place: str) -> None:
         if self._families[column] is not None:
             problem = f"{place}: {quoted(cell)} is not in the same kind of unit as the cells above it."
-            if {family, self._families[column]} in ({"", "RATE"}, {"", "VOLUME"}):
-                raise OptionNeededError(problem, "unit", "UNIT, for the cells that state none")
+            families = {family, self._families[column]}
+            if families in ({"", "RATE"}, {"", "VOLUME"}) and not self.context.options.unit:
+                problem += " Give the unit of the cells that state none."
+                raise OptionNeededError(problem, "unit", "bit/s" if "RATE" in families else "bytes")
             raise TmdashError(problem)
         self._families[column] = family
 

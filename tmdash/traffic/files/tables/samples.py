@@ -5,15 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tmdash.arrays import Floats
-from tmdash.traffic.files.context import Context
-from tmdash.traffic.files.options import OptionNeededError
+from tmdash.arrays import Bools, Floats
 from tmdash.traffic.files.tables.numbers import Place
-from tmdash.traffic.files.tables.stamps import parse_stamps
-from tmdash.traffic.files.tables.zones import both_readings, chosen_start, second_pass
 from tmdash.traffic.files.units import Unit
 
 Codes = NDArray[np.int32]
+Hashes = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +22,12 @@ class Timeline:
     """They named no zone, and neither did the user."""
     interval: int | None = None
     """What the file states."""
+    ending: bool = False
+    """Each time ends its interval."""
+    tick: float = 0
+    """For times that count from some beginning: the seconds that one count stands for. Else 0."""
+    zero: float = 0
+    """For such times, that beginning in seconds since 1970."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,38 +43,24 @@ class Readings:
     flow_codes: Codes | None = None
     exported: bool = False
     """tmdash wrote it, so it needs no second look."""
+    durations: Floats | None = None
+    """The seconds that each record lasts from its time on."""
+    details: Hashes | None = None
+    """For each record, a hash of the unused cells that could tell it from another of its flow and time."""
+    events: bool = False
+    """The records are flow records or packets, and no polls."""
+    adds: bool = False
+    """Equal records in one file are more traffic."""
+    namers: tuple[str, ...] = ()
+    """Headings of the columns that could tell two rows of one time apart, for advice."""
 
-
-def timeline_of(
-    texts: list[str], codes: Codes, flows: Codes | None, place: Place, context: Context
-) -> tuple[Timeline, Codes]:
-    """The times of records that refer to `texts` by `codes`, and the codes into that timeline."""
-    stamps = parse_stamps(texts, place, context)
-    if stamps.relative:
-        steps = np.diff(np.unique(stamps.seconds))
-        counted = (stamps.seconds - stamps.seconds.min()) / (np.median(steps) if steps.size else 1)
-        timeline = counted_timeline(
-            counted, place, f"{place(0)}: {texts[0]!r} counts steps, but is no date.", context
+    def only(self, keep: Bools) -> "Readings":
+        """Some of the records."""
+        return replace(
+            self,
+            time_codes=self.time_codes[keep],
+            values=self.values[keep],
+            flow_codes=None if self.flow_codes is None else self.flow_codes[keep],
+            durations=None if self.durations is None else self.durations[keep],
+            details=None if self.details is None else self.details[keep],
         )
-        return timeline, codes
-    first, second = both_readings(stamps, place, context)
-    timeline = Timeline(first, place, bool(stamps.local.any()) and not context.options.timezone)
-    if (first == second).all():
-        return timeline, codes
-    context.note(
-        "The clocks go back once or more. The order of the rows tells the repeated hour's times apart."
-    )
-    codes = codes.copy()
-    codes[second_pass(first, second, codes, flows, place)] += len(texts)
-    used, renumbered = np.unique(codes, return_inverse=True)
-    seconds = np.concatenate([first, second])[used]
-    return replace(
-        timeline, seconds=seconds, place=lambda at: place(used[at] % len(texts))
-    ), renumbered.astype(np.int32)
-
-
-def counted_timeline(steps: Floats, place: Place, problem: str, context: Context) -> Timeline:
-    interval = context.options.interval_seconds
-    if interval is None:
-        raise OptionNeededError(problem, "interval", "5min")
-    return Timeline(chosen_start(context).astype(float) + steps * interval, place, interval=interval)

@@ -1,18 +1,18 @@
 """A table as rows of text, and where in it the header is."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from operator import itemgetter
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, NotTrafficError
-from tmdash.traffic.files.tables.columns import is_time_name
-from tmdash.traffic.files.tables.numbers import looks_numeric
+from tmdash.traffic.files.context import Context, NoReadingsError
+from tmdash.traffic.files.tables.columns import is_named
+from tmdash.traffic.files.tables.headers import Header, find_header, is_comment, trimmed
+from tmdash.traffic.files.tables.producers import UNKNOWN_PRODUCER, Producer, producer_of
 from tmdash.traffic.files.tables.stamps import looks_like_date
-from tmdash.traffic.files.units import is_unit, split_unit
+from tmdash.traffic.files.units import unit_in
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -22,7 +22,10 @@ OPENING_ROWS = 60
 CHUNK_CELLS = 200_000
 # The first chunk is large, as it decides the decimal mark. Small ones spare the garbage collector.
 LATER_CHUNK_ROWS = 500
-_FOOTERS = {"total", "totals", "sum", "average", "mean", "min", "max"}
+# nfdump ends a table with the word Summary, a row of headings and a row of totals.
+SUMMARY_LINES = 2
+_FOOTER = re.compile(r"(totals?|sums?|averages?|mean|min|max)( \(.*\))?:?", re.IGNORECASE)
+_SUMMARY = re.compile(r"Summary\b|No match(ed|ing) flows")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Chunk:
     def column(self, index: int) -> list[str]:
         return list(map(itemgetter(index), self.rows))
 
+    def only(self, keep: Iterable[bool]) -> "Chunk":
+        kept = list(keep)
+        return Chunk(list(compress(self.lines, kept)), list(compress(self.rows, kept)))
+
 
 @dataclass
 class Sheet:
@@ -41,15 +48,26 @@ class Sheet:
     rows: Iterator[Row]
     delimiter: str = ""
     header: list[str] = field(default_factory=list)
-    """Empty if there is none."""
+    """Empty if there is none. A format that knows its header gives it, and `rows` is then all data."""
     titles: list[str] = field(default_factory=list)
     """The lines above the header."""
     sample: list[list[str]] = field(default_factory=list)
     """The first rows of data."""
     width: int = 0
+    producer: Producer = UNKNOWN_PRODUCER
+    interval: int | None = None
+    """What the file states."""
+    path: str = ""
+    """The file's name after those of its folders."""
+    one_of_several: bool = False
+    _summary_line: int = 0
 
     def place(self, line: int) -> str:
         return f"{self.name}, {'line' if self.delimiter else 'row'} {line}"
+
+    def heading(self, index: int) -> str:
+        """A column without one goes by its number."""
+        return (self.header[index] if self.header else "") or str(index + 1)
 
     @property
     def export(self) -> dict[str, str]:
@@ -59,35 +77,27 @@ class Sheet:
 
     @property
     def title_unit(self) -> str:
-        words = re.findall(r"[^\s()\[\],;:=]+", " ".join(self.titles))
-        units = {word for word in words if split_unit(word) == ("", word)}
-        return self.export.get("unit") or (units.pop() if len(units) == 1 else "")
+        # A label or a line about the unit goes before a title that merely mentions one.
+        labels = [title for title in self.titles if re.match(r"\W*(vertical label|units?\b)", title.lower())]
+        return self.export.get("unit") or unit_in(*labels) or unit_in(*self.titles)
 
     def find_header(self, context: Context) -> None:
         filled_rows = (row for row in self.rows if any(map(str.strip, row[1])))
         opening = [(line, [cell.strip() for cell in row]) for line, row in islice(filled_rows, OPENING_ROWS)]
-        if not opening:
-            raise NotTrafficError(f"{self.name} is empty.")
         rows = [row for _, row in opening]
-        found = _header_index(rows, context.options.time_column)
-        first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
-        if found is not None:
-            self.header, first = _trimmed(rows[found]), found + 1
-            if first < len(rows) and _is_unit_row(rows[first]):
-                units = chain((cell.strip("()[]") for cell in rows[first]), [""] * len(self.header))
-                self.header = [
-                    f"{a} ({b})" if is_unit(b) else a for a, b in zip(self.header, units, strict=False)
-                ]
-                first += 1
-        elif first is None:
-            raise NotTrafficError(
-                f"{self.name} is not a table of traffic: no row of times or numbers is in it."
-            )
-        self.titles = [" ".join(row).strip() for row in rows[: first if found is None else found]]
-        data = [row for row in rows[first:] if not _is_comment(row)]
+        if not rows and not self.header:
+            raise NoReadingsError(f"{self.name} is empty.")
+        # What follows a summary says nothing of the table's shape.
+        rows = rows[: next((at for at, row in enumerate(rows) if at and _SUMMARY.match(row[0])), None)]
+        header = Header(self.header, 0, 0) if self.header else find_header(rows, self.name, context)
+        self.header, first = header.names, header.first_data
+        self.titles += [" ".join(row).strip() for row in rows[: header.top]]
+        if self.producer is UNKNOWN_PRODUCER:
+            self.producer = producer_of(self.header, self.titles)
+        data = [row for row in rows[first:] if not self._is_aside(row) and not self._is_footer(row)]
         if not data:
-            raise TmdashError(f"{self.name} has a header but no readings.")
-        self.width = len(self.header) or max(len(_trimmed(row)) for row in data)
+            raise NoReadingsError(f"{self.name} has a header but no readings.")
+        self.width = len(self.header) or max(len(trimmed(row)) for row in data)
         self.sample = [(row + [""] * self.width)[: self.width] for row in data]
         self.rows = chain(opening[first:], self.rows)
 
@@ -96,7 +106,9 @@ class Sheet:
         width, first_heading = self.width, self.header[:1]
 
         def usual(first_cell: str) -> bool:
-            return first_cell[:1].isdigit() and [first_cell] != first_heading
+            cell = first_cell.strip()
+            odd = cell.startswith("#") or _FOOTER.fullmatch(cell) or _SUMMARY.match(cell)
+            return bool(cell) and not odd and [cell] != first_heading
 
         size = max(CHUNK_CELLS // width, 1)
         while batch := list(islice(self.rows, size)):
@@ -104,22 +116,21 @@ class Sheet:
             lines, rows = map(list, zip(*batch, strict=True))
             if set(map(len, rows)) == {width} and all(map(usual, set(map(itemgetter(0), rows)))):
                 yield Chunk(lines, rows)
-            elif kept := [
-                row
-                for row in batch
-                if (len(row[1]) == width and usual(row[1][0])) or self._mend(row, context)
-            ]:
+            elif kept := [row for row in batch if self._mend(row, context)]:
                 yield Chunk([line for line, _ in kept], [row for _, row in kept])
 
     def _mend(self, numbered: Row, context: Context) -> bool:
         """Fit a row to the table's width, and say whether it holds data."""
         line, row = numbered
-        if not any(map(str.strip, row)) or _is_comment(row):
+        if not any(map(str.strip, row)) or self._is_aside(row):
             return False
-        if self.header and row[0].strip() == self.header[0] and _trimmed(row) == self.header:
-            return False
-        if row[0].strip().lower().rstrip(":") in _FOOTERS and self.header and is_time_name(self.header[0]):
+        if self._is_footer(row):
             context.note(f"The row {row[0].strip()!r} is no interval, and was passed over.")
+            return False
+        if _SUMMARY.match(row[0]) and len(trimmed(row)) < self.width:
+            self._summary_line = line
+        if self._summary_line and line <= self._summary_line + SUMMARY_LINES and not looks_like_date(row[0]):
+            context.note("The summary below the table was passed over.")
             return False
         if len(row) < self.width or any(map(str.strip, row[self.width :])):
             raise TmdashError(
@@ -129,47 +140,11 @@ class Sheet:
         del row[self.width :]
         return True
 
+    def _is_aside(self, row: list[str]) -> bool:
+        """A comment, the header once more, or a remark of the producer's."""
+        if self.header and row[0].strip() == self.header[0] and trimmed(row) == self.header:
+            return True
+        return is_comment(row) or bool(self.producer.aside and re.search(self.producer.aside, " ".join(row)))
 
-def _trimmed(row: list[str]) -> list[str]:
-    return row[: max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)]
-
-
-def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("#") and not any(map(looks_numeric, filter(None, row[1:])))
-
-
-def _is_data(row: list[str]) -> bool:
-    cells = [cell for cell in row[:40] if cell]
-    dated = len(cells) > 1 and any(map(looks_like_date, cells)) and any(map(looks_numeric, cells))
-    return dated or all(looks_numeric(cell) or looks_like_date(cell) for cell in cells)
-
-
-def _is_unit_row(row: list[str]) -> bool:
-    return (
-        any(row[1:])
-        and all(is_unit(cell.strip("()[]")) for cell in row[1:] if cell)
-        and not looks_like_date(row[0])
-    )
-
-
-def _header_index(rows: list[list[str]], time_column: str | None) -> int | None:
-    widths = [len(_trimmed(row)) for row in rows]
-    width = Counter(reversed(widths)).most_common(1)[0][0]
-    unnamed = None
-    for index, row in enumerate(rows):
-        below = rows[index + 1 : index + 2]
-        if widths[index] < max(width, 2) or (row[0].startswith("#") and widths[index] > width):
-            continue
-        timed = any(is_time_name(cell) or (cell and cell == time_column) for cell in row)
-        if timed and not any(map(looks_like_date, row[:40])):
-            return index
-        # As pandas writes an array: columns 0, 1, 2, and perhaps an index without a name.
-        counting = width > 2 and [cell for cell in row if cell] == [
-            str(n) for n in range(sum(map(bool, row)))
-        ]
-        if counting or (not row[0] and below and looks_like_date(below[0][0]) and index == 0):
-            return index
-        if _is_data(row):
-            break
-        unnamed = index
-    return unnamed
+    def _is_footer(self, row: list[str]) -> bool:
+        return bool(_FOOTER.fullmatch(row[0].strip()) and self.header and is_named(self.header[0], "time"))

@@ -13,7 +13,7 @@ from tmdash.arrays import Bools, Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.numbers import Place
+from tmdash.traffic.files.tables.numbers import Place, is_address
 
 DAY = 86400
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -22,6 +22,10 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d.])(.*)")
 _OTHER_DATE = re.compile(
     rf"\d{{8}}T\d{{4}}.*|(\w+,? )?(\d\d?\w*[-. ]+{_MONTH}|{_MONTH} +\d\d?\w*)[-, ]+.*\d\d.*", re.IGNORECASE
 )
+# 2024-03-04-00-05, 2024-03-04_0005 and 20240304-000500, as in files' names.
+_DASHED = re.compile(r"(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-_T .:](\d\d)[-_.h]?(\d\d)(?:[-_.]?(\d\d))?(Z?)")
+# R's chron puts a time in brackets, PRTG adds the end of the interval, and Go names the zone twice.
+_WRAPPED = re.compile(r"\((.*)\)|(.*\d:\d\d(?: ?[AaPp][Mm])?) [-–] .*\d:\d\d.*|(.* [-+]\d{4}) [A-Z]{3,5}")
 _NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d+)?")
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 # Only abbreviations with one meaning: CST, IST and BST have several.
@@ -48,16 +52,37 @@ class Stamps:
     """Since 1970: in UTC, or on the wall clock where `local`."""
     local: Bools
     relative: bool = False
-    """The numbers only count steps."""
+    """The numbers count steps or seconds from some beginning, and `seconds` holds them as they are."""
 
 
 def looks_like_date(cell: str) -> bool:
-    return any(form.fullmatch(cell) for form in (_YEAR_FIRST, _YEAR_LAST, _OTHER_DATE))
+    if len(cell) > 100:
+        return False
+    text = _usual_form(cell)
+    return any(form.fullmatch(text) for form in (_YEAR_FIRST, _YEAR_LAST, _OTHER_DATE)) and not is_address(
+        text
+    )
+
+
+def looks_like_time(cell: str) -> bool:
+    """A date, or a number that could be an epoch time of this century."""
+    return looks_like_date(cell) or bool(re.fullmatch(r"1\d{9}(\d{3}){0,3}([.,]\d*)?", cell))
+
+
+def _usual_form(text: str) -> str:
+    if len(text) > 100 or _NUMBER.fullmatch(text):
+        return text
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[wrapped.lastindex or 0]
+    if dashed := _DASHED.fullmatch(text):
+        year, month, day, hour, minute, second, zone = dashed.groups()
+        return f"{year}-{month}-{day}T{hour}:{minute}:{second or '00'}{zone}"
+    return text
 
 
 def looks_like_epoch(cells: list[str]) -> bool:
     """Whether a column without a name steps evenly through plausible times."""
-    if len(cells) < 3 or not all(re.fullmatch(r"1\d{9}(\d{3})?(\.0*)?", cell) for cell in cells):
+    if len(cells) < 3 or not all(re.fullmatch(r"1\d{9}(\d{3}){0,3}(\.0*)?", cell) for cell in cells):
         return False
     steps = np.diff([float(cell) for cell in cells])
     usual = np.median(steps)
@@ -65,7 +90,7 @@ def looks_like_epoch(cells: list[str]) -> bool:
 
 
 def parse_stamps(texts: list[str], place: Place, context: Context) -> Stamps:
-    texts = [text.strip() for text in texts]
+    texts = [_usual_form(text.strip()) for text in texts]
     if _NUMBER.fullmatch(texts[0]):
         return _numeric(texts, place)
     doubtful = next((index for index, text in enumerate(texts) if _YEAR_LAST.fullmatch(text)), None)
@@ -93,6 +118,9 @@ def _numeric(texts: list[str], place: Place) -> Stamps:
         with suppress(ValueError):
             return _stamps([datetime.strptime(text, form) for text in texts])
     numbers = np.array([float(text.replace(",", ".")) for text in texts])
+    if (numbers > 1e20).any():
+        index = int(numbers.argmax())
+        raise TmdashError(f"{place(index)}: {quoted(texts[index])} is not a time.")
     usual, local = np.median(numbers), np.ones(len(texts), bool)
     for per_second in (1, 1e3, 1e6, 1e9):
         if _EPOCH_SECONDS[0] <= usual / per_second < _EPOCH_SECONDS[1]:
@@ -140,13 +168,22 @@ def _parse(text: str, order: str, place: Place, index: int, context: Context) ->
     def zone(name: str | None, offset: int | None) -> int | None:
         if offset is None and name and name not in _HOURS_EAST and not context.options.timezone:
             problem = f"{place(index)}: the zone {name} in {quoted(text)} has no single meaning."
-            raise OptionNeededError(problem, "timezone", "Region/City")
+            raise OptionNeededError(problem, "timezone", "Europe/Berlin")
         return 3600 * _HOURS_EAST[name] if offset is None and name in _HOURS_EAST and name else offset
 
-    with suppress(parser.ParserError, OverflowError), warnings.catch_warnings(action="ignore"):
-        # dateutil would swap an impossible month for the day, and reads GMT+1 as an hour west.
-        if match and not 1 <= int(rewritten[5:7]) <= 12:
-            raise parser.ParserError(text)
-        if looks_like_date(text):
-            return parser.parse(re.sub(r"(GMT|UTC)(?=[-+])| \(.*\)$", "", rewritten.upper()), tzinfos=zone)
+    # dateutil would swap an impossible month for the day.
+    impossible = match and not 1 <= int(rewritten[5:7]) <= 12
+    try:
+        if looks_like_date(text) and not impossible:
+            # It also reads GMT+1 as an hour west.
+            plainer = re.sub(r"(GMT|UTC)(?=[-+])| \(.*\)$", "", rewritten.upper())
+            with warnings.catch_warnings(action="ignore"):
+                time = parser.parse(plainer, tzinfos=zone)
+            # An offset of a day or more fails only when it is used.
+            time.utcoffset()
+            return time
+    except OptionNeededError:
+        raise
+    except (ValueError, ArithmeticError):
+        pass
     raise TmdashError(f"{place(index)}: {quoted(text)} is not a time.")

@@ -17,6 +17,7 @@ from tmdash.traffic.files.tables.stamps import DAY, Stamps, parse_stamps
 
 DEFAULT_START = np.datetime64("2001-01-01T00:00:00")
 _EPOCH = datetime(1970, 1, 1)
+_EARLIEST, _LATEST = ((datetime(year, 1, 1) - _EPOCH).total_seconds() for year in (1900, 2200))
 
 
 def chosen_zone(context: Context) -> tzinfo:
@@ -55,13 +56,17 @@ def both_readings(stamps: Stamps, place: Place, context: Context) -> tuple[Float
     zone = chosen_zone(context)
     if stamps.local.any():
         context.note(f"Times that name no zone are in {zone}.")
+    if (impossible := (stamps.seconds < _EARLIEST) | (stamps.seconds > _LATEST)).any():
+        raise TmdashError(
+            f"{place(int(impossible.argmax()))}: the time is not between the years 1900 and 2200."
+        )
     first, second = stamps.seconds.copy(), stamps.seconds.copy()
     for index in np.flatnonzero(stamps.local).tolist() if zone is not UTC else []:
         wall = (_EPOCH + timedelta(seconds=stamps.seconds[index])).replace(tzinfo=zone)
         first[index], second[index] = wall.timestamp(), wall.replace(fold=1).timestamp()
         if first[index] > second[index]:
             problem = f"{place(index)}: the clocks in {zone} skipped {wall:%Y-%m-%d %H:%M}."
-            raise OptionNeededError(problem, "timezone", "UTC", "Region/City")
+            raise OptionNeededError(problem, "timezone", "UTC")
     return first, second
 
 

@@ -1,0 +1,263 @@
+"""Where in a table's first rows the header is, and what it calls each column."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from tmdash.traffic.files.context import Context, NotTrafficError, some
+from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.tables.columns import DIRECTIONS, is_named, node_kind
+from tmdash.traffic.files.tables.labels import pair_label
+from tmdash.traffic.files.tables.numbers import is_address, looks_numeric
+from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_epoch, looks_like_time
+from tmdash.traffic.files.units import is_unit
+
+Cells = list[str]
+MOST_LEVELS = 4
+FEWEST_ROWS_TO_COMPARE = 8
+
+
+@dataclass(frozen=True)
+class Header:
+    names: Cells
+    """Empty if the table has no header."""
+    top: int
+    """The rows above this one are titles."""
+    first_data: int
+
+
+def find_header(rows: list[Cells], name: str, context: Context) -> Header:
+    if header := _times_across(rows) or _levels(rows):
+        return header
+    found = _header_index(rows, context.options.time_column)
+    if found is not None:
+        return _with_units(rows, found)
+    first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
+    if first is None and all(map(_has_text_and_numbers, rows)):
+        return Header([], 0, 0)
+    if first is None:
+        raise NotTrafficError(f"{name} is not a table of traffic: no row of times or numbers is in it.")
+    if first and _lacks_first_heading(trimmed(rows[first - 1]), rows[first:]):
+        return Header(["", *trimmed(rows[first - 1])], first - 1, first)
+    if _numbers_are_headings(rows[first:], name, context):
+        return Header(trimmed(rows[first]), first, first + 1)
+    return Header([], first, first)
+
+
+def trimmed(row: Cells) -> Cells:
+    return row[: max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)]
+
+
+def is_comment(row: Cells) -> bool:
+    return row[0].startswith("#") and not any(map(looks_numeric, filter(None, row[1:])))
+
+
+def first_time_heading(row: Cells) -> int | None:
+    """Where the times begin, in the header of a table that has a column for each time."""
+    for first in range(min(len(row) - 1, 6)):
+        times = trimmed(row)[first:]
+        if len(times) > 1 and (all(map(looks_like_date, times)) or looks_like_epoch(times)):
+            return first
+    return None
+
+
+def _times_across(rows: list[Cells]) -> Header | None:
+    for index, (row, below) in enumerate(pairwise(rows[:12])):
+        first = first_time_heading(row)
+        if first is None or len(below) < len(trimmed(row)):
+            continue
+        names = trimmed(row)
+        short = len(trimmed(below)) == len(names) + 1
+        values = below[first + short :]
+        labelled = first + short > 0 or looks_like_date(row[0])
+        if labelled and all(map(looks_numeric, values)) and not looks_like_epoch(values):
+            return Header([""] * short + names, index, index + 1)
+    return None
+
+
+def _is_data(row: Cells) -> bool:
+    cells = [cell for cell in row[:40] if cell]
+    numbers = sum(map(looks_numeric, cells))
+    if len(cells) > 1 and numbers and any(map(looks_like_date, cells)):
+        return True
+    record = any(map(looks_like_time, cells)) or (numbers and sum(map(is_address, cells)) == 2)
+    return (len(cells) > 2 and bool(record)) or all(
+        looks_numeric(cell) or looks_like_date(cell) for cell in cells
+    )
+
+
+def _header_index(rows: list[Cells], time_column: str | None) -> int | None:
+    widths = [len(trimmed(row)) for row in rows]
+    width = Counter(reversed(widths)).most_common(1)[0][0]
+    above_data: list[int] = []
+    for index, row in enumerate(rows):
+        if widths[index] < max(width, 2) or (row[0].startswith("#") and widths[index] > width):
+            continue
+        timed = any(is_named(cell, "time") or (cell and cell == time_column) for cell in row[:200])
+        # "Time,UTC" above a table of two columns is a title.
+        dated_below = any(
+            looks_like_time(cell) for below in rows[index + 1 : index + 3] for cell in below[:40]
+        )
+        if (
+            timed
+            and not any(map(looks_like_time, row[:40]))
+            and (dated_below or not _has_text_and_numbers(row))
+        ):
+            return index
+        if _numbers_columns(row, width) or (index == 0 and _heads_an_index(row, rows[1:], width)):
+            return index
+        if _is_data(row):
+            # In ams,ber,1500000000 the number may be traffic, and the rows above it readings too.
+            if any(map(looks_like_date, row[:40])) or not _has_text_and_numbers(row) or looks_numeric(row[0]):
+                return above_data[-1] if above_data else None
+            break
+        above_data.append(index)
+    # The header is the last row without numbers that stands above the readings.
+    readings = next((at for at, index in enumerate(above_data) if _has_text_and_numbers(rows[index])), None)
+    return next(reversed(above_data[:readings]), None)
+
+
+def _numbers_columns(row: Cells, width: int) -> bool:
+    """As pandas writes an array: columns 0, 1, 2, and perhaps an index without a name."""
+    filled = [cell for cell in row if cell]
+    return width > 2 and filled == [str(number) for number in range(len(filled))]
+
+
+def _heads_an_index(row: Cells, below: list[Cells], width: int) -> bool:
+    """An empty corner above the rows' names shows a header, even one of numbers."""
+    if row[0] or not below:
+        return False
+    return looks_like_time(below[0][0]) or (all(row[1:width]) and _names_rows(below))
+
+
+def _has_text_and_numbers(row: Cells) -> bool:
+    """As a record without a time has: ams,ber,9000."""
+    cells = trimmed(row)
+    return len(cells) > 1 and looks_numeric(cells[-1])
+
+
+def _names_rows(rows: list[Cells]) -> bool:
+    """Whether the first cells are text, or numbers that rise as an index does."""
+    cells = [row[0] for row in rows]
+    if not any(map(looks_numeric, cells)):
+        return True
+    if not all(re.fullmatch(r"\d+(\.\d+)?", cell) for cell in cells):
+        return False
+    return len(cells) > 2 and all(float(earlier) < float(later) for earlier, later in pairwise(cells))
+
+
+def _with_units(rows: list[Cells], index: int) -> Header:
+    """The header in this row, with the units that the next row may give."""
+    names, below = trimmed(rows[index]), rows[index + 1 : index + 2]
+    names[0] = re.sub(r"^#[:\s]*(?=\w)", "", names[0])
+    if not below or not _is_unit_row(below[0]):
+        return Header(names, index, index + 1)
+    units = [cell.strip("()[]") for cell in below[0]] + [""] * len(names)
+    names = [f"{name} ({unit})" if is_unit(unit) else name for name, unit in zip(names, units, strict=False)]
+    return Header(names, index, index + 2)
+
+
+def _is_unit_row(row: Cells) -> bool:
+    units = [cell.strip("()[]") for cell in row[1:] if cell]
+    return bool(units) and all(map(is_unit, units)) and not looks_like_date(row[0])
+
+
+def _lacks_first_heading(names: Cells, data: list[Cells]) -> bool:
+    """R gives its rows' names no heading, and some versions of Grafana give the times none."""
+    if len(names) < 2 or len(names) + 1 != max(len(trimmed(row)) for row in data) or is_comment(names):
+        return False
+    if is_named(names[0], "time"):
+        return len(data[0]) > 1 and looks_like_time(data[0][1]) and not looks_like_time(data[0][0])
+    counts_rows = all(row[0].isdecimal() and len(row[0]) < 9 for row in data) and _names_rows(data)
+    return looks_like_time(data[0][0]) or counts_rows
+
+
+def _numbers_are_headings(rows: list[Cells], name: str, context: Context) -> bool:
+    """Whether a first row such as 501,502,503 names the columns, as the indexes of interfaces do."""
+    first, layout = trimmed(rows[0]), context.options.layout
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in first) or len(set(first)) < len(first):
+        return False
+    if layout or len(rows) <= FEWEST_ROWS_TO_COMPARE or len(first) < 2:
+        return layout == "wide" and not context.options.time_column
+    try:
+        columns = [[float(row[index] or "nan") for row in rows[1:]] for index in range(len(first))]
+    except (ValueError, IndexError):
+        return False
+    numbers = [int(cell) for cell in first]
+    unlike = [
+        not min(column) / 10 <= number <= 10 * max(column) or not any(map(float.is_integer, column))
+        for number, column in zip(numbers, columns, strict=True)
+    ]
+    if sum(unlike) < 0.8 * len(unlike):
+        return False
+    if len(numbers) < 3 or numbers != sorted(numbers):
+        problem = f"The first row of {name}, {some(first)}, could be a header (wide) or readings (matrix)."
+        raise OptionNeededError(problem, "layout", "wide", "matrix")
+    context.note(f"The first row, {some(first)}, is unlike the rest, and was taken for the header.")
+    return True
+
+
+def _levels(rows: list[Cells]) -> Header | None:
+    """A header of several rows, such as origins above destinations, or ports above In and Out."""
+    first = next((index for index, row in enumerate(rows) if looks_like_time(row[0]) or row[0] == "0"), 0)
+    if first < 2:
+        return None
+    width = max(len(trimmed(row)) for row in rows[first:])
+    # pandas puts the name of the index on a row of its own.
+    index_row = len(trimmed(rows[first - 1])) == 1 and len(rows[first - 1]) >= width
+    bottom = top = first - index_row
+    while top > max(bottom - MOST_LEVELS, 0) and _may_be_level(rows[top - 1], width):
+        top -= 1
+    levels = [row[:width] for row in rows[top:bottom]]
+    if len(levels) < 2 or width < 3 or not all(levels[-1][1:]):
+        return None
+    corners, lowest = [level[0] for level in levels], levels[-1][1:]
+    if len(levels) == 2 and _is_unit_row(levels[1]) and all(levels[0][1:]):
+        return None
+    sided = any(node_kind(corner, "origin") is not None for corner in corners)
+    if not (
+        index_row or sided or not corners[-1] or corners[-1] == corners[-2] or len(set(lowest)) < len(lowest)
+    ):
+        return None
+    filled = [_unmerged(level[1:]) for level in levels]
+    time = next((cell for cell in (rows[first - 1][0], *corners) if is_named(cell, "time")), "")
+    return Header([time, *_joined(corners, filled)], top, first)
+
+
+def _unmerged(cells: Cells) -> Cells:
+    """A merged cell is empty but for its first column."""
+    filled = list(cells)
+    for index in range(1, len(filled)):
+        filled[index] = filled[index] or filled[index - 1]
+    return filled
+
+
+def _may_be_level(row: Cells, width: int) -> bool:
+    fits = len(row) >= width >= len(trimmed(row)) and bool(row[1:2] and row[1])
+    return fits and not row[0].startswith("#") and not any(map(looks_like_date, row[:40]))
+
+
+def _joined(corners: Cells, levels: list[Cells]) -> Cells:
+    units = next((level for level in levels if all(is_unit(cell) and len(cell) > 2 for cell in level)), None)
+    named = [(corner, level) for corner, level in zip(corners, levels, strict=True) if level is not units]
+    if len(named) > 2:
+        named = [(corner, level) for corner, level in named if len(set(level)) > 1] or named
+    if nodes := _origins_and_destinations(named):
+        names = list(map(pair_label, *nodes))
+    else:
+        names = [" ".join(parts) for parts in zip(*(level for _, level in named), strict=True)]
+    return [f"{name} ({unit})" for name, unit in zip(names, units, strict=True)] if units else names
+
+
+def _origins_and_destinations(named: list[tuple[str, Cells]]) -> tuple[Cells, Cells] | None:
+    if len(named) != 2:
+        return None
+    (upper_name, upper), (lower_name, lower) = named
+    if node_kind(upper_name, "destination") is not None and node_kind(lower_name, "origin") is not None:
+        return lower, upper
+    if node_kind(upper_name, "origin") is not None or node_kind(lower_name, "destination") is not None:
+        return upper, lower
+    if is_named(lower_name, "flow") or {cell.lower() for cell in lower} <= DIRECTIONS:
+        return None
+    return (upper, lower) if set(upper) & set(lower) else None

@@ -1,0 +1,118 @@
+"""What is known of the programs that write tables: a row each, over the general guess in mapping.py."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Producer:
+    """Headings are given as patterns, in which case does not matter."""
+
+    name: str = ""
+    marks: tuple[str, ...] = ()
+    """Headings that all stand in its header."""
+    title: str = ""
+    """A pattern that is found in the lines above its header."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The headings for some roles. "reverse" is traffic from the destination back to the origin."""
+    ignored: str = ""
+    """Columns that neither name a flow nor measure it."""
+    aside: str = ""
+    """A pattern that is found in the rows which hold no reading."""
+    unit: str = ""
+    """Of the columns `value` and `reverse`."""
+    stamps: str = "start"
+    events: bool = False
+    """A row is a flow record or a packet, and no poll."""
+    adds: bool = False
+    """Equal rows in one file are more traffic, and a node may be empty."""
+    per_second: bool = False
+    """It keeps rates, even where a label says only "bytes", and pads its ends with unknown values."""
+
+    def find(self, header: Sequence[str], role: str) -> list[int]:
+        return _matching(header, self.columns.get(role, ""))
+
+    def ignores(self, header: Sequence[str]) -> list[int]:
+        return _matching(header, self.ignored)
+
+
+def _matching(header: Sequence[str], pattern: str) -> list[int]:
+    if not pattern:
+        return []
+    return [index for index, name in enumerate(header) if re.fullmatch(pattern, name[:200], re.IGNORECASE)]
+
+
+def _records(name: str, *marks: str, **columns: str) -> Producer:
+    return Producer(name, marks, columns=columns, unit="bytes", events=True, adds=True)
+
+
+UNKNOWN_PRODUCER = Producer()
+RRDTOOL = Producer("rrdtool", stamps="end", per_second=True)
+LABELLED_SERIES = Producer()
+"""Its reader gives the labels as the columns for the role "flow"."""
+MRTG = Producer("MRTG", columns={"value": "in|out"}, unit="byte/s", stamps="end")
+PRODUCERS = (
+    _records("nfdump", "ts", "i?byt", origin="sas?", destination="das?", value="i?byt", reverse="obyt"),
+    _records("nfdump", "firstSeen", "(in)?bytes", value="(in)?bytes", reverse="outBytes"),
+    _records(
+        "nfdump",
+        "(t_)?first",
+        "in_bytes",
+        origin="src[46]_addr",
+        destination="dst[46]_addr",
+        value="in_bytes",
+        reverse="out_bytes",
+    ),
+    _records("SiLK", "sIP", "dIP", "bytes", origin="sIP", destination="dIP"),
+    _records("Argus", "SrcAddr", "SrcBytes", "DstBytes", value="SrcBytes", reverse="DstBytes"),
+    _records("Argus", "SrcAddr", "TotBytes", value="TotBytes"),
+    _records("nProbe", "IPV[46]_SRC_ADDR", "IN_BYTES", value="IN_BYTES", reverse="OUT_BYTES"),
+    _records(
+        "AWS VPC flow logs", "srcaddr", "dstaddr", "log.status", origin="srcaddr", destination="dstaddr"
+    ),
+    _records(
+        "Zeek",
+        "id.orig_h",
+        "id.resp_h",
+        origin="id.orig_h",
+        destination="id.resp_h",
+        value="orig_bytes",
+        reverse="resp_bytes",
+    ),
+    _records("tshark", r"frame\.time\w*", r"frame\.len", value=r"frame\.len"),
+    _records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"),
+    _records("Wireshark", "Time", "Source", "Destination", "Protocol", "Length", value="Length"),
+    Producer("pmacct", ("stamp_inserted", "bytes"), ignored="stamp_updated|event_type|writer_id", adds=True),
+    Producer(
+        "pmacct", ("(peer_)?(src|dst)_(as|ip)|(peer_)?(as|ip)_(src|dst)", "packets", "bytes"), adds=True
+    ),
+    Producer("Cacti", title="(?m)^Vertical Label|^Graph ID", stamps="end", per_second=True),
+    Producer(
+        "PRTG",
+        (r"Date Time ?\(RAW\)",),
+        columns={"value": r"(?!Traffic Total).*\(speed\) ?\(RAW\)"},
+        ignored=r"(?!.*\(speed\)).*\(RAW\)",
+        unit="byte/s",
+    ),
+    Producer(
+        "sysstat",
+        ("interval", "IFACE", "rxkB/s"),
+        columns={"value": "[rt]xkB/s"},
+        ignored="interval",
+        aside="LINUX-RESTART",
+        unit="KiB/s",
+        stamps="end",
+    ),
+    Producer("Zabbix", ("itemid", "clock"), columns={"value": "value(_avg)?"}, ignored="num|ns"),
+    Producer("InfluxDB", ("result", "table", "_time"), ignored="result|table|_start|_stop"),
+)
+
+
+def producer_of(header: Sequence[str], titles: Sequence[str]) -> Producer:
+    for producer in PRODUCERS:
+        if producer.title and re.search(producer.title, "\n".join(titles)):
+            return producer
+        if producer.marks and all(_matching(header[:200], mark) for mark in producer.marks):
+            return producer
+    return UNKNOWN_PRODUCER

@@ -1,0 +1,85 @@
+"""Tables with a row for each flow and a column for each time."""
+
+import numpy as np
+
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.context import Context, NoReadingsError, some
+from tmdash.traffic.files.tables.columns import is_other_quantity, node_kind
+from tmdash.traffic.files.tables.headers import first_time_heading
+from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
+from tmdash.traffic.files.tables.numbers import Numbers
+from tmdash.traffic.files.tables.profile import Column
+from tmdash.traffic.files.tables.samples import Readings
+from tmdash.traffic.files.tables.sheet import Chunk, Sheet
+from tmdash.traffic.files.tables.timelines import counted_timeline, timeline_of
+from tmdash.traffic.files.tables.wide import names_and_units, numbered_flows, stated_units
+from tmdash.traffic.files.units import UNKNOWN
+
+MOST_NAMING_COLUMNS = 5
+
+
+def read_transposed(sheet: Sheet, context: Context) -> Readings:
+    dated = first_time_heading(sheet.header)
+    columns = [
+        Column(index, sheet.header[index] if sheet.header else "", tuple(row[index] for row in sheet.sample))
+        for index in range(min(sheet.width, MOST_NAMING_COLUMNS + 1))
+    ]
+    labelled = [column.is_text or bool(sheet.header and not column.heading) for column in columns]
+    first = dated if dated is not None else [*labelled, False].index(False)
+    naming = [column for column in columns[:first] if not column.numbers_rows] or columns[:first]
+    intervals = sheet.width - first
+    if not intervals:
+        raise TmdashError(f"{sheet.name} has no column of traffic.")
+    numbers = Numbers(context, sheet.delimiter, [None])
+
+    def read_chunk(chunk: Chunk) -> Floats:
+        cells = [cell for row in chunk.rows for cell in row[first:]]
+        values = numbers.read(cells, lambda index: sheet.place(chunk.lines[index // intervals]))
+        return values.reshape(-1, intervals)
+
+    blocks, keys = [], []
+    for chunk in sheet.chunks(context):
+        keys += [[name_in(row[column.index]) for column in naming] for row in chunk.rows]
+        context.limits.check_shape(intervals, len(keys), sheet.name)
+        blocks.append(read_chunk(chunk))
+    if not keys:
+        raise NoReadingsError(f"{sheet.name} has a header but no readings.")
+    headings = _headings(keys, naming)
+    kept = [at for at, name in enumerate(headings) if not _is_no_flow(name)] or list(range(len(keys)))
+    if len(kept) < len(keys):
+        context.note(f"Not flows, and so passed over: the rows {some(list(filter(_is_no_flow, headings)))}.")
+    names, spellings = names_and_units([headings[at] for at in kept], sheet)
+    values, units = np.concatenate(blocks)[kept].T.copy(), numbers.units * len(kept)
+    if not numbers.units[0].kind:
+        units = [unit or UNKNOWN for unit in stated_units(spellings, sheet, context)]
+        values *= [unit.factor for unit in units]
+
+    def place(index: int) -> str:
+        return f"{sheet.name}, column {first + index + 1}"
+
+    codes = np.arange(intervals, dtype=np.int32)
+    if dated is None:
+        timeline = counted_timeline(codes.astype(float), place, f"{sheet.name} has no times.", context)
+    else:
+        timeline, codes = timeline_of(sheet.header[first:], codes, None, place, context)
+    layout = f"{'bare matrix' if dated is None else 'table'} with flows in rows ({sheet.kind})"
+    return Readings(layout, timeline, codes, flow_labels(names, sheet.name, verbatim=False), units, values)
+
+
+def _is_no_flow(name: str) -> bool:
+    return name.lower() in ("total", "sum") or is_other_quantity(name)
+
+
+def _headings(keys: list[list[str]], naming: list[Column]) -> list[str]:
+    if not naming:
+        return numbered_flows(len(keys))
+    origins, destinations = (
+        [at for at, column in enumerate(naming) if node_kind(column.heading, role) is not None]
+        for role in ("origin", "destination")
+    )
+    if len(naming) == 2 and len(origins) == len(destinations) == 1:
+        return [pair_label(key[origins[0]], key[destinations[0]]) for key in keys]
+    if len(naming) == 2 and {key[0] for key in keys} & {key[1] for key in keys}:
+        return [pair_label(*key) for key in keys]
+    return [" ".join(filter(None, key)) or f"flow {number}" for number, key in enumerate(keys, start=1)]
