@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.samples import as_wide_csv, small_week
 from tmdash.workspace.storage.uploads import MOST_BYTES
 
+PAIRS = {"ams,ber": 37_500, "ber,ams": 75_000}
+
 
 def test_upload_correct_save_export_and_remove(visit, server, tmp_path):
     week = small_week()
@@ -56,3 +58,34 @@ def test_a_name_typed_just_before_saving_counts_however_slow_the_page_is(visit, 
     # A click from a script leaves the focus in the box, so Dash has not heard of the name.
     user.page.get_by_role("button", name="Save", exact=True).evaluate("button => button.click()")
     expect(user.page.locator("#transfer-status")).to_contain_text("Open new/")
+
+
+def test_columns_get_their_roles_on_the_page(visit, server, tmp_path):
+    rows = (
+        f"2026-01-05 00:{minute:02},{pair},7,{size}" for minute in (0, 5, 10) for pair, size in PAIRS.items()
+    )
+    (tmp_path / "headless.csv").write_text("\n".join(rows))
+    user = visit(server, "/data", width=390).drawn().upload(tmp_path / "headless.csv")
+    expect(user.card("What was understood")).to_contain_text("no header")
+    expect(user.card("Columns")).to_contain_text("2026-01-05 00:05")
+    for column, role in [(2, "Origin"), (3, "Destination"), (5, "Traffic")]:
+        user.drawn().page.get_by_label(f"Role of Column {column}:").click()
+        user.follow(f"Column {column}: {role}")
+        expect(user.page.get_by_label(f"Role of Column {column}: {role}")).to_be_visible()
+    user.drawn().enter("Unit", "bytes")
+    expect(user.card("What was understood")).to_contain_text("ams→ber")
+    expect(user.page.get_by_role("img", name="a peak of 3 kbit/s")).to_be_visible()
+    assert user.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_question_is_answered_with_one_click(visit, server, tmp_path):
+    rows = (
+        f"2026-01-05 00:0{minute},eth0,{field},300"
+        for minute in (0, 5)
+        for field in ("rx bps", "tx bps", "errors")
+    )
+    (tmp_path / "fields.csv").write_text("\n".join(["time,port,field,value", *rows]))
+    user = visit(server, "/data").drawn().upload(tmp_path / "fields.csv")
+    expect(user.card("What was understood")).to_contain_text("unlike quantities")
+    user.drawn().follow("rx bps and tx bps")
+    expect(user.card("What was understood")).to_contain_text("600 bit/s")

@@ -15,17 +15,20 @@ from tmdash.web.ui.components import (
     dropdown,
     facts,
     job_button,
+    link,
     notice,
+    target,
     text_box,
     toolbar,
 )
 from tmdash.web.ui.tables import table_of
-from tmdash.wording import count, listed
+from tmdash.web.views.data import roles
+from tmdash.wording import count, listed, rate
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.importing import Report, dataset_for, name_after
-from tmdash.workspace.storage.uploads import MOST_BYTES, MOST_FILES, Preview
+from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, MOST_FILES, Preview
 
-USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "layout", "dates")
+USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "stamps", "layout", "dates")
 DESTINATION = ("upload", "name", "whole")
 
 
@@ -45,6 +48,7 @@ def panels(page: Page) -> list[Panel]:
     return [
         Panel(partial(_understood, files, preview), 7, revision=(files, preview)),
         Panel(partial(_corrections, option), 5, ("upload", *CORRECTIONS), revision=option),
+        Panel(partial(roles.first_rows, preview), uses=("upload", *CORRECTIONS), revision=preview),
         Panel(partial(_destination, report, files), 7, DESTINATION, revision=report),
         # Apart from the name's box, so that leaving that box for this button does not replace the button.
         Panel(partial(_buttons, bool(report), taken, problem), 5, revision=(bool(report), taken, problem)),
@@ -58,8 +62,9 @@ def _drop_zone(page: Page, problem: str | None = None) -> Children:
         html.Span("or drop files or a folder anywhere on this page."),
     ]
     text = (
-        "Wide or long tables (CSV, TSV, xlsx), pmacct's JSON lines, bare matrices (text, .npy, .npz, .mat), "
-        f"Abilene, TOTEM, SNDlib or .dat files, and archives of them, up to {MOST_BYTES / 1e6:g} MB. "
+        "Tables and flow records (CSV, xlsx, JSON, Parquet), as from Grafana, Prometheus, InfluxDB, nfdump, "
+        "pmacct, rrdtool, Cacti or MRTG; bare matrices (text, .npy, .npz, .mat); "
+        f"Abilene, TOTEM, SNDlib or .dat files; and archives of them, up to {MOST_BYTES / 1e6:g} MB. "
         "You see what was understood before anything is saved."
     )
     body = [
@@ -74,7 +79,16 @@ def _understood(files: list[str], preview: Preview | None, page: Page) -> Childr
     if preview is None:
         body: list[Children] = [html.P("Reading…")]
     elif preview.report is None:
-        body = [notice(preview.problem, "problem")]
+        answers = [
+            link(
+                answer.replace(BETWEEN_VALUES, " and "),
+                target(**{f"read_{preview.option}": answer}),
+                "button answer",
+            )
+            for answer in preview.answers
+        ]
+        label = html.B(f"{_label(preview.option)}:") if answers and preview.option else None
+        body = [notice(preview.problem, "problem"), toolbar(label, *answers) if answers else None]
     else:
         report = preview.report
         columns = [
@@ -82,16 +96,45 @@ def _understood(files: list[str], preview: Preview | None, page: Page) -> Childr
             for n, cells in enumerate(zip(*report.preview, strict=True))
         ]
         body = [
+            *(notice(doubt, "problem") for doubt in report.doubts),
             facts([(name.capitalize(), text) for name, text in report.facts.items()], "left plain"),
-            html.Ul([html.Li(note) for note in report.notes], className="notes"),
+            _outline(report),
             table_of(Table(columns)),
+            html.Ul([html.Li(note) for note in report.notes], className="notes"),
         ]
     return card("What was understood", body, listed(files))
 
 
+def _outline(report: Report) -> Children:
+    """The total over time, so that a wrong unit or a false gap is seen before it is saved."""
+    top = max((peak for peak in report.outline if peak is not None), default=0)
+    if top <= 0:
+        return None
+    bars = [
+        html.Span(className="gap")
+        if peak is None
+        else html.Span(style={"height": f"{max(peak, 0) / top:.1%}"})
+        for peak in report.outline
+    ]
+    caption = f"All flows together, with a peak of {rate(top, report.facts['unit'])}"
+    first, _, last = report.facts["span"].partition(" to ")
+    return html.Figure(
+        [
+            html.Figcaption(caption),
+            html.Div(bars, className="bars", role="img", **attributes(aria_label=caption)),
+            html.Div([html.Span(first), html.Span(last)], className="ends"),
+        ],
+        className="upload-outline",
+    )
+
+
+def _label(option: str) -> str:
+    return option.replace("_", " ").capitalize()
+
+
 def _corrections(needed: str | None, page: Page) -> Children:
     def control(option: str) -> Children:
-        name, label, about = f"read_{option}", option.replace("_", " ").capitalize(), OPTIONS[option]
+        name, label, about = f"read_{option}", _label(option), OPTIONS[option]
         value = getattr(page.state, name)
         box = (
             dropdown(page, label, name, {choice: choice for choice in about["choices"]}, value, "as detected")
@@ -101,11 +144,13 @@ def _corrections(needed: str | None, page: Page) -> Children:
         kind = "correction needed" if option == needed else "correction"
         return html.Div([box, html.Span(about["help"], className="small")], className=kind)
 
+    # Columns get their roles in the table of the file's first rows.
+    options = [option for option in OPTIONS if option not in roles.COLUMN_OPTIONS]
     rare = [
-        option for option in OPTIONS if option not in (*USUAL_CORRECTIONS, needed, *page.state.corrections)
+        option for option in options if option not in (*USUAL_CORRECTIONS, needed, *page.state.corrections)
     ]
     more = html.Details([html.Summary("More corrections"), *map(control, rare)])
-    return card("Corrections", [*(control(option) for option in OPTIONS if option not in rare), more])
+    return card("Corrections", [*(control(option) for option in options if option not in rare), more])
 
 
 def _ids(page: Page, report: Report, files: list[str]) -> list[str]:
