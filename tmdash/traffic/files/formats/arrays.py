@@ -71,7 +71,16 @@ def read_mat(source: Source, context: Context) -> Readings:
 
 @contextmanager
 def _naming_damage(name: str, *more: type[Exception]) -> Iterator[None]:
-    faults = (OSError, EOFError, ValueError, TypeError, LookupError, zipfile.BadZipFile, zlib.error, *more)
+    faults: tuple[type[Exception], ...] = (
+        OSError,
+        EOFError,
+        ValueError,
+        TypeError,
+        LookupError,
+        zipfile.BadZipFile,
+        zlib.error,
+        *more,
+    )
     try:
         yield
     except TmdashError:
