@@ -103,3 +103,31 @@ def test_out_refuses_what_it_cannot_write_and_spares_its_source(tmdash, export):
     assert "not .pdf" in tmdash("decompose", source, "--out", "x.pdf").stderr
     assert "would overwrite" in tmdash("decompose", source, "--out", source).stderr
     assert "stored week" in tmdash("decompose", "demo/backbone-1", "--unit", "bytes").stderr
+
+
+def test_flags_for_columns_may_be_repeated(tmdash, tmp_path):
+    rows = (f"2026-01-05 00:0{minute},r1,{port},8,16,1" for minute in (0, 5) for port in (1, 2))
+    (tmp_path / "ports.csv").write_text("\n".join(["time,box,jack,up,down,noise", *rows]))
+    flags = [
+        "--flow-column",
+        "box",
+        "--flow-column",
+        "jack",
+        "--value-column",
+        "up",
+        "--value-column",
+        "down",
+    ]
+    shown = tmdash("import", tmp_path / "ports.csv", *flags, "--unit", "Mbit/s", "--dry-run").stdout
+    for expected in ("r1 2 down", "48 Mbit/s", "Not used: 'noise'"):
+        assert expected in shown
+
+
+@pytest.mark.parametrize("header", ["", ",".join(f"t{number}" for number in range(96))])
+def test_decompose_warns_of_an_unlikely_shape(tmdash, tmp_path, header):
+    np.savetxt(
+        tmp_path / "turned.csv", small_week(intervals=96).values.T, delimiter=",", header=header, comments=""
+    )
+    command = "decompose", tmp_path / "turned.csv", "--interval", "30min", "--json"
+    assert tmdash(*command).stderr.count("16 intervals of 96 flows is an unlikely shape") == 1
+    assert "unlikely" not in tmdash(*command, "--layout", "flows-in-rows").stderr

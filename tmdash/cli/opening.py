@@ -12,11 +12,13 @@ from tmdash.cli.shared import chosen_folder, print_table, printable, progress_ba
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
+from tmdash.wording import count
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.importing import Report, name_after, save
 from tmdash.workspace.workspace import Workspace
 
 Corrections = Mapping[str, str | tuple[str, ...] | None]
+FEWEST_LIKELY_INTERVALS = 24
 
 
 def correction_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -67,6 +69,13 @@ def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, E
 
 def _stored_whole(workspace: Workspace, path: Path, corrections: Corrections) -> Entry:
     reading = read_and_report([path], corrections, as_result=False)
+    intervals, flows = reading.matrix.values.shape
+    if not reading.doubts and intervals < FEWEST_LIKELY_INTERVALS and flows >= 4 * intervals:
+        click.echo(
+            f"Warning: {count(intervals, 'interval')} of {flows:,} flows is an unlikely shape to analyse. "
+            "If each row is a flow, read it with --layout flows-in-rows.",
+            err=True,
+        )
     if len(reading.public_weeks) != 1:
         reading = Reading(reading.matrix, reading.layout, reading.notes)
     (week,) = save(workspace.catalogue, reading, name_after(path.resolve().name), True, None)

@@ -203,6 +203,9 @@ def test_a_wide_table_leaves_out_what_is_no_traffic_and_says_so(reading):
         (f"index,time,{HEAD}", lambda t, rates: [(t - START) // 150, at(t), *rates]),
         (f"No.,time,{HEAD}", lambda t, rates: [(t - START) // 300 + 100, at(t), *rates]),
         (f"X,time,{HEAD}", lambda t, rates: [(t - START) // 300 + 1, at(t), *rates]),
+        (f"time,{HEAD},Unnamed: 0", lambda t, rates: [at(t), *rates, t % 11]),
+        (f"time,epoch,hour,{HEAD}", lambda t, rates: [at(t), t, at(t, "%H"), *rates]),
+        (f"Title,r1\nSummary\n95th,1182000000.5,mean,max\ntime,{HEAD}", None),
         (f"start,end,{HEAD}", lambda t, rates: [t, t + 300, *rates]),
         (f"time,weekday,host,{HEAD}", lambda t, rates: [at(t), "Mon", "r1", *rates]),
         (f"time,{HEAD}", lambda t, rates: [at(t, "%Y-%m-%d-%H-%M"), *rates]),
@@ -251,6 +254,8 @@ def test_headings_of_numbers_and_of_two_levels(reading, top, flows):
         ("1,2,3", None, ["1", "2", "3"]),
         (",1,2,3", lambda step: step + 1, ["1", "2", "3"]),
         (HEAD, lambda step: step + 1, FLOWS),
+        ("ams,ber,cph\nber,cph,ams", None, FLOWS),
+        (f"time_us,{HEAD}", lambda step: 300_000_000 * step, FLOWS),
         (f"step,{HEAD}", lambda step: step + 7, FLOWS),
         (f"time,{HEAD}", lambda step: 300 * step, FLOWS),
         (f"time,{HEAD}", lambda step: 5 * step, FLOWS),
@@ -397,3 +402,16 @@ def test_records_without_data_are_no_flows(reading):
         "time,src,dst,bytes", lambda t, n, a, b, r, v: [(t, a, b, v), (t, "-", "-", 0), (t - 900, "", "", "")]
     )
     assert_planted(reading(table).matrix)
+
+
+def test_gigabits_are_not_taken_for_epoch_times(reading):
+    rates = 1_100_000_000 + 100_000_000 * np.arange(3) * (np.arange(24)[:, None] % 2) + RATES % 7
+    table = text([["time", *FLOWS], *([at(time), *row] for time, row in zip(TIMES, rates, strict=True))])
+    assert_planted(reading(table).matrix, unit="unknown", values=rates)
+    assert_planted(
+        reading(text(rates), interval="5min").matrix,
+        ["flow 1", "flow 2", "flow 3"],
+        "unknown",
+        rates,
+        NO_DATES,
+    )

@@ -15,9 +15,9 @@ from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotT
 from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
+from tmdash.traffic.files.intervals.assembly import assemble
 from tmdash.traffic.files.members import Source, sources
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
-from tmdash.traffic.files.tables.assembly import assemble
 from tmdash.traffic.files.tables.filenames import named_by_files
 from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings, Timeline

@@ -10,7 +10,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.rrd import xport_table
-from tmdash.traffic.files.tables.producers import LABELLED_SERIES
+from tmdash.traffic.files.roles.producers import LABELLED_SERIES
 from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.traffic.files.tables.stamps import looks_like_time
 
@@ -177,7 +177,7 @@ def _series_sheet(name: str, values: Iterable[Any], context: Context) -> Sheet:
     for value in values:
         if (series := _series(value)) is None or (found and series[1] != found[0][1]):
             raise TmdashError(f"In {name}, series {len(found) + 1} is not laid out like the first.")
-        found.append((series[0], series[1], list(series[2])))
+        found.append((dict(sorted(series[0].items(), key=_name_first)), series[1], list(series[2])))
         points_held += len(found[-1][2])
         context.limits.check_shape(points_held, 1, name)
     labels = list(dict.fromkeys(label for own, *_ in found for label in own))
@@ -194,6 +194,10 @@ def _series_sheet(name: str, values: Iterable[Any], context: Context) -> Sheet:
     sheet = sheet_of(name, "JSON", [*found[0][1], *labels], rows())
     known = {"flow": "|".join(map(re.escape, labels))} if labels else {}
     return replace(sheet, producer=replace(LABELLED_SERIES, columns=known))
+
+
+def _name_first(label: tuple[str, object]) -> tuple[bool, str]:
+    return label[0] != "name", label[0]
 
 
 def _heading(column: object) -> object:

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.producers import MRTG
+from tmdash.traffic.files.roles.producers import MRTG
 from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.wording import duration
 

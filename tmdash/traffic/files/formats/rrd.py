@@ -10,7 +10,7 @@ from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.xml import parse_xml
 from tmdash.traffic.files.members import Source
-from tmdash.traffic.files.tables.producers import RRDTOOL
+from tmdash.traffic.files.roles.producers import RRDTOOL
 from tmdash.traffic.files.tables.sheet import Row, Sheet
 
 

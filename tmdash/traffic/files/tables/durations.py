@@ -9,8 +9,8 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
-from tmdash.traffic.files.tables.columns import is_named
-from tmdash.traffic.files.tables.mapping import Mapping
+from tmdash.traffic.files.roles.headings import is_named
+from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.numbers import MISSING, Place
 from tmdash.traffic.files.tables.samples import Codes, Timeline
 from tmdash.traffic.files.tables.sheet import Sheet
@@ -40,8 +40,8 @@ def durations_of(
         return sheet.place(lines[index])
 
     texts, heading = [text.strip() for text in texts], sheet.heading(mapping.end or 0)
-    counted_end = timeline.tick and not is_named(heading, "duration")
-    if counted_end or (any(map(looks_like_time, texts[:20])) and not is_named(heading, "duration")):
+    holds_times = is_named(heading, "end") or timeline.tick or any(map(looks_like_time, texts[:20]))
+    if holds_times and not is_named(heading, "duration"):
         durations = _until_ends(texts, end_codes, timeline, codes, place, context)
     else:
         tick = tick_in(heading) or 1.0

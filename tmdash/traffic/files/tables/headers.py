@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from tmdash.traffic.files.context import Context, NotTrafficError, some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.columns import DIRECTIONS, is_named, node_kind
+from tmdash.traffic.files.roles.headings import DIRECTIONS, is_named, node_kind
 from tmdash.traffic.files.tables.labels import pair_label
 from tmdash.traffic.files.tables.numbers import is_address, looks_numeric
 from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_epoch, looks_like_time
@@ -15,6 +15,7 @@ from tmdash.traffic.files.units import is_unit
 
 Cells = list[str]
 MOST_LEVELS = 4
+MOST_NAMING_COLUMNS = 5
 FEWEST_ROWS_TO_COMPARE = 8
 
 
@@ -32,7 +33,7 @@ def find_header(rows: list[Cells], name: str, context: Context) -> Header:
         return header
     found = _header_index(rows, context.options.time_column)
     if found is not None:
-        return _with_units(rows, found)
+        return _pair_of_rows(rows, found) or _with_units(rows, found)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
     if first is None and all(map(_has_text_and_numbers, rows)):
         return Header([], 0, 0)
@@ -53,26 +54,25 @@ def is_comment(row: Cells) -> bool:
     return row[0].startswith("#") and not any(map(looks_numeric, filter(None, row[1:])))
 
 
-def first_time_heading(row: Cells) -> int | None:
+def first_time_heading(header: Cells, below: Cells) -> int | None:
     """Where the times begin, in the header of a table that has a column for each time."""
-    for first in range(min(len(row) - 1, 6)):
-        times = trimmed(row)[first:]
-        if len(times) > 1 and (all(map(looks_like_date, times)) or looks_like_epoch(times)):
-            return first
+    names = trimmed(header)
+    for first in range(min(len(names) - 1, MOST_NAMING_COLUMNS + 1)):
+        times = names[first:]
+        # A few readings of some Gbit/s may look like epoch times by chance.
+        epochs = first > 0 and len(times) >= FEWEST_ROWS_TO_COMPARE and looks_like_epoch(times)
+        if epochs or all(map(looks_like_date, times)):
+            has_own_time = any(map(looks_like_time, [*names[:first], *below[:first]]))
+            readings = all(map(looks_numeric, below[first:])) and not looks_like_epoch(below[first:])
+            return first if readings and not has_own_time else None
     return None
 
 
 def _times_across(rows: list[Cells]) -> Header | None:
     for index, (row, below) in enumerate(pairwise(rows[:12])):
-        first = first_time_heading(row)
-        if first is None or len(below) < len(trimmed(row)):
-            continue
-        names = trimmed(row)
-        short = len(trimmed(below)) == len(names) + 1
-        values = below[first + short :]
-        labelled = first + short > 0 or looks_like_date(row[0])
-        if labelled and all(map(looks_numeric, values)) and not looks_like_epoch(values):
-            return Header([""] * short + names, index, index + 1)
+        names = [""] * (len(trimmed(below)) == len(trimmed(row)) + 1) + trimmed(row)
+        if len(below) >= len(names) and first_time_heading(names, below) is not None:
+            return Header(names, index, index + 1)
     return None
 
 
@@ -90,32 +90,40 @@ def _is_data(row: Cells) -> bool:
 def _header_index(rows: list[Cells], time_column: str | None) -> int | None:
     widths = [len(trimmed(row)) for row in rows]
     width = Counter(reversed(widths)).most_common(1)[0][0]
-    above_data: list[int] = []
-    for index, row in enumerate(rows):
-        if widths[index] < max(width, 2) or (row[0].startswith("#") and widths[index] > width):
-            continue
-        timed = any(is_named(cell, "time") or (cell and cell == time_column) for cell in row[:200])
-        # "Time,UTC" above a table of two columns is a title.
-        dated_below = any(
-            looks_like_time(cell) for below in rows[index + 1 : index + 3] for cell in below[:40]
-        )
-        if (
-            timed
-            and not any(map(looks_like_time, row[:40]))
-            and (dated_below or not _has_text_and_numbers(row))
-        ):
+    wide_enough = [
+        index
+        for index, row in enumerate(rows)
+        if min(len(row), widths[index] + 1) >= width and widths[index] > 1
+        if not (row[0].startswith("#") and widths[index] > width)
+    ]
+    # A title may hold a date or a large number, and so look like readings. It does not begin with one.
+    for index in takewhile(lambda index: not looks_like_time(rows[index][0]), wide_enough):
+        if _names_the_time(rows[index], rows[index + 1 : index + 3], time_column):
             return index
+    above_data: list[int] = []
+    for index in (index for index in wide_enough if widths[index] >= width):
+        row = rows[index]
         if _numbers_columns(row, width) or (index == 0 and _heads_an_index(row, rows[1:], width)):
             return index
-        if _is_data(row):
+        if not _is_data(row):
+            above_data.append(index)
+        elif any(map(looks_like_date, row[:40])) or looks_numeric(row[0]) or not _has_text_and_numbers(row):
+            return above_data[-1] if above_data else None
+        else:
             # In ams,ber,1500000000 the number may be traffic, and the rows above it readings too.
-            if any(map(looks_like_date, row[:40])) or not _has_text_and_numbers(row) or looks_numeric(row[0]):
-                return above_data[-1] if above_data else None
             break
-        above_data.append(index)
-    # The header is the last row without numbers that stands above the readings.
-    readings = next((at for at, index in enumerate(above_data) if _has_text_and_numbers(rows[index])), None)
-    return next(reversed(above_data[:readings]), None)
+    headings = list(takewhile(lambda index: not _has_text_and_numbers(rows[index]), above_data))
+    return headings[-1] if headings else None
+
+
+def _names_the_time(row: Cells, below: list[Cells], time_column: str | None) -> bool:
+    named = any(is_named(cell, "time") or (cell and cell == time_column) for cell in row[:200])
+    if not named or any(map(looks_like_time, row[:40])):
+        return False
+    # "Time,300" above a table of two columns is a title.
+    return not _has_text_and_numbers(row) or any(
+        looks_like_time(cell) for other in below for cell in other[:40]
+    )
 
 
 def _numbers_columns(row: Cells, width: int) -> bool:
@@ -147,9 +155,24 @@ def _names_rows(rows: list[Cells]) -> bool:
     return len(cells) > 2 and all(float(earlier) < float(later) for earlier, later in pairwise(cells))
 
 
+def _pair_of_rows(rows: list[Cells], index: int) -> Header | None:
+    """Origins above destinations, in a table without an index."""
+    upper, lower = trimmed(rows[index - 1]), trimmed(rows[index])
+    stacked = index > 0 and len(upper) == len(lower) and all(upper + lower) and upper != lower
+    if not stacked or len(set(upper) & set(lower)) < 2 or any(is_named(cell, "time") for cell in lower[:200]):
+        return None
+    return Header(list(map(pair_label, upper, lower)), index - 1, index + 1)
+
+
 def _with_units(rows: list[Cells], index: int) -> Header:
     """The header in this row, with the units that the next row may give."""
     names, below = trimmed(rows[index]), rows[index + 1 : index + 2]
+    if (
+        below
+        and len(rows[index]) > len(names) == len(trimmed(below[0])) - 1
+        and below[0][len(names)].isdecimal()
+    ):
+        names.append("")
     names[0] = re.sub(r"^#[:\s]*(?=\w)", "", names[0])
     if not below or not _is_unit_row(below[0]):
         return Header(names, index, index + 1)

@@ -6,7 +6,7 @@ from collections import Counter
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import quoted
-from tmdash.traffic.files.tables.columns import DIRECTIONS, node_kind
+from tmdash.traffic.files.roles.headings import DIRECTIONS, node_kind
 from tmdash.traffic.matrix import ARROW, flow_label
 
 _ARROWS = re.compile(r"\s*(?:→|⟶|⇒|➔|-{1,2}>|=>)\s*")

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from tmdash.traffic.files.context import Context, Glimpse, NotTrafficError
 from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.roles.draft import Draft
+from tmdash.traffic.files.roles.guess import guess
+from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.filenames import number_in, time_in
 from tmdash.traffic.files.tables.headers import first_time_heading
 from tmdash.traffic.files.tables.long import read_long
-from tmdash.traffic.files.tables.mapping import Guess, Mapping
 from tmdash.traffic.files.tables.numbers import is_reading, looks_numeric
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sheet import Sheet
@@ -18,6 +20,9 @@ from tmdash.traffic.files.tables.transposed import read_transposed
 from tmdash.traffic.files.tables.wide import read_wide
 
 GLIMPSED_ROWS, GLIMPSED_COLUMNS, GLIMPSED_SIGNS = 5, 60, 40
+_SAMPLING_IN_TITLE = re.compile(
+    r"sampl(ing|e[ _]?rate)(?! (interval|period))\D{0,20}(1\D{1,4})?\d\d", re.IGNORECASE
+)
 
 
 def read_sheet(sheet: Sheet, context: Context) -> Readings:
@@ -27,16 +32,13 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
     context.glimpses.append(glimpse)
     if producer.name:
         context.note(f"The columns are known as those of {producer.name}.")
-    if any(
-        re.search(r"sampl(ing|e[ _]?rate)\D{0,20}(1\D{1,4})?\d\d", title[:200], re.IGNORECASE)
-        for title in sheet.titles
-    ):
+    if any(_SAMPLING_IN_TITLE.search(title[:200]) for title in sheet.titles):
         context.doubt("The title speaks of sampling. The values were not multiplied by its rate.")
     if is_square(sheet, context):
         sheet = as_records(sheet, context)
         context.glimpses[-1] = replace(glimpse, roles=[])
-    across = first_time_heading(sheet.header) is not None and not options.layout and not sheet.export
-    if across or options.layout == "flows-in-rows":
+    across = first_time_heading(sheet.header, sheet.sample[0]) is not None
+    if (across and not options.layout) or options.layout == "flows-in-rows":
         glimpse.roles.clear()
         readings, ending = read_transposed(sheet, context), False
     else:
@@ -44,8 +46,8 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
         readings = (read_long if mapping.long else read_wide)(sheet, mapping, context)
         ending = mapping.ending
     ending = options.stamps == "end" if options.stamps else ending or producer.stamps == "end"
-    if ending and readings.durations is not None:
-        ending = False
+    # The times of records that last were already made their starts.
+    ending = ending and readings.durations is None
     stated = sheet.export.get("interval_seconds", "")
     interval = int(stated) if stated.isdecimal() and len(stated) < 10 else sheet.interval
     timeline = replace(readings.timeline, ending=ending, interval=interval or readings.timeline.interval)
@@ -76,12 +78,12 @@ def _export_mapping(sheet: Sheet, context: Context) -> Mapping | None:
 
 def _guessed_mapping(sheet: Sheet, glimpse: Glimpse, context: Context) -> Mapping:
     _check_headless(sheet, context)
-    guess = Guess(sheet, context)
-    mapping = guess.mapping
+    draft = Draft(sheet, context)
+    mapping = draft.mapping
     try:
-        guess.complete()
+        guess(draft)
     finally:
-        roles = guess.roles()
+        roles = draft.roles()
         glimpse.roles[:] = [roles.get(index, "") for index in range(len(glimpse.header))]
     named_rows = sheet.width > 4 and not any(is_reading(row[0]) for row in sheet.sample)
     if named_rows and not (mapping.times or mapping.long or context.options.layout):

@@ -12,10 +12,10 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, NoReadingsError
 from tmdash.traffic.files.options import LimitError
-from tmdash.traffic.files.tables.columns import candidates
+from tmdash.traffic.files.roles.headings import candidates
+from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.durations import durations_of
 from tmdash.traffic.files.tables.labels import name_in
-from tmdash.traffic.files.tables.mapping import Mapping
 from tmdash.traffic.files.tables.numbers import Numbers
 from tmdash.traffic.files.tables.samples import Codes, Hashes, Readings
 from tmdash.traffic.files.tables.sampling import sampling_rates
@@ -68,7 +68,7 @@ class _LongTable:
         self._names: Numbering[tuple[str, ...]] = Numbering()
         self._values: list[Floats] = []
         self._details: list[Hashes] = []
-        self._records = self._empty = 0
+        self._records, self._had_empty = 0, False
 
     def add(self, chunk: Chunk) -> None:
         mapping, limits, name = self._mapping, self._context.limits, self._sheet.name
@@ -122,7 +122,7 @@ class _LongTable:
         empty = nameless | (empty & self._events)
         if not empty.any():
             return chunk, values
-        self._empty += int(empty.sum())
+        self._had_empty = True
         return chunk.only(~empty), values[~empty]
 
     def readings(self) -> Readings:
@@ -130,8 +130,8 @@ class _LongTable:
         self._series.check_wanted()
         if not self._values:
             raise NoReadingsError(f"{sheet.name} has a header but no readings.")
-        if self._empty:
-            context.note(f"Records without data were passed over: {self._empty:,} in {sheet.name}.")
+        if self._had_empty:
+            context.note("Records without data were passed over.")
         keys, key_codes, lines = list(self._names), self._names.codes(), self._stamps.lines
         self._series.check_quantities(keys)
         flows, units, numbers = self._series.flows(keys, self._names.lines, self._numbers.units)

@@ -7,9 +7,9 @@ import numpy as np
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.columns import is_traffic, plain, quantity
+from tmdash.traffic.files.roles.headings import is_traffic, plain, quantity
+from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
-from tmdash.traffic.files.tables.mapping import Mapping
 from tmdash.traffic.files.tables.samples import Codes
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
 from tmdash.traffic.files.units import Unit, is_rate, parse_unit, split_unit
@@ -90,12 +90,12 @@ class Series:
     ) -> tuple[list[str], list[Unit], Codes]:
         """The labels, their units, and the number of the label for each key and column of values."""
         mapping, sheet = self._mapping, self._sheet
-        first_field = len(self._columns) - len(mapping.fields)
-        # Beside a pair, a field that never changes is no part of the name.
+        # A field that never changes is no part of a pair's name, and the producer's own is of no name.
+        quiet = mapping.fields if mapping.pair else sheet.producer.find(sheet.header, "field")
         shown = [
             at
             for at in range(len(mapping.pair), len(self._columns))
-            if at < first_field or not mapping.pair or len({key[at] for key in keys}) > 1
+            if self._columns[at] not in quiet or len({key[at] for key in keys}) > 1
         ]
         forwards = self.reverse.count(False)
         labels: dict[str, Unit] = {}

@@ -8,9 +8,9 @@ from operator import itemgetter
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError
-from tmdash.traffic.files.tables.columns import is_named
+from tmdash.traffic.files.roles.headings import is_named
+from tmdash.traffic.files.roles.producers import UNKNOWN_PRODUCER, Producer, producer_of
 from tmdash.traffic.files.tables.headers import Header, find_header, is_comment, trimmed
-from tmdash.traffic.files.tables.producers import UNKNOWN_PRODUCER, Producer, producer_of
 from tmdash.traffic.files.tables.stamps import looks_like_date
 from tmdash.traffic.files.units import unit_in
 
@@ -25,7 +25,7 @@ LATER_CHUNK_ROWS = 500
 # nfdump ends a table with the word Summary, a row of headings and a row of totals.
 SUMMARY_LINES = 2
 _FOOTER = re.compile(r"(totals?|sums?|averages?|mean|min|max)( \(.*\))?:?", re.IGNORECASE)
-_SUMMARY = re.compile(r"Summary\b|No match(ed|ing) flows")
+_SUMMARY = re.compile(r"Summary(: total flows.*)?|No match(ed|ing) flows")
 
 
 @dataclass(frozen=True)
@@ -88,11 +88,14 @@ class Sheet:
         if not rows and not self.header:
             raise NoReadingsError(f"{self.name} is empty.")
         # What follows a summary says nothing of the table's shape.
-        rows = rows[: next((at for at, row in enumerate(rows) if at and _SUMMARY.match(row[0])), None)]
+        footed = (
+            at for at in range(2, len(rows)) if _SUMMARY.fullmatch(rows[at][0]) and len(rows[at - 1]) > 3
+        )
+        rows = rows[: next(footed, None)]
         header = Header(self.header, 0, 0) if self.header else find_header(rows, self.name, context)
         self.header, first = header.names, header.first_data
         self.titles += [" ".join(row).strip() for row in rows[: header.top]]
-        if self.producer is UNKNOWN_PRODUCER:
+        if self.producer is UNKNOWN_PRODUCER and not self.export:
             self.producer = producer_of(self.header, self.titles)
         data = [row for row in rows[first:] if not self._is_aside(row) and not self._is_footer(row)]
         if not data:
@@ -107,7 +110,7 @@ class Sheet:
 
         def usual(first_cell: str) -> bool:
             cell = first_cell.strip()
-            odd = cell.startswith("#") or _FOOTER.fullmatch(cell) or _SUMMARY.match(cell)
+            odd = cell.startswith("#") or _FOOTER.fullmatch(cell) or _SUMMARY.fullmatch(cell)
             return bool(cell) and not odd and [cell] != first_heading
 
         size = max(CHUNK_CELLS // width, 1)
@@ -127,7 +130,7 @@ class Sheet:
         if self._is_footer(row):
             context.note(f"The row {row[0].strip()!r} is no interval, and was passed over.")
             return False
-        if _SUMMARY.match(row[0]) and len(trimmed(row)) < self.width:
+        if _SUMMARY.fullmatch(row[0]) and len(trimmed(row)) < self.width:
             self._summary_line = line
         if self._summary_line and line <= self._summary_line + SUMMARY_LINES and not looks_like_date(row[0]):
             context.note("The summary below the table was passed over.")

@@ -122,8 +122,10 @@ def _numeric(texts: list[str], place: Place) -> Stamps:
         index = int(numbers.argmax())
         raise TmdashError(f"{place(index)}: {quoted(texts[index])} is not a time.")
     usual, local = np.median(numbers), np.ones(len(texts), bool)
+    # The microseconds of a capture grow as large as epoch times, but they begin near zero.
+    from_zero = np.quantile(numbers, 0.1) < usual / 2 and len(numbers) > 10
     for per_second in (1, 1e3, 1e6, 1e9):
-        if _EPOCH_SECONDS[0] <= usual / per_second < _EPOCH_SECONDS[1]:
+        if not from_zero and _EPOCH_SECONDS[0] <= usual / per_second < _EPOCH_SECONDS[1]:
             return Stamps(numbers / per_second, ~local)
     if _SPREADSHEET_DAYS[0] <= numbers.min() and numbers.max() < _SPREADSHEET_DAYS[1]:
         return Stamps(np.round((numbers - _SPREADSHEET_DAYS[0]) * DAY), local)

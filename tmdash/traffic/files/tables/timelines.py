@@ -8,7 +8,7 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.columns import words
+from tmdash.traffic.files.roles.headings import words
 from tmdash.traffic.files.tables.numbers import Place
 from tmdash.traffic.files.tables.samples import Codes, Timeline
 from tmdash.traffic.files.tables.stamps import parse_stamps
@@ -88,7 +88,7 @@ def _elapsed(numbers: Floats, heading: str, events: bool, place: Place, context:
             )
     tick = tick or 1.0
     context.note(f"The times count {'seconds' if tick == 1 else f'units of {tick:g} s'} from a beginning.")
-    # A capture begins at its zero, and not with its first packet.
+    # The intervals count from the capture's zero, and not from its first packet.
     origin = first * tick // interval * interval if interval else first * tick
     zero = float(chosen_start(context).astype(float)) - origin
     return Timeline(zero + numbers * tick, place, tick=tick, zero=zero)

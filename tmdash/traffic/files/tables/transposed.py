@@ -5,22 +5,20 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, some
-from tmdash.traffic.files.tables.columns import is_other_quantity, node_kind
-from tmdash.traffic.files.tables.headers import first_time_heading
+from tmdash.traffic.files.roles.headings import is_other_quantity, node_kind
+from tmdash.traffic.files.roles.profile import Column
+from tmdash.traffic.files.tables.headers import MOST_NAMING_COLUMNS, first_time_heading
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
 from tmdash.traffic.files.tables.numbers import Numbers
-from tmdash.traffic.files.tables.profile import Column
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
 from tmdash.traffic.files.tables.timelines import counted_timeline, timeline_of
 from tmdash.traffic.files.tables.wide import names_and_units, numbered_flows, stated_units
 from tmdash.traffic.files.units import UNKNOWN
 
-MOST_NAMING_COLUMNS = 5
-
 
 def read_transposed(sheet: Sheet, context: Context) -> Readings:
-    dated = first_time_heading(sheet.header)
+    dated = first_time_heading(sheet.header, sheet.sample[0])
     columns = [
         Column(index, sheet.header[index] if sheet.header else "", tuple(row[index] for row in sheet.sample))
         for index in range(min(sheet.width, MOST_NAMING_COLUMNS + 1))

@@ -7,8 +7,8 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted
+from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in
-from tmdash.traffic.files.tables.mapping import Mapping
 from tmdash.traffic.files.tables.numbers import Numbers
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sampling import sampling_rates

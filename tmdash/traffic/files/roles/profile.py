@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 from itertools import pairwise
 
-from tmdash.traffic.files.tables.columns import is_named, is_other_quantity, is_traffic, plain
+from tmdash.traffic.files.roles.headings import is_named, is_other_quantity, is_traffic, plain
 from tmdash.traffic.files.tables.numbers import MISSING, is_reading
 from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_time
 
@@ -50,6 +50,21 @@ class Column:
     @property
     def repeats(self) -> bool:
         return len(set(self.cells)) < len(self.cells)
+
+    @property
+    def varies(self) -> bool:
+        return len(set(self.cells)) > 1
+
+    @property
+    def holds_few_numbers(self) -> bool:
+        """As a column of ports or tunnels does. An idle flow's zeros are no such numbers."""
+        distinct = set(self.cells)
+        return (
+            self.is_whole
+            and 2 * len(distinct) <= len(self.cells)
+            and distinct != {"0"}
+            and "" not in distinct
+        )
 
     @property
     def names_nodes(self) -> bool:

@@ -5,9 +5,9 @@ import numpy as np
 from tmdash.arrays import Floats, Ints
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context
+from tmdash.traffic.files.intervals.grid import Grid
+from tmdash.traffic.files.intervals.records import Placed
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.grid import Grid
-from tmdash.traffic.files.tables.records import Placed
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.units import Kind
 

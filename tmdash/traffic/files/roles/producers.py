@@ -54,11 +54,12 @@ LABELLED_SERIES = Producer()
 MRTG = Producer("MRTG", columns={"value": "in|out"}, unit="byte/s", stamps="end")
 PRODUCERS = (
     _records("nfdump", "ts", "i?byt", origin="sas?", destination="das?", value="i?byt", reverse="obyt"),
-    _records("nfdump", "firstSeen", "(in)?bytes", value="(in)?bytes", reverse="outBytes"),
+    _records("nfdump", "(?-i:firstSeen)", "(in)?bytes", value="(in)?bytes", reverse="outBytes"),
     _records(
         "nfdump",
         "(t_)?first",
         "in_bytes",
+        "src[46]_addr|export_sysid",
         origin="src[46]_addr",
         destination="dst[46]_addr",
         value="in_bytes",
@@ -84,9 +85,8 @@ PRODUCERS = (
     _records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"),
     _records("Wireshark", "Time", "Source", "Destination", "Protocol", "Length", value="Length"),
     Producer("pmacct", ("stamp_inserted", "bytes"), ignored="stamp_updated|event_type|writer_id", adds=True),
-    Producer(
-        "pmacct", ("(peer_)?(src|dst)_(as|ip)|(peer_)?(as|ip)_(src|dst)", "packets", "bytes"), adds=True
-    ),
+    Producer("pmacct", ("(?-i:(PEER_)?(SRC|DST)_(AS|IP))", "(?-i:PACKETS)", "(?-i:BYTES)"), adds=True),
+    Producer("pmacct", ("event_type", "packets", "bytes"), ignored="event_type|writer_id", adds=True),
     Producer("Cacti", title="(?m)^Vertical Label|^Graph ID", stamps="end", per_second=True),
     Producer(
         "PRTG",
@@ -105,7 +105,9 @@ PRODUCERS = (
         stamps="end",
     ),
     Producer("Zabbix", ("itemid", "clock"), columns={"value": "value(_avg)?"}, ignored="num|ns"),
-    Producer("InfluxDB", ("result", "table", "_time"), ignored="result|table|_start|_stop"),
+    Producer(
+        "InfluxDB", ("result", "table", "_time"), columns={"field": "result"}, ignored="table|_start|_stop"
+    ),
 )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.files.context import Context
+from tmdash.traffic.files.intervals.grid import find_grid
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.grid import find_grid
 from tmdash.traffic.files.tables.samples import Readings, Timeline
 
 # An interval may be said to end at 00:04:59.

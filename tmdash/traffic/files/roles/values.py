@@ -4,7 +4,7 @@ import re
 
 from tmdash.traffic.files.context import some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.columns import (
+from tmdash.traffic.files.roles.headings import (
     DIRECTIONS,
     candidates,
     is_other_quantity,
@@ -13,7 +13,7 @@ from tmdash.traffic.files.tables.columns import (
     quantity,
     words,
 )
-from tmdash.traffic.files.tables.profile import Column
+from tmdash.traffic.files.roles.profile import Column
 from tmdash.traffic.files.units import split_unit
 
 _EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "percentile", "std", "stddev"}
@@ -26,7 +26,7 @@ def wide_values(numeric: list[Column], file: str) -> list[Column]:
     # Among plain names, a link may well be called "drop" or "loss".
     plain_names = sum(not is_traffic(column.heading) and not _has_direction(column) for column in traffic)
     if plain_names > 2:
-        traffic = [column for column in numeric if column in traffic or not _is_plainly_other(column)]
+        traffic = [column for column in numeric if not _is_plainly_other(column)]
     return _without_twins(traffic or _of_one_quantity(numeric, file), prefer="rate")
 
 

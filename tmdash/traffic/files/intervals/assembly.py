@@ -9,14 +9,14 @@ import numpy as np
 from tmdash.arrays import Bools, Floats, Ints
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted
+from tmdash.traffic.files.intervals.counters import at_times, differences, rising_flows
+from tmdash.traffic.files.intervals.grid import Grid, check_span, clock_grid, find_grid
+from tmdash.traffic.files.intervals.records import Placed, from_records
+from tmdash.traffic.files.intervals.repeats import without_repeats
+from tmdash.traffic.files.intervals.rows import from_rows
+from tmdash.traffic.files.intervals.spreading import need_spreading, spread
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.counters import at_times, differences, rising_flows
-from tmdash.traffic.files.tables.grid import Grid, check_span, clock_grid, find_grid
-from tmdash.traffic.files.tables.records import Placed, from_records
-from tmdash.traffic.files.tables.repeats import without_repeats
-from tmdash.traffic.files.tables.rows import from_rows
 from tmdash.traffic.files.tables.samples import Readings, Timeline
-from tmdash.traffic.files.tables.spreading import need_spreading, spread
 from tmdash.traffic.files.units import Kind
 from tmdash.traffic.matrix import BITS_PER_SECOND, UNKNOWN_UNIT, TrafficMatrix, natural_order, time_grid
 

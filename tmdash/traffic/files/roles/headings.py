@@ -47,6 +47,7 @@ ROLES = {
         r"\w*(sampl(e|er|ing)|smpl?)(packet|pkt|random)?(rate|ratio|interval|factor|multiplier|n|prob\w*)"
         r"|(packet|flow)?sampling|sflowrate|srate|samprate|meanskipcount|1inn|oneinn|abtastrate",
     ),
+    "calendar": (r"year|month|week|day|weekday|dayofweek|dow|hour|minute",),
     "unit": (r"units?",),
     "remark": (
         r"remarks?|comments?|notes?|annotations?|\w*status|\w*state|quality|flags?|u?uid|weekday|day|dow|month"

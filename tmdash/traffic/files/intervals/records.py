@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from tmdash.arrays import Bools, Floats, Ints
 from tmdash.traffic.files.context import Context
+from tmdash.traffic.files.intervals.grid import Grid
+from tmdash.traffic.files.intervals.repeats import without_repeats
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.grid import Grid
-from tmdash.traffic.files.tables.repeats import without_repeats
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.units import Kind
 from tmdash.traffic.matrix import endpoints

@@ -1,0 +1,1 @@
+"""From the readings of files to regular intervals."""
