@@ -415,3 +415,18 @@ def test_gigabits_are_not_taken_for_epoch_times(reading):
         rates,
         NO_DATES,
     )
+
+
+def test_text_that_tells_no_rows_apart_names_no_flow(reading):
+    table = wide_table(
+        "time,host,shift,a bps,b bps,c bps",
+        lambda time, rates: [at(time), "r1", "early" if time < TIMES[12] else "late", *rates],
+    )
+    assert_planted(reading(table).matrix, ["a", "b", "c"])
+
+
+def test_a_few_irregular_rows_of_one_time_are_averaged(reading):
+    table = wide_table("time,a,b,c") + text(
+        [[at(START + 70), *RATES[0] + 8], [at(START + 70), *RATES[0] - 8]]
+    )
+    assert_planted(reading(table, interval="5min").matrix, ["a", "b", "c"], "unknown")

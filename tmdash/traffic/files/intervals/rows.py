@@ -39,9 +39,10 @@ def from_rows(placed: list[Placed], kinds: Ints, grid: Grid, context: Context) -
                 counts[row, columns] += ~np.isnan(readings)
                 readings = np.where(np.isnan(held), readings, held + readings)
             values[row, columns] = np.where(np.isnan(readings), held, readings)
-            if clashes and abs(clashes[-1][0] - clashes[0][0]) * grid.interval >= 3600:
+            if grid.regular and clashes and abs(clashes[-1][0] - clashes[0][0]) * grid.interval >= 3600:
                 raise _clash(clashes, grid)
-    if clashes:
+    # Irregular rows are averaged anyway, so only a time that repeats throughout shows distinct series.
+    if clashes and (grid.regular or 2 * len(clashes) >= len(firsts)):
         raise _clash(clashes, grid)
     if counts is not None and counts.max() > 1:
         context.note("Of several rows in one interval, volumes were added up and other values averaged.")

@@ -36,6 +36,7 @@ ROLES = {
         rf"|({_DEVICE}|{_PORT})+(id|name|index|idx|ip|no|number|descr)?"
         r"|(in|out)(put)?(if|iface|snmp)(index|name)?|(iface|ifindex)(in|out)",
     ),
+    "device": (rf"{_DEVICE}+(id|name|ip)?",),
     "field": (
         r"(field|metric|measurement|measure|variable|counter|quantity|statistic|stat|kpi)(name|type)?",
     ),

@@ -134,17 +134,19 @@ class _LongTable:
             context.note("Records without data were passed over.")
         keys, key_codes, lines = list(self._names), self._names.codes(), self._stamps.lines
         self._series.check_quantities(keys)
-        flows, units, numbers = self._series.flows(keys, self._names.lines, self._numbers.units)
         heading = sheet.heading(mapping.times[0]) if mapping.times else "step"
         timeline, codes = timeline_of(
             list(self._stamps),
             self._stamps.codes(),
-            numbers[:, 0][key_codes],
+            key_codes,
             lambda at: sheet.place(lines[at]),
             context,
             heading,
             self._events,
         )
+        if _is_one_series(timeline.seconds[codes], key_codes):
+            self._series.drop_remarks(keys)
+        flows, units, numbers = self._series.flows(keys, self._names.lines, self._numbers.units)
         durations = None
         if mapping.end is not None:
             timeline, codes, durations = durations_of(
@@ -180,6 +182,14 @@ class _LongTable:
         return (
             _without_silent_replies(readings, self._series.reverse) if any(self._series.reverse) else readings
         )
+
+
+def _is_one_series(seconds: Floats, key_codes: Codes) -> bool:
+    """Whether time runs one way through the rows, and their names seldom change."""
+    if 4 * np.count_nonzero(np.diff(key_codes)) >= len(key_codes):
+        return False
+    steps = np.diff(seconds)
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _has_port_numbers(sheet: Sheet) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.headings import is_traffic, plain, quantity
+from tmdash.traffic.files.roles.headings import is_named, is_traffic, plain, quantity
 from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
 from tmdash.traffic.files.tables.samples import Codes
@@ -27,6 +27,7 @@ class Series:
         self._sheet, self._mapping, self._context = sheet, mapping, context
         self._columns = [*mapping.pair, *mapping.names, *mapping.fields]
         self._value_names = value_names
+        self._remarks: list[int] = []
         self._seen: dict[str, None] = {}
         backwards = sheet.producer.find(sheet.header, "reverse") if mapping.pair else []
         self.reverse = [index in backwards for index in mapping.values]
@@ -85,6 +86,29 @@ class Series:
                     problem, "value_column", *(tuple(group[:MOST_SUGGESTED]) for group in ranked)
                 )
 
+    def drop_remarks(self, keys: list[Key]) -> None:
+        """In a table with one row for each time, text beside the readings need not name a flow."""
+        mapping, sheet = self._mapping, self._sheet
+        if (
+            self._context.options.flow_column
+            or sheet.export
+            or not mapping.times
+            or sheet.producer.find(sheet.header, "flow")
+        ):
+            return
+        for index in mapping.names:
+            heading, constant = (
+                sheet.heading(index),
+                len({key[self._columns.index(index)] for key in keys}) == 1,
+            )
+            # One host beside a column for each port adds nothing to the ports' names.
+            one_device = constant and is_named(heading, "device") and len(mapping.values) > 1
+            if one_device or not (constant or is_named(heading, "flow")):
+                self._remarks.append(index)
+                self._context.note(
+                    f"The column {quoted(heading)} tells no flows apart, and is no part of their names."
+                )
+
     def flows(
         self, keys: list[Key], lines: list[int], units: list[Unit]
     ) -> tuple[list[str], list[Unit], Codes]:
@@ -97,15 +121,17 @@ class Series:
             for at in range(len(mapping.pair), len(self._columns))
             if self._columns[at] not in quiet or len({key[at] for key in keys}) > 1
         ]
+        shown = [at for at in shown if self._columns[at] not in self._remarks]
+        nameless = not (mapping.pair or shown)
         forwards = self.reverse.count(False)
         labels: dict[str, Unit] = {}
         spellings = []
         for key, line in zip(keys, lines, strict=True):
             nodes, names = self._nodes(key, line), [name for at in shown if (name := name_in(key[at]))]
-            if self._columns and not (nodes or names):
+            if not (nameless or nodes or names):
                 raise TmdashError(f"{sheet.place(line)} does not name its flow: the name is empty.")
             for value_name, backwards, unit in zip(self._value_names, self.reverse, units, strict=True):
-                suffix = [value_name] if (forwards > 1 and not backwards) or not self._columns else []
+                suffix = [value_name] if (forwards > 1 and not backwards) or nameless else []
                 spellings.append(_label(nodes[::-1] if backwards else nodes, names + suffix))
                 labels.setdefault(spellings[-1], unit)
         numbers = {label: number for number, label in enumerate(labels)}
@@ -114,7 +140,7 @@ class Series:
         joined = len(shown) + (forwards > 1) > 1 and any(
             "_" in label and "=" not in label for label in labels
         )
-        verbatim = bool(sheet.export or mapping.pair) or (joined and bool(self._columns))
+        verbatim = bool(sheet.export or mapping.pair) or (joined and not nameless)
         flows = flow_labels(list(labels), sheet.name, verbatim)
         nodes_seen = {node for flow in flows for node in flow.split(ARROW)}
         if len({node.casefold() for node in nodes_seen}) < len(nodes_seen):
