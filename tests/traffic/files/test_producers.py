@@ -94,6 +94,20 @@ FLOW_RECORDS = {
             }
         )
     ),
+    "Suricata": json_lines(
+        records(
+            lambda t, n, a, b, r, v: {
+                "timestamp": at(t + 400),
+                "src_ip": a,
+                "dest_ip": b,
+                "flow": {"bytes_toserver": v, "bytes_toclient": 0, "start": at(t + 3), "end": at(t + 99)},
+            }
+        )
+    ),
+    "flow-tools": long_table(
+        "#:unix_secs,doctets,first,last,srcaddr,dstaddr,srcport",
+        lambda t, n, a, b, r, v: (t + 99, v, 1000 * (t - START), 1000 * (t - START + 9), a, b, 1),
+    ),
     "SiLK": long_table(
         "sIP,dIP,sPort,packets,bytes,sTime,duration,eTime,",
         lambda t, n, a, b, r, v: (
@@ -218,6 +232,34 @@ SERIES_FILES = {
         {"metric": labels, "values": rates, "timestamps": [1000 * time for time in TIMES]}
         for labels, rates in zip(LABELS, RATES.T.tolist(), strict=True)
     ),
+    "OpenTSDB": lambda: json.dumps(
+        [
+            {"metric": "net", "tags": tags, "dps": dict(points)}
+            for tags, points in zip(LABELS, SERIES, strict=True)
+        ]
+    ),
+    "CloudWatch": lambda: json.dumps(
+        {
+            "MetricDataResults": [
+                {"Label": name, "Timestamps": list(map(at, TIMES)), "Values": rates}
+                for name, rates in zip(NAMES, RATES.T.tolist(), strict=True)
+            ]
+        }
+    ),
+    "Netdata": lambda: json.dumps({"labels": ["time", *NAMES], "data": np.c_[TIMES, RATES].tolist()}),
+    "points by name": lambda: json.dumps(dict(zip(NAMES, SERIES, strict=True))),
+    "Elasticsearch": lambda: json.dumps(
+        {
+            "hits": {
+                "hits": records(
+                    lambda t, n, a, b, r, v: {"_source": {"time": t, "src": a, "dst": b, "value": r}}
+                )
+            }
+        }
+    ),
+    "rrdtool graph": lambda: wide_table(
+        '"time","' + '","'.join(NAMES) + '"', lambda t, rates: [t + 300, *(f"'{r:.10e}'" for r in rates)]
+    ).replace("'", '"'),
     "Graphite": lambda: json.dumps(
         [
             {"target": name, "datapoints": [point[::-1] for point in points]}
@@ -296,6 +338,12 @@ def test_cacti(reading, label, factor):
     table = wide_table(top, lambda time, rates: [at(time + 300), rates[0] / factor])
     assert_planted(reading(table).matrix, ["In"], values=RATES[:, :1])
     assert reading(table, stamps="start").matrix.times[0].astype(int) == START + 300
+
+
+def test_vnstat(reading):
+    polls = [{"timestamp": t, "rx": v, "tx": 2 * v} for t, n, a, b, r, v in readings() if n == 0]
+    matrix = reading(json.dumps({"interfaces": [{"name": "eth0", "traffic": {"fiveminute": polls}}]})).matrix
+    assert_planted(matrix, ["eth0 rx", "eth0 tx"], values=RATES[:, :1] * [1, 2])
 
 
 def test_sysstat(reading):

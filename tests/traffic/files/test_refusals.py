@@ -31,6 +31,19 @@ QUESTIONABLE = {
         lambda t, n, a, b, r, v: [(t, a, field, v) for field in ("bytes_recv", "bytes sent", "drop_in")],
     ),
     "sample interval": long_table("time,link,sample_interval,bps", lambda t, n, a, b, r, v: (t, a, 300, r)),
+    "a factor": long_table("time,src,dst,multiplier,bytes", lambda t, n, a, b, r, v: (t, a, b, 100, v)),
+    "statistics": long_table(
+        "time,src,dst,kind,bps", lambda t, n, a, b, r, v: [(t, a, b, "mean", r), (t, a, b, "max", 2 * r)]
+    ),
+    "slots of a day": long_table(
+        "date,slot,src,dst,bytes", lambda t, n, a, b, r, v: (at(t, "%Y-%m-%d"), (t - START) // 300, a, b, v)
+    ),
+    "numbered intervals": text(
+        [
+            ["src", "dst", *(f"t{n}" for n in range(24))],
+            *([n, n + 1, *rates] for n, rates in enumerate(RATES.T)),
+        ]
+    ),
     "long durations": long_table("time,duration,src,dst,bytes", lambda t, n, a, b, r, v: (t, 9e6, a, b, v)),
     "a port's number": text(
         [["time", "x", "y"], *([START + 300 * (n % 80), n // 80 + 1, n % 7] for n in range(160))]
@@ -193,6 +206,13 @@ def test_a_mutated_table_gives_a_result_or_a_clear_error(reading):
         *QUESTIONABLE.values(),
         *(make() for make in SERIES_FILES.values()),
         wide_table("Traffic in Mbit/s\ntime,a->b,b->a,c"),
+        wide_table(
+            "year,month,day,hour,minute,a,b,Total", lambda t, r: [*at(t, "%Y %m %d %H %M").split(), *r]
+        ),
+        long_table(
+            "date,start,end,host,vrf,bytes (x1000)",
+            lambda t, n, a, b, r, v: (at(t, "%Y%m%d"), at(t, "%H:%M"), at(t + 400, "%H:%M"), "r1", n, v),
+        ),
         wide_table("src,a,b,c\ndst,b,c,a\ntime,,,"),
         text([["", *map(at, TIMES)], *([flow, *rates] for flow, rates in zip(FLOWS, RATES.T, strict=True))]),
     ]

@@ -18,6 +18,7 @@ from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.intervals.assembly import assemble
 from tmdash.traffic.files.members import Source, sources
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
+from tmdash.traffic.files.roles.headings import words
 from tmdash.traffic.files.tables.filenames import named_by_files
 from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings, Timeline
@@ -120,7 +121,7 @@ def _seems_turned(matrix: TrafficMatrix) -> bool:
     return columns_fill_days or (flows >= 4 * intervals and not all_pairs)
 
 
-@dataclass
+@dataclass(eq=False)
 class _File:
     name: str
     path: str
@@ -132,6 +133,16 @@ class _File:
     glimpses: list[Glimpse] = field(default_factory=list)
     leads: bool = False
     """A research file or a whole export, beside which other files are only companions."""
+
+    @property
+    def holds_other_quantity(self) -> bool:
+        if self.readings is None:
+            return False
+        last_word = "".join(words(PurePosixPath(self.name).name.partition(".")[0])[-1:])
+        by_name = last_word in ("packets", "pkts", "pps", "errors")
+        return self.readings.other_quantity or (
+            by_name and not any(unit.kind for unit in self.readings.units)
+        )
 
 
 class _Collection:
@@ -178,12 +189,14 @@ class _Collection:
                 self._context.glimpses += file.glimpses
                 raise file.fault
         passed_over = [file for file in self.files if file.fault or (led and file.bundled and not file.leads)]
+        passed_over += self._of_other_quantities(set(passed_over))
         if len(passed_over) == len(self.files):
             fault = passed_over[0].fault if passed_over else "There is no file."
             raise TmdashError(f"Found no traffic to read. {fault}")
         if passed_over:
             self._context.note(f"Passed over: {some([file.name for file in passed_over])}.")
-            self.files = [file for file in self.files if not any(file is other for other in passed_over)]
+            unwanted = set(passed_over)
+            self.files = [file for file in self.files if file not in unwanted]
         for note in (note for file in self.files for note in file.notes):
             self._context.note(note)
         if sum("bare" in file.layout for file in self.files) > 1:
@@ -193,6 +206,15 @@ class _Collection:
         tables = [(file.readings, file.path) for file in self.files if file.readings]
         parts = named_by_files([part for part, _ in tables], [path for _, path in tables], self._context)
         return [*parts, self._snapshots()] if self._series.times else parts
+
+    def _of_other_quantities(self, passed_over: set[_File]) -> list[_File]:
+        """A file of packets must not be added to one of bytes."""
+        files = [file for file in self.files if file not in passed_over]
+        others = [file for file in files if file.holds_other_quantity]
+        if len(others) in (0, len(files)):
+            return []
+        self._context.note("Files of packets or errors do not mix with those of bits or bytes.")
+        return others
 
     def _snapshots(self) -> Readings:
         context, times = self._context, self._series.times

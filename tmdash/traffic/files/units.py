@@ -3,27 +3,44 @@
 import functools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.options import OptionNeededError, ReadOptions
 
 _LONG_PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
-_PERIODS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_PERIODS = {"ms": 1e-3, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 _AMOUNT = r"(?P<prefix>kilo|mega|giga|tera|[kmgtp](?P<binary>i)?)?[ _-]?(?P<base>bits?|bytes?|octets?|b)"
-_PER = r"(?: ?/ ?|[ _-]?per[ _-]?)"
-_PERIOD = r"(?:(?P<periods>[1-9]\d{0,3})[ _-]?)?(?P<period>seconds?|secs?|s|minutes?|mins?|hours?|hr|h|days?)"
-_UNIT = re.compile(rf"{_AMOUNT}(?P<rate>ps|(?:{_PER}|_){_PERIOD})?(?:{_PER}interval)?", re.IGNORECASE)
+_PER = r"(?: ?/ ?|[ _-]?per[ _-]?| (?:pro|par|por|each|every|an?) )"
+_PERIOD = (
+    r"(?:(?P<periods>[1-9]\d{0,3})[ _-]?)?"
+    r"(?P<period>second[es]?|sekunde|segundo|secs?|se[kg]|m?s|minutes?|mins?|hours?|hr|h|days?|week)"
+)
+_UNIT = re.compile(
+    rf"{_AMOUNT}(?P<rate>ps|(?:{_PER}|_){_PERIOD}|[ .]s\^?-1)?(?:{_PER}interval)?", re.IGNORECASE
+)
 _UNIT_AMONG_WORDS = re.compile(rf"(?<![^\W_])(?=\w){_UNIT.pattern}(?![^\W_])", re.IGNORECASE)
 _LATER_PERIOD = re.compile(rf"{_PER}{_PERIOD}(?![\w/-])", re.IGNORECASE)
 # The words of inBytes, ifHCInOctets and rxkB/s, but not those of KiB, kB or MBytes.
 _JOINED_WORDS = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})|(?<=In)(?=[A-Z])|(?:(?<=\b[rt]x)|(?<=\bin)|(?<=\bout))(?=[kKMG]?[bB]|octets)"
     r"|(?:(?<=\bIN)|(?<=\bOUT))(?=OCTETS|BYTES|BITS)|(?<=\b[dD])(?=[oO]ctets|OCTETS)"
+    r"|(?:(?<=bytes)|(?<=octets))(?=(?:in|out|sent|recv|received)\b)"
 )
 # "10 Gbps" is a link's size, and no unit of the readings. A year or a date before the unit is no size.
-_SIZE_BEFORE = re.compile(r"(?<![\w:/.-])\d{1,3}([.,]\d+)? ?$")
+_SIZE_BEFORE = re.compile(r"(?<![\w:/.-])(?!20[0-3]\d ?$)\d+([.,]\d+)* ?$")
+_PER_SOMETHING = re.compile(
+    r"( ?/ ?|[ _]per[ _])(flow|packet|pkt|frame|session|user|request)s?\b", re.IGNORECASE
+)
+# Bytes that are counted in hundreds, thousands or millions.
+_MULTIPLE = re.compile(
+    r"(?:\bin |, ?|[(\[]|^)(?P<word>thousand|million|billion)s?(?: of)?\b|(?<![\w.])10\^(?P<power>\d\d?)\b"
+    r"|(?<!\w)[x×*] ?(?P<times>10{3,9})\b(?![.,/-])"
+    r"|(?:\bin |\bunits?(?: of|:|=) ?|[(\[]|^)(?P<count>10{1,9})(?= (?:bytes|octets|bits)\b)",
+    re.IGNORECASE,
+)
+_MULTIPLIED = re.compile(r"([1-9]\d{0,11}) ?[x×*]? ?(\D.*)")
 # The result of a formula has another unit than the counter that the formula names.
 _FORMULA = re.compile(r"rate(?![a-z])|rate\d|deriv|speed|throughput|\* ?8|8 ?\*", re.IGNORECASE)
 
@@ -53,6 +70,10 @@ def is_unit(text: str) -> bool:
 
 def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> Unit | None:
     """`hint` settles a spelling such as MB/S, where the capitals hide whether it means bits or bytes."""
+    if (multiplied := _MULTIPLIED.fullmatch(text.strip())) and (
+        unit := parse_unit(multiplied[2], hint, place)
+    ):
+        return replace(unit, factor=unit.factor * int(multiplied[1]), name=f"{multiplied[1]} {unit.name}")
     match = _UNIT.fullmatch(text.strip())
     if not match or not match[0].isascii():
         return None
@@ -70,13 +91,14 @@ def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> 
     amount = f"{symbol}{'byte' if in_bytes else 'bit'}"
     if not rate:
         return Unit(Kind.VOLUME, factor, f"{amount}s per interval", in_bytes)
-    seconds = int(match["periods"] or 1) * _PERIODS[(match["period"] or "s")[0].lower()]
+    period = (match["period"] or "s").lower()
+    seconds = int(match["periods"] or 1) * _PERIODS[period if period == "ms" else period[0]]
     name = f"{amount}/s" if seconds == 1 else f"{amount}s per {seconds} s"
     return Unit(Kind.RATE, factor / seconds, name, in_bytes)
 
 
 def is_rate(spelling: str) -> bool:
-    match = _UNIT.fullmatch(spelling)
+    match = _UNIT.fullmatch(spelling.lstrip("0123456789 "))
     return bool(match and match["rate"])
 
 
@@ -100,13 +122,24 @@ def unit_in(*texts: str) -> str:
 
 
 def _units_among(text: str) -> Iterator[str]:
-    text = _JOINED_WORDS.sub(" ", text)
+    multiple = _MULTIPLE.search(text)
+    if not multiple:
+        return _spellings(text)
+    powers = {"thousand": 3, "million": 6, "billion": 9}
+    power = powers[multiple["word"].lower()] if multiple["word"] else int(multiple["power"] or 0)
+    count = multiple["times"] or multiple["count"] or 10 ** min(power, 11)
+    return (f"{count} {spelling}" for spelling in _spellings(_MULTIPLE.sub(" in ", text)))
+
+
+def _spellings(text: str) -> Iterator[str]:
+    text = _JOINED_WORDS.sub(" ", re.sub("[ ·⋅]s⁻¹", "/s", text))
     for match in _UNIT_AMONG_WORDS.finditer(text):
         spelling, before, after = match[0].strip("_"), text[: match.start()], text[match.end() :]
-        if _SIZE_BEFORE.search(before) or not is_unit(spelling):
+        if _SIZE_BEFORE.search(before) or not is_unit(spelling) or _PER_SOMETHING.match(after):
             continue
         # Without brackets, "B" or "MB" is more likely a node than a unit, and so is "Byte" in ByteDance.
         set_apart = re.search(r"([(\[]|\bin |units?[:=]? )$", before, re.IGNORECASE) and match["prefix"]
+        set_apart = set_apart or (re.fullmatch(r"[kKMGT]i?B", spelling) and _names_a_volume(before, spelling))
         counted = re.match(r"[ _]?(delta|total|count)", after, re.IGNORECASE) or not after
         spelt_out = len(match["base"]) > 1 and (match["base"][-1] in "sS" or counted or match["prefix"])
         if match["rate"]:
@@ -121,11 +154,19 @@ def _units_among(text: str) -> Iterator[str]:
             yield spelling
 
 
+def _names_a_volume(before: str, spelling: str) -> bool:
+    return "i" in spelling or bool(
+        re.search(r"(volume|traffic|usage|total|data)[ _]$", before, re.IGNORECASE)
+    )
+
+
 @functools.lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading without the unit at its end, and its unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
     if len(heading) > 1000:
         return heading, ""
+    if _MULTIPLE.search(heading) and (multiplied := unit_in(heading)):
+        return heading, multiplied
     bracketed = re.fullmatch(r"(.*?)\s*[(\[（](?:in )?([^()\[\]]+)[)\]）]", heading)
     if bracketed and is_unit(bracketed[2]):
         return bracketed[1], bracketed[2].strip()
@@ -133,5 +174,15 @@ def split_unit(heading: str) -> tuple[str, str]:
         name, tail = heading[: separator.start()], heading[separator.end() :]
         if is_unit(tail) and re.search(r"bit|byte|octet|bps|b ?/", tail, re.IGNORECASE):
             return name, tail
-    # The words of a pair are its nodes.
-    return heading, "" if re.search("[→>]", heading) else unit_in(heading)
+    spelling = unit_in(beside_pair(heading))
+    # Nobody sums bits, so "Bits received" is likely a rate that does not say per what.
+    return heading, "" if spelling.lower().endswith(("bit", "bits")) else spelling
+
+
+def beside_pair(heading: str) -> str:
+    """The words of "a→b packets" that are not its nodes."""
+    return (
+        re.sub(r"[^\s(\[]+?\s*(→|[-=]*>)\s*[^\s(\[]+", " ", heading[:200])
+        if re.search("[→>]", heading)
+        else heading
+    )

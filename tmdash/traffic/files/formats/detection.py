@@ -21,6 +21,7 @@ from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.formats.unread import refuse_if_unread
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import LimitError, OptionNeededError
+from tmdash.traffic.files.roles.producers import RRDTOOL
 from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sheet import Sheet
@@ -74,7 +75,8 @@ def _sheet(source: Source, text: str, context: Context) -> Sheet:
         return rrd.fetch_sheet(source.name, lines(source, context))
     if is_mrtg(text) and not context.options.layout:
         return mrtg_sheet(source.name, lines(source, context), context)
-    return delimited_sheet(source.name, lines(source, context))
+    sheet = delimited_sheet(source.name, lines(source, context))
+    return replace(sheet, producer=RRDTOOL) if rrd.is_graph_table(text) else sheet
 
 
 def _read_research_file(source: Source, text: str, context: Context) -> tuple[str, Content] | None:

@@ -1,5 +1,6 @@
 """The table in a JSON document: that of pandas, Prometheus, InfluxDB, rrdtool, or any list of records."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,6 +11,8 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.rrd import xport_table
+from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
+from tmdash.traffic.files.roles.headings import is_named
 from tmdash.traffic.files.roles.producers import LABELLED_SERIES
 from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.traffic.files.tables.stamps import looks_like_time
@@ -19,6 +22,7 @@ Numbered = Iterator[tuple[int, Any]]
 
 KEYS_FROM_RECORDS = 1000
 DEEPEST = 4
+MOST_NOTES = 30
 # nfdump and IPFIX have one key for an IPv4 address and another for an IPv6 address.
 _IP_VERSION = re.compile(r"(?<=src|dst)[46](?=_)|(?<=[Ii][Pp])v[46]")
 
@@ -34,8 +38,16 @@ def document_sheet(name: str, document: Any, context: Context, depth: int = 0) -
         case {"results": [{"series": _} | {"statement_id": _}, *_]}:
             return values_sheet(name, "JSON", iter([(1, document)]), context)
         case {"columns": list(columns), "index": list(index), "data": list(rows)} if _all_lists(rows):
-            indexed = ([label, *row] for label, row in zip(index, rows, strict=False))
-            return sheet_of(name, "JSON", ["", *map(_heading, columns)], indexed)
+            levels = [label if isinstance(label, list) else [label] for label in index]
+            indexed = ([*label, *row] for label, row in zip(levels, rows, strict=False))
+            corner = [""] * len(levels[0]) if levels else []
+            return sheet_of(name, "JSON", [*corner, *map(_heading, columns)], indexed)
+        case {"labels": list(columns), "data": list(rows)} if _all_lists(rows):
+            return sheet_of(name, "JSON", columns, rows)
+        case {"hits": {"hits": list(hits)}} if all(isinstance(hit, dict) for hit in hits):
+            return values_sheet(
+                name, "JSON", enumerate((hit.get("_source") for hit in hits), 1), context, False
+            )
         case {"columns": list(columns), "data": list(rows)} | {"meta": list(columns), "data": list(rows)} if (
             _all_lists(rows)
         ):
@@ -71,6 +83,9 @@ def _members_sheet(name: str, document: dict[str, Any], context: Context) -> She
         )
     if _all_lists(members) and len(set(map(len, members))) == 1 and all(map(_all_plain, members)):
         return sheet_of(name, "JSON", list(document), zip(*members, strict=True))
+    if _all_lists(members) and all(member and _all_lists(member) for member in members) and len(members) > 1:
+        series = ({"name": key, "data": points} for key, points in document.items())
+        return _series_sheet(name, series, context)
     if _all_plain(members) and all(map(looks_like_time, document)):
         return sheet_of(name, "JSON", ["time", "value"], document.items())
     lists = {
@@ -80,7 +95,10 @@ def _members_sheet(name: str, document: dict[str, Any], context: Context) -> She
     }
     if "data" in lists or len(lists) == 1:
         records = lists.get("data") or next(iter(lists.values()))
-        return values_sheet(name, "JSON", enumerate(records, start=1), context, by_line=False)
+        sheet = values_sheet(name, "JSON", enumerate(records, start=1), context, by_line=False)
+        # The unit or the sampling rate may stand beside the records.
+        sheet.titles = [f"{key}: {member}" for key, member in document.items() if _all_plain([member])]
+        return sheet
     if _all_plain(members) and any(isinstance(member, int | float) for member in members):
         return values_sheet(name, "JSON lines", iter([(1, document)]), context)
     raise NotTrafficError(f"{name} is JSON, but no table was found under its keys {some(list(document))}.")
@@ -105,12 +123,12 @@ def values_sheet(name: str, kind: str, values: Numbered, context: Context, by_li
     header = [spelt[key] for key in keys]
     if not header:
         raise NoReadingsError(f"{name} is JSON whose records are empty.")
-    rows = _record_rows(chain(opening, records), header, context)
+    rows = _record_rows(name, chain(opening, records), header, context)
     return Sheet(name, kind, rows, "," if by_line else "", header)
 
 
 def _record_rows(
-    records: Iterable[tuple[int, dict[str, Any]]], header: list[str], context: Context
+    name: str, records: Iterable[tuple[int, dict[str, Any]]], header: list[str], context: Context
 ) -> Iterator[Row]:
     known, merged_header = set(header), [_IP_VERSION.sub("", key) for key in header]
     for number, record in records:
@@ -118,8 +136,23 @@ def _record_rows(
         if not record.keys() <= known:
             record, keys = {_IP_VERSION.sub("", key): value for key, value in record.items()}, merged_header
             if record.keys() - keys:
-                context.note(f"Keys that none of the first {KEYS_FROM_RECORDS:,} records has were not used.")
+                _pass_over(sorted(record.keys() - keys), f"{name}, record or line {number}", context)
         yield number, [cell if isinstance(cell, str) else as_text(cell) for cell in map(record.get, keys)]
+
+
+def _pass_over(keys: list[str], place: str, context: Context) -> None:
+    late = f"none of the first {KEYS_FROM_RECORDS:,} records has"
+    for key in keys:
+        if _is_sampling(key) and context.options.sampling_column != NO_COLUMN:
+            problem = f"{place} has a sampling rate, which {late}. To apply it, put such a record first."
+            raise OptionNeededError(problem, "sampling_column", NO_COLUMN)
+        if len(context.notes) < MOST_NOTES:
+            context.note(f"The key {quoted(key)}, which {late}, was not used.")
+
+
+@functools.lru_cache(maxsize=1000)
+def _is_sampling(key: str) -> bool:
+    return is_named(key, "sampling")
 
 
 def _flat(record: object, name: str, number: int, depth: int = 0) -> dict[str, Any]:
@@ -155,7 +188,7 @@ def _is_series(value: object) -> bool:
 
 
 def _series(value: Any) -> tuple[dict[str, Any], list[Any], Iterable[Any]] | None:
-    """The labels, columns and points of a series of Prometheus, VictoriaMetrics, Graphite or InfluxDB."""
+    """The labels, columns and points of a series, as databases and charts of time series write one."""
     match value:
         case {"metric": dict(labels), "timestamps": list(times), "values": list(values)}:
             return labels, ["time", "value"], zip(times, values, strict=False)
@@ -165,6 +198,17 @@ def _series(value: Any) -> tuple[dict[str, Any], list[Any], Iterable[Any]] | Non
             return labels, ["time", "value"], [point]
         case {"target": str(target), "datapoints": list(points)}:
             return {"series": target}, ["value", "time"], points
+        case {"name": str(label), "data": list(points)} if _all_lists(points):
+            return {"series": label}, ["time", "value"], points
+        case {"Label": str(label), "Timestamps": list(times), "Values": list(values)}:
+            return {"series": label}, ["time", "value"], zip(times, values, strict=False)
+        case {"metric": str(metric), "tags": dict(tags), "dps": dict(points)}:
+            return {"metric": metric} | tags, ["time", "value"], points.items()
+        case {"name": str(port), "traffic": {"fiveminute": list(polls)}} if all(
+            isinstance(poll, dict) for poll in polls
+        ):
+            points = [[poll.get(key) for key in ("timestamp", "rx", "tx")] for poll in polls]
+            return {"interface": port}, ["time", "rx bytes", "tx bytes"], points
         case {"columns": list(columns), "values": list(points)}:
             tags = value.get("tags")
             return {"name": value.get("name")} | (tags if isinstance(tags, dict) else {}), columns, points

@@ -22,6 +22,11 @@ def is_fetch(opening: str) -> bool:
     return bool(re.match(r"[\w \t-]+[\r\n]+ *\d{9,10}: ", opening))
 
 
+def is_graph_table(opening: str) -> bool:
+    """That of `rrdtool graph -a CSV`."""
+    return bool(re.match(r'"time"[,;\t]".*[\r\n]+\d{9,10}[,;\t]"(NaN|\d[.,]\d{10}e[-+]\d\d)"', opening))
+
+
 def fetch_sheet(name: str, lines: Iterator[str]) -> Sheet:
     filled = ((number, line.split()) for number, line in enumerate(lines, start=1) if line.strip())
     header = ["time", *next(filled, (0, []))[1]]

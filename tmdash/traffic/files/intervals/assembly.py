@@ -15,6 +15,7 @@ from tmdash.traffic.files.intervals.records import Placed, from_records
 from tmdash.traffic.files.intervals.repeats import without_repeats
 from tmdash.traffic.files.intervals.rows import from_rows
 from tmdash.traffic.files.intervals.spreading import need_spreading, spread
+from tmdash.traffic.files.intervals.totals import without_total
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.tables.samples import Readings, Timeline
 from tmdash.traffic.files.units import Kind
@@ -51,9 +52,10 @@ def assemble(files: Sequence[Readings], context: Context) -> TrafficMatrix:
     if np.isinf(values).any():
         raise TmdashError("The readings add up to more than a number can hold.")
     unit = BITS_PER_SECOND if kinds.any() else UNKNOWN_UNIT
-    return TrafficMatrix(
-        values, time_grid(np.datetime64(start, "s"), len(values), interval), flows, unit, interval
-    )
+    times = time_grid(np.datetime64(start, "s"), len(values), interval)
+    matrix = TrafficMatrix(values, times, flows, unit, interval)
+    stated = context.options.value_column or any(part.exported for part in parts)
+    return matrix if stated else without_total(matrix, context)
 
 
 def _from_one_beginning(parts: Sequence[Readings]) -> list[Readings]:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from tmdash.arrays import Bools, Floats, Ints
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context
+from tmdash.traffic.files.intervals.seams import joined_at_seams
 from tmdash.traffic.files.tables.samples import Readings
 
 
@@ -13,6 +14,7 @@ def without_repeats(
     parts: list[Readings], columns: list[Ints], amounts: Bools, context: Context
 ) -> list[Readings]:
     """`columns` numbers each part's flows, and `amounts` marks the flows whose records add up over time."""
+    parts = joined_at_seams(parts, columns, context)
     flows = np.concatenate(
         [own[np.asarray(part.flow_codes)] for part, own in zip(parts, columns, strict=True)]
     )
@@ -81,7 +83,8 @@ def _in_a_run(repeated: Bools, seconds: Floats, events: bool) -> Bools:
 def _whole_moments(repeated: Bools, seconds: Floats) -> Bools:
     """Exports that were pasted into one file repeat every row of some times, and no row of the others."""
     affected = np.isin(seconds, seconds[repeated])
-    some_only = repeated.sum() > 1 and not affected.all()
+    pasted_whole = repeated[len(repeated) // 2 :].all() and len(np.unique(seconds)) > 2
+    some_only = repeated.sum() > 1 and (pasted_whole or not affected.all())
     return repeated if some_only and 2 * repeated.sum() >= affected.sum() else np.zeros_like(repeated)
 
 

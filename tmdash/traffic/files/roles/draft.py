@@ -50,6 +50,12 @@ class Draft:
         taken = self.roles().keys() | self._aside
         return [column for column in self.columns if column.index not in taken]
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether several of the first rows share each time."""
+        times = {tuple(row[index] for index in self.mapping.times) for row in self.sheet.sample}
+        return bool(self.mapping.times) and len(times) <= 0.6 * len(self.sheet.sample)
+
     def set_aside(self, columns: Iterable[Column]) -> None:
         """They get no role, and are reported as not used."""
         self._aside |= {column.index for column in columns}

@@ -1,17 +1,21 @@
 """The columns that name a row's flow: an origin and a destination, devices and ports, and fields."""
 
 from tmdash.traffic.files.context import some
-from tmdash.traffic.files.roles.draft import Draft
+from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.headings import (
     DIRECTIONS,
+    EXTREMES,
+    TOTALS,
     is_named,
     is_pair,
     is_traffic,
     node_kind,
     plain,
     quantity,
+    twins,
 )
 from tmdash.traffic.files.roles.profile import Column
+from tmdash.traffic.files.units import is_unit
 
 Sides = tuple[list[Column], list[Column]]
 """Candidates for the origin and for the destination."""
@@ -24,6 +28,12 @@ def find_pair(draft: Draft) -> None:
     among = draft.stated("flow") if only_names else draft.free()
     origins = origins or _nodes(draft, "origin", among)
     destinations = destinations or _nodes(draft, "destination", among)
+    if not (stated or (origins and destinations)):
+        many = draft.is_crowded or bool(draft.named("port"))
+        naming = [column for column in among[:FIRST_COLUMNS] if _holds_names(column)]
+        naming = [column for column in naming if column.is_text or (many and not column.measures)]
+        if found := twins([column.heading for column in naming]):
+            origins, destinations = [naming[found[0]]], [naming[found[1]]]
     if origins and destinations:
         origins, destinations = _best_kind(origins, destinations)
         draft.mapping.pair = [
@@ -32,7 +42,11 @@ def find_pair(draft: Draft) -> None:
         ]
     elif (origins or destinations) and not only_names:
         others = [column for column in among if column not in origins + destinations]
-        unclear = [column for column in others if _may_name(column) and not _is_known_name(column)]
+        unclear = [
+            column
+            for column in others
+            if _may_name(column) and not (_is_known_name(column) or is_named(column.heading, "attribute"))
+        ]
         if stated or unclear:
             role = "destination" if origins else "origin"
             problem = f"In {draft.sheet.name}, none of {some(draft.header)} is plainly the {role}."
@@ -70,9 +84,11 @@ def _best_kind(origins: list[Column], destinations: list[Column]) -> Sides:
 def find_names(draft: Draft) -> None:
     mapping = draft.mapping
     texts = [column for column in draft.free() if column.is_text]
-    mapping.unit = next((column.index for column in draft.named("unit", texts)), None)
+    units = draft.named("unit", texts) or [column for column in texts if _holds_units(column)]
+    mapping.unit = units[0].index if units else None
+    texts = [column for column in texts if column.index != mapping.unit]
     stated = [column for column in draft.stated("flow") if column.index not in mapping.pair]
-    fields = draft.known("field", texts) + [column for column in stated + texts if _is_field(column)]
+    fields = draft.known("field", texts) + [column for column in stated + texts if _is_field(column, draft)]
     mapping.fields = sorted({column.index for column in fields})
     if draft.options.flow_column:
         mapping.names = [column.index for column in stated if column.index not in mapping.fields]
@@ -80,17 +96,35 @@ def find_names(draft: Draft) -> None:
         mapping.names = sorted(
             column.index for column in draft.known("flow", draft.free()) or _series_names(draft)
         )
+    mapping.paired = bool(mapping.pair) or any(draft.columns[index].holds_pairs for index in mapping.names)
     named = bool(mapping.pair or mapping.names or mapping.fields)
     mapping.long = named or mapping.unit is not None or draft.options.layout == "long"
 
 
-def _is_field(column: Column) -> bool:
+def _holds_units(column: Column) -> bool:
+    return len(set(column.filled)) > 1 and all(is_unit(cell) and len(cell) > 2 for cell in column.filled)
+
+
+def _is_field(column: Column, draft: Draft) -> bool:
     if is_named(column.heading, "field") or column.heading == "__name__":
         return True
     cells = set(column.filled)
-    directions = {cell.lower() for cell in cells} <= {"in", "out", "rx", "tx"}
-    measures = all(is_traffic(cell) or quantity(cell) == "packets" for cell in cells)
-    return bool(cells) and (directions or measures) and not is_named(column.heading, "unit")
+    if not cells or draft.sheet.producer.events or is_named(column.heading, "remark"):
+        return False
+    if {cell.lower() for cell in cells} <= {"in", "out", "rx", "tx"}:
+        # That of a flow record only says where it was seen.
+        return not (draft.mapping.pair and draft.named("port"))
+    if not draft.mapping.pair:
+        return all(quantity(cell) in ("rate", "volume", "packets") for cell in cells)
+    # Beside a pair, rows that differ in any other column are added up.
+    return any(map(_names_a_measure, cells))
+
+
+def _names_a_measure(cell: str) -> bool:
+    statistic = cell.lower() in (EXTREMES | TOTALS | {"avg", "mean", "average"}) - {"peak"}
+    return statistic or (
+        len(cell) < 30 and " " not in cell and quantity(cell) in ("rate", "volume", "packets")
+    )
 
 
 def _series_names(draft: Draft) -> list[Column]:
@@ -98,8 +132,7 @@ def _series_names(draft: Draft) -> list[Column]:
     mapping, free = draft.mapping, draft.free()
     texts = [column for column in free if _may_name(column)]
     numeric = [column for column in free if column.is_numeric]
-    times = {tuple(row[index] for index in mapping.times) for row in draft.sheet.sample}
-    crowded = bool(mapping.times) and len(times) <= 0.6 * len(draft.sheet.sample)
+    crowded = draft.is_crowded
     if not crowded and not draft.sheet.header:
         return texts
     if not crowded and any(is_pair(column.heading) for column in numeric):
@@ -109,6 +142,10 @@ def _series_names(draft: Draft) -> list[Column]:
     if not (known or crowded or len(numeric) <= 2 or any(column.measures for column in numeric)):
         return []
     names = texts + numbered
+    if whole := [column for column in names if is_named(column.heading, "whole name")]:
+        # Any other column still names the flows if it turns out to tell rows of one time apart.
+        paired = [column for column in whole if column.holds_pairs]
+        return paired[:1] or [column for column in names if column in whole or _is_known_name(column)]
     if crowded and not draft.sheet.producer.events:
         names += _telling_apart(draft, names, [column for column in numeric if column not in numbered])
     return names
@@ -117,12 +154,21 @@ def _series_names(draft: Draft) -> list[Column]:
 def _numbered_names(numeric: list[Column], repeating: bool) -> list[Column]:
     """Ports and items that go by numbers. `repeating` says that several rows share a time."""
     found = [column for column in numeric if _is_known_name(column) and column.is_whole]
-    found = [column for column in found if column.repeats or repeating]
+    found = [
+        column
+        for column in found
+        if repeating or column.changes_seldom or (column.repeats and len(numeric) == 2)
+    ]
     unmeasured = [column for column in numeric if not column.measures and plain(column.heading) != "total"]
-    beside_traffic = len(unmeasured) == 1 and any(is_traffic(column.heading) for column in numeric)
-    if not found and beside_traffic and unmeasured[0].holds_few_numbers:
-        return unmeasured
+    beside_traffic = 0 < len(unmeasured) <= 3 and any(is_traffic(column.heading) for column in numeric)
+    in_runs = repeating or all(column.changes_seldom for column in unmeasured)
+    if not found and beside_traffic and in_runs and all(map(_may_number, unmeasured)):
+        return unmeasured if len(unmeasured) > 1 or unmeasured[0].holds_few_numbers else []
     return found if len(found) < len(numeric) else []
+
+
+def _may_number(column: Column) -> bool:
+    return column.holds_few_numbers or set(column.cells) == {"0"}
 
 
 def _telling_apart(draft: Draft, names: list[Column], numeric: list[Column]) -> list[Column]:

@@ -1,14 +1,14 @@
-"""Guessing a table's mapping, and reporting it.
+"""Guessing a table's mapping.
 
 The user's word counts first, then what is known of the producer, then the usual headings and the first rows.
 """
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import quoted, some
+from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
 from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.flows import find_names, find_pair
-from tmdash.traffic.files.roles.headings import is_named, plain, quantity
+from tmdash.traffic.files.roles.headings import is_named, is_traffic, plain, quantity
 from tmdash.traffic.files.roles.profile import Column
 from tmdash.traffic.files.roles.times import find_end, find_times
 from tmdash.traffic.files.roles.values import long_values, wide_values
@@ -21,7 +21,12 @@ def guess(draft: Draft) -> None:
         find_times(draft)
     if draft.sheet.header:
         free = draft.free()
-        draft.set_aside(column for column in free[:FIRST_COLUMNS] + free[-5:] if column.numbers_rows)
+        # Among the rows of one time, a count may number the ports.
+        crowded = draft.is_crowded
+        outer = dict.fromkeys(free[:FIRST_COLUMNS] + free[-5:])
+        counts = [column for column in outer if column.numbers_rows or (not crowded and column.keeps_count)]
+        draft.set_aside(counts)
+        mapping.spares = [column.index for column in counts if column.heading]
     find_end(draft)
     _find_sampling(draft)
     if layout not in ("wide", "matrix"):
@@ -35,7 +40,6 @@ def guess(draft: Draft) -> None:
     # Records that last need the reader of long tables, even if they are all of one flow.
     mapping.long |= mapping.end is not None
     _find_spares(draft)
-    _report(draft)
 
 
 def _find_sampling(draft: Draft) -> None:
@@ -45,17 +49,37 @@ def _find_sampling(draft: Draft) -> None:
         for column in draft.free()[:FIRST_COLUMNS]
         if plain(column.heading) == "sampled" and column.is_whole and set(column.filled) - {"0", "1"}
     ]
-    draft.set_aside(found)
     if draft.options.sampling_column:
+        draft.set_aside(found)
         found = draft.stated("sampling")
-    elif found and "interval" in plain(found[0].heading) and "volume" not in map(quantity, draft.header):
-        problem = (
-            f"In {draft.sheet.name}, {quoted(found[0].heading)} could be the seconds between polls, "
-            "or one in how many packets was counted."
-        )
-        raise OptionNeededError(problem, "sampling_column", NO_COLUMN, found[0].heading)
+    else:
+        _question_sampling(draft, found)
+        draft.set_aside(found)
     if found:
         draft.mapping.sampling = draft.only(found, "sampling").index
+
+
+def _question_sampling(draft: Draft, found: list[Column]) -> None:
+    unsure = [column for column in draft.named("perhaps sampling") if _holds_factors(column)]
+    scaled = [column for column in draft.named("scaled") if is_traffic(column.heading)]
+    if found and scaled:
+        problem = f"{quoted(scaled[0].heading)} may be multiplied by {quoted(found[0].heading)} already."
+    elif found and "interval" in plain(found[0].heading) and "volume" not in map(quantity, draft.header):
+        problem = (
+            f"{quoted(found[0].heading)} could be the seconds between polls, "
+            "or one in how many packets was counted."
+        )
+    elif unsure and not found:
+        problem = f"{quoted(unsure[0].heading)} could be a sampling rate, to multiply the traffic by."
+    else:
+        return
+    choices = NO_COLUMN, (found or unsure)[0].heading
+    raise OptionNeededError(f"In {draft.sheet.name}, {problem}", "sampling_column", *choices)
+
+
+def _holds_factors(column: Column) -> bool:
+    factors = {cell for cell in column.filled if len(cell) > 1}
+    return column.is_whole and not column.measures and 0 < len(factors) <= max(len(column.cells) // 10, 1)
 
 
 def _known_values(draft: Draft) -> list[Column]:
@@ -84,6 +108,7 @@ def _find_spares(draft: Draft) -> None:
     if mapping.long:
         unmeasured = (column for column in draft.free() if not column.measures)
         mapping.details = [column.index for column in unmeasured if not is_named(column.heading, "value")]
+        mapping.spares += mapping.details
         return
     spare = [
         column for column in draft.columns[:FIRST_COLUMNS] if roles.get(column.index, "value") == "value"
@@ -91,21 +116,4 @@ def _find_spares(draft: Draft) -> None:
     if len(spare) > 1:
         namers = [column for column in spare if column.is_text or column.holds_few_numbers]
         mapping.namers = [column.index for column in sorted(namers, key=lambda column: not column.is_text)]
-
-
-def _report(draft: Draft) -> None:
-    mapping, roles = draft.mapping, draft.mapping.roles()
-    if mapping.long:
-        values = some([draft.header[index] for index in mapping.values])
-        naming = some([draft.header[index] for index in (*mapping.pair, *mapping.names, *mapping.fields)])
-        draft.context.note(f"The values are those of {values}" + (f", by {naming}." if naming else "."))
-    unused = [
-        column for column in draft.columns if column.index not in roles and (column.heading or column.filled)
-    ]
-    if unused:
-        names = some(
-            [column.heading or f"column {column.index + 1}" for column in unused], most=FIRST_COLUMNS
-        )
-        draft.context.note(
-            f"Not used: {names}." if mapping.long else f"Not flows, and so passed over: the columns {names}."
-        )
+    mapping.namers += mapping.spares

@@ -3,13 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from tmdash.traffic.files.units import is_rate, split_unit
+from tmdash.traffic.files.units import beside_pair, is_rate, split_unit
 
 DIRECTIONS = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
 DIRECTIONS |= {"recv", "sent", "received", "transmitted", "receive", "transmit", "input", "output"}
+EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "p99", "percentile", "std", "stddev"}
+TOTALS = {"total", "totals", "grandtotal", "sum", "all", "overall", "aggregate", "summe", "gesamt"}
+STARTS = {"start", "started", "starting", "begin", "beginn", "first", "opened", "from", "t0", "min", "von"}
+ENDS = {"end", "ended", "ending", "ende", "last", "stop", "finish", "finished", "closed", "until", "to", "t1"}
+ENDS |= {"max", "bis"}
 
 _CLOCK = r"(time|timestamp|datetime|date|interval|period|bucket|window|flow|netflow|event|ts|t)"
-_TICKS = r"(utc|gmt|local|unix|epoch|[mun]?s|secs?|(milli|micro|nano)?seconds|millis)"
+_TICKS = r"(utc|gmt|local|unix|epoch|[mun]?s|[mun]?secs?|mins?|minutes|(milli|micro|nano)?seconds|millis)"
 _START = rf"{_CLOCK}*(start|started|begin|first)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?|stime"
 _DEVICE = r"(device|host|router|switch|node|agent|exporter|instance|sensor|site|sys)"
 _PORT = r"(interface|iface|intf|if|port|link|circuit|flow|item|vlan|queue|slot|channel|tunnel|lsp|customer)"
@@ -30,12 +35,17 @@ ROLES = {
         rf"{_CLOCK}*(end|ended|stop|last|until|finish)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?"
         r"|te|[el]time",
     ),
-    "duration": (rf"(flow|event|conn|session)?(duration|dur){_TICKS}?|td",),
+    "duration": (
+        rf"(flow|event|conn|session)?(duration|dur){_TICKS}?|td",
+        rf"(?!\w*(avg|mean|max|min|sum|src2dst|dst2src)\w*dur)\w*duration{_TICKS}?|dauer|durée|durat",
+    ),
+    "lasted": (rf"(elapsed(time)?|lifetime|activetime){_TICKS}?",),
     "flow": (
         rf"pair|od|odpair|series|name|tags?|labels?|target|direction|id"
         rf"|({_DEVICE}|{_PORT})+(id|name|index|idx|ip|no|number|descr)?"
         r"|(in|out)(put)?(if|iface|snmp)(index|name)?|(iface|ifindex)(in|out)",
     ),
+    "whole name": (r"flow(name|id)?|link|pair|od|odpair|series",),
     "device": (rf"{_DEVICE}+(id|name|ip)?",),
     "field": (
         r"(field|metric|measurement|measure|variable|counter|quantity|statistic|stat|kpi)(name|type)?",
@@ -47,7 +57,16 @@ ROLES = {
     "sampling": (
         r"\w*(sampl(e|er|ing)|smpl?)(packet|pkt|random)?(rate|ratio|interval|factor|multiplier|n|prob\w*)"
         r"|(packet|flow)?sampling|sflowrate|srate|samprate|meanskipcount|1inn|oneinn|abtastrate",
+        r"(sflow|netflow|pkts?|rate|input)sampling|sampl(e|ed|ing)(rate)?(1in|onein|every|1n|weight)n?|samplingraten",
     ),
+    "perhaps sampling": (
+        r"(?!.*(id|index|algorithm|mode|type|method|pool|count|number|no|seq|time|s)$)\w*sampl\w*"
+        r"|(up)?scal(e|ing)(factor)?|multiplier|factor|weight",
+    ),
+    "scaled": (r"\w*(scaled|estimated?|normali[sz]ed|extrapolated|upsampled|corrected)\w*|est(bytes|bps)",),
+    "length": (r"(pkt|packet|frame|ip)?(len|length|size)",),
+    "attribute": (r"(ip)?proto(col)?|tos|dscp|class|action|type|app(lication)?|service|etype|comms|aspath",),
+    "description": (r"\w*(alias|descr?|description)",),
     "calendar": (r"year|month|week|day|weekday|dayofweek|dow|hour|minute",),
     "unit": (r"units?",),
     "remark": (
@@ -61,6 +80,28 @@ _SIDES = {
     "origin": "origin|orig|source|src|from|ingress|quelle|^o$",
     "destination": "destination|dest|dst|to|target|egress|sink|ziel|^d$",
 }
+_OPPOSITE_PARTS = [("src", "dst"), ("src", "dest"), ("source", "destination"), ("source", "target")]
+_OPPOSITE_PARTS += [
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("ingress", "egress"),
+    ("client", "server"),
+]
+_OPPOSITES = {
+    "sender": "receiver",
+    "saddr": "daddr",
+    "sa": "da",
+    "sip": "dip",
+    "origh": "resph",
+    "head": "tail",
+}
+_OPPOSITES |= {
+    "aend": "zend",
+    "inrouter": "outrouter",
+    "von": "nach",
+    "origem": "destino",
+    "origen": "destino",
+}
 # What the rest of the heading calls a node. A backbone's own nodes go before the hosts at its far ends.
 _NODE_KINDS = (
     r"peerip",
@@ -72,13 +113,14 @@ _NODE_KINDS = (
     r"(eth|mac)(addr|address)?",
 )
 _OTHER_QUANTITIES = {
-    "packets": r"[iod]?(packets?|pkts?)|\w+(pkts|packets)|[rt]xpck|[km]?pps|frames",
+    "packets": r"[iod]?(packets?|pkts?)|\w+(pkts|packets)|(pkts|packets)\w+|[rt]xpck"
+    r"|(in|out|[rt]x)?[km]?pps|frames",
     "errors": r"errors?|errs?|crc|collisions",
     "drops": r"drops?|dropped|discards?|loss",
     "flows": r"flows|sessions|connections|samples",
     "shares": r"percent|pct|util|utili[sz]ation|coverage|cpu|ratio",
     "delays": r"latency|rtt|jitter|uptime|downtime|duration",
-    "capacity": r"capacity|mtu",
+    "capacity": r"capacity|mtu|limit|commit|cir|threshold|quota",
 }
 _OTHER_QUANTITY = re.compile("|".join(f"(?P<{name}>{words})" for name, words in _OTHER_QUANTITIES.items()))
 
@@ -120,21 +162,54 @@ def node_kind(heading: str, role: str) -> int | None:
     return None
 
 
+def twins(header: Sequence[str]) -> tuple[int, int] | None:
+    """An origin and a destination that are known only by each other, such as src_zone and dst_zone."""
+    numbers = {plain(heading): index for index, heading in enumerate(header) if not is_pair(heading)}
+    for name, index in numbers.items():
+        others = [_OPPOSITES.get(name)]
+        if not re.search(r"port|pt$|mask|net$", name):
+            others += [name.replace(side, other, 1) for side, other in _OPPOSITE_PARTS if side in name]
+        if found := [numbers[other] for other in others if other in numbers]:
+            return index, found[0]
+    return None
+
+
 def quantity(name: str) -> str:
     """What a heading or a field measures: "rate", "volume", a name such as "packets", or "" if unclear."""
     unit = split_unit(name)[1]
-    if not is_pair(name):
+    if "→" in name or ">" in name or not is_pair(name):
         # Only the metric counts in errors{link="drop-1"}.
-        parts = words(name[:200].partition("{")[0])
-        if "%" in name:
+        parts = words(beside_pair(name)[:200].partition("{")[0])
+        if "%" in beside_pair(name):
             return "shares"
         if re.fullmatch(r"(if|link|port|interface)(high)?speed|speed", plain(split_unit(name)[0])):
             return "capacity"
         for match in filter(None, map(_OTHER_QUANTITY.fullmatch, parts)):
+            # A node's name may have several words, such as Drop Zone.
+            if is_pair(name) and match[0].title() in name and not match[0].endswith("s"):
+                continue
             # "Packet bytes" and "Utilisation (Mbit/s)" are traffic, but "bytes per packet" is not.
             if not unit or match.lastgroup in ("drops", "errors", "capacity") or {"per", "size"} & set(parts):
                 return str(match.lastgroup)
     return "rate" if is_rate(unit) else "volume" if unit else ""
+
+
+def measure(name: str) -> str:
+    """The quantity of a field, where a peak or a total is unlike the readings that it sums up."""
+    if plain(name) in TOTALS:
+        return "totals"
+    return quantity(name) if EXTREMES.isdisjoint(words(name[:200])) else "extremes"
+
+
+def marks_an_end(heading: str) -> bool:
+    """For a column of times."""
+    parts = set(words(heading[:200]))
+    return is_named(heading, "end") or (not ENDS.isdisjoint(parts) and STARTS.isdisjoint(parts))
+
+
+def is_counter(heading: str) -> bool:
+    """A counter's name with a series' labels, as a dashboard keeps it for the rates that it makes."""
+    return bool(re.search(r"(?i)(if(HC)?(In|Out)Octets|(bytes|octets)_total)( ?\{| [^(\[])", heading[:200]))
 
 
 def is_traffic(name: str) -> bool:

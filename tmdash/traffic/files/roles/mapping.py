@@ -8,15 +8,18 @@ class Mapping:
     """Columns by their numbers."""
 
     times: list[int] = field(default_factory=list)
-    """That of the time, or those of the date and of the clock. Empty if the table has none."""
+    """That of the time, or those of its parts, from the largest down. Empty if the table has none."""
     time_in_name: str = ""
-    """The time or the step of every row, if only the file's name gives it."""
+    """The time or the step of every row, or the date of its clock, if only the file's name gives it."""
     ending: bool = False
     """The heading says that the times are ends."""
     end: int | None = None
     """Each record's end, or its duration."""
+    end_is_clock: bool = False
     pair: list[int] = field(default_factory=list)
     """The origin and the destination, or neither."""
+    paired: bool = False
+    """The flows are pairs, be it in two columns or in one."""
     names: list[int] = field(default_factory=list)
     """The other columns that name a flow."""
     fields: list[int] = field(default_factory=list)
@@ -27,6 +30,8 @@ class Mapping:
     unit: int | None = None
     details: list[int] = field(default_factory=list)
     """Unused columns that may tell two rows of one flow and time apart."""
+    spares: list[int] = field(default_factory=list)
+    """Those, and counts. Further down the table, one of them may turn out to name the flows."""
     namers: list[int] = field(default_factory=list)
     """The columns to suggest if a table that was taken for wide has several rows for one time."""
     long: bool = False

@@ -1,4 +1,4 @@
-"""What is known of the programs that write tables: a row each, over the general guess in mapping.py."""
+"""What is known of the programs that write tables: a row each, over the general guess in guess.py."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -69,9 +69,7 @@ PRODUCERS = (
     _records("Argus", "SrcAddr", "SrcBytes", "DstBytes", value="SrcBytes", reverse="DstBytes"),
     _records("Argus", "SrcAddr", "TotBytes", value="TotBytes"),
     _records("nProbe", "IPV[46]_SRC_ADDR", "IN_BYTES", value="IN_BYTES", reverse="OUT_BYTES"),
-    _records(
-        "AWS VPC flow logs", "srcaddr", "dstaddr", "log.status", origin="srcaddr", destination="dstaddr"
-    ),
+    _records("AWS VPC flow logs", "(pkt.)?srcaddr", "log.status", origin="srcaddr", destination="dstaddr"),
     _records(
         "Zeek",
         "id.orig_h",
@@ -81,6 +79,13 @@ PRODUCERS = (
         value="orig_bytes",
         reverse="resp_bytes",
     ),
+    _records(
+        "Suricata",
+        "flow.bytes_toserver",
+        value="flow.bytes_toserver",
+        reverse="flow.bytes_toclient",
+    ),
+    _records("Elastic", "source.bytes", "network.bytes", value="source.bytes", reverse="destination.bytes"),
     _records("tshark", r"frame\.time\w*", r"frame\.len", value=r"frame\.len"),
     _records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"),
     _records("Wireshark", "Time", "Source", "Destination", "Protocol", "Length", value="Length"),
@@ -95,6 +100,7 @@ PRODUCERS = (
         ignored=r"(?!.*\(speed\)).*\(RAW\)",
         unit="byte/s",
     ),
+    Producer("PRTG", ("Date Time", r".*\(speed\)"), columns={"value": r"(?!Traffic Total).*\(speed\)"}),
     Producer(
         "sysstat",
         ("interval", "IFACE", "rxkB/s"),

@@ -4,12 +4,30 @@ import re
 from functools import cached_property
 from itertools import pairwise
 
-from tmdash.traffic.files.roles.headings import is_named, is_other_quantity, is_traffic, plain
+from tmdash.traffic.files.roles.headings import is_named, is_other_quantity, is_pair, is_traffic, plain, words
 from tmdash.traffic.files.tables.numbers import MISSING, is_reading
 from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_time
 
 CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
-_BLANK_NODES = {"0", "0.0.0.0", "::", "::0"}
+_BLANK_NODES = {"0", "0.0.0.0", "::", "::0", "0.0.0.0/0", "::/0"}
+_OTHER_UNIT = re.compile(r"[\d.,]+ ?(%|[kKM]?p/s|[kKM]?pps|ms)")
+_COUNTING_WORDS = {
+    "index",
+    "idx",
+    "id",
+    "row",
+    "rownum",
+    "num",
+    "number",
+    "no",
+    "nr",
+    "seq",
+    "sequence",
+    "c0",
+}
+_STEP_WORDS = {"step", "sample", "slot", "tick", "interval", "period", "span", "granularity", "resolution"}
+_TIME_WORDS = {"time", "unix", "epoch", "uptime", "sec", "secs", "seconds", "minutes", "hours", "day", "days"}
+FEWEST_EVEN_STEPS = 5
 
 
 class Column:
@@ -28,6 +46,16 @@ class Column:
     def is_timed(self) -> bool:
         """It holds dates or epoch times."""
         return any(map(looks_like_time, self.filled[:5]))
+
+    @property
+    def is_moment(self) -> bool:
+        """It holds times, and not only dates."""
+        return self.is_timed and (not self.is_dated or len(self.filled[0]) > len("2026-01-05"))
+
+    @property
+    def has_time_of_day(self) -> bool:
+        """A workbook gives a mere date the time 00:00:00."""
+        return any(":" in cell.removesuffix("00:00:00") for cell in self.filled)
 
     @property
     def is_clock(self) -> bool:
@@ -56,6 +84,14 @@ class Column:
         return len(set(self.cells)) > 1
 
     @property
+    def changes_seldom(self) -> bool:
+        return 4 * sum(earlier != later for earlier, later in pairwise(self.cells)) < len(self.cells)
+
+    @property
+    def holds_pairs(self) -> bool:
+        return bool(self.filled) and all(re.search("→|[-=]>", cell) for cell in self.filled)
+
+    @property
     def holds_few_numbers(self) -> bool:
         """As a column of ports or tunnels does. An idle flow's zeros are no such numbers."""
         distinct = set(self.cells)
@@ -69,12 +105,44 @@ class Column:
     @property
     def names_nodes(self) -> bool:
         """A collector fills a field that it does not know with nothing, or with zero."""
-        return not set(self.filled) <= _BLANK_NODES
+        # Some call the length of a prefix its "net".
+        masks = plain(self.heading).endswith("net") and self.is_whole and max(map(int, self.filled)) <= 128
+        return not (masks or set(self.filled) <= _BLANK_NODES)
 
     @property
     def measures(self) -> bool:
-        shares = any(cell.endswith("%") for cell in self.filled[:3])
-        return shares or is_traffic(self.heading) or is_other_quantity(self.heading)
+        return self.has_other_unit or is_traffic(self.heading) or is_other_quantity(self.heading)
+
+    @property
+    def has_other_unit(self) -> bool:
+        """Its cells are shares, packets or delays."""
+        return any(map(_OTHER_UNIT.fullmatch, self.filled[:3]))
+
+    @cached_property
+    def even_step(self) -> float | None:
+        """What each row adds, if that is always the same."""
+        if len(self.cells) <= FEWEST_EVEN_STEPS or not self.is_ordered:
+            return None
+        steps = [float(later) - float(earlier) for earlier, later in pairwise(self.cells)]
+        return steps[0] if max(steps) - min(steps) <= 0.02 * abs(steps[0]) else None
+
+    def _says(self, wanted: set[str]) -> bool:
+        heading = self.heading[:200]
+        return not (wanted.isdisjoint(words(heading)) or is_pair(heading) or is_traffic(heading))
+
+    @property
+    def counts_time(self) -> bool:
+        return self._says(_TIME_WORDS | _STEP_WORDS) and bool(self.even_step)
+
+    @property
+    def keeps_count(self) -> bool:
+        """Of the rows or the time. A column that always states the length of a step is no flow either."""
+        if self.even_step == 0:
+            return self._says(_STEP_WORDS - {"slot"}) and set(
+                words(self.heading)
+            ) <= _STEP_WORDS | _TIME_WORDS | {"s"}
+        counts = self._says(_COUNTING_WORDS) or bool(re.fullmatch(r"X\.\d", self.heading))
+        return self.counts_time or (counts and bool(self.even_step))
 
     @property
     def is_ordered(self) -> bool:

@@ -6,6 +6,7 @@ from tmdash.traffic.files.context import some
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.roles.headings import (
     DIRECTIONS,
+    EXTREMES,
     candidates,
     is_other_quantity,
     is_pair,
@@ -14,31 +15,47 @@ from tmdash.traffic.files.roles.headings import (
     words,
 )
 from tmdash.traffic.files.roles.profile import Column
-from tmdash.traffic.files.units import split_unit
+from tmdash.traffic.files.units import beside_pair, split_unit
 
-_EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "percentile", "std", "stddev"}
+MOST_MEASURES = 8
 _FILLERS = {"avg", "average", "mean", "traffic", "value", "n", "count"}
 
 
 def wide_values(numeric: list[Column], file: str) -> list[Column]:
     """All that are flows of their own, and not another measure of one or a sum of several."""
+    numeric = _without_copies([column for column in numeric if not column.has_other_unit] or numeric)
     traffic = [column for column in numeric if not is_other_quantity(column.heading)]
     # Among plain names, a link may well be called "drop" or "loss".
     plain_names = sum(not is_traffic(column.heading) and not _has_direction(column) for column in traffic)
-    if plain_names > 2:
-        traffic = [column for column in numeric if not _is_plainly_other(column)]
+    values = candidates([column.heading for column in traffic], "value")
+    if plain_names > 2 or (plain_names == len(traffic) > 0 and not values):
+        names = {tuple(words(column.heading)) for column in traffic}
+        traffic = [column for column in numeric if not _is_plainly_other(column, names)]
     return _without_twins(traffic or _of_one_quantity(numeric, file), prefer="rate")
 
 
 def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool) -> list[Column]:
     """With `all_count`, columns of unknown meaning are traffic. `lasting` records have a duration."""
     others = [column for column in numeric if not is_other_quantity(column.heading)]
-    headings = [column.heading for column in others]
+    headings, directed = [column.heading for column in others], list(filter(_has_direction, others))
+    if any(column.varies for column in directed):
+        # Beside in and out, what never changes is the port's size.
+        others = [column for column in others if column.varies or column in directed]
+        headings = [column.heading for column in others]
     found = (
         [column for column in others if is_traffic(column.heading)]
+        or (directed if all_count and len(directed) > 1 else [])
         or [others[index] for index in candidates(headings, "value")]
-        or [column for column in others if _has_direction(column)]
+        or directed
+        or [others[index] for index in candidates(headings, "length")]
     )
+    if (
+        not (found or all_count)
+        and len(others) > MOST_MEASURES
+        and len({re.sub(r"\d+", "", name) for name in headings}) == 1
+    ):
+        problem = f"In the header of {file}, {some(headings)} look like intervals."
+        raise OptionNeededError(problem, "layout", "flows-in-rows")
     if not found and len(others) > 1 and not all_count:
         problem = f"In the header of {file}, none of {some(headings)} is plainly the traffic."
         raise OptionNeededError(problem, "value_column", *reversed(headings[-3:]))
@@ -56,8 +73,19 @@ def _has_direction(column: Column) -> bool:
     return not DIRECTIONS.isdisjoint(words(column.heading))
 
 
-def _is_plainly_other(column: Column) -> bool:
-    return quantity(column.heading) in ("packets", "errors", "flows") or "%" in column.heading
+def _is_plainly_other(column: Column, names: set[tuple[str, ...]]) -> bool:
+    """`names` are those of the flows, as words. Beside the flow "a", "a drops" is no link."""
+    heading, parts = column.heading, tuple(words(column.heading))
+    of_a_flow = is_other_quantity(heading) and (parts[:-1] in names or parts[1:] in names)
+    counted = quantity(heading) in ("packets", "errors", "flows") and not re.match(r"Packet [A-Z]", heading)
+    return of_a_flow or counted or "%" in heading or (is_other_quantity(heading) and _has_direction(column))
+
+
+def _without_copies(columns: list[Column]) -> list[Column]:
+    """Cacti exports an area and the line around it as two columns, and makes up a name for one."""
+    made_up = {column for column in columns if re.fullmatch(r"col\d+-\w+", column.heading)}
+    named = {column.cells for column in columns if made_up and column not in made_up}
+    return [column for column in columns if column not in made_up or column.cells not in named]
 
 
 def _of_one_quantity(columns: list[Column], file: str) -> list[Column]:
@@ -75,19 +103,19 @@ def _without_twins(columns: list[Column], prefer: str) -> list[Column]:
     """Without a total, a peak beside its mean, and one of a volume and a rate of the same traffic."""
     parts = {column: _name_words(column) for column in columns}
     usual = {
-        (tuple(name), quantity(column.heading))
-        for column, name in parts.items()
-        if _EXTREMES.isdisjoint(name)
+        (tuple(name), quantity(column.heading)) for column, name in parts.items() if EXTREMES.isdisjoint(name)
     }
     stems = {stem for stem, _ in usual}
+    directed = any(stem and set(stem) <= DIRECTIONS for stem in stems)
 
     def is_twin(column: Column) -> bool:
         name, measure = parts[column], quantity(column.heading)
-        stem = tuple(word for word in name if word not in _EXTREMES)
+        stem = tuple(word for word in name if word not in EXTREMES)
         if stem in (("total",), ("sum",)) and len(columns) > 2:
             return True
         if len(stem) < len(name):
-            return stem in stems or "percentile" in name
+            # The mean of "in (max)" may be called "Inbound".
+            return stem in stems or "percentile" in name or (directed and set(stem) <= DIRECTIONS)
         return measure in ("rate", "volume") and measure != prefer and (stem, prefer) in usual
 
     return [column for column in columns if not is_twin(column)] or columns
@@ -96,6 +124,8 @@ def _without_twins(columns: list[Column], prefer: str) -> list[Column]:
 def _name_words(column: Column) -> list[str]:
     name = split_unit(column.heading)[0]
     if is_pair(name):
-        return [name]
+        beside = words(beside_pair(name)) if re.search("[→>]", name) else []
+        nodes = [word for word in words(name) if word not in beside] or [name]
+        return [" ".join(nodes), *(word for word in beside if word not in _FILLERS)]
     units = re.compile(r"[kmgt]?(bps|bits?|bytes?|octets?)|per|sec|second")
     return [word for word in words(name) if word not in _FILLERS and not units.fullmatch(word)]

@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
+from dateutil import parser
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
@@ -20,6 +22,8 @@ from tmdash.traffic.files.tables.zones import both_readings
 
 _CLOCKED = re.compile(r"(?:(\d{1,4}) ?d(?:ays?)?,? )?(\d{1,5}):(\d\d):(\d\d(?:\.\d+)?)")
 _COUNTED = re.compile(r"(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?) ?([a-zµ]*)", re.IGNORECASE)
+# 1h2m3s, as Go writes it, and PT1H2M3S.
+_SPELT = re.compile(r"(?:pt)?(?:(\d{1,5})h ?)?(?:(\d{1,5})m ?)?(?:(\d{1,9}(?:\.\d+)?)s)?", re.IGNORECASE)
 # What collectors write for a flow that has not ended.
 _NO_END = re.compile(r"0+(\.0*)?|0000-00-00.*|1970-01-01.*")
 
@@ -41,7 +45,7 @@ def durations_of(
 
     texts, heading = [text.strip() for text in texts], sheet.heading(mapping.end or 0)
     holds_times = is_named(heading, "end") or timeline.tick or any(map(looks_like_time, texts[:20]))
-    if holds_times and not is_named(heading, "duration"):
+    if holds_times and not (is_named(heading, "duration") or mapping.end_is_clock):
         durations = _until_ends(texts, end_codes, timeline, codes, place, context)
     else:
         tick = tick_in(heading) or 1.0
@@ -59,6 +63,15 @@ def durations_of(
     what = f"With the record in {place(int(end_codes[longest]))}, the times"
     context.limits.check_span(float(durations[longest]), what)
     return timeline, codes, durations
+
+
+def between_clocks(start: str, end: str) -> str:
+    """The seconds from one time of day to the next, or else the end as it is."""
+    try:
+        earlier, later = (parser.parse(clock, default=datetime(2001, 1, 1)) for clock in (start, end))
+        return str((later - earlier).total_seconds() % DAY)
+    except (ValueError, ArithmeticError, TypeError):
+        return end
 
 
 def _starts(ends: Timeline, codes: Codes, durations: Floats) -> Timeline:
@@ -97,6 +110,9 @@ def _seconds(text: str, tick: float, place: Place, index: int) -> float:
     if clocked := _CLOCKED.fullmatch(text):
         days, hours, minutes, seconds = (float(part or 0) for part in clocked.groups())
         return days * DAY + hours * 3600 + minutes * 60 + seconds
+    if spelt := _SPELT.fullmatch(text):
+        hours, minutes, seconds = (float(part or 0) for part in spelt.groups())
+        return hours * 3600 + minutes * 60 + seconds
     counted = _COUNTED.fullmatch(text) if len(text) < 40 else None
     if counted and (unit := tick_in(counted[2]) if counted[2] else tick):
         return float(counted[1].replace(",", ".")) * unit

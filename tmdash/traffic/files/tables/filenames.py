@@ -18,12 +18,17 @@ _DATE_AND_CLOCK = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)"
     r"(?:[-_./T ]?(\d\d)(?:[-_.:/h]?(\d\d)(?:[-_.:]?(\d\d))?)?)?(Z?)(?!\d)"
 )
+_YEAR_LAST = re.compile(r"(?<!\d)(\d\d[-.]\d\d[-.]20\d\d)(?:[-_T ](\d\d)[-_.:h]?(\d\d))?(?![\d-])")
 _EPOCH = re.compile(r"(?<!\d)1\d{9}(\d{3})?(?!\d)")
 _SUFFIXES = re.compile(r"(\.[A-Za-z][A-Za-z0-9]{1,6})?(\.(gz|bz2|xz))?$")
 
 
 def time_in(path: str) -> str | None:
     """The time in the file's name, or in that and its folders', as text for the reader of times."""
+    name = PurePosixPath(path).name
+    if not re.search(r"(?<!\d)20\d\d[-_.]\d\d[-_.]", name) and (late := _YEAR_LAST.search(name)):
+        return f"{late[1]} {late[2] or '00'}:{late[3] or '00'}"
+    path = re.sub(r"(?<=\d)/[^\d/]+(?=\d\d[-_.:h]?\d\d\D*$)", "/", path)
     name = PurePosixPath(path).name
     # A folder's date counts only if the file's name goes on with it, as in 2024/03/04/0005.csv.
     reaching = [match for match in _DATE_AND_CLOCK.finditer(path) if match.end() > len(path) - len(name)]

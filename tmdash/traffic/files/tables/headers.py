@@ -7,7 +7,15 @@ from itertools import pairwise, takewhile
 
 from tmdash.traffic.files.context import Context, NotTrafficError, some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.headings import DIRECTIONS, is_named, node_kind
+from tmdash.traffic.files.roles.headings import (
+    DIRECTIONS,
+    EXTREMES,
+    TOTALS,
+    is_named,
+    node_kind,
+    plain,
+    quantity,
+)
 from tmdash.traffic.files.tables.labels import pair_label
 from tmdash.traffic.files.tables.numbers import is_address, looks_numeric
 from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_epoch, looks_like_time
@@ -54,14 +62,25 @@ def is_comment(row: Cells) -> bool:
     return row[0].startswith("#") and not any(map(looks_numeric, filter(None, row[1:])))
 
 
+def summary_columns(header: Cells) -> int:
+    """How many of the last columns sum up a row."""
+    sums = TOTALS | EXTREMES | {"avg", "average", "mean"}
+    return len(list(takewhile(lambda heading: plain(heading) in sums, reversed(header))))
+
+
 def first_time_heading(header: Cells, below: Cells) -> int | None:
     """Where the times begin, in the header of a table that has a column for each time."""
     names = trimmed(header)
+    names = names[: len(names) - summary_columns(names)]
+    below = below[: len(names)]
     for first in range(min(len(names) - 1, MOST_NAMING_COLUMNS + 1)):
         times = names[first:]
         # A few readings of some Gbit/s may look like epoch times by chance.
         epochs = first > 0 and len(times) >= FEWEST_ROWS_TO_COMPARE and looks_like_epoch(times)
-        if epochs or all(map(looks_like_date, times)):
+        compact = first > 0 and all(
+            re.fullmatch(r"20\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d(00)?", cell) for cell in times
+        )
+        if epochs or compact or all(map(looks_like_date, times)):
             has_own_time = any(map(looks_like_time, [*names[:first], *below[:first]]))
             readings = all(map(looks_numeric, below[first:])) and not looks_like_epoch(below[first:])
             return first if readings and not has_own_time else None
@@ -108,7 +127,9 @@ def _header_index(rows: list[Cells], time_column: str | None) -> int | None:
         if not _is_data(row):
             above_data.append(index)
         elif any(map(looks_like_date, row[:40])) or looks_numeric(row[0]) or not _has_text_and_numbers(row):
-            return above_data[-1] if above_data else None
+            # Records that begin with a number, as this one does, are no headings.
+            others = [at for at in above_data if not rows[at][0].isdecimal()]
+            return (others or above_data)[-1] if above_data else None
         else:
             # In ams,ber,1500000000 the number may be traffic, and the rows above it readings too.
             break
@@ -258,12 +279,16 @@ def _unmerged(cells: Cells) -> Cells:
 
 def _may_be_level(row: Cells, width: int) -> bool:
     fits = len(row) >= width >= len(trimmed(row)) and bool(row[1:2] and row[1])
-    return fits and not row[0].startswith("#") and not any(map(looks_like_date, row[:40]))
+    named = not row[0] or not (row[0].startswith("#") or looks_numeric(row[0]))
+    return fits and named and not any(map(looks_like_date, row[:40]))
 
 
 def _joined(corners: Cells, levels: list[Cells]) -> Cells:
     units = next((level for level in levels if all(is_unit(cell) and len(cell) > 2 for cell in level)), None)
     named = [(corner, level) for corner, level in zip(corners, levels, strict=True) if level is not units]
+    measures = next((level for _, level in named if len(named) > 2 and all(map(quantity, level))), None)
+    if measures and not units:
+        units, named = measures, [(corner, level) for corner, level in named if level is not measures]
     if len(named) > 2:
         named = [(corner, level) for corner, level in named if len(set(level)) > 1] or named
     if nodes := _origins_and_destinations(named):

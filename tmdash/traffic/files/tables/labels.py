@@ -12,7 +12,7 @@ from tmdash.traffic.matrix import ARROW, flow_label
 _ARROWS = re.compile(r"\s*(?:→|⟶|⇒|➔|-{1,2}>|=>)\s*")
 # OD_1-2, and a pair of pandas' column levels as text: ('ams', 'ber').
 _NUMBERED_PAIR = re.compile(r"OD[_ ]?(\w+?)[-_](\w+)", re.IGNORECASE)
-_TUPLE = re.compile(r"\('?([^',]+)'?, '?([^',]+)'?\)")
+_TUPLE = re.compile(r"\((?:'\w*(?:bytes|octets|bps|value)\w*', )?'?([^',]+)'?, '?([^',]+)'?\)")
 _TAG = re.compile(r'(\w+)(?:=|: )"?([^",{}]*)"?')
 # A spreadsheet runs a cell that starts with one of these.
 FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")

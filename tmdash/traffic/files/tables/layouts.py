@@ -8,6 +8,7 @@ from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.roles.draft import Draft
 from tmdash.traffic.files.roles.guess import guess
 from tmdash.traffic.files.roles.mapping import Mapping
+from tmdash.traffic.files.roles.report import report
 from tmdash.traffic.files.tables.filenames import number_in, time_in
 from tmdash.traffic.files.tables.headers import first_time_heading
 from tmdash.traffic.files.tables.long import read_long
@@ -32,8 +33,11 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
     context.glimpses.append(glimpse)
     if producer.name:
         context.note(f"The columns are known as those of {producer.name}.")
-    if any(_SAMPLING_IN_TITLE.search(title[:200]) for title in sheet.titles):
-        context.doubt("The title speaks of sampling. The values were not multiplied by its rate.")
+    if not options.unit and any(_SAMPLING_IN_TITLE.search(title[:200]) for title in sheet.titles):
+        context.doubt(
+            "The title speaks of sampling. The values were not multiplied by its rate. "
+            "To do so, give it with the unit, as in --unit '1000 bytes'."
+        )
     if is_square(sheet, context):
         sheet = as_records(sheet, context)
         context.glimpses[-1] = replace(glimpse, roles=[])
@@ -41,10 +45,10 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
     if (across and not options.layout) or options.layout == "flows-in-rows":
         glimpse.roles.clear()
         readings, ending = read_transposed(sheet, context), False
+    elif mapping := _export_mapping(sheet, context):
+        readings, ending = _read_mapped(sheet, mapping, context), False
     else:
-        mapping = _export_mapping(sheet, context) or _guessed_mapping(sheet, glimpse, context)
-        readings = (read_long if mapping.long else read_wide)(sheet, mapping, context)
-        ending = mapping.ending
+        readings, ending = _read_guessed(sheet, glimpse, context)
     ending = options.stamps == "end" if options.stamps else ending or producer.stamps == "end"
     # The times of records that last were already made their starts.
     ending = ending and readings.durations is None
@@ -76,21 +80,39 @@ def _export_mapping(sheet: Sheet, context: Context) -> Mapping | None:
     return Mapping(times=[0], names=[1] if long else [], values=values, long=long)
 
 
-def _guessed_mapping(sheet: Sheet, glimpse: Glimpse, context: Context) -> Mapping:
+def _read_mapped(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
+    return (read_long if mapping.long else read_wide)(sheet, mapping, context)
+
+
+def _read_guessed(sheet: Sheet, glimpse: Glimpse, context: Context) -> tuple[Readings, bool]:
+    """The readings, and whether their heading says that the times are ends."""
     _check_headless(sheet, context)
     draft = Draft(sheet, context)
-    mapping = draft.mapping
     try:
         guess(draft)
+        _complete_times(draft)
+        first_note = len(context.notes)
+        readings = _read_mapped(sheet, draft.mapping, context)
     finally:
         roles = draft.roles()
         glimpse.roles[:] = [roles.get(index, "") for index in range(len(glimpse.header))]
+    # Only the whole table shows every column that names a flow.
+    context.notes[first_note:first_note] = [note for note in report(draft) if note not in context.notes]
+    return readings, draft.mapping.ending
+
+
+def _complete_times(draft: Draft) -> None:
+    mapping, sheet, context = draft.mapping, draft.sheet, draft.context
     named_rows = sheet.width > 4 and not any(is_reading(row[0]) for row in sheet.sample)
     if named_rows and not (mapping.times or mapping.long or context.options.layout):
         raise _names_in_rows(sheet)
     if not mapping.times and mapping.long:
         mapping.time_in_name = _time_of_name(sheet, mapping, context)
-    return mapping
+    elif (
+        len(mapping.times) == 1 and draft.columns[mapping.times[0]].is_clock and (day := time_in(sheet.path))
+    ):
+        mapping.time_in_name = day[:10] if not day.isdecimal() else ""
+        context.note("Each file's name gives its date.")
 
 
 def _check_headless(sheet: Sheet, context: Context) -> None:
@@ -99,6 +121,15 @@ def _check_headless(sheet: Sheet, context: Context) -> None:
         return
     timed = [index for index, cell in enumerate(first[:GLIMPSED_COLUMNS]) if looks_like_time(cell)]
     words = [cell for cell in first if not (looks_numeric(cell) or looks_like_time(cell) or ":" in cell)]
+    if (
+        len(words) == 2 == len(first) - 1
+        and looks_numeric(first[2])
+        and sheet.one_of_several
+        and time_in(sheet.path)
+    ):
+        sheet.header = ["origin", "destination", "value"]
+        context.note("Each row of a file is an origin, a destination and a value.")
+        return
     if timed and words:
         problem = (
             f"{sheet.name} has no header to say what its columns hold. Export it with one, as nfdump -o csv "

@@ -1,50 +1,29 @@
 """Tables with a row for each reading: its time, its flow and its value."""
 
 import re
-from collections import defaultdict
 from dataclasses import replace
-from itertools import count
+from itertools import compress
 from operator import itemgetter
-from typing import TypeVar
 
 import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, NoReadingsError
 from tmdash.traffic.files.options import LimitError
-from tmdash.traffic.files.roles.headings import candidates
+from tmdash.traffic.files.roles.headings import candidates, is_named, is_other_quantity
 from tmdash.traffic.files.roles.mapping import Mapping
-from tmdash.traffic.files.tables.durations import durations_of
+from tmdash.traffic.files.tables.durations import between_clocks, durations_of
 from tmdash.traffic.files.tables.labels import name_in
+from tmdash.traffic.files.tables.numbering import Numbering
 from tmdash.traffic.files.tables.numbers import Numbers
 from tmdash.traffic.files.tables.samples import Codes, Hashes, Readings
 from tmdash.traffic.files.tables.sampling import sampling_rates
-from tmdash.traffic.files.tables.series import Series
+from tmdash.traffic.files.tables.series import Key, Series
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
+from tmdash.traffic.files.tables.spares import Spares, combined
 from tmdash.traffic.files.tables.timelines import timeline_of
 from tmdash.traffic.files.tables.wide import names_and_units, stated_units, time_texts, value_spellings
 from tmdash.traffic.files.units import UNKNOWN
-
-Key = TypeVar("Key")
-
-
-class Numbering(defaultdict[Key, int]):
-    """Numbers the distinct cells of a column, and remembers the line where each first stands."""
-
-    def __init__(self) -> None:
-        super().__init__(count().__next__)
-        self.lines: list[int] = []
-        self._codes: list[Codes] = []
-
-    def add(self, cells: list[Key], lines: list[int]) -> None:
-        codes = np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
-        if len(self) > len(self.lines):
-            distinct, firsts = np.unique(codes, return_index=True)
-            self.lines += [lines[first] for first in firsts[distinct >= len(self.lines)]]
-        self._codes.append(codes)
-
-    def codes(self) -> Codes:
-        return np.concatenate(self._codes)
 
 
 def read_long(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
@@ -59,10 +38,14 @@ class _LongTable:
         self._sheet, self._mapping, self._context = sheet, mapping, context
         headings = [name_in(sheet.heading(index)) for index in mapping.values]
         value_names, spellings = names_and_units(headings, sheet)
-        stated = stated_units(value_spellings(spellings, mapping.values, sheet), sheet, context)
+        stated = stated_units(value_spellings(spellings, mapping.values, sheet, context), sheet, context)
         self._numbers = Numbers(context, sheet.delimiter, stated, bool(sheet.export), sheet.sample)
         self._series = Series(sheet, mapping, value_names, context)
         self._events = sheet.producer.events or (bool(mapping.pair) and _has_port_numbers(sheet))
+        self._events |= any(is_named(heading, "length") for heading in headings)
+        # Rows of one pair add up, and so do those that the user or the producer has named.
+        settled = mapping.paired or context.options.flow_column or sheet.producer.adds or self._events
+        self._spares = Spares([] if settled else mapping.spares)
         self._stamps: Numbering[str] = Numbering()
         self._ends: Numbering[str] = Numbering()
         self._names: Numbering[tuple[str, ...]] = Numbering()
@@ -84,12 +67,15 @@ class _LongTable:
         if mapping.sampling is not None:
             values *= sampling_rates(chunk, mapping.sampling, self._sheet, self._context)[:, None]
         self._values.append(values)
-        times = time_texts(chunk, mapping.times) if mapping.times else [mapping.time_in_name] * len(values)
-        self._stamps.add(times, chunk.lines)
+        self._stamps.add(time_texts(chunk, mapping), chunk.lines)
+        self._spares.add(chunk)
         self._names.add(self._series.keys(chunk), chunk.lines)
         limits.check_shape(1, len(self._names), name)
         if mapping.end is not None:
-            self._ends.add(chunk.column(mapping.end), chunk.lines)
+            ends = chunk.column(mapping.end)
+            if mapping.end_is_clock:
+                ends = list(map(between_clocks, chunk.column(mapping.times[-1]), ends))
+            self._ends.add(ends, chunk.lines)
         if mapping.details:
             self._details.append(
                 np.fromiter(map(hash, map(itemgetter(*mapping.details), chunk.rows)), np.int64)
@@ -116,14 +102,36 @@ class _LongTable:
         if (values > 0).all():
             return chunk, values
         empty = np.asarray(np.isnan(values).all(axis=1))
-        idle = np.flatnonzero(~np.nan_to_num(values).any(axis=1))
+        active = np.asarray(np.nan_to_num(values).any(axis=1))
+        idle = np.flatnonzero(~active)
         nameless = np.zeros(len(values), bool)
-        nameless[idle] = [self._series.is_nameless(chunk.rows[row]) for row in idle]
+        keys = self._series.keys(chunk)
+        if blank := set(filter(self._series.is_nameless, {keys[row] for row in idle})):
+            # A node may well be called NA, and then it has traffic too.
+            busy = {
+                *filter(self._names.__contains__, blank),
+                *compress(keys, active),
+            }
+            blank -= {key for key in blank & busy if all(cell.strip() not in ("", "-") for cell in key)}
+            nameless[idle] = [keys[row] in blank for row in idle]
         empty = nameless | (empty & self._events)
         if not empty.any():
             return chunk, values
         self._had_empty = True
         return chunk.only(~empty), values[~empty]
+
+    def _keys(self) -> tuple[list[Key], Codes, list[int]]:
+        """The distinct keys, each record's among them, and the line where each first stands."""
+        keys, codes, lines = list(self._names), self._names.codes(), self._names.lines
+        for index, cells in self._spares.telling_apart(self._stamps.codes(), codes).items():
+            at, texts, own = self._series.add_name(index), list(cells), cells.codes()
+            finer = combined(codes, own)
+            firsts = np.unique(finer, return_index=True)[1]
+            parts = list(zip(codes[firsts].tolist(), own[firsts].tolist(), strict=True))
+            keys = [(*keys[key][:at], texts[cell], *keys[key][at:]) for key, cell in parts]
+            codes, lines = finer, [max(lines[key], cells.lines[cell]) for key, cell in parts]
+            self._context.limits.check_shape(1, len(keys), self._sheet.name)
+        return keys, codes, lines
 
     def readings(self) -> Readings:
         sheet, mapping, context = self._sheet, self._mapping, self._context
@@ -132,7 +140,7 @@ class _LongTable:
             raise NoReadingsError(f"{sheet.name} has a header but no readings.")
         if self._had_empty:
             context.note("Records without data were passed over.")
-        keys, key_codes, lines = list(self._names), self._names.codes(), self._stamps.lines
+        (keys, key_codes, key_lines), lines = self._keys(), self._stamps.lines
         self._series.check_quantities(keys)
         heading = sheet.heading(mapping.times[0]) if mapping.times else "step"
         timeline, codes = timeline_of(
@@ -146,7 +154,8 @@ class _LongTable:
         )
         if _is_one_series(timeline.seconds[codes], key_codes):
             self._series.drop_remarks(keys)
-        flows, units, numbers = self._series.flows(keys, self._names.lines, self._numbers.units)
+        self._series.drop_descriptions(keys, key_codes, codes)
+        flows, units, numbers = self._series.flows(keys, key_lines, self._numbers.units)
         durations = None
         if mapping.end is not None:
             timeline, codes, durations = durations_of(
@@ -178,6 +187,7 @@ class _LongTable:
             details=np.concatenate(self._details).repeat(width) if self._details else None,
             events=self._events,
             adds=sheet.producer.adds or self._events,
+            other_quantity=all(is_other_quantity(sheet.heading(index)) for index in mapping.values),
         )
         return (
             _without_silent_replies(readings, self._series.reverse) if any(self._series.reverse) else readings

@@ -51,6 +51,8 @@ class Readings:
     """The records are flow records or packets, and no polls."""
     adds: bool = False
     """Equal records in one file are more traffic."""
+    other_quantity: bool = False
+    """The values are packets, say, and not bits or bytes."""
     namers: tuple[str, ...] = ()
     """Headings of the columns that could tell two rows of one time apart, for advice."""
 

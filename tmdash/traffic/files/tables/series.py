@@ -7,11 +7,13 @@ import numpy as np
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.headings import is_named, is_traffic, plain, quantity
+from tmdash.traffic.files.roles.headings import is_named, is_traffic, measure, plain, quantity
 from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
+from tmdash.traffic.files.tables.numbers import MISSING
 from tmdash.traffic.files.tables.samples import Codes
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
+from tmdash.traffic.files.tables.spares import distinct
 from tmdash.traffic.files.units import Unit, is_rate, parse_unit, split_unit
 from tmdash.traffic.matrix import ARROW
 
@@ -38,9 +40,22 @@ class Series:
             return [()] * len(chunk.lines)
         return list(zip(*map(chunk.column, self._columns), strict=True))
 
-    def is_nameless(self, row: list[str]) -> bool:
-        blank = [row[index].strip() in ("", "-") for index in self._columns]
-        return any(blank[:2]) if self._mapping.pair else bool(blank) and all(blank)
+    def is_nameless(self, key: Key) -> bool:
+        cells = [cell.strip().lower() for cell in key]
+        if self._mapping.pair and not {"", "-"}.isdisjoint(cells[:2]):
+            return True
+        return bool(cells) and MISSING.issuperset(cells)
+
+    def add_name(self, index: int) -> int:
+        """Let another column name the flows, and give its place in a key."""
+        mapping = self._mapping
+        at = len(mapping.pair) + len(mapping.names)
+        mapping.names.append(index)
+        self._columns.insert(at, index)
+        self._context.note(
+            f"{quoted(self._sheet.heading(index))} tells rows of one time apart, and names their flows."
+        )
+        return at
 
     def wanted(self, chunk: Chunk) -> Chunk:
         """The rows of the fields that the user asked for."""
@@ -70,12 +85,16 @@ class Series:
             len(self._mapping.pair) :
         ]:
             groups: dict[str, list[str]] = {}
-            for name in dict.fromkeys(cell.strip() for cell in set(cells)):
-                groups.setdefault(quantity(name), []).append(name)
-            named = groups.keys() - {""}
             is_field = index in self._mapping.fields
-            if (len(groups) > 1 and is_field) or (len(named) > 1 and named & {"rate", "volume"}):
-                ranked = [sorted(groups[name]) for name in ("rate", "volume", "") if name in groups]
+            for name in dict.fromkeys(cell.strip() for cell in set(cells)):
+                groups.setdefault((measure if is_field else quantity)(name), []).append(name)
+            named = groups.keys() - {""}
+            # One link may be called "packet-core", but not every other one.
+            many_packets = 4 * len(groups.get("packets", ())) > max(sum(map(len, groups.values())), 4)
+            if len(groups) > 1 and (
+                is_field or many_packets or (len(named) > 1 and named & {"rate", "volume"})
+            ):
+                ranked = [sorted(groups[name]) for name in ("rate", "volume", "totals", "") if name in groups]
                 ranked = ranked or [sorted(group) for group in groups.values()]
                 problem = (
                     f"In {self._sheet.name}, the column {quoted(self._sheet.heading(index))} holds unlike "
@@ -104,10 +123,24 @@ class Series:
             # One host beside a column for each port adds nothing to the ports' names.
             one_device = constant and is_named(heading, "device") and len(mapping.values) > 1
             if one_device or not (constant or is_named(heading, "flow")):
-                self._remarks.append(index)
-                self._context.note(
-                    f"The column {quoted(heading)} tells no flows apart, and is no part of their names."
-                )
+                self._remark(index)
+
+    def drop_descriptions(self, keys: list[Key], key_codes: Codes, times: Codes) -> None:
+        """A port stays one flow when its description is changed."""
+        if self._context.options.flow_column or len(self._mapping.names) < 2:
+            return
+        for at, index in enumerate(self._columns):
+            if index in self._mapping.names and is_named(self._sheet.heading(index), "description"):
+                numbers: dict[Key, int] = {}
+                others = [numbers.setdefault(key[:at] + key[at + 1 :], len(numbers)) for key in keys]
+                coarser = np.array(others, np.int32)[key_codes]
+                if len(numbers) < len(keys) and distinct(times, coarser) == distinct(times, key_codes):
+                    self._remark(index)
+
+    def _remark(self, index: int) -> None:
+        self._remarks.append(index)
+        heading = quoted(self._sheet.heading(index))
+        self._context.note(f"The column {heading} tells no flows apart, and is no part of their names.")
 
     def flows(
         self, keys: list[Key], lines: list[int], units: list[Unit]
@@ -115,7 +148,7 @@ class Series:
         """The labels, their units, and the number of the label for each key and column of values."""
         mapping, sheet = self._mapping, self._sheet
         # A field that never changes is no part of a pair's name, and the producer's own is of no name.
-        quiet = mapping.fields if mapping.pair else sheet.producer.find(sheet.header, "field")
+        quiet = mapping.fields if mapping.paired else sheet.producer.find(sheet.header, "field")
         shown = [
             at
             for at in range(len(mapping.pair), len(self._columns))

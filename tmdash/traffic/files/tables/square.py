@@ -6,7 +6,8 @@ from dataclasses import replace
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.tables.filenames import time_in
-from tmdash.traffic.files.tables.sheet import Row, Sheet
+from tmdash.traffic.files.tables.numbers import looks_numeric
+from tmdash.traffic.files.tables.sheet import OPENING_ROWS, Row, Sheet
 from tmdash.traffic.files.tables.stamps import looks_like_time
 
 
@@ -14,15 +15,17 @@ def is_square(sheet: Sheet, context: Context) -> bool:
     if context.options.layout or context.options.names_columns:
         return False
     if sheet.header:
-        return (
-            len(sheet.sample) > 1
-            and [row[0] for row in sheet.sample] == sheet.header[1:][: len(sheet.sample)]
-        )
+        nodes, rows = sheet.header[1:], [row[0] for row in sheet.sample]
+        # pandas counts both the rows and the columns of any array from 0.
+        if nodes[:2] == ["0", "1"] and not (sheet.one_of_several or time_in(sheet.path)):
+            return False
+        return len(rows) >= min(len(nodes), OPENING_ROWS // 2) > 1 and rows == nodes[: len(rows)]
     # Without the nodes' names, only a time in the file's name tells it from a short bare matrix.
     timed = sheet.one_of_several and time_in(sheet.path) is not None
     return (
         timed
         and len(sheet.sample) == sheet.width
+        and looks_numeric(sheet.sample[0][0])
         and not all(looks_like_time(row[0]) for row in sheet.sample)
     )
 

@@ -1,5 +1,6 @@
 """Times as people write them."""
 
+import functools
 import re
 import warnings
 from contextlib import suppress
@@ -24,6 +25,20 @@ _OTHER_DATE = re.compile(
 )
 # 2024-03-04-00-05, 2024-03-04_0005 and 20240304-000500, as in files' names.
 _DASHED = re.compile(r"(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-_T .:](\d\d)[-_.h]?(\d\d)(?:[-_.]?(\d\d))?(Z?)")
+# 04.03.2024 00.05 and 04-03-2024-00-05, which others' parsers take for a fraction or an offset.
+_DASHED_YEAR_LAST = re.compile(r"(\d\d?[-/.]\d\d?[-/.]\d{4}),?[-_T ](\d\d?)[-_.h]?(\d\d)(?:[-_.]?(\d\d))?")
+# Those of Kibana, Apache's logs, Java, R's headings, and of Chinese and Japanese.
+_RESPELT = [
+    (re.compile(pattern), plainer)
+    for pattern, plainer in (
+        (" @ ", " "),
+        (r"^\[?(\d\d)/([A-Za-z]{3})/(\d{4}):([^\]]*)\]?", r"\1 \2 \3 \4"),
+        (r"(?<=[\dZ])\[[\w/+-]+\]$", ""),
+        (r"^X(?=\d{4}\.\d\d\.)", ""),
+        (r"^(\d{4})年(\d\d?)月(\d\d?)日 ?", r"\1-\2-\3 "),
+    )
+]
+_DAYS_AND_CLOCK = re.compile(r"(\d{1,4}) days?,? (\d\d?):(\d\d):(\d\d(?:\.\d+)?)")
 # R's chron puts a time in brackets, PRTG adds the end of the interval, and Go names the zone twice.
 _WRAPPED = re.compile(r"\((.*)\)|(.*\d:\d\d(?: ?[AaPp][Mm])?) [-–] .*\d:\d\d.*|(.* [-+]\d{4}) [A-Z]{3,5}")
 _NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d+)?")
@@ -72,12 +87,30 @@ def looks_like_time(cell: str) -> bool:
 def _usual_form(text: str) -> str:
     if len(text) > 100 or _NUMBER.fullmatch(text):
         return text
+    if not text.isascii() or re.search(r"[@\[X/]", text):
+        for pattern, plainer in _RESPELT:
+            text = pattern.sub(plainer, text).strip()
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0]
     if dashed := _DASHED.fullmatch(text):
         year, month, day, hour, minute, second, zone = dashed.groups()
         return f"{year}-{month}-{day}T{hour}:{minute}:{second or '00'}{zone}"
+    if dashed := _DASHED_YEAR_LAST.fullmatch(text):
+        return f"{dashed[1]} {dashed[2]:0>2}:{dashed[3]}:{dashed[4] or '00'}"
     return text
+
+
+@functools.lru_cache(maxsize=4096)
+def joined_time(*cells: str) -> str:
+    """From a date, or a year, a month and a day, and then a clock, or an hour and perhaps a minute."""
+    parts = [cell.strip() for cell in cells]
+    if len(parts) > 2 and len(parts[0]) <= 4:
+        parts[:3] = ["-".join(parts[:3])]
+    date, clock = re.sub("[T ]00:00:00$", "", parts[0]), parts[1:]
+    date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date)
+    if len(clock) == 1 and clock[0].isdecimal():
+        clock = [clock[0][:-2], clock[0][-2:]] if len(clock[0]) > 2 else [clock[0], "0"]
+    return f"{date} {':'.join(f'{part:0>2}' for part in clock)}".strip()
 
 
 def looks_like_epoch(cells: list[str]) -> bool:
@@ -93,6 +126,9 @@ def parse_stamps(texts: list[str], place: Place, context: Context) -> Stamps:
     texts = [_usual_form(text.strip()) for text in texts]
     if _NUMBER.fullmatch(texts[0]):
         return _numeric(texts, place)
+    if all(map(_DAYS_AND_CLOCK.fullmatch, texts)):
+        parts = np.array([_DAYS_AND_CLOCK.findall(text)[0] for text in texts], float)
+        return Stamps(parts @ [DAY, 3600, 60, 1], np.zeros(len(texts), bool), relative=True)
     doubtful = next((index for index, text in enumerate(texts) if _YEAR_LAST.fullmatch(text)), None)
     order = context.options.dates or (
         "day-first" if doubtful is None else _order(texts, doubtful, place, context)
@@ -188,4 +224,9 @@ def _parse(text: str, order: str, place: Place, index: int, context: Context) ->
         raise
     except (ValueError, ArithmeticError):
         pass
+    if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text) and index == 0:
+        raise TmdashError(
+            f"{place(index)}: {quoted(text)} is a time of day without a date. "
+            "Add a column of dates, or put the date in the file's name, as in traffic-2026-01-05.csv."
+        )
     raise TmdashError(f"{place(index)}: {quoted(text)} is not a time.")

@@ -15,18 +15,21 @@ from tmdash.traffic.files.tables.stamps import parse_stamps
 from tmdash.traffic.files.tables.zones import both_readings, chosen_start, second_pass
 
 _TICKS = {
-    r"ns|nanos(econds)?": 1e-9,
-    r"us|µs|micros(econds)?": 1e-6,
+    r"ns|nsecs?|nanos(econds)?": 1e-9,
+    r"us|µs|usecs?|micros(econds)?": 1e-6,
     r"ms|msecs?|millis(econds)?": 1e-3,
     r"s|secs?|seconds?": 1.0,
     r"mins?|minutes?": 60.0,
     r"h|hours?": 3600.0,
+    r"days?": 86400.0,
 }
-_STEP_WORDS = {"id", "step", "timestep", "slot", "timeslot", "index", "bin"}
+_STEP_WORDS = {"id", "step", "timestep", "slot", "timeslot", "index", "bin", "sample"}
 
 
 def tick_in(heading: str) -> float | None:
     """The seconds in the unit of time that a heading names."""
+    # That of Elastic's schema is in nanoseconds.
+    heading = re.sub(r"(?i)(duration|time)(?=[mun]s$)", r"\1 ", heading.replace("event.duration", "ns"))
     named = (tick for word in words(heading) for names, tick in _TICKS.items() if re.fullmatch(names, word))
     return next(named, None)
 
@@ -43,7 +46,9 @@ def timeline_of(
     """The times of records that refer to `texts` by `codes`, and the codes into that timeline."""
     stamps = parse_stamps(texts, place, context)
     if stamps.relative:
-        return _elapsed(stamps.seconds, heading, events, place, context), codes
+        return _elapsed(
+            stamps.seconds, "seconds" if ":" in texts[0] else heading, events, place, context
+        ), codes
     first, second = both_readings(stamps, place, context)
     timeline = Timeline(first, place, bool(stamps.local.any()) and not context.options.timezone)
     if (first == second).all():

@@ -5,16 +5,18 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, some
-from tmdash.traffic.files.roles.headings import is_other_quantity, node_kind
+from tmdash.traffic.files.options import NO_COLUMN
+from tmdash.traffic.files.roles.headings import is_named, is_other_quantity, node_kind
 from tmdash.traffic.files.roles.profile import Column
-from tmdash.traffic.files.tables.headers import MOST_NAMING_COLUMNS, first_time_heading
+from tmdash.traffic.files.tables.headers import MOST_NAMING_COLUMNS, first_time_heading, summary_columns
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
 from tmdash.traffic.files.tables.numbers import Numbers
 from tmdash.traffic.files.tables.samples import Readings
+from tmdash.traffic.files.tables.sampling import sampling_rates
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
 from tmdash.traffic.files.tables.timelines import counted_timeline, timeline_of
 from tmdash.traffic.files.tables.wide import names_and_units, numbered_flows, stated_units
-from tmdash.traffic.files.units import UNKNOWN
+from tmdash.traffic.files.units import UNKNOWN, unit_in
 
 
 def read_transposed(sheet: Sheet, context: Context) -> Readings:
@@ -23,18 +25,26 @@ def read_transposed(sheet: Sheet, context: Context) -> Readings:
         Column(index, sheet.header[index] if sheet.header else "", tuple(row[index] for row in sheet.sample))
         for index in range(min(sheet.width, MOST_NAMING_COLUMNS + 1))
     ]
-    labelled = [column.is_text or bool(sheet.header and not column.heading) for column in columns]
+    labelled = [column.is_text or bool(sheet.header and _heads_names(column.heading)) for column in columns]
     first = dated if dated is not None else [*labelled, False].index(False)
     naming = [column for column in columns[:first] if not column.numbers_rows] or columns[:first]
-    intervals = sheet.width - first
-    if not intervals:
+    rates = next((column for column in naming if is_named(column.heading, "sampling")), None)
+    naming = [column for column in naming if column is not rates]
+    last = sheet.width - summary_columns(sheet.header)
+    if last < sheet.width:
+        context.note(f"Not intervals, and so passed over: the columns {some(sheet.header[last:])}.")
+    intervals = last - first
+    if intervals <= 0:
         raise TmdashError(f"{sheet.name} has no column of traffic.")
     numbers = Numbers(context, sheet.delimiter, [None])
 
     def read_chunk(chunk: Chunk) -> Floats:
-        cells = [cell for row in chunk.rows for cell in row[first:]]
+        cells = [cell for row in chunk.rows for cell in row[first:last]]
         values = numbers.read(cells, lambda index: sheet.place(chunk.lines[index // intervals]))
-        return values.reshape(-1, intervals)
+        values = values.reshape(-1, intervals)
+        if rates and context.options.sampling_column != NO_COLUMN:
+            values *= sampling_rates(chunk, rates.index, sheet, context)[:, None]
+        return values
 
     blocks, keys = [], []
     for chunk in sheet.chunks(context):
@@ -50,6 +60,8 @@ def read_transposed(sheet: Sheet, context: Context) -> Readings:
     names, spellings = names_and_units([headings[at] for at in kept], sheet)
     values, units = np.concatenate(blocks)[kept].T.copy(), numbers.units * len(kept)
     if not numbers.units[0].kind:
+        corner = unit_in(*sheet.header[:first])
+        spellings = [spelling or corner for spelling in spellings]
         units = [unit or UNKNOWN for unit in stated_units(spellings, sheet, context)]
         values *= [unit.factor for unit in units]
 
@@ -60,9 +72,14 @@ def read_transposed(sheet: Sheet, context: Context) -> Readings:
     if dated is None:
         timeline = counted_timeline(codes.astype(float), place, f"{sheet.name} has no times.", context)
     else:
-        timeline, codes = timeline_of(sheet.header[first:], codes, None, place, context)
+        timeline, codes = timeline_of(sheet.header[first:last], codes, None, place, context)
     layout = f"{'bare matrix' if dated is None else 'table'} with flows in rows ({sheet.kind})"
     return Readings(layout, timeline, codes, flow_labels(names, sheet.name, verbatim=False), units, values)
+
+
+def _heads_names(heading: str) -> bool:
+    sided = any(node_kind(heading, role) is not None for role in ("origin", "destination"))
+    return not heading or sided or is_named(heading, "flow") or is_named(heading, "sampling")
 
 
 def _is_no_flow(name: str) -> bool:

@@ -7,14 +7,16 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted
+from tmdash.traffic.files.roles.headings import is_counter
 from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in
 from tmdash.traffic.files.tables.numbers import Numbers
 from tmdash.traffic.files.tables.samples import Readings
 from tmdash.traffic.files.tables.sampling import sampling_rates
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
+from tmdash.traffic.files.tables.stamps import joined_time
 from tmdash.traffic.files.tables.timelines import counted_timeline, timeline_of
-from tmdash.traffic.files.units import Kind, Unit, chosen_unit, parse_unit, split_unit
+from tmdash.traffic.files.units import Kind, Unit, chosen_unit, is_rate, parse_unit, split_unit
 
 
 def read_wide(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
@@ -24,7 +26,7 @@ def read_wide(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
     headings = [name_in(sheet.heading(index)) for index in columns] if sheet.header else []
     names, spellings = names_and_units(headings or numbered_flows(len(columns)), sheet)
     flows = flow_labels(names, sheet.name, verbatim=bool(sheet.export))
-    stated = stated_units(value_spellings(spellings, columns, sheet), sheet, context)
+    stated = stated_units(value_spellings(spellings, columns, sheet, context), sheet, context)
     numbers = Numbers(context, sheet.delimiter, stated, bool(sheet.export), sheet.sample)
 
     def read_chunk(chunk: Chunk) -> Floats:
@@ -42,7 +44,7 @@ def read_wide(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
     for chunk in sheet.chunks(context):
         lines += chunk.lines
         context.limits.check_shape(len(lines), len(flows), sheet.name)
-        texts += time_texts(chunk, times) if times else []
+        texts += time_texts(chunk, mapping) if times else []
         blocks.append(read_chunk(chunk))
     if not lines:
         raise NoReadingsError(f"{sheet.name} has a header but no readings.")
@@ -78,22 +80,32 @@ def numbered_flows(count: int) -> list[str]:
     return [f"flow {number}" for number in range(1, count + 1)]
 
 
-def time_texts(chunk: Chunk, times: list[int]) -> list[str]:
-    if len(times) == 1:
-        return chunk.column(times[0])
-    return [
-        f"{re.sub('[T ]00:00:00$', '', row[times[0]].strip())} {row[times[1]].strip()}" for row in chunk.rows
-    ]
+def time_texts(chunk: Chunk, mapping: Mapping) -> list[str]:
+    if not mapping.times:
+        return [mapping.time_in_name] * len(chunk.lines)
+    columns = [chunk.column(index) for index in mapping.times]
+    if mapping.time_in_name:
+        columns.insert(0, [mapping.time_in_name] * len(chunk.lines))
+    return columns[0] if len(columns) == 1 else list(map(joined_time, *columns))
 
 
-def value_spellings(spellings: list[str], columns: list[int], sheet: Sheet) -> list[str]:
+def value_spellings(spellings: list[str], columns: list[int], sheet: Sheet, context: Context) -> list[str]:
     """The headings' units, but the producer's for the columns that are known to be its traffic."""
     producer = sheet.producer
     known = {*producer.find(sheet.header, "value"), *producer.find(sheet.header, "reverse")}
-    return [
-        producer.unit if producer.unit and index in known else spelling
-        for spelling, index in zip(spellings, columns, strict=True)
-    ]
+
+    def spelt(spelling: str, index: int) -> str:
+        if producer.unit and index in known:
+            return producer.unit
+        options = context.options
+        if not spelling or is_rate(spelling) or options.counters == "difference" or options.unit:
+            return spelling
+        if is_counter(sheet.heading(index)) and not producer.per_second:
+            context.note("A counter's name does not tell a volume from a rate. Give the unit to get bit/s.")
+            return ""
+        return spelling
+
+    return list(map(spelt, spellings, columns))
 
 
 def stated_units(spellings: list[str], sheet: Sheet, context: Context) -> list[Unit | None]:
