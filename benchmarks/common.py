@@ -28,6 +28,12 @@ def real_week(week):
     return workspace.selection(workspace.catalogue.entry(week)).matrix
 
 
+def whole_week(week):
+    """Every flow of it."""
+    workspace = Workspace(data_folder())
+    return workspace.selection(workspace.catalogue.entry(week), "steady").matrix
+
+
 def timed(function, *arguments, repeats=5, **options):
     """The best of several runs in seconds, and the last result."""
     best = np.inf

@@ -1,18 +1,18 @@
-"""How many planted incidents each baseline brings to the top of the event list. See docs/events.md."""
+"""`python -m benchmarks.scorecard [--tuning] [PART…]` measures the events. See docs/events.md."""
 
 import sys
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 import tmdash
-from benchmarks.common import PAPER_WEEKS, print_table, real_week
-from benchmarks.planting import AMOUNTS, SIZES, Planted, matches, plant
-from tmdash.analysis.events.detection import detect, ranked
-from tmdash.analysis.events.shifts import usual_day
+from benchmarks import detectors, drills
+from benchmarks.common import PAPER_WEEKS, print_table, real_week, thin_svd_seconds, timed, whole_week
+from benchmarks.planting import matches, plant
+from tmdash.analysis.events.findings import ranked
 from tmdash.analysis.pca import principal_components
 from tmdash.traffic.demo import synthesize
-from tmdash.traffic.matrix import endpoints
 from tmdash.workspace.studies.lab import relative_distance
 
 TUNING_WEEKS = {
@@ -20,87 +20,131 @@ TUNING_WEEKS = {
     "GEANT": [f"geant/2005-{day}" for day in ("02-07", "02-14", "03-07", "03-14")],
 }
 TUNING_SEEDS, REPORTED_SEEDS = range(4), range(100, 105)
-KS = (1, 2, 3, 4, 5, 6, 8, 10, 15)
-OURS, MEDIAN = "Relaxed PCP", "Time-of-day median"
-ORDERS = ("volume", "unusual")
+ORDERS = ("severity", "unusual", "volume")
+QUIET_NOISE = [(memory, deviation) for memory in (0, 0.5, 0.8, 0.95) for deviation in (0.05, 0.15, 0.3)]
 
 
-def baselines(values, interval_seconds):
-    """Each method's baseline, and the threshold that they all get."""
-    result, components = tmdash.decompose(values), principal_components(values)
-    found = {OURS: result.deterministic, MEDIAN: usual_day(values.T, interval_seconds).T}
-    return found | {f"PCA, k = {k}": components.normal(k) for k in KS}, result.lam * result.mu * result.sigma
+def is_found(drill, alarms, top):
+    return any(drill.is_found_by(alarm.first, alarm.stop, alarm.flows) for alarm in alarms[:top])
 
 
-def event_lists(matrix, values):
-    """For each method, its baseline and its events in either order."""
-    found, threshold = baselines(values, matrix.interval_seconds)
-    pairs = list(map(endpoints, matrix.flows))
-    for method, baseline in found.items():
-        findings = detect(values, baseline, threshold, pairs, matrix.interval_seconds)
-        yield method, baseline, {order: ranked(findings, order) for order in ORDERS}
+def report_drills(weeks_by_set, seeds):
+    found, taken_up = defaultdict(lambda: defaultdict(list)), defaultdict(list)
+    for name, weeks in weeks_by_set.items():
+        for number, matrix in enumerate(map(whole_week, weeks)):
+            before = detectors.steady(matrix).baseline
+            for drill in (one for seed in seeds[:2] for one in drills.network_drills(matrix, [seed, number])):
+                steady = detectors.steady(drill.matrix)
+                alarms = {"tmdash": ranked(steady.findings, "severity")}
+                alarms |= {rival: detect(drill.matrix) for rival, detect in detectors.RIVALS.items()}
+                for method, listed in alarms.items():
+                    for row in (drill.name, "All"):
+                        found[name, row][method].append(is_found(drill, listed, 10))
+                taken_up[name, drill.name].append(drill.taken_up(before, steady.baseline))
+    rows = [
+        [*row, *(f"{np.mean(hits):.0%}" for hits in methods.values())]
+        + ([f"{np.mean(taken_up[row]):.0%}, {max(taken_up[row]):.0%}"] if row in taken_up else [""])
+        for row, methods in sorted(found.items(), key=lambda item: (item[0][0], item[0][1] == "All"))
+    ]
+    header = ["Set", "Drill", "tmdash", *detectors.RIVALS, "Taken up: mean, worst"]
+    print_table("Drills in the top ten", header, rows)
 
 
-def trial(weeks, seeds):
-    """The incidents; their places by method and order; and each method's drifts."""
-    incidents, places, drifts = [], defaultdict(list), defaultdict(list)
-    for number, matrix in enumerate(map(real_week, weeks)):
-        before, _ = baselines(matrix.values, matrix.interval_seconds)
-        for seed in seeds:
-            values, planted = plant(matrix, [seed, number])
-            incidents += planted
-            for method, baseline, lists in event_lists(matrix, values):
-                drifts[method].append(relative_distance(baseline, before[method]))
-                for order, events in lists.items():
-                    places[method, order] += [
-                        next((n for n, event in enumerate(events, 1) if matches(event, incident)), np.inf)
-                        for incident in planted
-                    ]
-    return incidents, {key: np.array(found) for key, found in places.items()}, drifts
+def report_links(weeks_by_set, seeds):
+    found = defaultdict(lambda: defaultdict(list))
+    for number, matrix in enumerate(map(whole_week, weeks_by_set["Abilene"])):
+        for count in (1, 2, 4, 8):
+            for seed in ([seed, number, count] for seed in seeds[:2]):
+                for drill in drills.link_drills(drills.as_links(matrix, count, seed), seed):
+                    for method, detect in detectors.ALL.items():
+                        found[drill.name][method].append(is_found(drill, detect(drill.matrix), 5))
+    rows = [[name, *(f"{sum(hits)} of {len(hits)}" for hits in by.values())] for name, by in found.items()]
+    print_table("Drills on 1 to 8 links, in the top five", ["Drill", *detectors.ALL], rows)
+
+
+def report_quiet(weeks_by_set, seeds):
+    quiet = [drills.quiet_week([seed, n], *noise) for seed in seeds for n, noise in enumerate(QUIET_NOISE)]
+    counts = [f"{np.mean([len(detect(week)) for week in quiet]):.2f}" for detect in detectors.ALL.values()]
+    print_table(f"Events in each of {len(quiet)} quiet weeks", list(detectors.ALL), [counts])
+    rows = []
+    for name, weeks in weeks_by_set.items():
+        matrices = list(map(whole_week, weeks))
+        fits = list(map(detectors.steady, matrices))
+        major = [sum(finding.major for finding in fit.findings) for fit in fits]
+        above = [drills.share_above(m.values, fit.baseline) for m, fit in zip(matrices, fits, strict=True)]
+        rows.append(
+            [
+                name,
+                f"{np.median(major):g}",
+                f"{min(major)} to {max(major)}",
+                f"{min(above):.0%} to {max(above):.0%}",
+            ]
+        )
+    print_table(
+        "Untouched weeks", ["Set", "Major events: median", "Range", "Readings above the baseline"], rows
+    )
+
+
+def baselines(matrix):
+    return {
+        "Steady": detectors.steady(matrix).baseline,
+        "The paper's": tmdash.decompose(matrix.values).deterministic,
+        "PCA, k = 6": principal_components(matrix.values).normal(6),
+        "Time-of-day median": detectors.usual_day(matrix),
+    }
 
 
 def report_recall(weeks_by_set, seeds):
-    rows, by_shape = [], []
-    for name, weeks in weeks_by_set.items():
-        incidents, places, drifts = trial(weeks, seeds)
-        groups = [
-            [label in (incident.shape, incident.size) for incident in incidents]
-            for label in (*AMOUNTS, *SIZES)
-        ]
-        for order in ORDERS:
-            # PCA's k is chosen with hindsight, on the very trials that are reported.
-            pca = max((f"PCA, k = {k}" for k in KS), key=lambda method: (places[method, order] <= 100).mean())
-            for method in (OURS, pca, MEDIAN):
-                found = places[method, order]
-                recalls = [f"{(found <= top).mean():.2f}" for top in (20, 100)]
-                rows.append([name, order, method, *recalls, f"{np.mean(drifts[method]):.1%}"])
-                if order == "unusual":
-                    by_shape.append(
-                        [name, method, *[f"{(found[group] <= 100).mean():.2f}" for group in groups]]
-                    )
-    print_table("Recall", ["Set", "Order", "Baseline", "Top 20", "Top 100", "Drift"], rows)
-    print_table("Recall in the top 100, by unusualness", ["Set", "Baseline", *AMOUNTS, *SIZES], by_shape)
-
-
-def report_precision(seeds):
-    hits = defaultdict(list)
-    for seed in seeds:
-        week = synthesize(11, 2016, 300, seed)
-        truth = [Planted(known.kind, "", known.flows, known.first, known.end) for known in week.incidents]
-        for method, _, lists in event_lists(week.matrix, week.matrix.values):
-            for order, events in lists.items():
-                true = [any(matches(event, incident) for incident in truth) for event in events[:100]]
-                hits[method, order].append([np.mean(true[:top]) for top in (20, 100)])
     rows = []
-    for order in ORDERS:
-        pca = max((f"PCA, k = {k}" for k in KS), key=lambda method: np.mean(hits[method, order]))
-        rows += [
-            [order, m, *(f"{p:.2f}" for p in np.mean(hits[m, order], axis=0))] for m in (OURS, pca, MEDIAN)
-        ]
-    print_table("Precision on synthetic weeks", ["Order", "Baseline", "Top 20", "Top 100"], rows)
+    for name, weeks in weeks_by_set.items():
+        hits, drifts = defaultdict(list), defaultdict(list)
+        for number, matrix in enumerate(map(real_week, weeks)):
+            before = baselines(matrix)
+            for seed in seeds:
+                values, planted = plant(matrix, [seed, number])
+                changed = replace(matrix, values=values)
+                for method, baseline in baselines(changed).items():
+                    drifts[method].append(relative_distance(baseline, before[method]))
+                    steady = method == "Steady"
+                    findings = (
+                        detectors.steady(changed).findings if steady else detectors.against(changed, baseline)
+                    )
+                    for order in ORDERS:
+                        top = ranked(findings, order)[:20]
+                        hits[method, order] += [any(matches(event, one) for event in top) for one in planted]
+        for method, moved in drifts.items():
+            recalls = [f"{np.mean(hits[method, order]):.2f}" for order in ORDERS]
+            rows.append([name, method, *recalls, f"{np.mean(moved):.1%}"])
+    print_table("Recall of small incidents in the top 20", ["Set", "Baseline", *ORDERS, "Drift"], rows)
 
+
+def report_cost(weeks_by_set, seeds):
+    matrices = {weeks[0]: whole_week(weeks[0]) for weeks in weeks_by_set.values()}
+    for nodes, intervals in ((11, 2016), (35, 2016), (11, 20160), (100, 2016)):
+        matrices[f"synthetic, {nodes} nodes" + ", ten weeks" * (intervals > 2016)] = synthesize(
+            nodes, intervals, 300, seeds[0]
+        ).matrix
+    rows = []
+    for name, matrix in matrices.items():
+        repeats = 5 if matrix.values.size < 1e6 else 1
+        seconds, steady = timed(detectors.steady, matrix, repeats=repeats)
+        svds = f"{seconds / thin_svd_seconds(matrix.values, repeats):.1f}" if matrix.values.size < 1e7 else ""
+        above = drills.share_above(matrix.values, steady.baseline)
+        rows.append([name, "{} × {}".format(*matrix.values.shape), f"{seconds:.2f}", svds, f"{above:.0%}"])
+    print_table(
+        "The steady model with its events", ["Matrix", "Shape", "Seconds", "Thin SVDs", "Above"], rows
+    )
+
+
+PARTS = {
+    "drills": report_drills,
+    "links": report_links,
+    "quiet": report_quiet,
+    "recall": report_recall,
+    "cost": report_cost,
+}
 
 if __name__ == "__main__":
     tuning = "--tuning" in sys.argv
-    report_recall(TUNING_WEEKS if tuning else PAPER_WEEKS, TUNING_SEEDS if tuning else REPORTED_SEEDS)
-    report_precision(TUNING_SEEDS if tuning else REPORTED_SEEDS)
+    for part in [argument for argument in sys.argv[1:] if argument != "--tuning"] or PARTS:
+        PARTS[part](*((TUNING_WEEKS, TUNING_SEEDS) if tuning else (PAPER_WEEKS, REPORTED_SEEDS)))

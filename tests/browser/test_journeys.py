@@ -75,14 +75,15 @@ def test_an_eigenflow_and_a_noise_point_are_a_click_away(visit, real_server):
 def test_find_a_flow_by_node_grid_search_and_sorting(visit, real_server):
     user = visit(real_server, "/flows?week=abilene/X03").drawn()
     user.pick("origin", "WASHng")
-    assert "The 11 flows from WASHng" in user.drawn().text("#finding")
-    user.page.mouse.click(*user.point_in("Origin × destination", 1.5 / 11, 0.5 / 11))
+    assert "The 12 flows from WASHng" in user.drawn().text("#finding")
+    user.page.mouse.click(*user.point_in("Origin × destination", 2.5 / 12, 1.5 / 12))
     expect(user.card("ATLAng→CHINng")).to_be_in_viewport()
     user.drawn().page.get_by_label("Search", exact=True).fill("->snva")
     user.page.keyboard.press("Enter")
-    expect(user.card("All flows").locator("tbody tr")).to_have_count(11)
+    expect(user.card("All flows").locator("tbody tr")).to_have_count(12)
     assert (
-        user.drawn().follow("Flow").card("All flows").locator("tbody a").first.inner_text() == "ATLAng→SNVAng"
+        user.drawn().follow("Flow").card("All flows").locator("tbody a").first.inner_text()
+        == "ATLA-M5→SNVAng"
     )
 
 

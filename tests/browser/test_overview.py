@@ -115,11 +115,11 @@ def test_a_bad_link_gives_messages_and_a_usable_page(visit, server):
 
 def test_a_failure_shows_and_the_old_picture_does_not(visit, server):
     week = small_week()
-    week.values[:] = 0
-    Catalogue(server.folder).store("net", {"idle": week})
+    week.values[100, 3] = 1e200
+    Catalogue(server.folder).store("net", {"vast": week})
     user = visit(server, "/?week=demo/backbone-1").drawn()
-    user.pick("week", "net/idle")
-    expect(user.page.locator("#compute-status")).to_contain_text("No flow is left to analyse")
+    user.pick("week", "net/vast")
+    expect(user.page.locator("#compute-status")).to_contain_text("too large beside")
     expect(user.page.locator(".chart:visible")).to_have_count(0)
 
 

@@ -51,7 +51,7 @@ def test_markup_in_names_stays_text_in_every_view(visit, server):
 
     file = {"name": "<img src=x>.csv", "mimeType": "text/csv", "buffer": as_wide_csv(week).encode()}
     user.follow("Data").upload(file)
-    expect(user.page.locator("main table")).to_contain_text("<i>x</i>→<img src=x>")
+    expect(user.page.locator("main table").first).to_contain_text("<i>x</i>→<img src=x>")
     assert user.page.locator("main i, main img").count() == 0
 
 
@@ -65,7 +65,7 @@ def test_everything_works_under_a_prefix_and_a_lost_server_is_reported(visit, tm
         assert b"p95" in user.download(user.drawn().card("All flows").get_by_text("CSV"))
         file = {"name": "a.csv", "mimeType": "text/csv", "buffer": as_wide_csv(small_week()).encode()}
         user.follow("Data").upload(file)
-        expect(user.page.locator("main table")).to_contain_text("a→b")
+        expect(user.page.locator("main table").first).to_contain_text("a→b")
         assert user.drawn().faults == []
     user.page.get_by_role("link", name="Overview").click()
     expect(user.page.locator("#compute-status")).to_contain_text("The server does not answer")

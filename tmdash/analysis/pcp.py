@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +17,12 @@ from tmdash.analysis.solvers.meter import ConvergenceMeter
 from tmdash.analysis.solvers.problem import Problem, WarmStart
 from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.validation import LARGEST_MAGNITUDE, as_matrix, positive
-from tmdash.arrays import Bools, Floats
+from tmdash.arrays import Bools, Floats, Times
 from tmdash.errors import TmdashError
 
 # Raise this whenever results change: cached decompositions are keyed on it.
 SOLVER_VERSION = 4
+Model = Literal["paper", "steady"]
 SOLVERS = ("fast", "apg")
 DEFAULT_TOL = 1e-6
 DEFAULT_MAX_ITER = 5000
@@ -37,6 +39,7 @@ class Decomposition:
     At a missing cell `anomaly` is 0, `noise` is NaN and `deterministic` is the estimate, or NaN if the
     whole interval or flow is missing. `sigma` is each flow's noise level. `gap` is the relative
     duality gap: the objective exceeds its minimum by at most that share.
+    The steady model has none, and gives NaN.
     """
 
     deterministic: Floats
@@ -49,6 +52,11 @@ class Decomposition:
     iterations: int
     converged: bool
     gap: float
+    model: Model = "paper"
+    flows: list[str] | None = None
+    times: Times | None = None
+    unit: str | None = None
+    """These three are known if a `TrafficMatrix` was decomposed."""
 
     @cached_property
     def anomaly_cells(self) -> int:
@@ -70,38 +78,6 @@ def default_parameters(x: ArrayLike) -> tuple[float, float]:
     return _default_parameters(~np.isnan(as_matrix(x)))
 
 
-def decompose(
-    x: ArrayLike,
-    solver: str = "fast",
-    lam: float | None = None,
-    mu: float | None = None,
-    tol: float = DEFAULT_TOL,
-    max_iter: int | None = None,
-    progress: Callable[[int, float], object] | None = None,
-) -> Decomposition:
-    """Split a matrix of intervals × flows into low-rank traffic, sparse anomalies and noise.
-
-    With Z the matrix divided by each flow's noise level, this minimises
-    μ‖A‖* + μλ‖E‖₁ + ½‖Z − A − E‖² over the observed cells, and scales A and E back.
-
-    Args:
-        x: The traffic, with NaN for missing readings. It is never modified.
-        solver: "fast", or "apg" for the paper's Algorithm 1.
-        lam: λ. Larger values leave fewer anomalous cells. See `default_parameters`.
-        mu: μ. Larger values leave a lower rank and more noise.
-        tol: The duality gap at which "fast" stops, or the relative subgradient at which "apg" does.
-        max_iter: The most iterations to run, by default 5,000.
-        progress: Called with the iteration and a fraction that rises to 1 as the solver converges.
-
-    Raises:
-        TmdashError: The matrix or a parameter is unusable.
-
-    Warns:
-        ConvergenceWarning: The solver stopped short of `tol`.
-    """
-    return decompose_from(None, x, solver, lam, mu, tol, max_iter, progress)
-
-
 def decompose_from(
     nearby: Decomposition | None,
     x: ArrayLike,
@@ -112,7 +88,7 @@ def decompose_from(
     max_iter: int | None = None,
     progress: Callable[[int, float], object] | None = None,
 ) -> Decomposition:
-    """`decompose`, with the fast solver setting out from x's decomposition under another λ or μ."""
+    """The paper's model. Given x's decomposition under another λ or μ, the fast solver sets out from that."""
     _check_options(solver, tol, max_iter, progress)
     matrix = as_matrix(x)
     observed = ~np.isnan(matrix)

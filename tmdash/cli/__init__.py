@@ -2,8 +2,9 @@
 
 import click
 
-from tmdash.cli.analyse import decompose, events, tables
+from tmdash.cli.analyse import decompose, tables
 from tmdash.cli.data import fetch, import_files, list_weeks, remove
+from tmdash.cli.events import events
 from tmdash.cli.run import serve, worker
 from tmdash.cli.shared import data_dir_option
 

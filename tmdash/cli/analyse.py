@@ -1,11 +1,12 @@
 """The commands that compute."""
 
+import math
 from pathlib import Path
 from typing import get_args
 
 import click
 
-from tmdash.analysis.events.detection import Order, ranked
+from tmdash.analysis.pcp import Model
 from tmdash.cli.opening import correction_options, opened
 from tmdash.cli.output import check_output, write_output
 from tmdash.cli.shared import (
@@ -19,27 +20,46 @@ from tmdash.cli.shared import (
     solver_option,
 )
 from tmdash.errors import TmdashError
-from tmdash.wording import count, duration, moment, percent, rate
+from tmdash.wording import count, duration, percent, rate
 from tmdash.workspace.reports.exports import CSV_PARTS
 from tmdash.workspace.reports.paper_tables import TITLES, paper_table, record
 from tmdash.workspace.storage.catalogue import Entry
-from tmdash.workspace.studies.events import as_event, as_record, signed_volume
-from tmdash.workspace.studies.study import Settings, Study
+from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.study import MULTIPLE_RANGE, STEADY, Settings, Study
 from tmdash.workspace.workspace import Workspace
+
+MULTIPLE = click.FloatRange(*MULTIPLE_RANGE)
 
 
 def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
+    try:
+        workspace.selection(entry, settings.model)
+    except TmdashError as error:
+        raise TmdashError(f"{error} The steady model keeps every flow: try --model steady.") from error
     with progress_bar() as progress:
         study = workspace.study(entry, settings).get(progress)
     click.echo(f"The decomposition took {duration(study.seconds)}.", err=True)
     if not study.result.converged:
         click.echo(f"Warning: the solver stopped unconverged, at a gap of {study.result.gap:.1e}.", err=True)
+    if study.misfit:
+        click.echo(f"Warning: {study.misfit} Try --model steady.", err=True)
+    if isinstance(study, SteadyStudy) and study.caveat:
+        click.echo(f"Warning: {study.caveat}", err=True)
     return study
 
 
 @click.command(cls=Command)
 @click.argument("source")
+@click.option(
+    "--model",
+    type=click.Choice(get_args(Model)),
+    default="paper",
+    show_default=True,
+    help="steady keeps every flow, holds the baseline smooth in time, and puts just the events in E.",
+)
 @solver_option
+@click.option("--lam-times", type=MULTIPLE, default=1.0, help="λ as a multiple of the paper's value.")
+@click.option("--mu-times", type=MULTIPLE, default=1.0, help="μ as a multiple of the paper's value.")
 @json_option
 @click.option(
     "--out",
@@ -50,12 +70,27 @@ def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
 @correction_options
 @data_dir_option
 def decompose(
-    source: str, solver: str, as_json: bool, out: Path | None, part: str | None, **corrections: str | None
+    source: str,
+    model: Model,
+    solver: str,
+    lam_times: float,
+    mu_times: float,
+    as_json: bool,
+    out: Path | None,
+    part: str | None,
+    **corrections: str | None,
 ) -> None:
     """Split SOURCE into baseline, anomalies and noise. It is a week, such as abilene/X01, or a file."""
+    settings = Settings(solver, lam_times, mu_times, model)
+    if math.isnan(lam_times + mu_times):
+        raise TmdashError("--lam-times and --mu-times take a number.")
+    if model == "steady" and settings != STEADY:
+        raise TmdashError(
+            "--solver, --lam-times and --mu-times belong to the paper's model, not the steady one."
+        )
     check_output(out, part, source)
     with opened(source, corrections) as (workspace, entry):
-        study = study_of(workspace, entry, Settings(solver))
+        study = study_of(workspace, entry, settings)
         if out:
             write_output(out, part, workspace, entry, study)
     synthetic = entry.synthetic
@@ -65,6 +100,7 @@ def decompose(
     matrix, result, selection = study.matrix, study.result, study.selection
     left_out = f" ({len(selection.left_out)} left out: {selection.reason})" if selection.left_out else ""
     outcome = "converged" if result.converged else "not converged"
+    outcome += f" in {count(result.iterations, 'iteration')}"
     print_table(
         [
             ("source", source + (" (synthetic)" if synthetic else "")),
@@ -78,56 +114,11 @@ def decompose(
             ("rank of A", result.rank),
             ("cells in E", f"{result.anomaly_cells} ({percent(study.anomalous_share)})"),
             ("noise ratio", f"{result.noise_ratio:.4g}"),
-            (
-                "solver",
-                f"{solver}, {outcome} in {count(result.iterations, 'iteration')}, gap {result.gap:.1e}",
-            ),
+            ("solver", f"{solver}, {outcome}, gap {result.gap:.1e}")
+            if model == "paper"
+            else ("model", f"steady, {outcome}"),
         ]
     )
-
-
-@click.command(cls=Command)
-@click.argument("source")
-@click.option("--top", type=click.IntRange(1), default=20, show_default=True, help="How many events to list.")
-@click.option(
-    "--order",
-    type=click.Choice(get_args(Order)),
-    default="volume",
-    show_default=True,
-    help="By excess or lost volume, or by what is most unusual for its flow.",
-)
-@click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
-@json_option
-@correction_options
-@data_dir_option
-def events(source: str, top: int, order: Order, gaps: bool, as_json: bool, **corrections: str | None) -> None:
-    """List what is most worth a look in SOURCE. It is a week, such as abilene/X01, or a file."""
-    with opened(source, corrections) as (workspace, entry):
-        matrix = study_of(workspace, entry, Settings()).matrix
-        found = [
-            as_event(finding, matrix)
-            for finding in ranked(workspace.findings(entry, Settings()).get(), order)
-        ]
-    leading = [event for event in found if event.kind != "gap"][:top]
-    missing = [event for event in found if event.kind == "gap"]
-    if entry.synthetic:
-        click.echo(f"{entry.id} is synthetic.", err=as_json)
-    if as_json:
-        print_json([as_record(event) for event in leading + (missing if gaps else [])])
-    elif leading:
-        print_table(
-            [
-                ("", "start (UTC)", "volume", "what was seen"),
-                *[
-                    (n, moment(e.start), signed_volume(e, matrix.unit), e.description)
-                    for n, e in enumerate(leading, 1)
-                ],
-            ]
-        )
-    else:
-        click.echo("No flow strays from its baseline by more than its noise.")
-    for gap in missing:
-        click.echo(f"Gap: no readings from {moment(gap.start)} until {moment(gap.end)} UTC.", err=as_json)
 
 
 @click.command(cls=Command)

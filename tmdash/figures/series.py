@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tmdash.analysis.filling import interpolated
 from tmdash.arrays import Floats
 from tmdash.figures.base import (
     Canvas,
@@ -27,6 +28,10 @@ MOST_POINTS = 2016
 # A peak this far above the bulk of a figure would flatten the rest, so the axis stops short of it.
 OFF_SCALE_RATIO = 30
 ROW_TITLE_HEIGHT = 20
+BAND_POINTS = 600
+
+Band = tuple[Floats, Floats]
+"""The lower and the upper edge of usual traffic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,21 @@ def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **
     } | more
 
 
+def band_traces(canvas: Canvas, span: Span, band: Band | None) -> list[Trace]:
+    if band is None:
+        return []
+    # A filled line would leap across a gap.
+    low, high = interpolated(np.column_stack(band)).T
+    unseen: Trace = {"mode": "lines", "hoverinfo": "skip"}
+    filled = {"fill": "tonexty", "fillcolor": canvas.theme.band}
+    return [
+        line_trace(Line("", low, canvas.theme.band, 0), span, "", BAND_POINTS, showlegend=False, **unseen),
+        line_trace(
+            Line("Usual traffic", high, canvas.theme.band, 0), span, "", BAND_POINTS, **filled, **unseen
+        ),
+    ]
+
+
 def _bulk(lines: Sequence[Line]) -> float:
     sizes = (np.abs(np.nan_to_num(line.values)) for line in lines)
     return max(float(np.quantile(size, 0.995, method="lower")) for size in sizes)
@@ -81,18 +101,24 @@ def off_scale_note(peak: float, unit: str, axis: str = "y") -> dict[str, Any]:
 
 
 def lines_figure(
-    canvas: Canvas, span: Span, lines: Sequence[Line], whole_peaks: bool = False, **layout: Any
+    canvas: Canvas,
+    span: Span,
+    lines: Sequence[Line],
+    whole_peaks: bool = False,
+    band: Band | None = None,
+    **layout: Any,
 ) -> Figure:
     unit = span.matrix.unit
     limits, cut = readable_range(lines, span, np.inf if whole_peaks else 0)
+    traces = [*band_traces(canvas, span, band), *(line_trace(line, span, rate_hover(unit)) for line in lines)]
     return time_figure(
         canvas,
         span,
-        [line_trace(line, span, rate_hover(unit)) for line in lines],
+        traces,
         yaxis=rate_axis(unit, range=limits, nticks=max(4, canvas.height // 36)),
         hovermode="x unified",
         showlegend=True,
-        margin=canvas.margin_under_legend([line.name for line in lines]),
+        margin=canvas.margin_under_legend([trace["name"] for trace in traces if trace["name"]]),
         annotations=[off_scale_note(cut, unit)] if cut else [],
         **layout,
     )
@@ -132,9 +158,12 @@ def row_axis(row: int) -> str:
     return f"y{row + 1}" if row else "y"
 
 
-def stacked_figure(canvas: Canvas, span: Span, rows: Mapping[str, Sequence[Line]], **layout: Any) -> Figure:
+def stacked_figure(
+    canvas: Canvas, span: Span, rows: Mapping[str, Sequence[Line]], band: Band | None = None, **layout: Any
+) -> Figure:
+    """The band goes in the first row."""
     unit = span.matrix.unit
-    traces, axes, notes = [], [], []
+    traces, axes, notes = band_traces(canvas, span, band), [], []
     first_row, *_ = rows.values()
     floor = _bulk(first_row)
     for row, lines in enumerate(rows.values()):

@@ -23,6 +23,7 @@ class Theme:
     """Another flow or week, for comparison."""
     mark: str
     gap: str
+    band: str
     x_ramp: tuple[str, ...]
     a_ramp: tuple[str, ...]
     e_ramp: tuple[str, ...]
@@ -81,6 +82,7 @@ LIGHT = Theme(
     other="#b79a00",
     mark="#ffe9a8",
     gap="#efe6b4",
+    band="rgba(213,94,0,0.13)",
     x_ramp=("#ffffff", "#c3dcee", "#62a8d4", "#0072b2", "#06304f"),
     a_ramp=("#ffffff", "#f9d3b6", "#ee9555", "#c45200", "#511f00"),
     e_ramp=("#7a1fa2", "#c48fdc", "#ffffff", "#939aa3", "#101418"),
@@ -99,6 +101,7 @@ DARK = Theme(
     other="#d9cc52",
     mark="#4a4122",
     gap="#45401f",
+    band="rgba(245,129,58,0.17)",
     x_ramp=("#171b21", "#173f5e", "#1a72ab", "#56b4e9", "#dff2fd"),
     a_ramp=("#171b21", "#5a2c12", "#ad4f0c", "#f5934f", "#ffebdb"),
     e_ramp=("#d98cff", "#7b449c", "#171b21", "#78818c", "#ffffff"),

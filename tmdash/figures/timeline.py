@@ -1,94 +1,88 @@
 """Events against time: each a mark at its start, as high as it is large, with a line for its length."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from tmdash.analysis.events.findings import is_move
 from tmdash.figures.base import Canvas, Figure, Span, Trace, as_text, log_axis, time_figure
 from tmdash.workspace.studies.events import Event
+
+SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Moved", "Suspected error, off the scale"
 
 
 def timeline_figure(
     canvas: Canvas,
     span: Span,
-    events: Mapping[int, Event],
+    events: Sequence[Event],
     measure: str,
     title: str,
-    current: int | None,
+    current: Event | None,
     link: str,
 ) -> Figure:
-    """`events` are by their number in the link, and `measure` names the field that gives their height."""
+    """`measure` names the field that gives an event's height. `link` takes its id."""
     theme = canvas.theme
     looks = {
-        "Surge": (theme.e, "triangle-up"),
-        "Drop": (theme.e_ramp[0], "triangle-down"),
-        "Baseline shift": (theme.a, "diamond"),
-        "Suspected error, off the scale": (theme.other, "x"),
+        SURGE: (theme.e, "triangle-up"),
+        DROP: (theme.e_ramp[0], "triangle-down"),
+        MOVE: (theme.a, "diamond"),
+        ERROR: (theme.other, "x"),
     }
-    surge, drop, shift, error = looks
-    sizes = np.array(
-        [getattr(event, measure) for event in events.values() if event.kind not in ("gap", "error")]
-    )
-    ceiling = 2 * sizes.max() if sizes.size else 1.0
-    heights = {
-        n: ceiling if e.kind == "error" else getattr(e, measure) for n, e in events.items() if e.direction
-    }
-    groups: dict[str, list[int]] = {name: [] for name in looks}
-    for number in heights:
-        event = events[number]
-        groups[
-            {"error": error, "shift": shift}.get(event.kind, surge if event.direction == "surge" else drop)
-        ].append(number)
+    drawn = [event for event in events if event.direction]
+    ceiling = 2 * max((getattr(event, measure) for event in drawn if event.kind != "error"), default=0.5)
+    heights = {event.id: ceiling if event.kind == "error" else getattr(event, measure) for event in drawn}
+    groups = {name: members for name in looks if (members := [e for e in drawn if _look_of(e) == name])}
 
     traces: list[Trace] = []
-    for name, numbers in groups.items():
+    for name, members in groups.items():
         colour, symbol = looks[name]
         common: Trace = {"type": "scatter", "name": name}
         lengths = {
             "mode": "lines",
-            "x": [time for n in numbers for time in (str(events[n].start), str(events[n].end), None)],
-            "y": [height for n in numbers for height in (heights[n], heights[n], None)],
+            "x": [time for event in members for time in (str(event.start), str(event.end), None)],
+            "y": [height for event in members for height in (heights[event.id], heights[event.id], None)],
             "line": {"color": colour, "width": 2},
             "opacity": 0.5,
             "hoverinfo": "skip",
             "showlegend": False,
         }
+        outline = {"color": theme.surface, "width": 0.5}
         marks = {
             "mode": "markers",
-            "x": [str(events[n].start) for n in numbers],
-            "y": [heights[n] for n in numbers],
-            "customdata": numbers,
-            "text": ["<br>".join(map(as_text, textwrap.wrap(events[n].description, 48))) for n in numbers],
-            "marker": {
-                "color": colour,
-                "symbol": symbol,
-                "size": 8,
-                "line": {"color": theme.surface, "width": 0.5},
-            },
+            "x": [str(event.start) for event in members],
+            "y": [heights[event.id] for event in members],
+            "customdata": [event.id for event in members],
+            "text": ["<br>".join(map(as_text, textwrap.wrap(event.description, 48))) for event in members],
+            "marker": {"color": colour, "symbol": symbol, "size": 9, "line": outline},
             "hovertemplate": "%{text}<br>%{x}<extra></extra>",
         }
-        traces += [common | lengths, common | marks] if numbers else []
-    if current in heights:
+        traces += [common | lengths, common | marks]
+    if current and current.id in heights:
         ring = {"symbol": "circle-open", "size": 19, "color": theme.x, "line": {"width": 2}}
-        place: Trace = {"x": [str(events[current].start)], "y": [heights[current]]}
+        place: Trace = {"x": [str(current.start)], "y": [heights[current.id]]}
         traces.append(place | {"mode": "markers", "marker": ring, "hoverinfo": "skip", "showlegend": False})
+    # Room for the marks, and for some ticks when all events are of one size.
+    reach = np.outer(list(heights.values()), [0.7, 1.4]).ravel()
     return time_figure(
         canvas,
         span,
         traces,
-        yaxis=log_axis(
-            title,
-            np.array(list(heights.values())),
-            fixedrange=True,
-            tickformat="~s" if measure == "volume" else "~g",
-        ),
-        shapes=[_gap(event, theme.gap) for event in events.values() if event.kind == "gap"],
+        yaxis=log_axis(title, reach, fixedrange=True, tickformat="~s" if measure == "volume" else "~g"),
+        shapes=[_gap(event, theme.gap) for event in events if event.kind == "gap"],
         showlegend=True,
-        margin=canvas.margin_under_legend([name for name in groups if groups[name]]),
+        margin=canvas.margin_under_legend(list(groups)),
         meta={"link": link},
     )
+
+
+def _look_of(event: Event) -> str:
+    if event.kind == "error":
+        return ERROR
+    if is_move(event.rose, event.fell):
+        return MOVE
+    return SURGE if event.direction == "surge" else DROP
 
 
 def _gap(event: Event, colour: str) -> dict[str, Any]:

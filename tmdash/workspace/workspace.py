@@ -1,17 +1,17 @@
 """The data folder as one object: it finds weeks, and computes each result once."""
 
 import hashlib
-import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from tmdash.analysis.events.detection import Finding
+from tmdash.analysis.pcp import Model
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
@@ -21,10 +21,10 @@ from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
-from tmdash.workspace.studies.events import findings_of
 from tmdash.workspace.studies.lab import Experiment, Plant
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
+from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.studies.summary import Summary
 
@@ -38,14 +38,30 @@ class Workspace:
         self.memory = Memory()
         self._result = partial(Result, self.store, self.memory)
 
-    def selection(self, entry: Entry) -> Selection:
+    def selection(self, entry: Entry, model: Model = "paper") -> Selection:
+        """The flows that the model takes."""
+        select = select_flows if model == "paper" else every_flow
         return self.memory.keep(
-            result_key("selection", entry),
-            entry.bytes,
-            lambda: select_flows(self.catalogue.load(entry)),
+            result_key(f"{model}flows", entry), entry.bytes, lambda: select(self.catalogue.load(entry))
         )
 
+    def steady(self, entry: Entry) -> Result[SteadyStudy]:
+        return self._result(
+            result_key("steady", entry),
+            6 * entry.bytes,
+            lambda progress: SteadyStudy.run(self.selection(entry, "steady"), progress),
+            SteadyStudy.pack,
+            lambda packed: SteadyStudy.unpack(packed, self.selection(entry, "steady")),
+        )
+
+    def completed(self, entry: Entry, study: Study, steady: SteadyStudy) -> Study:
+        key = result_key("completed", entry, study.settings)
+        return self.memory.keep(key, 6 * entry.bytes, lambda: completed(study, steady))
+
     def study(self, entry: Entry, settings: Settings) -> Result[Study]:
+        if settings.model == "steady":
+            return cast(Result[Study], self.steady(entry))
+
         def compute(progress: Progress) -> Study:
             def report(iteration: int, fraction: float) -> None:
                 progress(f"Decomposing {entry.id}: iteration {iteration}", fraction)
@@ -66,42 +82,35 @@ class Workspace:
             lambda packed: unpack(packed, self.selection(entry), settings),
         )
 
-    def pca(self, entry: Entry) -> Result[PcaStudy]:
+    def pca(self, entry: Entry, model: Model = "paper") -> Result[PcaStudy]:
         def compute(progress: Progress) -> PcaStudy:
             progress(f"Finding the principal components of {entry.id}", 0)
-            return PcaStudy.of(self.selection(entry).matrix)
+            return PcaStudy.of(self.selection(entry, model).matrix)
 
         return self._result(
-            result_key("pca", entry),
+            result_key("pca", entry, model),
             4 * entry.bytes,
             compute,
             PcaStudy.pack,
-            lambda packed: PcaStudy.unpack(packed, self.selection(entry).matrix),
-        )
-
-    def findings(self, entry: Entry, settings: Settings) -> Result[list[Finding]]:
-        def compute(progress: Progress) -> list[Finding]:
-            study = self.study(entry, settings).unlocked(progress)
-            progress(f"Finding the events of {entry.id}", 1)
-            return findings_of(study.matrix, study.result)
-
-        return self._result(
-            result_key("findings", entry, settings),
-            200_000,
-            compute,
-            lambda findings: json.dumps([vars(finding) for finding in findings]).encode(),
-            lambda packed: [Finding(**fields) for fields in json.loads(packed)],
+            lambda packed: PcaStudy.unpack(packed, self.selection(entry, model).matrix),
         )
 
     def experiment(
         self, entry: Entry, settings: Settings, plant: Plant, components: int
     ) -> Result[Experiment]:
+        """`settings` are those of the paper's model."""
+
+        def compute(progress: Progress) -> Experiment:
+            paper, steady = (
+                self.study(entry, settings).unlocked(progress),
+                self.steady(entry).unlocked(progress),
+            )
+            return Experiment.run(paper, steady, plant, components, progress)
+
         return self._result(
             result_key("experiment", entry, settings, replace(plant, height=float(plant.height)), components),
             8 * components * (entry.intervals + entry.flows),
-            lambda progress: Experiment.run(
-                self.study(entry, settings).unlocked(progress), plant, components, progress
-            ),
+            compute,
             Experiment.pack,
             Experiment.unpack,
         )
@@ -119,7 +128,8 @@ class Workspace:
     def summary(self, entry: Entry, settings: Settings) -> Result[Summary]:
         def compute(progress: Progress) -> Summary:
             return Summary.of(
-                self.study(entry, settings).unlocked(progress), self.pca(entry).unlocked(progress)
+                self.study(entry, settings).unlocked(progress),
+                self.pca(entry, settings.model).unlocked(progress),
             )
 
         key = result_key("summary", entry, settings)

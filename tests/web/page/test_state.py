@@ -42,7 +42,7 @@ def test_a_bad_parameter_is_named_and_the_rest_kept(bad):
 
 
 def test_link_rules_follow_the_fields():
-    assert LINK_RULES[Rule.STUDIED] == ("week", *asdict(Settings()))
+    assert set(LINK_RULES[Rule.STUDIED]) == {"week", *asdict(Settings())}
     assert {"upload", "read_unit", "remove"} <= set(LINK_RULES[Rule.OF_ONE_UPLOAD])
     script = (checkout_root() / "assets/navigation.js").read_text()
     assert set(re.findall(r"\brules\.(?!py)(\w+)", script)) == set(Rule)

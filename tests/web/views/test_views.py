@@ -2,9 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from plotly.io.json import to_json_plotly
 
 from tests.samples import small_week
+from tmdash.web.config import Config
+from tmdash.web.page.render import render
 from tmdash.web.views import VIEWS
+from tmdash.workspace.studies.study import Settings
 
 
 def with_gaps():
@@ -27,6 +31,8 @@ OPTIONS = [
     "&flow=1&k=1&eigenflow=1&layout=stacked&split=true&overlay=reverse&scale=log&colour=noise&scope=set",
     "&of=A&eigenflow=1&overlay=previous&scale=absolute&order=volume&size=median&start=2026-01-05T00:10",
     "&plant=outage&hours=9999&rank=unusual&kind=gap&into=1",
+    "&model=steady&plant=surge&reach=node&of=A&show=all&layout=stacked",
+    "&plant=outage&reach=network&rank=volume&show=all",
     "&plant=spike&direction=drop&find=nothing",
 ]
 
@@ -65,7 +71,7 @@ def test_gaps_and_short_series_are_explained(workspace, shown):
 @pytest.mark.parametrize(
     "bad",
     [
-        "flow=122",
+        "flow=999",
         "flow=no→such",
         "origin=Mars",
         "k=999",
@@ -80,3 +86,48 @@ def test_what_the_week_lacks_is_named_and_the_page_still_shows(shown, bad):
     page = shown(f"/flows?week=demo/backbone-1&{bad}")
     assert page.count("notice problem") == 1
     assert "95th percentile" in page
+
+
+def test_a_flow_that_the_papers_model_leaves_out_has_the_next_number_its_events_and_its_page(
+    workspace, shown
+):
+    week = small_week()
+    week.values[100:, 2] = 0
+    workspace.catalogue.store("net", {"dead": week})
+    assert "a→c stopped" in shown("/events?week=net/dead&event=1")
+    assert "16 flows" in shown("/?week=net/dead")
+    assert "a→d strayed" in shown("/flows?week=net/dead&flow=3")
+    for address in ("/flows?week=net/dead&flow=16", "/flows?week=net/dead&flow=16&model=steady"):
+        page = shown(address)
+        assert "a→c strayed" in page
+        assert "Usual traffic" in page
+    assert "notice problem" not in shown("/compare?week=net/dead&flow=16")
+
+
+def test_the_steady_model_is_offered_where_the_papers_does_not_suit(workspace, shown, tmdash):
+    link, dead = small_week(nodes=["a"]), small_week(nodes=["a"])
+    dead.values[100:] = 0
+    workspace.catalogue.store("net", {"link": link, "dead": dead})
+    assert "Use the steady model" in shown("/?week=net/link")
+    assert "does not suit" not in shown("/?week=net/link&model=steady") + shown("/?week=demo/backbone-1")
+    assert "This is the steady model" in shown("/?week=net/dead")
+    for week in ("net/link", "net/dead"):
+        assert "--model steady" in tmdash("decompose", week).stderr
+        assert tmdash("decompose", week, "--model", "steady", "--json").exit_code == 0
+
+
+def test_a_quiet_week_says_so_and_a_short_one_does_not(workspace, shown):
+    workspace.catalogue.store("net", {"quiet": small_week(), "short": ODD_WEEKS["short"]})
+    for path in ("/", "/events"):
+        assert "Nothing unusual this week" in shown(f"{path}?week=net/quiet")
+        page = shown(f"{path}?week=net/short")
+        assert "too little history" in page
+        assert "Nothing unusual" not in page
+
+
+def test_the_heatmaps_do_not_wait_for_the_events(workspace):
+    workspace.study(workspace.catalogue.entry("demo/backbone-1"), Settings()).get()
+    request = {"serial": 1, "path": "/", "query": "", "theme": "light", "width": 1440, "height": 900}
+    rendering = render(Config(workspace.folder), workspace, request, {})
+    assert rendering.page["job"]["settings"]["model"] == "steady"
+    assert to_json_plotly(rendering.slots).count("png;base64") == 4

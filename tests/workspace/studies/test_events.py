@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,7 @@ import pytest
 import tmdash as package
 from tests.samples import as_wide_csv, small_week
 from tmdash.traffic.demo import generate
-from tmdash.workspace.studies.events import as_event
-from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.studies.events import event_with_id
 from tmdash.workspace.workspace import Workspace
 
 
@@ -56,7 +56,8 @@ def test_traffic_moving_between_flows_is_one_event(week):
     week.values[100:112, old] = 0
     (event,) = package.find_events(week)
     assert (event.kind, sorted(event.flows)) == ("move", ["a→b", "a→c"])
-    assert "a→b fell while a→c rose" in event.description
+    assert re.search("a→b fell by .* while a→c rose by", event.description)
+    assert event.volume < 0.1 * event.fell
 
 
 def test_a_short_break_is_bridged_and_a_long_one_is_not(week):
@@ -107,7 +108,7 @@ def test_bad_arguments_are_explained(week):
 
 def test_the_demos_long_outages_and_reroute_are_in_the_top_twenty():
     demo = generate("backbone-3")
-    top = [outline(demo.matrix, event) for event in package.find_events(demo.matrix)[:20]]
+    top = [outline(demo.matrix, event) for event in package.find_events(demo.matrix, "severity")[:20]]
     incidents = [incident for incident in demo.incidents if incident.kind in ("outage", "reroute")]
     assert len(incidents) == 3
     for incident in incidents:
@@ -120,19 +121,71 @@ def test_the_demos_long_outages_and_reroute_are_in_the_top_twenty():
 
 def real_events(folder, week):
     workspace = Workspace(folder)
-    entry = workspace.catalogue.entry(week)
-    matrix = workspace.selection(entry).matrix
-    return matrix, [as_event(finding, matrix) for finding in workspace.findings(entry, Settings()).get()]
+    study = workspace.steady(workspace.catalogue.entry(week)).get()
+    return study.matrix, study.events
 
 
-def test_x03_has_the_washng_shift(real_folder):
+def test_x03s_changes_at_midnight_are_a_few_events_that_say_what_fell_and_what_rose(real_folder):
     matrix, events = real_events(real_folder, "abilene/X03")
-    kind, _, flows, first, stop = outline(matrix, events[0])
-    assert kind == "shift"
-    assert (first, stop) == pytest.approx((1150, 1450), abs=15)
-    assert len(flows) > 5
-    assert all(flow.startswith("WASHng→") for flow in flows)
-    assert "WASHng→WASHng rose" in events[0].description
+    top = sorted(events, key=lambda event: -event.severity)[:20]
+    assert sum(str(event.start).endswith("T00:00:00") for event in top) <= 7
+    moved = next(event for event in top if "WASHng→WASHng" in event.flows[:3])
+    assert outline(matrix, moved)[3:] == pytest.approx((1152, 1440), abs=3)
+    assert moved.volume == pytest.approx(abs(moved.rose - moved.fell))
+    assert moved.volume < 0.5 * moved.fell
+    assert re.search("fell by .* rose by .* a net change of", moved.description)
+
+
+@pytest.mark.parametrize("name", ["abilene/X03", "abilene/X24", "geant/Y01"])
+def test_every_figure_can_be_worked_out_again_from_the_traffic_and_the_baseline(real_folder, name):
+    catalogue = Workspace(real_folder).catalogue
+    matrix = catalogue.load(catalogue.entry(name))
+    result, events = package.decompose(matrix, model="steady"), package.find_events(matrix)
+    assert len({event.id for event in events}) == len(events) > 50
+    in_events = np.zeros(matrix.values.shape, bool)
+    for event in events:
+        rows = (event.start <= matrix.times) & (matrix.times < event.end)
+        cells = np.ix_(rows, columns(matrix, *event.flows))
+        in_events[cells] = True
+        traffic, baseline = matrix.values[cells], result.deterministic[cells]
+        sums, changes = traffic.sum(axis=1), (traffic - baseline).sum(axis=0) * matrix.interval_seconds / 8
+        peak = sums.argmax() if event.direction == "surge" else sums.argmin()
+        assert (event.peak, event.baseline) == pytest.approx((sums[peak], baseline[peak].sum()))
+        assert (event.rose, event.fell) == pytest.approx(
+            (changes[changes > 0].sum(), -changes[changes < 0].sum())
+        )
+        assert event.net == pytest.approx(changes.sum())
+        assert event.ongoing == (event.end == matrix.end)
+    assert np.array_equal(result.anomaly, np.where(in_events, matrix.values - result.deterministic, 0))
+    assert np.allclose(result.deterministic + result.anomaly + result.noise, matrix.values)
+
+
+def test_an_event_that_reaches_the_last_reading_is_ongoing_and_keeps_its_id_as_it_grows(week):
+    week.values[660:, columns(week, "a→b", "a→c", "a→d")] = 0
+    week.values[665:, columns(week, "a→b")] = 0
+    (early,), (later,) = package.find_events(week.with_intervals(slice(662))), package.find_events(week)
+    assert (early.ongoing, later.ongoing, later.major) == (True, True, True)
+    assert "so far" in later.description
+    assert event_with_id([later], early.id, 900) is later
+    assert event_with_id([later], "20260105T000000-" + early.id[-6:], 900) is None
+
+
+def test_a_flood_on_a_lone_link_is_no_error_and_outranks_its_everyday_spikes(week):
+    link = week.with_flows(np.arange(64) == 0)
+    link.values[::24] *= 10
+    link.values[301:305] *= 900
+    first, *others = package.find_events(link, "severity")
+    assert (first.kind, first.major, outline(link, first)[3:]) == ("surge", True, (301, 305))
+    assert not any(event.major for event in others)
+
+
+def test_too_little_history_is_said(week):
+    with pytest.warns(UserWarning, match="too little history to judge: events need 24 readings"):
+        assert package.find_events(week.with_intervals(slice(10))) == []
+    week.values[40:42] = 0
+    with pytest.warns(UserWarning, match="only sudden ones"):
+        (event,) = package.find_events(week.with_intervals(slice(96)))
+    assert (event.kind, event.extent) == ("outage", "network")
 
 
 def test_x24s_impossible_reading_comes_first_and_is_the_only_error(real_folder):
@@ -156,4 +209,11 @@ def test_the_command_lists_a_files_events_and_gaps(tmdash, week, tmp_path):
     assert "Gap: no readings from Fri 9 Jan 04:00 until Fri 9 Jan 05:00" in run.stderr
     with_gaps = json.loads(tmdash("events", path, "--json", "--gaps", "--top", 1).stdout)
     assert [event["kind"] for event in with_gaps] == ["spike", "gap"]
+    by_severity = json.loads(tmdash("events", path, "--json", "--order", "severity", "--major").stdout)
+    assert by_severity[0]["severity"] >= by_severity[1]["severity"] >= 10
     assert "Outage: b→c carried next to nothing for 2 h" in tmdash("events", path).stdout
+
+
+def test_the_command_has_an_answer_for_a_quiet_week(tmdash, workspace, week):
+    workspace.catalogue.store("net", {"quiet": week})
+    assert tmdash("events", "net/quiet", "--major").stdout == "Nothing unusual this week.\n"

@@ -21,14 +21,26 @@ def test_an_experiment_matches_planting_by_hand_and_leaves_the_week_alone(worksp
     planted[100:108, 3] += -planted[100:108, 3] if shape == "outage" else 20 * study.usual_level[3]
     change = (planted - week.values)[:, 3]
     assert plant.change(study) == pytest.approx(change)
-    pca, pcp = experiment.of_pca(workspace.pca(entry).get(), 3, 2), experiment.of_pcp(study, 3)
+    pca, pcp = experiment.of_pca(workspace.pca(entry).get(), [3], 2), experiment.of_model("paper")
     normals = [tmdash.pca_split(values, 2)[0] for values in (planted, week.values)]
     assert pca.moved_in_all == pytest.approx(relative_error(*normals))
     assert pcp.after == pytest.approx(tmdash.decompose(planted).deterministic[:, 3])
-    assert pca.recovered(change) < 0.1
-    assert pcp.recovered(change) > 0.9
+    assert pca.taken_up(change) > 0.9
+    assert pcp.taken_up(change) < 0.1
+    assert experiment.of_model("steady").in_e(change) == pytest.approx(1, abs=0.05)
     assert stored.read_bytes() == content
     assert np.array_equal(study.matrix.values, week.values)
+
+
+@pytest.mark.parametrize(("reach", "flows"), [("node", 7), ("network", 16)])
+def test_many_flows_at_once_fool_the_papers_model_but_not_the_steady_one(workspace, reach, flows):
+    workspace.catalogue.store("net", {"one": small_week()})
+    entry = workspace.catalogue.entry("net/one")
+    study, plant = workspace.study(entry, Settings()).get(), Plant("outage", 0, 100, 102, 0, reach, "b")
+    experiment, change = workspace.experiment(entry, Settings(), plant, 5).get(), plant.change(study)
+    assert len(plant.flows(study)) == flows
+    assert abs(experiment.of_model("steady").taken_up(change)) < 0.03
+    assert experiment.of_model("paper").taken_up(change) > (0.5 if reach == "network" else 0.03)
 
 
 def test_best_k_agrees_with_trying_each(workspace):

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tmdash.analysis.pcp import decompose, decompose_from
+from tmdash import decompose
+from tmdash.analysis.pcp import decompose_from
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.study import Settings, run_study
 

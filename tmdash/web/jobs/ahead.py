@@ -23,12 +23,15 @@ from tmdash.web.jobs.forking import start_fork_server
 from tmdash.web.page.terms import Page
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.results import Result
-from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.studies.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
-RESULTS: list[Callable[[Workspace, Entry, Settings], Result[Any]]] = [Workspace.study, Workspace.findings]
+RESULTS: list[Callable[[Workspace, Entry, Settings], Result[Any]]] = [
+    Workspace.study,
+    lambda workspace, week, _: workspace.steady(week),
+]
 """What is computed of each neighbour, in this order."""
 
 # Larger weeks, or slower settings, would cost much memory and power for a click that may never come.
@@ -45,9 +48,9 @@ class Plan:
     settings: Settings
 
 
-def plan_around(page: Page) -> Plan | None:
+def plan_around(page: Page, study: Study) -> Plan | None:
     # With a broker it would take a worker's place in the queue, where a user's job might then wait for it.
-    if page.config.broker or page.study.seconds > MOST_SECONDS_OF_THIS_WEEK:
+    if page.config.broker or study.seconds > MOST_SECONDS_OF_THIS_WEEK:
         return None
     neighbours = (page.neighbour(+1), page.neighbour(-1))
     weeks = tuple(week for week in neighbours if week and week.intervals * week.flows <= MOST_CELLS)

@@ -77,7 +77,6 @@ def _settings(job: Job) -> Settings:
 def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
     workspace.study(entry, _settings(job)).get(progress, progress.turn)
-    workspace.findings(entry, _settings(job)).get(progress, progress.turn)
     return {}
 
 
@@ -89,7 +88,7 @@ def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _pca(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.pca(workspace.catalogue.entry(job["week"])).get(progress, progress.turn)
+    workspace.pca(workspace.catalogue.entry(job["week"]), _settings(job).model).get(progress, progress.turn)
     return {}
 
 

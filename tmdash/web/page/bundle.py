@@ -3,7 +3,7 @@
 import re
 import tempfile
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from tmdash.errors import TmdashError
@@ -20,8 +20,11 @@ from tmdash.workspace.workspace import Workspace
 
 def page_of(workspace: Workspace, entry: Entry, settings: Settings) -> Page:
     """A page that waits for nothing, and knows of no other week."""
-    workspace.pca(entry).get()
-    workspace.findings(entry, settings).get()
+    workspace.pca(entry, settings.model).get()
+    workspace.steady(entry).get()
+    if entry.synthetic:  # its table against the truth shows both models
+        workspace.study(entry, replace(settings, model="paper")).get()
+        workspace.pca(entry).get()
     workspace.summary(entry, settings).get()
     state = State(week=entry.id).but(**asdict(settings))
     return Page(Config(workspace.folder), workspace, Listing([entry], []), entry, state)

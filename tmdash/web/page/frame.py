@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import dcc, html
 
 from tmdash.traffic.public.sets import PUBLIC_SETS
-from tmdash.web.page.state import MULTIPLE_RANGE, SETTINGS
+from tmdash.web.page.state import SETTINGS
 from tmdash.web.page.terms import Children, Page, View
 from tmdash.web.ui.components import (
     attributes,
@@ -14,6 +14,7 @@ from tmdash.web.ui.components import (
     dropdown,
     job_button,
     link,
+    model_choice,
     notice,
     number_box,
     step_link,
@@ -21,9 +22,9 @@ from tmdash.web.ui.components import (
 )
 from tmdash.wording import day
 from tmdash.workspace.storage.catalogue import Entry
-from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
-PANEL_SLOTS = [f"panel-{number}" for number in range(17)]
+PANEL_SLOTS = [f"panel-{number}" for number in range(20)]
 FRAME_SLOTS = ["picker", "views", "exports", "settings", "notices"]
 LANES = ("compute", "transfer")
 """A download goes on while weeks are browsed, so each has a background callback of its own."""
@@ -112,13 +113,21 @@ def view_links(views: Sequence[View], current: View) -> Children:
 def settings(page: Page) -> Children:
     state = page.state
     limits = "It takes {:g} to {:g} times the paper's value".format(*MULTIPLE_RANGE)
-    return [
+    of_paper = [
         choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
         html.P("Fast finds the optimum and proves it. APG repeats the paper's run, step for step."),
         number_box(page, "λ ×", "lam", state.lam),
         html.P(f"The price of an anomaly: raise it for fewer cells in E. {limits}."),
         number_box(page, "μ ×", "mu", state.mu),
         html.P(f"The allowance for noise: raise it for a plainer A, a sparser E and more in N. {limits}."),
+    ]
+    return [
+        model_choice(page),
+        html.P(
+            "The paper's baseline holds whatever many flows share, even an outage. The steady one is smooth "
+            "in time and keeps every flow, and its E holds just the events."
+        ),
+        *(of_paper if state.model == "paper" else []),
         link(
             "Reset to the defaults",
             target(None, **dict.fromkeys(SETTINGS)),
@@ -150,8 +159,12 @@ def offers_real_sets(page: Page) -> bool:
     )
 
 
-def notices(problems: Sequence[str], offer_real_sets: bool) -> Children:
+def notices(problems: Sequence[str], misfit: str | None, offer_real_sets: bool) -> Children:
     shown = [notice(problem, "problem") for problem in problems]
+    if misfit:
+        shown.append(
+            notice([html.Span(misfit), link("Use the steady model", target(model="steady"), "button")])
+        )
     if offer_real_sets:
         buttons = [
             job_button(f"Download {public.title}", kind="fetch", dataset=public.name)

@@ -2,18 +2,25 @@
 
 import numpy as np
 
+from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page
+from tmdash.workspace.studies.events import Event, event_with_id
+from tmdash.workspace.studies.steady import SteadyStudy
 
 BY_NAME = "name:"
 """Marks a flow's label where it could be taken for a number."""
 
 
 def checked_state(page: Page, problems: list[str]) -> State:
-    """The state without whatever does not exist in this week, and with the flow as a number."""
-    state, matrix, week = page.state, page.study.matrix, page.entry.id
-    flows = len(matrix.flows)
+    """The state without what this week lacks, with the flow as a number and the event as an id."""
+    state, matrix, week = page.state, page.matrix, page.entry.id
+    try:
+        flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
+    except TmdashError as error:
+        problems.append(f"The paper's model does not suit this data. {error} This is the steady model.")
+        state, flows = state.but(model="steady"), len(matrix.flows)
 
     def drop(why: str, *names: str) -> None:
         nonlocal state
@@ -30,11 +37,11 @@ def checked_state(page: Page, problems: list[str]) -> State:
             state = state.but(flow=str(number))
         else:
             asked = asked.removeprefix(BY_NAME)[:60]
-            drop(f"the flow {asked}: it is not among the {flows} kept flows of {week}", "flow")
+            drop(f"the flow {asked}: it is not among the {len(matrix.flows)} flows of {week}", "flow")
     for side, name in enumerate(("origin", "destination")):
         node = getattr(state, name)
         if node and node not in {pair[side] for pair in map(endpoints, matrix.flows) if pair}:
-            drop(f"the {name} {node[:60]}: no kept flow of {week} has it", name)
+            drop(f"the {name} {node[:60]}: no flow of {week} has it", name)
     most = min(int(matrix.measured_intervals.sum()), flows) if state.k or state.eigenflow else 0
     for name in ("k", "eigenflow"):
         if (getattr(state, name) or 0) > most:
@@ -43,9 +50,21 @@ def checked_state(page: Page, problems: list[str]) -> State:
         drop(f"into={state.into}: {week} has {flows} kept flows", "into")
     if state.when and not matrix.times[0] <= np.datetime64(state.when) < matrix.end:
         drop(f"the lab's time: it is not within {week}", "when")
-    if state.event and state.event > len(page.findings):
-        drop(f"event={state.event}: {week} has {len(page.findings)} events", "event")
+    if state.event:
+        if event := _event(page.steady, state.event):
+            state = state.but(event=event.id, show=state.show or (None if event.major else "all"))
+        else:
+            drop(
+                f"event={state.event}: it is not among the {len(page.steady.events)} events of {week}",
+                "event",
+            )
     return state
+
+
+def _event(steady: SteadyStudy, asked: int | str) -> Event | None:
+    if isinstance(asked, str):
+        return event_with_id(steady.events, asked, steady.matrix.interval_seconds)
+    return steady.events[asked - 1] if asked <= len(steady.events) else None
 
 
 def _flow_number(asked: str, labels: list[str]) -> int | None:

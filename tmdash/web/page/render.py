@@ -49,12 +49,13 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     screen = Screen.of_browser(request["theme"], request["width"], request["height"])
     page = Page(config, workspace, listing, entry, state, screen)
 
-    job, panels, flow, ahead = None, None, None, None
+    job, panels, flow, ahead, misfit = None, None, None, None, None
     try:
         if view.needs_study:
             page = replace(page, state=checked_state(page, problems))
-            flow = None if page.flow is None else BY_NAME + page.study.flows[page.flow]
-            ahead = plan_around(page)
+            flow = None if page.flow is None else BY_NAME + page.matrix.flows[page.flow]
+            study = page.study if view.shows_decomposition else page.steady
+            ahead, misfit = plan_around(page, study), study.misfit
         panels = view.panels(page)
         job = page.wanted_jobs[0] if page.wanted_jobs else None
     except PendingError as pending:
@@ -63,7 +64,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         problems.append(str(error))
         panels = []
 
-    wanted = _frame_panels(page, view, problems, request["serial"])
+    wanted = _frame_panels(page, view, problems, misfit, request["serial"])
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
     if panels is not None:
         wanted |= _in_slots(panels, view)
@@ -91,17 +92,21 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     return rendering
 
 
-def _frame_panels(page: Page, view: View, problems: list[str], serial: int) -> dict[str, Panel | None]:
+def _frame_panels(
+    page: Page, view: View, problems: list[str], misfit: str | None, serial: int
+) -> dict[str, Panel | None]:
     weeks = [(known.id, known.digest) for known in page.listing.entries]
     offer = view.needs_study and frame.offers_real_sets(page)
     framing = partial(Panel, of_study=False)
     return {
         "picker": framing(frame.picker, uses=["week"], revision=weeks),
         "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
-        "exports": framing(frame.exports) if view.needs_study else None,
+        "exports": framing(frame.exports) if view.needs_study and view.shows_decomposition else None,
         # A refused value must not stay in its box.
         "settings": framing(frame.settings, uses=SETTINGS, revision=serial if problems else None),
-        "notices": framing(lambda _: frame.notices(problems, offer), revision=(problems, offer)),
+        "notices": framing(
+            lambda _: frame.notices(problems, misfit, offer), revision=(problems, misfit, offer)
+        ),
     }
 
 

@@ -8,13 +8,13 @@ from urllib.parse import parse_qsl, urlencode
 from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
-from tmdash.analysis.events.detection import Kind, Order
+from tmdash.analysis.events.findings import Kind, Order
+from tmdash.analysis.pcp import Model
 from tmdash.web.page.link_rules import Rule
 from tmdash.web.page.upload_state import UploadState
-from tmdash.workspace.studies.lab import Shape
-from tmdash.workspace.studies.study import Settings
-
-MULTIPLE_RANGE = (0.1, 10.0)
+from tmdash.workspace.studies.events import ID_PATTERN
+from tmdash.workspace.studies.lab import Reach, Shape
+from tmdash.workspace.studies.study import MULTIPLE_RANGE, STEADY, Settings
 
 
 def _in_utc(time: datetime) -> datetime:
@@ -27,6 +27,7 @@ Time = Annotated[datetime, AfterValidator(_in_utc)]
 Multiple = Annotated[float, Field(ge=MULTIPLE_RANGE[0], le=MULTIPLE_RANGE[1])]
 Number = Annotated[int, Field(ge=1)]
 SortKey = Annotated[str, Field(pattern=r"^-?\w{1,20}$")]
+EventId = Annotated[str, Field(pattern=f"^{ID_PATTERN}$")]
 Height = Annotated[float, Field(ge=0.01, le=1e6)]
 Hours = Annotated[float, Field(gt=0, le=1e5)]
 
@@ -35,6 +36,7 @@ class State(UploadState):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     week: Annotated[str | None, Rule.STUDIED] = None
+    model: Annotated[Model, Rule.STUDIED] = "paper"
     solver: Annotated[Literal["fast", "apg"], Rule.STUDIED] = "fast"
     lam: Annotated[Multiple, Rule.STUDIED] = 1.0
     mu: Annotated[Multiple, Rule.STUDIED] = 1.0
@@ -67,14 +69,17 @@ class State(UploadState):
     eigenflow: Annotated[Number | None, Rule.OF_ONE_DATASET] = None
 
     plant: Annotated[Shape | None, Rule.OF_ONE_WEEK] = None
+    reach: Annotated[Reach, Rule.OF_ONE_WEEK] = "flow"
+    node: Annotated[str | None, Rule.OF_ONE_WEEK] = None
     into: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
     height: Annotated[Height | None, Rule.OF_ONE_WEEK] = None
     hours: Annotated[Hours | None, Rule.OF_ONE_WEEK] = None
     when: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
 
-    event: Annotated[Number | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
-    """Its place by volume."""
-    rank: Annotated[Order, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = "volume"
+    event: Annotated[Number | EventId | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
+    """Its id, or its place by volume."""
+    show: Annotated[Literal["major", "all"] | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
+    rank: Annotated[Order, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = "severity"
     kind: Annotated[Kind | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
     direction: Annotated[Literal["surge", "drop"] | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
 
@@ -111,7 +116,7 @@ class State(UploadState):
 
     @property
     def settings(self) -> Settings:
-        return Settings(self.solver, self.lam, self.mu)
+        return STEADY if self.model == "steady" else Settings(self.solver, self.lam, self.mu)
 
 
 class UndeclaredParameterError(LookupError):

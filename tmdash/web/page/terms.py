@@ -5,16 +5,17 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from tmdash.analysis.events.detection import Finding
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
 from tmdash.figures.theme import LIGHT, THEMES, Theme
+from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.workspace.reports.table import Table
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.studies.pca_study import PcaStudy
-from tmdash.workspace.studies.study import Study
+from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.study import STEADY, Study
 from tmdash.workspace.studies.summary import Summary
 from tmdash.workspace.workspace import Workspace
 
@@ -24,8 +25,8 @@ Job = dict[str, Any]
 
 # These mirror the grid in assets/style.css.
 COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
-# An SVD of this many operations, or the events of this many cells, take less time than a job would.
-QUICK_SVD, QUICK_CELLS = 4e8, 500_000
+# An SVD of this many operations takes less time than a job would.
+QUICK_SVD = 4e8
 
 
 class PendingError(TmdashError):
@@ -84,19 +85,34 @@ class Page:
     def pca(self) -> PcaStudy:
         entry = self.entry
         operations = entry.intervals * entry.flows * min(entry.intervals, entry.flows)
-        pca = self.workspace.pca(entry).at_hand(quick=operations <= QUICK_SVD)
+        pca = self.workspace.pca(entry, self.state.model).at_hand(quick=operations <= QUICK_SVD)
         if pca is None:
             raise PendingError(self.job("pca", week=self.entry.id))
         return pca
 
     @cached_property
-    def findings(self) -> list[Finding]:
-        """By volume."""
-        result = self.workspace.findings(self.entry, self.state.settings)
-        findings = result.at_hand(quick=self.study.matrix.values.size <= QUICK_CELLS)
-        if findings is None:
-            raise PendingError(self.job("study", week=self.entry.id))
-        return findings
+    def matrix(self) -> TrafficMatrix:
+        """Every flow, by its number."""
+        return self.workspace.selection(self.entry, "steady").matrix
+
+    @cached_property
+    def steady_if_ready(self) -> SteadyStudy | None:
+        """For what a page can do without at first. A job is asked for it."""
+        steady = self.workspace.steady(self.entry).cached()
+        if steady is None:
+            self.wanted_jobs.append({"kind": "study", "settings": asdict(STEADY), "week": self.entry.id})
+        return steady
+
+    @property
+    def steady(self) -> SteadyStudy:
+        if self.steady_if_ready is None:
+            raise PendingError(self.wanted_jobs[-1])
+        return self.steady_if_ready
+
+    @cached_property
+    def every_flow(self) -> Study:
+        """The study, with the steady model's parts for any flows that it leaves out."""
+        return self.workspace.completed(self.entry, self.study, self.steady)
 
     def summaries(self, entries: Sequence[Entry]) -> dict[Entry, Summary]:
         """Those that are ready. A job is asked for the rest."""
@@ -111,7 +127,7 @@ class Page:
 
     @cached_property
     def span(self) -> Span:
-        return Span.between(self.study.matrix, self.state.start, self.state.end)
+        return Span.between(self.matrix, self.state.start, self.state.end)
 
     @property
     def flow(self) -> int | None:
@@ -155,3 +171,5 @@ class View:
     needs_study: bool = True
     tables: Mapping[str, Callable[[Page], Table]] = field(default_factory=dict)
     """What it offers as CSV, by a name that no other view uses."""
+    shows_decomposition: bool = True
+    """False for a view of the week that does not depend on the settings."""

@@ -60,14 +60,20 @@ def labelled(label: str, control: Children, kind: str = "") -> Children:
     )
 
 
-def choice(page: Page, label: str, name: str, options: Mapping[Any, str], **also: object) -> Children:
-    """A few alternatives side by side, each a link."""
-    current = getattr(page.state, name)
+def choice(
+    page: Page, label: str, name: str, options: Mapping[Any, str], current: object = None, **also: object
+) -> Children:
+    """A few alternatives side by side, each a link. `current` is by default the state's own value."""
+    current = getattr(page.state, name) if current is None else current
     links = [
         link(text, target(None, **{name: value}, **also), current=value == current)
         for value, text in options.items()
     ]
     return labelled(label, html.Div(links, className="segments"))
+
+
+def model_choice(page: Page) -> Children:
+    return choice(page, "Model", "model", {"paper": "The paper's", "steady": "Steady"})
 
 
 def control_id(page: Page, name: str, value: object) -> dict[str, str]:
@@ -117,6 +123,8 @@ def intro(page: Page, question: str, finding: Children, of_week: bool = True) ->
         heading.append(html.Span(page.entry.id, className="badge", id="shown-week"))
         if page.entry.synthetic:
             heading.append(html.Span("synthetic", className="badge synthetic"))
+        if page.state.model == "steady":
+            heading.append(html.Span("steady model", className="badge"))
     return html.Div([*heading, html.P(finding, id="finding")], className="intro")
 
 

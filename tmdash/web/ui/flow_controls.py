@@ -8,15 +8,18 @@ from dash import html
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import dropdown, step_link, target
+from tmdash.workspace.studies.study import Study
 
 # The picker of a larger network lists its busiest flows. The table's search finds them all.
 MOST_OPTIONS = 1000
 LANDING_INTERVALS = 72
 
 
-def flow_picker(page: Page, flow: int | None, name: str = "flow", label: str = "Flow") -> Children:
-    flows = page.study.matrix.flows
-    listed = {*np.argsort(-page.study.usual_level)[:MOST_OPTIONS].tolist(), flow or 0}
+def flow_picker(
+    page: Page, study: Study, flow: int | None, name: str = "flow", label: str = "Flow"
+) -> Children:
+    flows = study.flows
+    listed = {*np.argsort(-study.usual_level)[:MOST_OPTIONS].tolist(), flow or 0}
     options = {str(index + 1): f"{index + 1} · {flows[index]}" for index in sorted(listed)}
     number = 0 if flow is None else flow + 1
     parts = [
@@ -33,7 +36,7 @@ def to_flow(flow: int) -> str:
 
 def moment_changes(page: Page, first: int, stop: int | None = None) -> dict[str, datetime | None]:
     """The parameters that mark these intervals and zoom to their surroundings."""
-    matrix = page.study.matrix
+    matrix = page.matrix
     last = stop or first + 1
     margin = max(LANDING_INTERVALS, last - first)
     within = page.span.zoomed and page.span.first <= first and last <= page.span.stop

@@ -1,7 +1,7 @@
 """The heatmap panels and their controls, shared by the views that show whole matrices."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 
@@ -50,7 +50,12 @@ def heatmap_of(page: Page, name: str, columns: int, rows: int) -> Heatmap:
     part, study, state = PARTS[name], page.study, page.state
     flows = flow_order(study, state.order)[_places(study, state)]
     return Heatmap(
-        part.values(page), Scale.of(study, state.scale, part.signed), page.span, flows, columns, rows
+        part.values(page),
+        Scale.of(study, state.scale, part.signed),
+        replace(page.span, matrix=study.matrix),
+        flows,
+        columns,
+        rows,
     )
 
 
@@ -70,7 +75,7 @@ def heatmap_controls(page: Page) -> list[Children]:
 
 def zoom_links(page: Page, rows_zoomed: bool = False) -> Children:
     """The zoom without a mouse: everything, or one day."""
-    matrix, state = page.study.matrix, page.state
+    matrix, state = page.matrix, page.state
     everything = not (page.span.zoomed or rows_zoomed)
     links = [link("All", target(start=None, end=None, top=None, bottom=None), current=everything)]
     days = np.unique(matrix.times.astype("datetime64[D]"))

@@ -6,7 +6,7 @@ from dash import html
 
 from tmdash.figures.bars import week_bars
 from tmdash.web.page.terms import Children, Page, Panel, View
-from tmdash.web.ui.components import card, chart, choice, intro, number_box, target, toolbar
+from tmdash.web.ui.components import card, chart, choice, intro, model_choice, number_box, target, toolbar
 from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent
 from tmdash.workspace.reports.paper_tables import FIGURES, TITLES, Record, paper_table, published, record
@@ -51,8 +51,10 @@ def _intro(page: Page) -> Children:
 
 
 def _controls(page: Page) -> Children:
+    solvers = {"fast": "Fast", "apg": "The paper's (APG)"}
     return toolbar(
-        choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
+        model_choice(page),
+        choice(page, "Solver", "solver", solvers) if page.state.model == "paper" else None,
         number_box(page, "Significance level α", "alpha", page.state.alpha),
     )
 
@@ -79,6 +81,8 @@ def _table(name: str, page: Page) -> Children:
     used = f"α = {state.alpha:g}"
     if name == "table3":
         used = f"computed with {SOLVER_NAMES[state.solver]}, λ × {state.lam:g}, μ × {state.mu:g}"
+    if state.model == "steady":
+        used = "computed with the steady model, on every flow"
     notes = [_agreement(weeks, name)]
     unconverged = [week["id"] for week in weeks if week.get("converged") is False]
     if name == "table3" and unconverged:
@@ -97,7 +101,7 @@ def _agreement(weeks: list[Record], name: str) -> Children:
         return None
     text = f"“paper” marks the published figures: {sum(same)} of {len(same)} agree."
     if not all(same):
-        needed = "α = 0.025" if name == "table2" else "the paper's solver, λ and μ"
+        needed = "α = 0.025" if name == "table2" else "the paper's model, solver, λ and μ"
         text += f" It takes {needed} to repeat them all."
     if name == "table3":
         text += " The paper's seconds are from another machine."

@@ -13,7 +13,7 @@ from tmdash.arrays import Floats
 from tmdash.traffic.files.tables.labels import inert
 from tmdash.traffic.files.tables.sheet import EXPORT_MARK
 from tmdash.wording import iso
-from tmdash.workspace.studies.study import SCALARS, Study
+from tmdash.workspace.studies.study import Study
 
 MATRICES: dict[str, Callable[[Study], Floats]] = {
     "X": lambda study: study.matrix.values,
@@ -70,7 +70,7 @@ def csv_blocks(study: Study, source: str, part: str) -> Iterator[bytes]:
 def _settings(study: Study, source: str) -> dict[str, object]:
     chosen = study.settings
     multiples = {"solver": chosen.solver, "lam_multiple": chosen.lam, "mu_multiple": chosen.mu}
-    return {"source": source} | multiples | {name: getattr(study.result, name) for name in SCALARS}
+    return {"source": source} | multiples | study.scalars | {"model": chosen.model}
 
 
 def _numbers(values: Sequence[float]) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from tmdash.analysis.pcp import SOLVER_VERSION
+from tmdash.analysis.steady.model import STEADY_VERSION
 from tmdash.progress import Progress, silent
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.disk_store import ResultStore
@@ -19,14 +20,14 @@ Turn = Callable[[], AbstractContextManager[None]]
 """Held while computing, which lets a caller cap the load."""
 
 # Raise this when anything but the decomposition itself is computed or packed differently.
-RESULTS_VERSION = 1
+RESULTS_VERSION = 2
 MEMORY_BYTES = 400_000_000
 MOST_RESULTS_IN_A_VIEW = 6
 DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)
 
 
 def result_key(kind: str, entry: Entry, *settings: object) -> str:
-    recipe = repr((SOLVER_VERSION, RESULTS_VERSION, entry.digest, settings))
+    recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, entry.digest, settings))
     return f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
 
 

@@ -7,17 +7,20 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from tmdash.analysis.filling import cleaned
 from tmdash.analysis.noise import flow_statistics
-from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose_from, default_parameters
+from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, Model, decompose_from, default_parameters
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.selection import Selection
 from tmdash.workspace.studies.pca_study import PcaStudy
+from tmdash.workspace.studies.suitability import paper_misfit
 
+MULTIPLE_RANGE = (0.1, 10.0)
 SCALARS = ("lam", "mu", "rank", "iterations", "converged", "gap")
 
 
@@ -27,6 +30,11 @@ class Settings:
     lam: float = 1.0
     """As a multiple of the paper's value, like `mu`."""
     mu: float = 1.0
+    model: Model = "paper"
+
+
+STEADY = Settings(model="steady")
+"""The steady model has no settings of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +92,20 @@ class Study:
 
     @cached_property
     def baseline_pca(self) -> PcaStudy:
-        return PcaStudy.of(replace(self.matrix, values=self.result.deterministic), self.result.rank)
+        # The steady model's rank is that of its baseline's cube root.
+        rank = self.result.rank if self.settings.model == "paper" else None
+        return PcaStudy.of(replace(self.matrix, values=self.result.deterministic), rank)
+
+    @cached_property
+    def misfit(self) -> str | None:
+        """Why the model does not suit this data, if it does not."""
+        paper = self.settings.model == "paper"
+        return paper_misfit(self.matrix.values, self.result.deterministic) if paper else None
+
+    @property
+    def scalars(self) -> dict[str, Any]:
+        scalars = {name: getattr(self.result, name) for name in SCALARS}
+        return scalars if self.settings.model == "paper" else scalars | {"gap": None}
 
     @cached_property
     def totals(self) -> tuple[Floats, Floats]:
@@ -102,7 +123,7 @@ class Study:
         )
 
     @cached_property
-    def facts(self) -> dict[str, str | int | float | bool]:
+    def facts(self) -> dict[str, str | int | float | bool | None]:
         """The key figures, as `tmdash decompose --json` prints them."""
         matrix, result = self.matrix, self.result
         return {
@@ -117,7 +138,8 @@ class Study:
             "solver": self.settings.solver,
             "anomaly_cells": result.anomaly_cells,
             "noise_ratio": result.noise_ratio,
-            **{name: getattr(result, name) for name in SCALARS},
+            **self.scalars,
+            "model": self.settings.model,
         }
 
     @cached_property
@@ -145,7 +167,7 @@ def run_study(
 
 def pack(study: Study) -> bytes:
     result = study.result
-    scalars = {name: getattr(result, name) for name in SCALARS} | {"seconds": study.seconds}
+    scalars = study.scalars | {"seconds": study.seconds}
     anomalous = result.anomaly != 0
     buffer = io.BytesIO()
     np.savez(

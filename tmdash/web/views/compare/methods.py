@@ -89,12 +89,13 @@ def _controls(page: Page) -> Children:
 
 
 def _compared_flow(page: Page) -> int:
-    return _largest_burst(page)[1] if page.flow is None else page.flow
+    left_out = page.flow is not None and page.flow >= len(page.study.flows)
+    return _largest_burst(page)[1] if page.flow is None or left_out else page.flow
 
 
 def _flow_choice(page: Page) -> Children:
     flow = _compared_flow(page)
-    return toolbar(flow_picker(page, flow), link("Open in Flows", to_flow(flow)))
+    return toolbar(flow_picker(page, page.study, flow), link("Open in Flows", to_flow(flow)))
 
 
 def _flow(page: Page) -> Children:

@@ -19,8 +19,8 @@ def _shows_node(page: Page) -> bool:
 
 
 def _subject(page: Page) -> Children:
-    pairs = [pair for pair in map(endpoints, page.study.matrix.flows) if pair]
-    pickers = [flow_picker(page, None if _shows_node(page) else single.chosen_flow(page))]
+    pairs = [pair for pair in map(endpoints, page.every_flow.matrix.flows) if pair]
+    pickers = [flow_picker(page, page.every_flow, None if _shows_node(page) else single.chosen_flow(page))]
     for side, (name, label) in enumerate({"origin": "All from", "destination": "All to"}.items()):
         nodes = {node: node for node in sorted({pair[side] for pair in pairs}, key=natural_order)}
         if nodes:

@@ -18,7 +18,7 @@ MOST_FLOWS_OUTLINED = 1000
 
 
 def panels(page: Page) -> list[Panel]:
-    flows = page.study.matrix.flows
+    flows = page.every_flow.matrix.flows
     uses = ("flow", "sort", "page", "find")
     if not any(map(endpoints, flows)):
         return [Panel(_table, uses=uses)]
@@ -27,11 +27,11 @@ def panels(page: Page) -> list[Panel]:
 
 
 def _outlines_flow(page: Page) -> bool:
-    return len(page.study.flows) <= MOST_FLOWS_OUTLINED
+    return len(page.every_flow.flows) <= MOST_FLOWS_OUTLINED
 
 
 def flow_table(page: Page) -> Table:
-    study = page.study
+    study = page.every_flow
     as_rate = partial(rate, unit=study.matrix.unit)
     return Table(
         [
@@ -47,7 +47,7 @@ def flow_table(page: Page) -> Table:
 
 
 def _table(page: Page) -> Children:
-    table, flows = flow_table(page), page.study.matrix.flows
+    table, flows = flow_table(page), page.every_flow.matrix.flows
     sort = page.state.sort or "-mean"
     words = (page.state.find or "").replace("->", ARROW).casefold().split()
     rows = [row for row in sorted_rows(table, sort) if all(word in flows[row].casefold() for word in words)]
@@ -60,7 +60,7 @@ def _table(page: Page) -> Children:
 
 
 def _grid(page: Page) -> Children:
-    study, theme, colour = page.study, page.theme, page.state.colour
+    study, theme, colour = page.every_flow, page.theme, page.state.colour
     if colour == "volume":
         shades, ramp = np.log10(study.usual_level), theme.x_ramp
         top = int(np.ceil(shades.max()))

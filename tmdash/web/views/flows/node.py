@@ -19,7 +19,7 @@ MOST_MULTIPLES = 120
 def panels(page: Page) -> list[Panel]:
     drawn = (*SUBJECT, *TIME_ZOOM, *MARK)
     flows = _flows(page)
-    busiest_first = sorted(flows, key=lambda flow: -page.study.usual_level[flow])
+    busiest_first = sorted(flows, key=lambda flow: -page.every_flow.usual_level[flow])
     shown = sorted(busiest_first[:MOST_MULTIPLES])
     halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
     note = "bursts are cut off; click a flow" if shown == flows else f"of the {len(shown)} busiest"
@@ -32,7 +32,7 @@ def panels(page: Page) -> list[Panel]:
 
 def _flows(page: Page) -> list[int]:
     side, node = (0, page.state.origin) if page.state.origin else (1, page.state.destination)
-    pairs = map(endpoints, page.study.matrix.flows)
+    pairs = map(endpoints, page.every_flow.matrix.flows)
     return [flow for flow, pair in enumerate(pairs) if pair and pair[side] == node]
 
 
@@ -42,8 +42,8 @@ def _from_or_to_node(page: Page) -> str:
 
 def _intro(page: Page) -> Children:
     flows = _flows(page)
-    traffic, baseline = (float(np.nanmean(series)) for series in page.study.sums(flows))
-    mean = rate(traffic, page.study.matrix.unit)
+    traffic, baseline = (float(np.nanmean(series)) for series in page.every_flow.sums(flows))
+    mean = rate(traffic, page.every_flow.matrix.unit)
     finding = (
         f"The {count(len(flows), 'flow')} {_from_or_to_node(page)} average {mean} "
         f"in all, and their baselines carry {percent(baseline / (traffic or 1))} of it."
@@ -52,15 +52,16 @@ def _intro(page: Page) -> Children:
 
 
 def _sum(page: Page) -> Children:
-    traffic, baseline = page.study.sums(_flows(page))
+    traffic, baseline = page.every_flow.sums(_flows(page))
     lines = [Line("Sum of X", traffic, page.theme.x), Line("Sum of A", baseline, page.theme.a, 1.8)]
     canvas = page.canvas(200)
-    figure = lines_figure(canvas, page.span, lines, shapes=time_mark(canvas, page.span, marked(page.state)))
+    mark = time_mark(canvas, page.span, marked(page.state))
+    figure = lines_figure(canvas, page.span, lines, band=page.steady.band(_flows(page)), shapes=mark)
     return chart(page, f"All traffic {_from_or_to_node(page)}", figure)
 
 
 def _multiples(flows: list[int], note: str, page: Page) -> Children:
-    matrix, baseline = page.study.matrix, page.study.result.deterministic
+    matrix, baseline = page.every_flow.matrix, page.every_flow.result.deterministic
     rows = [
         Multiple(matrix.flows[flow], matrix.values[:, flow], baseline[:, flow], target(flow=flow + 1))
         for flow in flows

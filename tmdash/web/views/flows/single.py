@@ -19,7 +19,7 @@ STACKED_HEIGHT = 440
 
 def panels(page: Page) -> list[Panel]:
     drawn = ("flow", *TIME_ZOOM, *MARK, *OPTIONS)
-    split = [Panel(_by_class, 6, drawn)] if page.state.split and page.pca else []
+    split = [Panel(_by_class, 6, drawn)] if page.state.split and not _left_out(page) and page.pca else []
     return [
         Panel(_intro, uses=("flow", *MARK)),
         Panel(_options, uses=OPTIONS),
@@ -29,11 +29,15 @@ def panels(page: Page) -> list[Panel]:
 
 
 def chosen_flow(page: Page) -> int:
-    return int(page.study.usual_level.argmax()) if page.flow is None else page.flow
+    return int(page.every_flow.usual_level.argmax()) if page.flow is None else page.flow
+
+
+def _left_out(page: Page) -> bool:
+    return chosen_flow(page) >= len(page.study.flows)
 
 
 def _intro(page: Page) -> Children:
-    study, flow = page.study, chosen_flow(page)
+    study, flow = page.every_flow, chosen_flow(page)
     matrix, at = study.matrix, page.state.at
     if at and matrix.times[0] <= np.datetime64(at) < matrix.end:
         interval, lead = int(np.searchsorted(matrix.times, np.datetime64(at), "right")) - 1, "carried"
@@ -61,18 +65,18 @@ def _options(page: Page) -> Children:
 
 def _overlay(page: Page, flow: int) -> Line | str | None:
     """The line to lay over the flow, or the reason why there is none."""
-    matrix = page.study.matrix
+    matrix = page.every_flow.matrix
     label = matrix.flows[flow]
     if page.state.overlay == "reverse":
         pair = endpoints(label)
         reverse = flow_label(*reversed(pair)) if pair else None
         if reverse is None or reverse not in matrix.flows:
-            return f"{label} has no reverse direction among the kept flows."
+            return f"{label} has no reverse direction in this week."
         return Line(as_text(reverse, 30), matrix.values[:, matrix.flows.index(reverse)], page.theme.other)
     if page.state.overlay == "previous":
         earlier = [entry for entry in page.siblings if entry.start < page.entry.start]
         source = earlier[-1] if earlier else page.entry
-        before = page.workspace.selection(source).matrix if earlier else None
+        before = page.workspace.selection(source, "steady").matrix if earlier else None
         values = a_week_earlier(matrix, before, label)
         if np.isnan(values).all():
             return f"There is no earlier week of {label} at hand."
@@ -81,26 +85,30 @@ def _overlay(page: Page, flow: int) -> Line | str | None:
 
 
 def _parts(page: Page) -> Children:
-    study, theme, flow = page.study, page.theme, chosen_flow(page)
+    study, theme, flow = page.every_flow, page.theme, chosen_flow(page)
     traffic = Line("Traffic X", study.matrix.values[:, flow], theme.x)
     baseline = Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8)
     anomaly = Line("Anomalies E", study.anomaly_with_gaps[:, flow], theme.e)
     noise = Line("Noise N", study.result.noise[:, flow], theme.n, opacity=0.7)
-    overlay = _overlay(page, flow)
+    overlay, band = _overlay(page, flow), page.steady.band([flow])
     extra = [overlay] if isinstance(overlay, Line) else []
     canvas = page.canvas(STACKED_HEIGHT if page.state.split or page.state.layout == "stacked" else 320)
     mark = time_mark(canvas, page.span, marked(page.state))
     if page.state.layout == "stacked":
         rows = {" and ".join(line.name for line in [traffic, *extra]): [*extra, traffic]}
         rows |= {line.name: [line] for line in (baseline, anomaly, noise)}
-        figure = stacked_figure(canvas, page.span, rows, shapes=mark)
+        figure = stacked_figure(canvas, page.span, rows, band=band, shapes=mark)
     else:
-        figure = lines_figure(canvas, page.span, [*extra, noise, anomaly, traffic, baseline], shapes=mark)
+        figure = lines_figure(
+            canvas, page.span, [*extra, noise, anomaly, traffic, baseline], band=band, shapes=mark
+        )
         figure["layout"]["legend"] = {"traceorder": "reversed"}
     sizes = {"Mean": "mean", "95th percentile": "p95", "Peak": "peak"}
     figures = [(name, rate(study.statistics[key][flow], study.matrix.unit)) for name, key in sizes.items()]
     figures += [(f"Share in {part}", percent(shares[flow])) for part, shares in study.shares.items()]
     below = [facts(figures, "left"), notice(overlay) if isinstance(overlay, str) else None]
+    if _left_out(page):
+        below.append(notice("The paper's model leaves this flow out, so these are the steady model's parts."))
     return chosen(chart(page, study.matrix.flows[flow], figure, f"flow {flow + 1}", below=below))
 
 

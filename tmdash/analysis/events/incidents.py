@@ -1,0 +1,181 @@
+"""From the stretches of single flows and of groups to incidents, each at its true extent."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations, measure_deviations
+from tmdash.analysis.events.extent import flows_hit
+from tmdash.analysis.events.joining import COMPANION_SCORE, Incident, Joiner, absorbed
+from tmdash.analysis.events.network import FEWEST_FLOWS, Group, Pair
+from tmdash.analysis.events.ratios import log_ratio
+from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, chorus, scan, voices
+from tmdash.arrays import Bools, Floats, Ints, Singles
+
+# Noise alone passes this score less than once in a week of some hundred flows.
+LEAST_SCORE = 5.3
+CELLS_IN_A_WEEK = 300_000
+# What sharp edges add to a long change's score, and what it needs without them.
+EDGE_SCORE, LEAST_KNOWN_SCORE = 5.0, 2.0
+SMALLEST_GROUP_DEVIATION = 0.3
+LEAST_GROUP_CHANGE = 0.12
+STRAY_SHARE = 0.02
+BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
+# Flows elsewhere made up for a group's change if they matched it within this factor, and beyond their noise.
+COUNTERPART_RATIO, COUNTERPART_SCORE = 1.6, 2.5
+
+
+class Detector:
+    """Arrays are flows × intervals. `calm` marks the cells that show how flows usually stray."""
+
+    def __init__(
+        self,
+        traffic: Singles,
+        baseline: Singles,
+        pad: Singles,
+        calm: Bools,
+        pairs: Sequence[Pair],
+        groups: Sequence[Group],
+        interval_seconds: int,
+    ) -> None:
+        self._seen = ~np.isnan(traffic)
+        residual, calm = log_ratio(traffic, baseline, pad), calm & self._seen
+        self._residual, self._baseline, self._calm = residual, baseline, calm
+        self._excess = np.nan_to_num(traffic - baseline, copy=False)
+        nodes: dict[str, int] = {}
+        codes = [
+            [nodes.setdefault(node, len(nodes)) for node in pair] if pair else [-1, -1] for pair in pairs
+        ]
+        self._codes = np.array(codes).T
+        self._pairs, self._groups, self._interval_seconds = pairs, groups, interval_seconds
+        self.deviations: Deviations = measure_deviations(residual, calm, SMALLEST_DEVIATION)
+        # More cells give chance more tries.
+        self._least = LEAST_SCORE * math.sqrt(max(math.log(residual.size) / math.log(CELLS_IN_A_WEEK), 1))
+
+    def incidents(self, lasting: Sequence[Stretch]) -> list[Incident]:
+        """`lasting` are the changes that were found by their edges."""
+        of_groups = self._of_groups()
+        singles = self._of_single_flows(lasting)
+        holding: dict[int, list[Incident]] = defaultdict(list)
+        for whole in of_groups:
+            for flow in whole.flows | whole.against:
+                holding[flow].append(whole)
+        parts = list(of_groups)
+        for single in singles:
+            wholes = holding[min(single.flows)]
+            if not absorbed(single, wholes):
+                single.score = self._own_score(single, wholes)
+                parts += [single] if single.score >= COMPANION_SCORE else []
+        for part in parts:
+            part.volume = part.sign * float(self._excess[list(part.flows), part.first : part.stop].sum())
+        joiner = Joiner(self._pairs, self._interval_seconds, self._least)
+        incidents = joiner.joined([part for part in parts if part.volume > 0])
+        for incident in incidents:
+            if len(incident.flows) > FEWEST_FLOWS:
+                incident.flows = self._without_strays(incident)
+        return incidents
+
+    def _without_strays(self, incident: Incident) -> set[int]:
+        """An incident that is nearly all at one node is that node's. Trifles elsewhere came by chance."""
+        flows = np.array(sorted(incident.flows))
+        sizes = np.abs(self._excess[flows, incident.first : incident.stop].sum(axis=1))
+        ends = self._codes[:, flows]
+        for node in ends[:, sizes.argmax()]:
+            at_node = (ends == node).any(axis=0)
+            if sizes[~at_node].sum() <= STRAY_SHARE * sizes.sum() and at_node.mean() > 0.5:
+                return set(flows[at_node].tolist())
+        return incident.flows
+
+    def _own_score(self, single: Incident, wholes: list[Incident]) -> float:
+        """A flow's score without the shorter incidents of its groups, which it must not live off."""
+        (flow,) = single.flows
+        own = np.ones(single.length, bool)
+        for whole in wholes:
+            if whole.sign == single.sign and flow in whole.flows and whole.length < single.length:
+                own[max(whole.first - single.first, 0) : max(whole.stop - single.first, 0)] = False
+        if own.all():
+            return single.score
+        swing = single.sign * self._residual[flow, single.first : single.stop]
+        height = float(swing[own].sum()) / single.length
+        return min(height / float(self.deviations.over(single.length, single.sign, flow)), single.score)
+
+    def _of_single_flows(self, lasting: Sequence[Stretch]) -> list[Incident]:
+        bridge = max(BRIDGE_SECONDS // self._interval_seconds, 1)
+        found: list[Incident] = []
+        known = [
+            scored for stretch in lasting if (scored := self._scored(stretch)).score >= LEAST_KNOWN_SCORE
+        ]
+        known = [stretch._replace(score=math.hypot(stretch.score, EDGE_SCORE)) for stretch in known]
+        for stretch in sorted(scan(self._residual, self.deviations, COMPANION_SCORE, known=known)):
+            last = found[-1] if found else None
+            if last and last.flows == {stretch.series} and last.sign == stretch.sign:
+                room = max(bridge, BRIDGED_SHARE * min(last.length, stretch.length))
+                # An outage in the midst of a mild dip must keep its own times.
+                standing_out = (
+                    NESTING_RATIO * stretch.length <= last.length and stretch.score > 1.5 * last.score
+                )
+                if stretch.first - last.stop <= room and not standing_out:
+                    last.stop, last.score = max(last.stop, stretch.stop), max(last.score, stretch.score)
+                    continue
+            found.append(Incident(stretch.first, stretch.stop, stretch.sign, {stretch.series}, stretch.score))
+        return found
+
+    def _scored(self, stretch: Stretch) -> Stretch:
+        height = stretch.sign * self._residual[stretch.series, stretch.first : stretch.stop].mean()
+        return stretch._replace(
+            score=float(height / self.deviations.over(stretch.length, stretch.sign, stretch.series))
+        )
+
+    def _of_groups(self) -> list[Incident]:
+        if not self._groups:
+            return []
+        each_flow = voices(self._residual, np.minimum(self.deviations.upward[0], self.deviations.downward[0]))
+        series = chorus(each_flow, self._groups)
+        # The usual is measured without the flows' long changes, which would deafen their groups.
+        in_calm = chorus(each_flow * self._calm, self._groups)
+        usable = np.array([self._calm[group.flows].mean(axis=0) > 0.3 for group in self._groups])
+        deviations = measure_deviations(in_calm, usable, SMALLEST_GROUP_DEVIATION)
+        found: list[Incident] = []
+        for stretch in scan(series, deviations, self._least):
+            incident = self._at_its_extent(stretch)
+            if incident and not absorbed(incident, found):
+                found.append(incident)
+        return found
+
+    def _at_its_extent(self, stretch: Stretch) -> Incident | None:
+        rows = slice(stretch.first, stretch.stop)
+        readings = np.maximum(np.count_nonzero(self._seen[:, rows], axis=1), 1)
+        change = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float) / readings
+        # A flow that strays as far both before and after has a cause of its own.
+        before = self._residual[:, max(stretch.first - stretch.length, 0) : stretch.first]
+        after = self._residual[:, stretch.stop : stretch.stop + stretch.length]
+        flanks = [stretch.sign * flank.mean(axis=1) for flank in (before, after) if flank.size]
+        if flanks:
+            change -= np.maximum(np.min(flanks, axis=0), 0)
+        deviation = self.deviations.over(stretch.length, stretch.sign)
+        usual = self._baseline[:, rows].mean(axis=1, dtype=float)
+        flows = flows_hit(self._groups, stretch.series, change, deviation, usual)
+        if len(flows) < FEWEST_FLOWS or np.median(change[flows]) < LEAST_GROUP_CHANGE:
+            return None
+        incident = Incident(stretch.first, stretch.stop, stretch.sign, set(flows.tolist()), stretch.score)
+        incident.against = self._counterpart(
+            flows, stretch.sign * self._excess[:, rows].mean(axis=1), deviation * usual
+        )
+        return incident
+
+    def _counterpart(self, flows: Ints, excess: Singles, noise: Floats) -> set[int]:
+        """The flows into or out of one other node that made up for these, however small that is to them."""
+        moved = float(excess[flows].sum())
+        for shared, other in (self._codes, self._codes[::-1]):
+            near = np.isin(shared, shared[flows]) & ~np.isin(other, other[flows]) & (shared >= 0)
+            if not near.any():
+                continue
+            made_up = np.bincount(other[near], -excess[near])
+            node = made_up.argmax()
+            chosen = near & (other == node)
+            beyond_noise = made_up[node] >= COUNTERPART_SCORE * np.linalg.norm(noise[chosen])
+            if beyond_noise and moved / COUNTERPART_RATIO <= made_up[node] <= moved * COUNTERPART_RATIO:
+                return set(np.flatnonzero(chosen & (excess < 0)).tolist())
+        return set()

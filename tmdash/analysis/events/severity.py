@@ -1,0 +1,85 @@
+"""How much an event matters, on a scale that means the same in any week."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tmdash.analysis.events.findings import Finding
+
+SCALE = 2.3
+# Far beyond doubt, a higher score adds little.
+SCORE_CEILING = 20
+SHARE_POWER = 0.2
+# Under this share of the network's traffic, severity falls off faster.
+TRIFLING_SHARE, TRIFLING_POWER = 0.002, 0.4
+FLOWS_POWER, MOST_FLOWS = 0.1, 150
+KIND_FACTORS = {"outage": 2.0, "shift": 1.25}
+# What a flow does again and again is a habit, and is divided by a power of how often it does so. The worst
+# of them stays in sight, and a grave one is never a habit.
+HABIT_POWER, HABIT_POWER_OF_WORST, HABIT_POWER_IF_GRAVE = 2.5, 1.5, 0.5
+GRAVE_SHARE = 0.1
+# Events are compared mostly by their traffic, as scores grow only with its logarithm.
+RIVAL_SHARE_POWER = 0.6
+LARGEST_SHARE = 1000
+# Unusualness gives size only a small say, and is about 1 where an event just clears the noise.
+UNUSUAL_SCALE, UNUSUAL_CEILING, UNUSUAL_SHARE_POWER = 0.5, 10, 0.1
+LONG_SECONDS = 6 * 3600
+
+
+class _Evidence(NamedTuple):
+    finding: Finding
+    score: float
+    share: float
+    """The mean change, over the network's usual traffic."""
+
+    @property
+    def length(self) -> int:
+        return self.finding.stop - self.finding.first
+
+    @property
+    def size(self) -> float:
+        return math.sqrt(self.score) * float(self.share**RIVAL_SHARE_POWER)
+
+
+def weighed(
+    findings: Sequence[Finding], scores: Sequence[float], usual_total: float, interval_seconds: int
+) -> list[Finding]:
+    """The findings with their severity and unusualness. A score is in usual deviations."""
+    by_flow: dict[object, list[_Evidence]] = defaultdict(list)
+    for finding, score in zip(findings, scores, strict=True):
+        change = max(finding.rose, finding.fell) / (finding.stop - finding.first)
+        if change > 0:
+            share = min(change / usual_total, LARGEST_SHARE) if usual_total else 1
+            by_flow[finding.flows[0], finding.direction].append(_Evidence(finding, score, share))
+    return [_weighed(one, alike, interval_seconds) for alike in by_flow.values() for one in alike]
+
+
+def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> Finding:
+    finding, flows = one.finding, len(one.finding.flows)
+    # Brief bursts make no habit of a long surge.
+    rivals = [
+        other.size * min(3 * other.length / one.length, 1) / one.size
+        for other in alike
+        if flows / 2 <= len(other.finding.flows) <= 2 * flows
+    ]
+    repeats = sum(min(rival, 1) ** 2 for rival in rivals)
+    factor = KIND_FACTORS.get(finding.kind, 1)
+    if finding.kind == "outage" or (one.share >= GRAVE_SHARE and (finding.direction == "drop" or flows > 2)):
+        habit = repeats**HABIT_POWER_IF_GRAVE
+    else:
+        habit = repeats ** (HABIT_POWER if max(rivals) > 1 else HABIT_POWER_OF_WORST)
+    weight = one.share**SHARE_POWER * min(one.share / TRIFLING_SHARE, 1) ** TRIFLING_POWER
+    weight *= min(flows, MOST_FLOWS) ** FLOWS_POWER
+    severity = SCALE * _levelled_off(one.score, SCORE_CEILING) * weight * factor / habit
+
+    # Traffic wanders, so a change that lasts for days is less of a surprise than its score says.
+    lasting = max(one.length * interval_seconds / LONG_SECONDS, 1) ** 0.5
+    surprise = _levelled_off(one.score, UNUSUAL_CEILING) * one.share**UNUSUAL_SHARE_POWER
+    unusualness = UNUSUAL_SCALE * surprise * factor / repeats**HABIT_POWER / lasting
+    return replace(finding, severity=round(severity, 2), unusualness=unusualness)
+
+
+def _levelled_off(score: float, ceiling: float) -> float:
+    return score / (1 + score / ceiling)

@@ -1,0 +1,95 @@
+"""Long changes of the whole network, found by their edges alone. Arrays are flows × intervals.
+
+A weekend can halve the traffic too, but only an incident moves the typical flow by a fifth at once.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from tmdash.analysis.events.network import FEWEST_FLOWS
+from tmdash.analysis.events.ratios import padding
+from tmdash.analysis.events.scan import marked_stretches
+from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, HOUR, daily_rhythm, intervals_in, medians
+from tmdash.arrays import Bools, Floats, Ints, Singles
+
+# The typical flow is the median one of the larger half, or of this many.
+MOST_FLOWS = 60
+LEAST_STEP = math.log(1.22)
+# A step is this many times the median jump, and this many times the largest of a usual day, as when an
+# office opens.
+USUAL_JUMP_MULTIPLE, DAILY_JUMP_MULTIPLE = 10, 1.8
+# A step returns to an earlier level if it comes this close, as a share of its size.
+RETURN_SHARE = 0.4
+# A change that no step ends has faded if, within a day, less than this share of it is left.
+FADED_SHARE = 0.25
+
+
+def network_course(traffic: Singles, interval_seconds: int) -> Singles:
+    """For each interval, the logarithm of the factor by which steps have moved the network off its level."""
+    course = np.zeros(traffic.shape[1], np.float32)
+    if len(traffic) < FEWEST_FLOWS:
+        return course
+    sizes = np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0)
+    larger = np.argsort(-sizes)[: int(np.clip(len(sizes) // 2, FEWEST_FLOWS, MOST_FLOWS))]
+    traffic = traffic[larger]
+    rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
+    if len(rows) < 2:
+        return course
+    logarithms = np.log(np.maximum(traffic[:, rows], 0) + padding(sizes)[larger])
+    unbroken = np.diff(rows, prepend=rows[0]) <= intervals_in(HOUR, interval_seconds)
+    day = intervals_in(DAY, interval_seconds, fewest=7)
+    moved = _course(_steps(logarithms, unbroken, day), len(rows), day)
+    if moved[-1]:
+        levelled = logarithms - np.log(daily_rhythm(traffic, interval_seconds)[:, rows])
+        levelled -= medians(levelled[:, moved == 0])[:, None]
+        _end_if_faded(moved, np.nan_to_num(medians(levelled.T)), day)
+    course[rows] = moved
+    return course
+
+
+def _course(steps: dict[int, float], intervals: int, day: int) -> Floats:
+    offsets = [0.0]
+    for size in steps.values():
+        reached = offsets[-1] + size
+        nearest = min(offsets, key=lambda offset: abs(offset - reached))
+        offsets.append(nearest if abs(nearest - reached) <= RETURN_SHARE * abs(size) else reached)
+    lengths = [stop - first for first, stop in pairwise([0, *steps, intervals])]
+    course = np.repeat(offsets, lengths)
+    # What came first is the usual, if it held for a day.
+    opening = np.count_nonzero(course == 0) >= day
+    course -= 0 if opening else max(offsets, key=lambda offset: np.count_nonzero(course == offset))
+
+    course[np.abs(course) < LEAST_STEP] = 0
+    return course
+
+
+def _end_if_faded(course: Floats, level: Singles, day: int) -> None:
+    first = int(np.flatnonzero(course * course[-1] <= 0)[-1]) + 1
+    gains = np.sign(course[-1]) * (level[first:] - FADED_SHARE * course[first:])
+    held = int(np.r_[0, gains.cumsum()].argmax())
+    if held < day:
+        course[first + held :] = 0
+
+
+def _steps(logarithms: Singles, unbroken: Bools, day: int) -> dict[int, float]:
+    """Each step's first interval and size. One that falls within an interval is spread over two."""
+    jumps = np.r_[0, np.nan_to_num(medians(np.diff(logarithms, axis=1).T))] * unbroken
+    steps = {}
+    for sign in (1, -1):
+        rises = np.maximum(sign * jumps, 0)
+        needed = max(LEAST_STEP, USUAL_JUMP_MULTIPLE * np.median(np.abs(jumps)), _daily_jump(rises, day))
+        for _, first, stop in marked_stretches(np.atleast_2d(rises >= needed / 3)):
+            if rises[first:stop].max() >= needed / 2 and (size := rises[first:stop].sum()) >= needed:
+                steps[first + int(rises[first:stop].argmax())] = sign * float(size)
+    return dict(sorted(steps.items()))
+
+
+def _daily_jump(rises: Floats, day: int) -> float:
+    """What a step must exceed, if the traffic climbs steeply on most days."""
+    if len(rises) < FEWEST_DAYS * day:
+        return 0
+    climbed = np.convolve(rises, np.ones(3), "same")
+    starts: Ints = np.arange(0, len(rises), day)
+    return DAILY_JUMP_MULTIPLE * float(np.quantile(np.maximum.reduceat(climbed, starts), 0.35))

@@ -1,0 +1,163 @@
+"""`tmdash.decompose`."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tmdash.analysis import pcp
+from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, Model, default_parameters
+from tmdash.analysis.validation import as_matrix, positive
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
+from tmdash.traffic.selection import Selection, select_flows
+from tmdash.wording import duration
+from tmdash.workspace.studies.steady import SteadyStudy, every_flow
+from tmdash.workspace.studies.suitability import paper_misfit, shape_doubt
+
+USUAL_INTERVALS = (60, 120, 300, 600, 900, 1800, 3600)
+
+
+def decompose(
+    x: ArrayLike | TrafficMatrix,
+    solver: str = "fast",
+    lam: float | None = None,
+    mu: float | None = None,
+    tol: float = DEFAULT_TOL,
+    max_iter: int | None = None,
+    progress: Callable[[int, float], object] | None = None,
+    *,
+    model: Model = "paper",
+    lam_times: float | None = None,
+    mu_times: float | None = None,
+    interval: timedelta | None = None,
+) -> Decomposition:
+    """Split traffic into a baseline, anomalies and noise.
+
+    With Z the matrix divided by each flow's noise level, the paper's model minimises
+    μ‖A‖* + μλ‖E‖₁ + ½‖Z − A − E‖² over the observed cells, and scales A and E back.
+
+    Args:
+        x: A `TrafficMatrix`, whose flows are selected as on the dashboard. Or intervals × flows with NaN
+            for missing readings, of which every column is kept. It is never modified.
+        solver: "fast", or "apg" for the paper's Algorithm 1.
+        lam: λ itself. Larger values leave fewer anomalous cells.
+        mu: μ itself. Larger values leave a lower rank and more noise.
+        tol: The duality gap at which "fast" stops, or the relative subgradient at which "apg" does.
+        max_iter: The most iterations to run, by default 5,000.
+        progress: Called with the iteration and a fraction that rises to 1 as the solver converges.
+        model: "paper", or "steady" for a baseline that is smooth in time and an E that holds the events.
+            The steady model keeps every flow, and takes no solver, λ or μ.
+        lam_times: λ as a multiple of the paper's value, as on the dashboard.
+        mu_times: The same for μ.
+        interval: For the steady model, the time from one row of a plain array to the next.
+
+    Raises:
+        TmdashError: The matrix or a parameter is unusable.
+
+    Warns:
+        ConvergenceWarning: The solver stopped short of `tol`.
+    """
+    if model not in get_args(Model):
+        raise TmdashError(f"Unknown model {model!r}: choose 'paper' or 'steady'.")
+    if model == "steady":
+        given: dict[str, object] = {
+            "lam": lam,
+            "mu": mu,
+            "lam_times": lam_times,
+            "mu_times": mu_times,
+            "max_iter": max_iter,
+        }
+        given |= {"solver": None if solver == "fast" else solver, "tol": None if tol == DEFAULT_TOL else tol}
+        if name := next((name for name, value in given.items() if value is not None), None):
+            raise TmdashError(f"{name} is a setting of the paper's model. The steady model has none.")
+        return _steady(x, interval, progress)
+
+    if isinstance(x, TrafficMatrix):
+        kept = select_flows(replace(x, values=as_matrix(x.values))).matrix
+        values = kept.values
+    else:
+        kept, values = None, as_matrix(x)
+    default_lam, default_mu = default_parameters(values)
+    lam, mu = _penalty("lam", lam, lam_times, default_lam), _penalty("mu", mu, mu_times, default_mu)
+    result = pcp.decompose_from(None, values, solver, lam, mu, tol, max_iter, progress)
+    if kept is None:
+        if doubt := shape_doubt(values.shape):
+            warnings.warn(f"{doubt} If the flows are in rows, pass the transpose.", stacklevel=2)
+        return result
+    if misfit := paper_misfit(values, result.deterministic):
+        warnings.warn(f'{misfit} Try model="steady".', stacklevel=2)
+    return _named(result, kept)
+
+
+def _penalty(name: str, absolute: float | None, multiple: float | None, default: float) -> float | None:
+    if multiple is None:
+        return absolute
+    if absolute is not None:
+        raise TmdashError(f"Give {name} or {name}_times, not both.")
+    return default * positive(f"{name}_times", multiple)
+
+
+def _steady(
+    x: Any, interval: timedelta | None, progress: Callable[[int, float], object] | None
+) -> Decomposition:
+    named = isinstance(x, TrafficMatrix)
+    matrix = replace(x, values=as_matrix(x.values)) if named else _on_a_grid(x, interval)
+    selection = every_flow(matrix) if named else Selection(matrix, [], "", 0)
+    study = SteadyStudy.run(selection)
+    if progress:
+        progress(study.result.iterations, 1.0)
+    if study.caveat:
+        warnings.warn(study.caveat, stacklevel=3)
+    if not named:
+        return study.result
+    places = {flow: place for place, flow in enumerate(study.flows)}
+    as_given = [places[flow] for flow in matrix.flows]
+    parts: dict[str, Any] = {
+        part: getattr(study.result, part)[..., as_given]
+        for part in ("deterministic", "anomaly", "noise", "sigma")
+    }
+    return _named(replace(study.result, **parts), matrix)
+
+
+def _on_a_grid(x: Any, interval: timedelta | None) -> TrafficMatrix:
+    values = as_matrix(x)
+    seconds = _interval_seconds(x, values, interval)
+    columns = getattr(x, "columns", ())
+    flows = [ARROW.join(map(str, name)) if isinstance(name, tuple) else str(name) for name in columns]
+    if len(set(flows)) != values.shape[1]:
+        flows = [str(column) for column in range(values.shape[1])]
+    return TrafficMatrix(
+        values, time_grid(np.datetime64(0, "s"), len(values), seconds), flows, UNKNOWN_UNIT, seconds
+    )
+
+
+def _interval_seconds(x: Any, values: Floats, interval: timedelta | None) -> int:
+    if interval is not None:
+        if not isinstance(interval, timedelta) or interval < timedelta(seconds=1):
+            raise TmdashError(f"interval must be a timedelta of a second or more, but it is {interval!r}.")
+        return round(interval.total_seconds())
+    index = np.asarray(getattr(getattr(x, "index", None), "values", []))
+    if index.dtype.kind == "M" and len(index) > 1:
+        steps = np.unique(np.diff(index) / np.timedelta64(1, "s"))
+        if len(steps) > 1 or steps[0] < 1:
+            raise TmdashError(
+                "The frame's times are not evenly spaced. Put them on a grid with `tmdash.read`."
+            )
+        return round(float(steps[0]))
+    seconds, rest = divmod(WEEK_SECONDS, len(values))
+    if rest or seconds not in USUAL_INTERVALS:
+        raise TmdashError("The steady model needs to know the time: add interval=timedelta(minutes=5), say.")
+    warnings.warn(
+        f"The rows are taken for a week at {duration(seconds)}. If not, give interval.", stacklevel=5
+    )
+    return seconds
+
+
+def _named(result: Decomposition, matrix: TrafficMatrix) -> Decomposition:
+    return replace(result, flows=list(matrix.flows), times=matrix.times, unit=matrix.unit)

@@ -1,0 +1,44 @@
+"""An event and its surroundings, against the steady baseline."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from tmdash.analysis.events.findings import Finding
+from tmdash.figures.base import Canvas, Figure, Span
+from tmdash.figures.multiples import Multiple, multiples_figure
+from tmdash.figures.series import Line, lines_figure, time_mark
+from tmdash.workspace.studies.steady import SteadyStudy
+
+MOST_FLOWS_DRAWN = 4
+MARGIN_INTERVALS = 36
+
+
+def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
+    flows = finding.flows or list(range(len(study.flows)))
+    traffic, baseline = study.sums(flows)
+    lines = [
+        Line("Traffic X", traffic, canvas.theme.x),
+        Line("Steady baseline", baseline, canvas.theme.a, 1.8),
+    ]
+    span, mark = _surroundings(canvas, study, finding)
+    return lines_figure(canvas, span, lines, whole_peaks=True, band=study.band(flows), shapes=mark)
+
+
+def event_flows_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, links: Sequence[str]) -> Figure:
+    """A row for each link, starting with the most affected flow."""
+    traffic, baseline = study.matrix.values, study.result.deterministic
+    rows = [
+        Multiple(study.flows[flow], traffic[:, flow], baseline[:, flow], link)
+        for flow, link in zip(finding.flows, links, strict=False)
+    ]
+    span, mark = _surroundings(canvas, study, finding)
+    return multiples_figure(canvas, span, rows, peaks=True, shapes=mark)
+
+
+def _surroundings(canvas: Canvas, study: SteadyStudy, finding: Finding) -> tuple[Span, list[dict[str, Any]]]:
+    matrix, length = study.matrix, finding.stop - finding.first
+    margin = max(MARGIN_INTERVALS, length)
+    span = Span(matrix, max(finding.first - margin, 0), min(finding.stop + margin, len(matrix.times)))
+    start = matrix.times[finding.first].astype("datetime64[s]").item()
+    return span, time_mark(canvas, span, (start, start + timedelta(seconds=length * matrix.interval_seconds)))

@@ -1,0 +1,94 @@
+"""Events as a table, as JSON, and as a summary for a ticket."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tmdash.traffic.matrix import BITS_PER_SECOND
+from tmdash.wording import duration, iso, listed, moment, rate, volume
+from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.event_words import KIND_NAMES, signed, subject
+from tmdash.workspace.studies.events import Event
+
+MOST_FLOWS_IN_A_TICKET = 12
+
+
+def as_record(event: Event) -> dict[str, Any]:
+    return vars(event) | {"start": iso(event.start), "end": iso(event.end), "net": event.net}
+
+
+def seconds_of(event: Event) -> int:
+    return int((event.end - event.start) / np.timedelta64(1, "s"))
+
+
+def headline(event: Event) -> str:
+    who = subject(event.flows, event.extent)
+    return "Whole network" if event.extent == "network" and len(event.flows) > 1 else who
+
+
+def severity_text(severity: float) -> str:
+    """Rounded down, so that no minor event reads as 10."""
+    return f"{int(severity):,}" if severity >= 10 else f"{int(10 * severity) / 10:.1f}"
+
+
+def measures(event: Event, unit: str) -> list[tuple[str, str]]:
+    if not event.direction:
+        return []
+    found = [
+        ("Severity", severity_text(event.severity) + (", major" if event.major else "")),
+        ("Lowest" if event.direction == "drop" else "Peak", rate(event.peak, unit)),
+        ("Baseline then", rate(event.baseline, unit)),
+    ]
+    if event.rose and event.fell:
+        found += [("Fell", volume(event.fell, unit)), ("Rose", volume(event.rose, unit))]
+    return [*found, ("Net change", signed(event.net, unit))]
+
+
+def ticket(event: Event, week: str, unit: str) -> str:
+    lines = [
+        ("Data", week),
+        ("From", iso(event.start)),
+        ("Until", "ongoing" if event.ongoing else iso(event.end)),
+        *measures(event, unit),
+        ("Flows", listed(event.flows, MOST_FLOWS_IN_A_TICKET) or "all"),
+        ("Event", event.id),
+    ]
+    return "\n".join([event.description, "", *(f"{name}: {text}" for name, text in lines)])
+
+
+def event_table(events: Sequence[Event], unit: str) -> Table:
+    """New columns go last: programs read this as CSV."""
+
+    def measure(name: str) -> list[float | None]:
+        return [getattr(event, name) if event.direction else None for event in events]
+
+    def every(name: str) -> list[Any]:
+        return [getattr(event, name) for event in events]
+
+    in_bytes = unit == BITS_PER_SECOND
+    return Table(
+        [
+            Column("rank", "No.", range(1, len(events) + 1)),
+            Column("subject", "Flows", [headline(event) for event in events], text=True),
+            Column("kind", "Shape", every("kind"), KIND_NAMES.__getitem__, text=True),
+            Column("start", "Start (UTC)", every("start"), moment),
+            Column("end", "End", [None if event.ongoing else event.end for event in events], moment),
+            Column("seconds", "Lasted", [seconds_of(event) for event in events], duration),
+            Column("peak", "Peak", measure("peak"), lambda value: rate(value, unit)),
+            Column("baseline", "Baseline", measure("baseline"), lambda value: rate(value, unit)),
+            Column(
+                "bytes" if in_bytes else "sum", "Net change", measure("net"), lambda net: signed(net, unit)
+            ),
+            Column("unusualness", "Unusual", measure("unusualness"), lambda times: f"{times:,.1f}×"),
+            Column("flows", "All flows", [", ".join(event.flows) for event in events], text=True),
+            Column("description", "What was seen", every("description"), text=True),
+            Column("id", "Id", every("id"), text=True),
+            Column("severity", "Severity", measure("severity"), severity_text),
+            Column("major", "Major", every("major")),
+            Column("ongoing", "Ongoing", every("ongoing")),
+            Column("extent", "Extent", every("extent"), text=True),
+            Column("rose", "Rose", measure("rose"), lambda size: volume(size, unit)),
+            Column("fell", "Fell", measure("fell"), lambda size: volume(size, unit)),
+        ]
+    )

@@ -1,0 +1,105 @@
+"""A week under the steady model: every flow, and the events."""
+
+import io
+import json
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tmdash.analysis.events.findings import Finding, Order, ranked
+from tmdash.analysis.steady.model import Steady, can_judge, history_caveat, steady_model
+from tmdash.analysis.steady.parts import as_decomposition, usual_band
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+from tmdash.progress import Progress, silent
+from tmdash.traffic.matrix import TrafficMatrix, endpoints
+from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.studies.events import Event, as_events
+from tmdash.workspace.studies.study import STEADY, Study
+
+
+def every_flow(matrix: TrafficMatrix) -> Selection:
+    """The flows that the paper's model keeps, and then the others, so that a flow has one number in both."""
+    try:
+        left_out = set(select_flows(matrix).left_out)
+    except TmdashError:  # it keeps none
+        left_out = set()
+    if left_out:
+        order = np.argsort([flow in left_out for flow in matrix.flows], kind="stable")
+        flows = [matrix.flows[column] for column in order]
+        matrix = replace(matrix, values=matrix.values.take(order, axis=1), flows=flows)
+    return Selection(matrix, [], "", matrix.mean_total)
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyStudy(Study):
+    steady: Steady
+
+    @classmethod
+    def run(cls, selection: Selection, progress: Progress = silent) -> "SteadyStudy":
+        matrix, started = selection.matrix, time.perf_counter()
+        pairs = list(map(endpoints, matrix.flows))
+        steady = steady_model(matrix.values, pairs, matrix.interval_seconds, progress)
+        result = as_decomposition(matrix.values, steady)
+        return cls(selection, STEADY, result, time.perf_counter() - started, steady)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """By volume, like `events`."""
+        return self.steady.findings
+
+    @cached_property
+    def events(self) -> list[Event]:
+        return as_events(self.findings, self.matrix)
+
+    def events_by(self, order: Order) -> list[Event]:
+        places = {id(finding): place for place, finding in enumerate(self.findings)}
+        return [self.events[places[id(finding)]] for finding in ranked(self.findings, order)]
+
+    def finding_of(self, event: Event) -> Finding:
+        return self.findings[self.events.index(event)]
+
+    @property
+    def can_judge(self) -> bool:
+        return can_judge(int(self.matrix.measured_intervals.sum()))
+
+    @cached_property
+    def caveat(self) -> str | None:
+        return history_caveat(int(self.matrix.measured_intervals.sum()), self.matrix.interval_seconds)
+
+    def band(self, flows: list[int]) -> tuple[Floats, Floats]:
+        """Where the sum of these flows usually lies."""
+        in_events = np.count_nonzero(self.result.anomaly[:, flows], axis=1)
+        calm = 4 * in_events < len(flows)
+        return usual_band(*self.sums(flows), calm)
+
+    def pack(self) -> bytes:
+        facts = vars(self.steady) | {"findings": [vars(finding) for finding in self.findings]}
+        del facts["baseline"]
+        header = np.frombuffer(json.dumps([facts, self.seconds]).encode(), np.uint8)
+        buffer = io.BytesIO()
+        np.savez(buffer, header=header, baseline=self.steady.baseline)
+        return buffer.getvalue()
+
+    @classmethod
+    def unpack(cls, packed: bytes, selection: Selection) -> "SteadyStudy":
+        with np.lib.npyio.NpzFile(io.BytesIO(packed), allow_pickle=False) as arrays:
+            facts, seconds = json.loads(arrays["header"].tobytes())
+            facts["findings"] = [Finding(**fields) for fields in facts["findings"]]
+            steady = Steady(arrays["baseline"], **facts)
+        return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
+
+
+def completed(paper: Study, steady: SteadyStudy) -> Study:
+    """The paper's study, with the steady model's parts for the flows that it leaves out."""
+    kept = len(paper.flows)
+    if kept == len(steady.flows):
+        return paper
+    parts: dict[str, Any] = {
+        name: np.hstack([getattr(paper.result, name), getattr(steady.result, name)[..., kept:]])
+        for name in ("deterministic", "anomaly", "noise", "sigma")
+    }
+    return Study(steady.selection, paper.settings, replace(paper.result, **parts), paper.seconds)
