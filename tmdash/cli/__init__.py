@@ -7,6 +7,7 @@ from tmdash.cli.data import fetch, import_files, list_weeks, remove
 from tmdash.cli.events import events
 from tmdash.cli.run import serve, worker
 from tmdash.cli.shared import data_dir_option
+from tmdash.cli.sources import connect, sync_set
 
 __all__ = ["main", "serve"]
 
@@ -16,3 +17,7 @@ __all__ = ["main", "serve"]
 @data_dir_option
 def main() -> None:
     """Split a network's traffic into its daily baseline, anomalies and noise."""
+
+
+main.add_command(connect)
+main.add_command(sync_set)

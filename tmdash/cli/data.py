@@ -14,6 +14,7 @@ from tmdash.cli.shared import (
     print_table,
     progress_bar,
 )
+from tmdash.cli.sources import print_connections
 from tmdash.errors import TmdashError
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.wording import count, duration, iso
@@ -74,6 +75,8 @@ def remove(dataset: str, yes: bool) -> None:
     """Remove a data set with all its weeks."""
     catalogue = Catalogue(chosen_folder())
     weeks = count(len(catalogue.stored_weeks(dataset)), "week")
+    if dataset in catalogue.connections.names():
+        weeks += " and its connection"
     if not yes:
         click.confirm(f"Remove {dataset} with its {weeks}? This cannot be undone.", abort=True, err=True)
     catalogue.remove(dataset)
@@ -85,7 +88,8 @@ def remove(dataset: str, yes: bool) -> None:
 @data_dir_option
 def list_weeks(as_json: bool) -> None:
     """List the weeks at hand."""
-    listing = Catalogue(chosen_folder()).listing()
+    catalogue = Catalogue(chosen_folder())
+    listing, connected = catalogue.listing(), catalogue.connections.names()
     for problem in listing.problems:
         click.echo(f"Skipped: {problem}", err=True)
     if as_json:
@@ -101,7 +105,8 @@ def list_weeks(as_json: bool) -> None:
         )
         print_json(
             [
-                {name: getattr(entry, name) for name in shared} | {"start": iso(entry.start)}
+                {name: getattr(entry, name) for name in shared}
+                | {"start": iso(entry.start), "connected": entry.dataset in connected}
                 for entry in listing.entries
             ]
         )
@@ -118,3 +123,4 @@ def list_weeks(as_json: bool) -> None:
         for entry in listing.entries
     ]
     print_table([("week", "start (UTC)", "intervals", "missing", "flows", ""), *rows])
+    print_connections(catalogue)

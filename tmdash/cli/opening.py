@@ -33,6 +33,11 @@ def read_and_report(paths: Sequence[Path], corrections: Corrections, as_result: 
     """The report is `import`'s result, and an aside for other commands."""
     with progress_bar() as progress:
         reading = read_files(paths, ReadOptions.of(corrections), progress=progress)
+    print_report(reading, as_result)
+    return reading
+
+
+def print_report(reading: Reading, as_result: bool) -> None:
     report = Report.of(reading)
     print_table([*report.facts.items()], err=not as_result)
     for note in report.notes:
@@ -43,7 +48,6 @@ def read_and_report(paths: Sequence[Path], corrections: Corrections, as_result: 
         click.echo()
         print_table(report.preview)
         click.echo()
-    return reading
 
 
 @contextmanager

@@ -53,14 +53,18 @@ def read_files(
     limits: Limits = COMMAND_LIMITS,
     progress: Callable[[str, float], None] = lambda message, fraction: None,
     glimpses: list[Glimpse] | None = None,
+    of_a_folder: bool = False,
 ) -> Reading:
-    """`glimpses` gets the top of the first table, and then that of the table at fault, if there is one."""
+    """`glimpses` gets the top of the first table, and then that of the table at fault, if there is one.
+
+    Files that are `of_a_folder` are read as if that had been named: they may be mere companions of the data.
+    """
     context = Context(options, limits, progress, glimpses=[] if glimpses is None else glimpses)
     _check_options(context)
     found = _Collection(context, several=len(paths) > 1)
     with np.errstate(over="ignore", invalid="ignore"):
         for source in sources([Path(path) for path in paths], context):
-            found.read(source)
+            found.read(replace(source, bundled=True) if of_a_folder else source)
         matrix = assemble(found.parts(), context)
     layout = ", ".join(dict.fromkeys(file.layout for file in found.files))
     layout += f", {len(found.files):,} files" if len(found.files) > 1 else ""
@@ -192,7 +196,8 @@ class _Collection:
         passed_over += self._of_other_quantities(set(passed_over))
         if len(passed_over) == len(self.files):
             fault = passed_over[0].fault if passed_over else "There is no file."
-            raise TmdashError(f"Found no traffic to read. {fault}")
+            kind = NoReadingsError if isinstance(fault, NoReadingsError) else NotTrafficError
+            raise kind(f"Found no traffic to read. {fault}")
         if passed_over:
             self._context.note(f"Passed over: {some([file.name for file in passed_over])}.")
             unwanted = set(passed_over)

@@ -43,7 +43,7 @@ class Source:
 
 def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
     try:
-        files = [(file, file != path) for path in dict.fromkeys(paths) for file in _files(path)]
+        files = [(file, file != path) for path in dict.fromkeys(paths) for file in files_in(path)]
         sizes = [file.stat().st_size for file, _ in files]
         context.limits.check_bytes(sum(sizes), "The input")
         walk, done = _Walk(context, sum(sizes)), 0
@@ -58,7 +58,7 @@ def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
         ) from error
 
 
-def _files(path: Path) -> list[Path]:
+def files_in(path: Path) -> list[Path]:
     if not path.is_dir():
         if path.exists() and not path.is_file():
             raise TmdashError(f"{path} is neither a file nor a folder.")

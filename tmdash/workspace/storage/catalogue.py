@@ -1,27 +1,32 @@
 """The weeks at hand: those stored in the data folder, and the demo."""
 
 import functools
-import re
+import hashlib
 import shutil
+import sys
 from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from tmdash.arrays import Times
 from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_VERSION, DEMO_WEEKS, generate
-from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+from tmdash.traffic.joining import joined
+from tmdash.traffic.matrix import BITS_PER_SECOND, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.public.sets import PAPER_NAMES, PUBLIC_SETS, canonical_id
 from tmdash.wording import listed
 from tmdash.workspace.storage import weekfile
+from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.disk_store import holding_any
-from tmdash.workspace.storage.folder import explaining_disk_errors, write_atomically
+from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
 
 DEMO = "demo"
-# No separator and no leading dot, so a name cannot lead out of its folder.
-SAFE_NAME = re.compile(r"\w(?:[\w .-]{0,58}[\w-])?")
+LATEST = "latest"
+"""In place of a week's name, the last seven days of a data set."""
+_WHERE_WEEKS_ARE_SHOWN = "The Data page and `tmdash list` show the weeks at hand."
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,11 @@ class Entry:
         return self.dataset == DEMO
 
     @property
+    def sliding(self) -> bool:
+        """Whether it is a window on the last seven days, which the next reading supersedes."""
+        return self.name == LATEST
+
+    @property
     def paper_name(self) -> str | None:
         return PAPER_NAMES.get(self.id)
 
@@ -64,6 +74,8 @@ class Listing:
     entries: list[Entry]
     problems: list[str]
     """One message for each stored week that was skipped."""
+    live: list[Entry] = field(default_factory=list)
+    """The last seven days of each connected set that has any."""
 
     def of(self, dataset: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.dataset == dataset]
@@ -71,6 +83,13 @@ class Listing:
     @property
     def datasets(self) -> list[str]:
         return list(dict.fromkeys(entry.dataset for entry in self.entries))
+
+
+class ReplacedError(TmdashError):
+    """Another process stored the week anew since its entry was looked up."""
+
+    def __init__(self, entry: Entry) -> None:
+        super().__init__(f"The week {entry.id} was replaced while it was being opened. Try again.")
 
 
 def check_dataset_name(name: str) -> None:
@@ -86,10 +105,23 @@ def check_dataset_name(name: str) -> None:
 class Catalogue:
     def __init__(self, data_folder: Path) -> None:
         self._folder = data_folder / "weeks"
+        self.connections = Connections(data_folder)
 
     def listing(self) -> Listing:
+        entries, problems = self._stored("*")
+        live = []
+        for dataset in self.connections.names():
+            with suppress(TmdashError):  # it has no week yet, or a fault that is told elsewhere
+                live.append(self.entry(f"{dataset}/{LATEST}"))
+        return Listing(entries + [_demo_entry(name) for name in DEMO_WEEKS], problems, live)
+
+    def weeks_of(self, dataset: str) -> list[Entry]:
+        """A data set's readable stored weeks, in order."""
+        return self._stored(dataset)[0] if SAFE_NAME.fullmatch(dataset) else []
+
+    def _stored(self, datasets: str) -> tuple[list[Entry], list[str]]:
         entries, problems = [], []
-        for path in sorted(self._folder.glob("*/*.npz")):
+        for path in sorted(self._folder.glob(f"{datasets}/*.npz")):
             if SAFE_NAME.fullmatch(path.stem) and SAFE_NAME.fullmatch(path.parent.name):
                 try:
                     entries.append(_stored_entry(path))
@@ -98,36 +130,51 @@ class Catalogue:
                 except FileNotFoundError:
                     continue  # removed by another process just now
         entries.sort(key=lambda entry: (entry.dataset not in PUBLIC_SETS, entry.dataset, entry.start))
-        return Listing(entries + [_demo_entry(name) for name in DEMO_WEEKS], problems)
+        return entries, problems
 
     def entry(self, week_id: str) -> Entry:
         dataset, _, name = canonical_id(week_id).partition("/")
         if dataset == DEMO and name in DEMO_WEEKS:
             return _demo_entry(name)
+        if name == LATEST:
+            return self._latest(dataset)
         if SAFE_NAME.fullmatch(dataset) and SAFE_NAME.fullmatch(name):
             with suppress(FileNotFoundError, NotADirectoryError):
                 return _stored_entry(self._path(dataset, name))
         advice = (
             f"Download it on the Data page, or with `tmdash fetch {dataset} {name}`."
             if dataset in PUBLIC_SETS
-            else "The Data page and `tmdash list` show the weeks at hand."
+            else _WHERE_WEEKS_ARE_SHOWN
         )
         raise TmdashError(f"There is no week '{week_id}' here. {advice}")
 
     def load(self, entry: Entry) -> TrafficMatrix:
         if entry.synthetic:
             return generate(entry.name).matrix
+        if entry.sliding:
+            return self._load_latest(entry)
         header, matrix = weekfile.read_week(self._path(entry.dataset, entry.name))
         if header.digest != entry.digest:
-            raise TmdashError(f"The week {entry.id} was replaced while it was being opened. Try again.")
+            raise ReplacedError(entry)
         return matrix
 
     def store(
-        self, dataset: str, weeks: Mapping[str, TrafficMatrix], replaceable: Collection[str] | None = None
+        self,
+        dataset: str,
+        weeks: Mapping[str, TrafficMatrix],
+        replaceable: Collection[str] | None = None,
+        synced: bool = False,
     ) -> None:
-        """Store all of the weeks, or none. Given `replaceable` ids, it overwrites no others."""
+        """Store all of the weeks, or none. Given `replaceable` ids, it overwrites no others.
+
+        A connected set takes only weeks that are `synced`, and no other set takes those.
+        """
         check_dataset_name(dataset)
         with self._changing():
+            if synced and dataset not in self.connections.names():
+                raise TmdashError(f"{dataset} was removed while it was being synced.")
+            if not synced and dataset in self.connections.names():
+                raise TmdashError(f"{dataset} is filled from its source. Choose another name.")
             taken = [f"{dataset}/{name}" for name in weeks if self._path(dataset, name).exists()]
             if replaceable is not None and (taken := [week for week in taken if week not in replaceable]):
                 raise TmdashError(f"Already here: {listed(taken)}. Choose another name, or add --replace.")
@@ -143,24 +190,76 @@ class Catalogue:
                     (self._folder / dataset).rmdir()  # only if the writing left it empty
 
     def stored_weeks(self, dataset: str) -> list[str]:
-        """The names of a data set's files, readable or not."""
+        """The names of a data set's files, readable or not. Only a connected set can have none."""
         if dataset == DEMO:
             raise TmdashError("The demo is generated, not stored, so it cannot be removed.")
-        names = SAFE_NAME.fullmatch(dataset) and sorted(
-            path.stem for path in (self._folder / dataset).glob("*.npz")
-        )
-        if not names:
+        files = (self._folder / dataset).glob("*.npz") if SAFE_NAME.fullmatch(dataset) else ()
+        names = sorted(path.stem for path in files)
+        if not names and dataset not in self.connections.names():
             raise TmdashError(f"There is no data set '{dataset}' here.")
         return names
 
     def remove(self, dataset: str) -> None:
+        """Its weeks, and its connection if it has one."""
         self.stored_weeks(dataset)
         # Under a name that no listing shows, it is gone at once even if the deleting is cut short.
         doomed = self._folder / ".removed"
         with self._changing(), explaining_disk_errors(self._folder):
             shutil.rmtree(doomed, ignore_errors=True)
-            (self._folder / dataset).rename(doomed)
+            with suppress(FileNotFoundError):
+                (self._folder / dataset).rename(doomed)
+            self.connections.forget(dataset)
             shutil.rmtree(doomed, ignore_errors=True)
+
+    def _latest(self, dataset: str) -> Entry:
+        if dataset == DEMO:
+            return max(map(_demo_entry, DEMO_WEEKS), key=lambda entry: entry.end)
+        return self._window_on(self._last_seven_days(dataset))
+
+    def _last_seven_days(self, dataset: str) -> list[Entry]:
+        """The weeks that have a share in them, in order. They lie on the newest one's grid."""
+        if not (weeks := self.weeks_of(dataset)):
+            connected = dataset in self.connections.names()
+            advice = f"`tmdash sync {dataset}` fetches them." if connected else _WHERE_WEEKS_ARE_SHOWN
+            raise TmdashError(f"There are no weeks of '{dataset}' here. {advice}")
+        newest = max(weeks, key=lambda week: week.end)
+        step = np.timedelta64(newest.interval_seconds, "s")
+        return [
+            week
+            for week in weeks
+            if week.end > _window_start(newest)
+            and (week.interval_seconds, week.unit) == (newest.interval_seconds, newest.unit)
+            and not (newest.start - week.start) % step
+        ]
+
+    def _window_on(self, weeks: list[Entry]) -> Entry:
+        newest = max(weeks, key=lambda week: week.end)
+        start = max(_window_start(newest), weeks[0].start)
+        paths = [self._path(week.dataset, week.name) for week in weeks]
+        measured = np.concatenate(
+            [_measured_times(path, week) for path, week in zip(paths, weeks, strict=True)]
+        )
+        intervals = int((newest.end - start) // np.timedelta64(newest.interval_seconds, "s"))
+        recipe = repr(([week.digest for week in weeks], self._absent_is_zero(newest.dataset)))
+        return replace(
+            newest,
+            name=LATEST,
+            start=start,
+            intervals=intervals,
+            missing_intervals=intervals - len(np.unique(measured[measured >= start])),
+            flows=len(frozenset().union(*map(_flows_of, paths, weeks))),
+            digest=hashlib.sha256(recipe.encode()).hexdigest(),
+        )
+
+    def _load_latest(self, entry: Entry) -> TrafficMatrix:
+        weeks = self._last_seven_days(entry.dataset)
+        if self._window_on(weeks) != entry:
+            raise ReplacedError(entry)
+        parts = [self.load(week) for week in weeks]
+        return joined(parts, entry.start, entry.end, self._absent_is_zero(entry.dataset))
+
+    def _absent_is_zero(self, dataset: str) -> bool:
+        return dataset in self.connections.names() and self.connections.settings(dataset).absent_is_zero
 
     def _changing(self) -> AbstractContextManager[None]:
         return holding_any([self._folder / ".lock"], lambda: None)
@@ -188,6 +287,24 @@ def _entry_of_file(path: Path, _revision: tuple[int, int, int]) -> Entry:
         unit=header.unit,
         digest=header.digest,
     )
+
+
+def _window_start(newest: Entry) -> np.datetime64:
+    intervals = max(WEEK_SECONDS // newest.interval_seconds, 1)
+    return newest.end - np.timedelta64(intervals * newest.interval_seconds, "s")
+
+
+@functools.lru_cache(maxsize=32)
+def _flows_of(path: Path, _entry: Entry) -> frozenset[str]:
+    return frozenset(map(sys.intern, weekfile.read_header(path).flows))
+
+
+@functools.lru_cache(maxsize=32)
+def _measured_times(path: Path, entry: Entry) -> Times:
+    if not entry.missing_intervals:
+        return time_grid(entry.start, entry.intervals, entry.interval_seconds)
+    matrix = weekfile.read_week(path)[1]
+    return matrix.times[matrix.measured_intervals]
 
 
 def _demo_entry(name: str) -> Entry:

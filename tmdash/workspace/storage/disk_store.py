@@ -12,6 +12,7 @@ import diskcache
 from filelock import FileLock, Timeout
 
 from tmdash.errors import TmdashError
+from tmdash.workspace.storage import slots
 from tmdash.workspace.storage.flags import FileFlags
 from tmdash.workspace.storage.folder import explaining_disk_errors
 
@@ -83,8 +84,8 @@ class DiskStore:
 
     def get(self, key: str) -> bytes | None:
         with suppress(sqlite3.DatabaseError):
-            if isinstance(value := self._cache.get(key, retry=True), bytes):
-                return value
+            if isinstance(stored := self._cache.get(slots.slot_of(key), retry=True), bytes):
+                return slots.value_of(key, stored)
         if self._index_inode() == self._opened_inode:
             return None
         # Another process found it damaged, and started it afresh.
@@ -92,6 +93,7 @@ class DiskStore:
         return self.get(key)
 
     def set(self, key: str, value: bytes) -> None:
+        key, value = slots.slot_of(key), slots.to_store(key, value)
         with writing_to(self._folder), holding_any([self._folder / "locks" / "writing"], lambda: None):
             try:
                 self._set(key, value)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +16,8 @@ from tmdash.errors import TmdashError
 
 PARTIAL_SUFFIX = ".partial"
 ABANDONED_AFTER_SECONDS = 3600
+# No separator and no leading dot, so a name cannot lead out of its folder.
+SAFE_NAME = re.compile(r"\w(?:[\w .-]{0,58}[\w-])?")
 
 Writer = Callable[[BinaryIO], object]
 

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from tmdash.errors import TmdashError
+from tmdash.workspace.storage import slots
 
 try:
     import redis
@@ -50,12 +51,12 @@ class RedisStore:
 
     def get(self, key: str) -> bytes | None:
         with self._explaining():
-            value = self._redis.getex(f"tmdash:{key}", ex=KEPT_SECONDS)
-        return value if isinstance(value, bytes) else None
+            stored = self._redis.getex(f"tmdash:{slots.slot_of(key)}", ex=KEPT_SECONDS)
+        return slots.value_of(key, stored) if isinstance(stored, bytes) else None
 
     def set(self, key: str, value: bytes) -> None:
         with self._explaining():
-            self._redis.set(f"tmdash:{key}", value, ex=KEPT_SECONDS)
+            self._redis.set(f"tmdash:{slots.slot_of(key)}", slots.to_store(key, value), ex=KEPT_SECONDS)
 
     @contextmanager
     def lock(self, key: str, waiting: Callable[[], None]) -> Iterator[None]:

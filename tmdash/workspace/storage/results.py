@@ -14,6 +14,7 @@ from tmdash.analysis.steady.model import STEADY_VERSION
 from tmdash.progress import Progress, silent
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.disk_store import ResultStore
+from tmdash.workspace.storage.slots import in_slot, slot_of
 
 T = TypeVar("T")
 Turn = Callable[[], AbstractContextManager[None]]
@@ -28,7 +29,8 @@ DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipf
 
 def result_key(kind: str, entry: Entry, *settings: object) -> str:
     recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, entry.digest, settings))
-    return f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
+    key = f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
+    return in_slot(key, (kind, entry.id, settings)) if entry.sliding else key
 
 
 class Held(NamedTuple):
@@ -53,12 +55,18 @@ class Memory:
         if value is not None:
             with self._lock:
                 if key not in self._held:
+                    self._drop_superseded_by(key)
                     self._held[key] = Held(value, size)
                     self._bytes += size
                 self._note_use(key)
                 if self._bytes > MEMORY_BYTES:
                     self._make_room()
         return value
+
+    def _drop_superseded_by(self, key: str) -> None:
+        if (slot := slot_of(key)) != key:
+            for superseded in [other for other in self._held if slot_of(other) == slot]:
+                self._bytes -= self._held.pop(superseded).size
 
     def _note_use(self, key: str) -> None:
         self._held.move_to_end(key)

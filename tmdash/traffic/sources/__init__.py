@@ -1,0 +1,1 @@
+"""Live sources of traffic. They only fetch: nothing here stores."""

@@ -1,0 +1,138 @@
+"""ClickHouse over HTTP. The SQL keeps to what release 18.16 knows."""
+
+import re
+from typing import Any
+
+import numpy as np
+import orjson
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.units import Kind
+from tmdash.traffic.matrix import TrafficMatrix, flow_label
+from tmdash.traffic.sources.client import Answer, Client, TransientError
+from tmdash.traffic.sources.settings import SourceSettings
+from tmdash.traffic.sources.source import TooMuchError, as_matrix, check_size, plain_name, unit_of
+
+# Too many rows, out of time, too slow, out of memory, too many bytes, too long a result.
+_TOO_MUCH_CODES = {158, 159, 160, 241, 307, 396}
+# Too many queries, no free connection, a socket's timeout, the network, all replicas failed.
+_TRANSIENT_CODES = {202, 203, 209, 210, 279}
+
+
+def quoted(column: str) -> str:
+    return "`" + re.sub(r"([`\\])", r"\\\1", column) + "`"
+
+
+class ClickHouse:
+    def __init__(self, settings: SourceSettings) -> None:
+        self.settings = settings
+        self.warnings: list[str] = []
+        self._client = Client(settings)
+
+    def fetch(self, start: int, end: int) -> TrafficMatrix | None:
+        settings, step = self.settings, self.settings.interval_seconds
+        rows = self._sums(start, end)
+        if not rows:
+            return None
+        columns: dict[tuple[str, ...], int] = {}
+        numbers = np.array([columns.setdefault(tuple(row[2:]), len(columns)) for row in rows])
+        check_size(len(columns), step)
+        flows, of_column = np.unique([self._flow_of(names) for names in columns], return_inverse=True)
+        seconds = np.array([row[0] for row in rows], np.int64) - start
+        amounts = np.array([row[1] for row in rows], float)
+        if (amounts < 0).any():
+            self.warnings.append("Negative values were left as gaps.")
+
+        values = np.zeros(((end - start) // step, len(flows)))
+        np.add.at(values, (seconds // step, of_column[numbers]), np.where(amounts < 0, np.nan, amounts))
+        # Rates at several moments of an interval average. Volumes have been given one moment.
+        moments = np.bincount(np.unique(seconds) // step, minlength=len(values))
+        values /= np.where(moments, moments, np.nan)[:, None]
+        return as_matrix(values, flows.tolist(), start, settings, step)
+
+    def columns(self) -> dict[str, str]:
+        """The type of each column of the user's query."""
+        reply = self._ask(f"DESCRIBE TABLE {self._rows_of_query(0, 0)}")
+        return {name: kind for name, kind, *_ in reply}
+
+    def newest_times(self, start: int, end: int, most: int) -> list[int]:
+        selection = f"DISTINCT {self._seconds} AS tmdash_time FROM {self._within(start, end)}"
+        return [
+            int(row[0]) for row in self._ask(f"SELECT {selection} ORDER BY tmdash_time DESC LIMIT {most}")
+        ]
+
+    @property
+    def _seconds(self) -> str:
+        return f"toUInt32(toDateTime({quoted(self.settings.time_column or '')}))"
+
+    def _sums(self, start: int, end: int) -> list[list[Any]]:
+        """A row for each moment and flow: the time, the sum, and the flow's names."""
+        settings, step = self.settings, self.settings.interval_seconds
+        is_volume = unit_of(settings).kind == Kind.VOLUME
+        offset = settings.offset_seconds
+        time = (
+            f"intDiv({self._seconds} - {offset}, {step}) * {step} + {offset}" if is_volume else self._seconds
+        )
+        factors = (settings.value_column, settings.sampling_column)
+        value = " * ".join(f"toFloat64({quoted(column)})" for column in factors if column)
+        labels = [label for label in (settings.origin_label, settings.destination_label) if label]
+        names = {
+            f"tmdash_name_{number}": f"toString({quoted(label)})"
+            for number, label in enumerate(labels or settings.flow_labels)
+        }
+        selected = {"tmdash_time": time, "tmdash_value": f"sum({value})", **names}
+        return self._ask(
+            f"SELECT {', '.join(f'{formula} AS {alias}' for alias, formula in selected.items())} "
+            f"FROM {self._within(start, end)} GROUP BY {', '.join(['tmdash_time', *names])}"
+        )
+
+    def _within(self, start: int, end: int) -> str:
+        time = quoted(self.settings.time_column or "")
+        condition = f"{time} >= toDateTime({start}) AND {time} < toDateTime({end})"
+        return f"{self._rows_of_query(start, end)} WHERE {condition}"
+
+    def _rows_of_query(self, start: int, end: int) -> str:
+        """As a subquery, which can only read."""
+        query = re.sub(r"(\sFORMAT\s+\w+)?[\s;]*$", "", self.settings.query, flags=re.IGNORECASE)
+        fillings = {
+            "{start}": f"toDateTime({start})",
+            "{end}": f"toDateTime({end})",
+            "{interval}": str(self.settings.interval_seconds or 1),
+        }
+        for placeholder, filling in fillings.items():
+            query = query.replace(placeholder, filling)
+        return f"({query}\n)"
+
+    def _ask(self, sql: str) -> list[list[Any]]:
+        # Without wait_end_of_query, a late failure comes after the status 200 and some rows.
+        parameters = {"query": f"{sql} FORMAT JSONCompact", "wait_end_of_query": "1"}
+        return self._client.ask("/", parameters, self._rows_of)
+
+    def _rows_of(self, answer: Answer) -> list[list[Any]]:
+        try:
+            reply = orjson.loads(answer.body)
+            if answer.status == 200 and "exception" not in reply:
+                return list(reply["data"])
+            failure = str(reply["exception"])
+        except (orjson.JSONDecodeError, KeyError, TypeError):
+            failure = answer.body[-100_000:].decode(errors="replace")
+        server = self._client.server
+        if not (
+            found := re.search(r"Code: (\d+)[.,] (?:e\.displayText\(\) = )?(?:DB::Exception: )?(.*)", failure)
+        ):
+            if answer.status == 200 and answer.body.startswith(b"{"):
+                raise TransientError(f"The answer of {server} broke off before its end.")
+            raise answer.refusal(server, "this is not ClickHouse's HTTP interface, usually on port 8123.")
+        code, reason = int(found[1]), found[2].partition(", e.what()")[0]
+        kind = (
+            TooMuchError
+            if code in _TOO_MUCH_CODES
+            else TransientError
+            if code in _TRANSIENT_CODES
+            else TmdashError
+        )
+        raise kind(f"{server} failed with code {code}: {reason}")
+
+    def _flow_of(self, names: tuple[str, ...]) -> str:
+        plain = [plain_name((name or "").rstrip("\0")) for name in names]
+        return flow_label(*plain) if self.settings.origin_label else " ".join(plain) or "total"

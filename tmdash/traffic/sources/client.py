@@ -1,0 +1,183 @@
+"""Asking a source over HTTP: only by GET, only at the address given, and within limits of time and size."""
+
+import base64
+import os
+import re
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+from urllib.parse import parse_qsl, urlsplit
+
+import requests
+import urllib3
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.sources.settings import TITLES, Access, SourceSettings
+from tmdash.traffic.sources.source import TooMuchError
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 10
+# Prometheus gives up on a query after two minutes, and its own message says more.
+ANSWER_SECONDS = 130
+PAUSE_SECONDS = (0.5, 2)
+"""Before the second attempt, and before the third."""
+LONGEST_PAUSE_SECONDS = 30
+MOST_ANSWER_BYTES = 100_000_000
+BUSY_STATUSES = (408, 429, 500, 502, 503, 504)
+_CHUNK_BYTES = 1 << 16
+_SECRET_PARAMETER = re.compile("pass|pwd|token|secret|auth|key|sig", re.IGNORECASE)
+
+
+class TransientError(TmdashError):
+    """Another attempt may well succeed."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    body: bytes
+    retry_after_seconds: int = 0
+
+    def refusal(self, server: str, reason: str) -> TmdashError:
+        kind = TransientError if self.status in BUSY_STATUSES else TmdashError
+        return kind(f"{server} answered {self.status}: {reason}")
+
+
+def check_address(url: str) -> None:
+    """No message repeats the address, which may hold a password."""
+    try:
+        parts = urlsplit(url)
+        holds_secret = "@" in url or any(_SECRET_PARAMETER.search(name) for name, _ in parse_qsl(parts.query))
+        valid = holds_secret or (parts.scheme in ("http", "https") and parts.hostname and parts.port != 0)
+    except ValueError:
+        holds_secret, valid = False, False
+    if holds_secret:
+        raise TmdashError(
+            "The address holds a login, which would be stored and shown with it. Leave that out, and give "
+            "--user with --password-env or --password-file, or else --token-env or --token-file."
+        )
+    if not valid or parts.fragment:
+        raise TmdashError("The address must be a URL such as http://localhost:9090.")
+
+
+class Client:
+    def __init__(self, settings: SourceSettings) -> None:
+        self.server = f"{TITLES[settings.kind]} at {settings.address}"
+        self._address = urlsplit(settings.address)
+        self._ca_file = settings.access.ca_file
+        self._authorization, self._secrets = _authorization(settings.access)
+
+    def ask(self, path: str, parameters: Mapping[str, str], understand: Callable[[Answer], T]) -> T:
+        """What `understand` makes of the answer. After a TransientError, the source is asked again."""
+        url = self._address._replace(path=self._address.path.rstrip("/") + path).geturl()
+        pauses = iter(PAUSE_SECONDS)
+        while True:
+            answer = None
+            try:
+                answer = self._get(url, parameters)
+                return understand(answer)
+            except TmdashError as error:
+                pause = next(pauses, None) if isinstance(error, TransientError) else None
+                if pause is None:
+                    raise type(error)(self._fit_to_show(str(error))) from None
+            time.sleep(max(pause, min(answer.retry_after_seconds if answer else 0, LONGEST_PAUSE_SECONDS)))
+
+    def _fit_to_show(self, message: str) -> str:
+        """A server's own words may be long, and may repeat what it was sent."""
+        for secret in self._secrets:
+            message = message.replace(secret, "***")
+        message = " ".join(message.split())
+        return message if len(message) <= 700 else f"{message[:700]}…"
+
+    def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
+        if self._authorization:
+            request.headers["Authorization"] = self._authorization
+        return request
+
+    def _get(self, url: str, parameters: Mapping[str, str]) -> Answer:
+        deadline = time.monotonic() + ANSWER_SECONDS
+        try:
+            with requests.get(
+                url,
+                params=parameters,
+                auth=self._authorize,
+                verify=self._ca_file or True,
+                timeout=(CONNECT_SECONDS, ANSWER_SECONDS),
+                allow_redirects=False,
+                stream=True,
+            ) as response:
+                self._check_admitted(response)
+                pause = response.headers.get("Retry-After", "")
+                body = self._body(response, deadline)
+                return Answer(response.status_code, body, int(pause) if pause.isdecimal() else 0)
+        except requests.exceptions.SSLError as error:
+            raise TmdashError(
+                f"No secure connection could be made to {self.server}. If a private CA signed its "
+                "certificate, name that with --ca-file."
+            ) from error
+        except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError) as error:
+            raise self._too_slow() from error
+        except requests.ConnectionError as error:
+            raise TransientError(f"Could not reach {self.server}.") from error
+        except urllib3.exceptions.HTTPError as error:
+            raise TransientError(f"The answer of {self.server} broke off before its end.") from error
+        except (OSError, ValueError) as error:
+            raise TmdashError(f"Could not ask {self.server}: {error}") from error
+
+    def _check_admitted(self, response: requests.Response) -> None:
+        if response.is_redirect:
+            elsewhere = response.headers["Location"].partition("?")[0].rpartition("@")[2]
+            raise TmdashError(
+                f"{self.server} redirects to {elsewhere}. tmdash follows no redirect, so that a login cannot "
+                "go astray. Connect to the final address."
+            )
+        if response.status_code in (requests.codes.unauthorized, requests.codes.forbidden):
+            advice = "Check the login" if self._authorization else "Give --user and a password, or a token"
+            raise TmdashError(f"{self.server} refused access ({response.status_code}). {advice}.")
+
+    def _body(self, response: requests.Response, deadline: float) -> bytes:
+        body = bytearray()
+        # read1 gives what has come so far, so that a trickle cannot outlast the deadline.
+        while chunk := response.raw.read1(_CHUNK_BYTES, decode_content=True):
+            body += chunk
+            if len(body) > MOST_ANSWER_BYTES:
+                raise TooMuchError(f"The answer of {self.server} is over {MOST_ANSWER_BYTES / 1e6:g} MB.")
+            if time.monotonic() > deadline:
+                raise self._too_slow()
+        return bytes(body)
+
+    def _too_slow(self) -> TmdashError:
+        return TmdashError(f"{self.server} did not finish its answer within {ANSWER_SECONDS:g} s.")
+
+
+def _authorization(access: Access) -> tuple[str, list[str]]:
+    """The header, and the texts that must never be shown. Read at each sync, so a secret may be renewed."""
+    if token := _secret("token", access.token_env, access.token_file):
+        if not re.fullmatch(r"[!-~]+", token):
+            raise TmdashError("The token holds a space or a sign that no token can.")
+        return f"Bearer {token}", [token]
+    if access.user is None:
+        return "", []
+    password = _secret("password", access.password_env, access.password_file)
+    login = base64.b64encode(os.fsencode(f"{access.user}:{password}")).decode()
+    return f"Basic {login}", [login, password] if password else []
+
+
+def _secret(kind: str, variable: str | None, file: str | None) -> str:
+    # Neither name is repeated: a user may have typed the secret in its place.
+    if variable:
+        if not os.environ.get(variable):
+            raise TmdashError(f"The variable that --{kind}-env names is not set for this process.")
+        return os.environ[variable]
+    if not file:
+        return ""
+    try:
+        secret = Path(file).read_text(encoding="utf-8-sig", errors="surrogateescape").rstrip("\r\n")
+    except OSError as error:
+        raise TmdashError(f"Cannot read the file that --{kind}-file names: {error.strerror}.") from None
+    if not secret:
+        raise TmdashError(f"The file that --{kind}-file names is empty.")
+    return secret

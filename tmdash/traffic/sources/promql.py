@@ -1,0 +1,113 @@
+"""The little of PromQL that is needed to keep a query out of its known traps."""
+
+import re
+from dataclasses import dataclass
+
+_STRING = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`)"""
+_NAME = r"[A-Za-z_:][\w:]*+"
+_MATCHERS = rf"""\{{(?:{_STRING}|[^}}"'`])*\}}"""
+_SELECTOR = rf"(?:{_NAME}(?:\s*{_MATCHERS})?+|{_MATCHERS})"
+_DURATION = r"(?:\d+(?:ms|[smhdwy]))+"
+_SECONDS_IN = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800, "y": 31536000}
+
+# Whatever is no series comes first, so that a name within it is passed over.
+_TOKEN = re.compile(
+    rf"""
+    (?P<other>{_STRING} | \#[^\n]* | (?i:by|without|on|ignoring|group_left|group_right)\s*\([^)]*\)
+        | (?i:and|or|unless|bool|offset|group_left|group_right|inf|nan)\b | \[[^\]]*\])
+    | (?P<function>i?rate|increase)\s*\(\s*(?P<counter>{_SELECTOR})\s*\[\s*(?P<window>{_DURATION})\s*\]
+        (?P<offset>\s*offset\s+{_DURATION})?\s*\)(?!\s*keep_metric_names)
+    | (?P<call>{_NAME})(?=\s*(?:\(|(?i:by|without)\b))
+    | (?P<series>{_SELECTOR})(?P<ranged>(?=\s*\[)|(?=\s*(?:@|offset\b)))?
+    | (?P<arithmetic>[\d.][\w.]*|[-+*/^%])
+    """,
+    re.VERBOSE,
+)
+# A counter that reads zero is distrusted for this long after it fell.
+DISTRUST_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A call of rate, irate or increase."""
+
+    function: str
+    counter: str
+    window_seconds: float
+
+
+def rates_in(query: str) -> list[Rate]:
+    return [
+        Rate(token["function"], token["counter"], _seconds(token["window"]))
+        for token in _TOKEN.finditer(query)
+        if token["function"]
+    ]
+
+
+def bare_gauge(query: str) -> str | None:
+    """The query's series, if it has just one and reads that at an instant."""
+    series = [token for token in _TOKEN.finditer(query) if token["series"] or token["counter"]]
+    if len(series) != 1 or series[0]["ranged"] is not None or "[" in re.sub(_STRING, "", query):
+        return None
+    return str(series[0]["series"])
+
+
+def guarded(query: str, interval_seconds: int) -> str:
+    """The query as it is sent. A reset counter gives infinity, and a gauge does not last into a gap."""
+    gauge = bare_gauge(query)
+
+    def rewrite(token: re.Match[str]) -> str:
+        if token["function"]:
+            return _without_resets(token)
+        if not gauge or not token["series"]:
+            return token[0]
+        # A recording rule's name has colons, and its value is a mean over the time before it already.
+        function = "last_over_time" if ":" in gauge.partition("{")[0] else "avg_over_time"
+        return f"{function}({gauge}[{1000 * interval_seconds - 1}ms])"
+
+    return _TOKEN.sub(rewrite, query)
+
+
+def _without_resets(call: re.Match[str]) -> str:
+    """A counter that falsely reads zero seems to carry its whole count when it comes back. That may be in
+    a later window than its fall. Infinity outlasts any sum around it, where an absent series would not."""
+    window, offset = _seconds(call["window"]), _seconds(call["offset"] or "")
+
+    def samples(seconds: float, before: float = 0) -> str:
+        ago = f" offset {round(1000 * (offset + before))}ms" if offset + before else ""
+        return f"{call['counter']}[{round(1000 * seconds)}ms]{ago}"
+
+    resets = f"resets({samples(window)})"
+    # VictoriaMetrics counts from the last sample before the window.
+    zero_before = f"(last_over_time({samples(window, before=window)}) == bool 0 or 0 * {resets})"
+    zeros = f"((min_over_time({samples(window)}) == bool 0) + {zero_before})"
+    suspicions = f"{resets} + {zeros} * resets({samples(max(DISTRUST_SECONDS, 3 * window))})"
+    return f"({call[0]} + (1 / ({suspicions} == bool 0) - 1))"
+
+
+def implied_unit(query: str) -> str | None:
+    """What the metric's name and a factor of eight say, as --unit spells it. None if that is not plain."""
+    tokens = list(_TOKEN.finditer(query))
+    arithmetic = "".join(token[0] for token in tokens if token["arithmetic"]).replace("+", "")
+    names = " ".join(
+        (token["counter"] or token["series"] or "").partition("{")[0] for token in tokens
+    ).lower()
+    functions = {rate.function for rate in rates_in(query)}
+    in_bytes, in_bits = bool(re.search("bytes|octets", names)), bool(re.search("bits", names))
+    if re.search("kilo|mega|giga|[kmg]i?(bit|byte|bps)|packets|pkts", names):
+        return None
+    if not functions:
+        # sFlow-RT's gauges are named by their users, and only some names tell.
+        per_second = re.search(r"bits_per_second|(?<![a-z])bps|bits\w*:i?rate", names)
+        return "bit/s" if per_second and not arithmetic else None
+    if arithmetic in ("*8", "8*") and not in_bits:
+        amount = "bit"
+    elif not arithmetic and in_bytes != in_bits:
+        amount = "byte" if in_bytes else "bit"
+    else:
+        return None
+    return f"{amount}s" if functions == {"increase"} else None if "increase" in functions else f"{amount}/s"
+
+
+def _seconds(duration: str) -> float:
+    return sum(int(number) * _SECONDS_IN[unit] for number, unit in re.findall(r"(\d+)(ms|.)", duration))

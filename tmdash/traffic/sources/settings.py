@@ -1,0 +1,50 @@
+"""What is remembered of a source. It names where a secret is, and never holds one."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Kind = Literal["prometheus", "clickhouse", "folder"]
+TITLES: dict[Kind, str] = {"prometheus": "Prometheus", "clickhouse": "ClickHouse", "folder": "Folder"}
+
+
+@dataclass(frozen=True)
+class Access:
+    user: str | None = None
+    password_env: str | None = None
+    password_file: str | None = None
+    token_env: str | None = None
+    token_file: str | None = None
+    ca_file: str | None = None
+
+
+@dataclass(frozen=True)
+class SourceSettings:
+    """`connect` fills in what the user left open, so that every sync reads the source the same way."""
+
+    kind: Kind
+    address: str
+    """A URL, or a folder's absolute path."""
+    query: str = ""
+    since: int = 0
+    """Nothing before this time is fetched. Like all times here, it counts seconds from 1970 in UTC."""
+    interval_seconds: int = 0
+    unit: str | None = None
+    """Of the source's values, as --unit spells it."""
+    origin_label: str | None = None
+    destination_label: str | None = None
+    flow_labels: list[str] = field(default_factory=list)
+    """The labels or columns that name a flow which is no pair."""
+    time_column: str | None = None
+    value_column: str | None = None
+    sampling_column: str | None = None
+    absent_is_zero: bool = False
+    """Whether a flow without a record, in an interval that has others, carried nothing."""
+    offset_seconds: int = 0
+    """How long after the clock's own multiples of the interval this source's intervals start."""
+    corrections: dict[str, str | list[str]] = field(default_factory=dict)
+    """For a folder, the reader's options."""
+    access: Access = field(default_factory=Access)
+
+    def interval_start(self, time: int) -> int:
+        """The start of the interval that `time` falls in."""
+        return time - (time - self.offset_seconds) % self.interval_seconds

@@ -1,0 +1,1 @@
+"""Keeping a data set current, and announcing its events."""

@@ -1,0 +1,186 @@
+"""Bringing a connected data set up to date."""
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tmdash.errors import TmdashError
+from tmdash.progress import Progress, silent
+from tmdash.traffic.joining import flow_order, joined
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.sources.clickhouse import ClickHouse
+from tmdash.traffic.sources.folder import Folder, SeenFile
+from tmdash.traffic.sources.prometheus import Prometheus
+from tmdash.traffic.sources.settings import SourceSettings
+from tmdash.traffic.sources.source import Source, check_size, pieces, seconds_of
+from tmdash.traffic.weeks import split_weeks
+from tmdash.wording import day, duration
+from tmdash.workspace.storage.catalogue import Catalogue
+from tmdash.workspace.workspace import Workspace
+
+REREAD_SECONDS = 3600
+# A collector flushes, and a scrape lands, some seconds late. VictoriaMetrics withholds the last 30.
+SETTLING_SECONDS = 35
+MOST_WARNINGS = 5
+
+
+@dataclass
+class SyncReport:
+    new_intervals: int = 0
+    """Those that have their first reading now."""
+    changed_weeks: list[str] = field(default_factory=list)
+    """By id. Late data changes a week without adding an interval."""
+    newest: np.datetime64 | None = None
+    """The end of the newest stored reading."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def sync(
+    workspace: Workspace, name: str, until: np.datetime64 | None = None, progress: Progress = silent
+) -> SyncReport:
+    """Fetch and store the intervals that end by `until`, or by now. Syncs of one set take turns.
+
+    A failure is noted in the set's status, and raised. What was fetched before it is kept.
+    """
+    catalogue, connections = workspace.catalogue, workspace.catalogue.connections
+    connections.settings(name)  # before a lock file is named after it
+    with connections.changing(name, lambda: progress(f"Waiting for another sync of {name}", 0)):
+        settings, status = connections.settings(name), connections.status(name)
+        now = int(time.time()) - settling_seconds(settings)
+        end = settings.interval_start(now if until is None else min(seconds_of(until), int(time.time())))
+        try:
+            report = _Round(catalogue, name, settings, progress).run(end)
+        except TmdashError as error:
+            failed = replace(status, last_failure=int(time.time()), error=str(error), failing=True)
+            connections.note_status(name, failed)
+            raise
+        succeeded = replace(status, last_success=int(time.time()), failing=False, warnings=report.warnings)
+        connections.note_status(name, succeeded)
+    return report
+
+
+def settling_seconds(settings: SourceSettings) -> int:
+    """How long after its end an interval is first asked for."""
+    return min(SETTLING_SECONDS, settings.interval_seconds)
+
+
+def seconds_to_next_interval(settings: SourceSettings) -> float:
+    """Until a sync can bring one more."""
+    settled = time.time() - settling_seconds(settings)
+    return settings.interval_start(int(settled)) + settings.interval_seconds - settled
+
+
+class _Round:
+    def __init__(self, catalogue: Catalogue, name: str, settings: SourceSettings, progress: Progress) -> None:
+        self._catalogue, self._name, self._settings, self._progress = catalogue, name, settings, progress
+        self._report = SyncReport()
+
+    def run(self, end: int) -> SyncReport:
+        start = self._resumption(end)
+        source: Source
+        if self._settings.kind == "folder":
+            source = self._sync_folder(start, end)
+        else:
+            source = (Prometheus if self._settings.kind == "prometheus" else ClickHouse)(self._settings)
+            self._copy(source, start, end)
+        warnings = list(dict.fromkeys(source.warnings))
+        if len(warnings) > MOST_WARNINGS:
+            warnings[MOST_WARNINGS:] = [f"There are {len(warnings) - MOST_WARNINGS:,} more such warnings."]
+        return replace(self._report, newest=self._newest(), warnings=warnings)
+
+    def _newest(self) -> np.datetime64 | None:
+        return max((week.end for week in self._catalogue.weeks_of(self._name)), default=None)
+
+    def _resumption(self, end: int) -> int:
+        """From the newest reading, not from the last sync: a collector that was stuck may catch up."""
+        newest = self._newest()
+        return 0 if newest is None else min(seconds_of(newest), end) - REREAD_SECONDS
+
+    def _sync_folder(self, start: int, end: int) -> Folder:
+        connections = self._catalogue.connections
+        known = {file: SeenFile(*fields) for file, fields in connections.seen_files(self._name).items()}
+        folder = Folder(self._settings, known)
+        changed_from = folder.look(self._progress)
+        if spans := [file for file in folder.seen.values() if file.end]:
+            start = start if changed_from is None else min(start, changed_from)
+            margin = self._settings.interval_seconds
+            first, last = min(file.start for file in spans), max(file.end for file in spans)
+            self._copy(folder, max(start, first - margin), min(end, last + margin))
+        if folder.seen != known:
+            connections.note_seen_files(self._name, folder.seen)
+        return folder
+
+    def _copy(self, source: Source, start: int, end: int) -> None:
+        """A week at a time and in order, so that whatever ends this, the next sync goes on from there."""
+        week, parts = "", list[TrafficMatrix]()
+        try:
+            for name, part in _by_week(self._fetched(source, start, end)):
+                if name != week:
+                    whole, parts = parts, []
+                    self._store(week, whole)
+                week = name
+                parts.append(part)
+        finally:
+            self._store(week, parts)
+
+    def _fetched(self, source: Source, start: int, end: int) -> Iterator[TrafficMatrix]:
+        settings = self._settings
+        first_wanted = settings.interval_start(settings.since + settings.interval_seconds - 1)
+        start, end = max(settings.interval_start(start), first_wanted), settings.interval_start(end)
+        for piece in pieces(source, start, end):
+            reached = day(np.datetime64(piece.end, "s"))
+            self._progress(f"Fetching {self._name}: up to {reached}", (piece.end - start) / (end - start))
+            if piece.matrix:
+                yield piece.matrix
+
+    def _store(self, week: str, parts: list[TrafficMatrix]) -> None:
+        if not parts:
+            return
+        stored = self._stored(week, like=parts[0])
+        layers = [stored, *parts] if stored else parts
+        check_size(len({flow for layer in layers for flow in layer.flows}), self._settings.interval_seconds)
+        start, end = min(layer.times[0] for layer in layers), max(layer.end for layer in layers)
+        merged = joined(layers, start, end, self._settings.absent_is_zero)
+        if stored and _same(stored, merged):
+            return
+        self._catalogue.store(self._name, {week: merged}, synced=True)
+        known = int(stored.measured_intervals.sum()) if stored else 0
+        self._report.new_intervals += int(merged.measured_intervals.sum()) - known
+        self._report.changed_weeks.append(f"{self._name}/{week}")
+
+    def _stored(self, week: str, like: TrafficMatrix) -> TrafficMatrix | None:
+        """An unreadable week is an error: writing over it could lose what the source no longer has."""
+        if week not in self._catalogue.stored_weeks(self._name):
+            return None
+        stored = self._catalogue.load(self._catalogue.entry(f"{self._name}/{week}"))
+        off_grid = seconds_of(like.times[0]) - seconds_of(stored.times[0])
+        if (stored.interval_seconds, stored.unit) != (like.interval_seconds, like.unit) or (
+            off_grid % like.interval_seconds
+        ):
+            raise TmdashError(
+                f"{self._name}/{week} is stored in {stored.unit} every {duration(stored.interval_seconds)}, "
+                "and the source's readings no longer fit that. Connect it under another name."
+            )
+        return stored
+
+
+def _by_week(matrices: Iterable[TrafficMatrix]) -> Iterator[tuple[str, TrafficMatrix]]:
+    """Trimmed and sorted, so that what is stored does not depend on the pieces that it came in."""
+    for matrix in matrices:
+        for name, part in split_weeks(matrix).items():
+            rows = np.flatnonzero(part.measured_intervals)
+            measured = np.flatnonzero(~np.isnan(part.values).all(axis=0))
+            columns = sorted(measured.tolist(), key=lambda column: flow_order(part.flows[column]))
+            trimmed = part.with_intervals(slice(rows[0], rows[-1] + 1))
+            flows = [part.flows[column] for column in columns]
+            yield name, replace(trimmed, values=trimmed.values[:, columns], flows=flows)
+
+
+def _same(stored: TrafficMatrix, merged: TrafficMatrix) -> bool:
+    """But for rounding: a server may add the same numbers in another order each time."""
+    if stored.flows != merged.flows or not np.array_equal(stored.times, merged.times):
+        return False
+    differing = stored.values != merged.values
+    return bool(np.allclose(stored.values[differing], merged.values[differing], 1e-12, 0, equal_nan=True))

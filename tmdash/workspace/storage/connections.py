@@ -1,0 +1,108 @@
+"""The connected data sets: each one's source, and how its last syncs went. See docs/data.md."""
+
+import json
+import shutil
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.sources.settings import TITLES, Access, SourceSettings
+from tmdash.workspace.storage.disk_store import holding_any
+from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
+
+FORMAT_VERSION = 1
+SETTINGS, STATUS, FILES = "settings.json", "status.json", "files.json"
+
+
+@dataclass(frozen=True)
+class Status:
+    """Times count seconds from 1970 in UTC. It only informs: a sync goes by the stored weeks."""
+
+    last_success: int | None = None
+    last_failure: int | None = None
+    error: str = ""
+    """Of the last failure, which may be long mended."""
+    failing: bool = False
+    """Whether the last sync failed."""
+    warnings: list[str] = field(default_factory=list)
+    """Of the last success."""
+
+
+class Connections:
+    def __init__(self, data_folder: Path) -> None:
+        self._folder = data_folder / "sources"
+
+    def names(self) -> list[str]:
+        found = (path.parent.name for path in self._folder.glob(f"*/{SETTINGS}"))
+        return sorted(filter(SAFE_NAME.fullmatch, found))
+
+    def settings(self, name: str) -> SourceSettings:
+        if name not in self.names():
+            raise TmdashError(f"No source is connected as '{name}'. `tmdash connect` adds one.")
+        try:
+            fields = self._read(name, SETTINGS)
+            settings = SourceSettings(access=Access(**fields.pop("access")), **fields)
+            if settings.kind not in TITLES or settings.interval_seconds < 1:
+                raise ValueError("no kind, or no interval")
+        except TmdashError:
+            raise
+        except PermissionError as error:
+            raise TmdashError(f"The settings of {name} may not be read by this user.") from error
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            raise TmdashError(
+                f"The settings of {name} are damaged. Run `tmdash connect` again, with --replace."
+            ) from error
+        return settings
+
+    def remember(self, name: str, settings: SourceSettings) -> None:
+        """What is known of an earlier source of that name is dropped."""
+        with explaining_disk_errors(self._folder):
+            for file in (FILES, STATUS):
+                (self._folder / name / file).unlink(missing_ok=True)
+        self._write(name, SETTINGS, asdict(settings))
+
+    def forget(self, name: str) -> None:
+        if name in self.names():
+            (self._folder / name / SETTINGS).unlink()
+            shutil.rmtree(self._folder / name, ignore_errors=True)
+
+    def status(self, name: str) -> Status:
+        try:
+            return Status(**self._read(name, STATUS))
+        except (OSError, KeyError, TypeError, ValueError):
+            return Status()
+
+    def note_status(self, name: str, status: Status) -> None:
+        if name in self.names():
+            self._write(name, STATUS, asdict(status))
+
+    def seen_files(self, name: str) -> dict[str, Any]:
+        """What was noted of a folder's files. Without it, they are looked at again."""
+        try:
+            return dict(self._read(name, FILES)["files"])
+        except (OSError, KeyError, TypeError, ValueError):
+            return {}
+
+    def note_seen_files(self, name: str, files: Mapping[str, object]) -> None:
+        if name in self.names():
+            self._write(name, FILES, {"files": files})
+
+    def changing(self, name: str, waiting: Callable[[], None]) -> AbstractContextManager[None]:
+        """Held while a set is synced or connected."""
+        return holding_any([self._folder / ".locks" / name], waiting)
+
+    def _read(self, name: str, file: str) -> dict[str, Any]:
+        fields = dict(json.loads((self._folder / name / file).read_bytes()))
+        if (version := fields.pop("format_version")) > FORMAT_VERSION:
+            raise TmdashError(
+                f"The source of {name} is stored in format {version}, and this tmdash reads up to format "
+                f"{FORMAT_VERSION}. Upgrade tmdash to use it."
+            )
+        return fields
+
+    def _write(self, name: str, file: str, fields: Mapping[str, object]) -> None:
+        text = json.dumps({"format_version": FORMAT_VERSION, **fields}, indent=None if file == FILES else 2)
+        write_atomically({self._folder / name / file: lambda output: output.write(f"{text}\n".encode())})
