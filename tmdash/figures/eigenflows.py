@@ -18,6 +18,7 @@ from tmdash.arrays import Floats, Ints
 from tmdash.figures.base import Canvas, Figure, Span, Trace, log_axis, packed, time_figure, titled
 from tmdash.figures.series import Line, line_trace, row_axis, stacked_axes
 from tmdash.figures.theme import Theme
+from tmdash.wording import percent
 from tmdash.workspace.studies.pca_study import PcaStudy
 
 CLASS_NAMES = {"periodic": "d · periodic", "spiky": "s · spiky", "gaussian": "n · Gaussian"}
@@ -124,6 +125,18 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
         showlegend=True,
         margin=canvas.margin | {"r": 10, "t": 20},
     )
+
+
+def class_of(classes: EigenflowClasses, index: int) -> str:
+    names = [name.split()[-1] for key, name in CLASS_NAMES.items() if getattr(classes, key)[index]]
+    return " and ".join(names) or "in no class"
+
+
+def shape_titles(classes: EigenflowClasses, indices: Sequence[int]) -> dict[int, str]:
+    shares = energy_shares(classes.singular_values)
+    return {
+        i: f"<b>{i + 1}</b> · {class_of(classes, i)} · {percent(shares[i])} of the energy" for i in indices
+    }
 
 
 def shapes_figure(

@@ -11,6 +11,7 @@ from plotly.io.json import to_json_plotly
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from tmdash.errors import TmdashError
+from tmdash.figures.parts import PARTS
 from tmdash.figures.printing import png_options
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
@@ -21,7 +22,7 @@ from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page, Screen
 from tmdash.web.ui.components import target
 from tmdash.web.ui.flow_controls import moment_changes
-from tmdash.web.ui.heatmaps import PARTS, heatmap_of
+from tmdash.web.ui.heatmaps import part_view
 from tmdash.web.views import VIEWS
 from tmdash.wording import moment, rate
 from tmdash.workspace.reports.exports import MATRICES, csv_blocks, write_npz
@@ -54,7 +55,7 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         )
         if part not in PARTS or not math.isfinite(columns + rows + across + down):
             abort(400)
-        heatmap = heatmap_of(page, part, int(columns), int(rows))
+        heatmap = part_view(page, part).heatmap(int(columns), int(rows))
         interval, flow = heatmap.cell_at(across, down)
         matrix = page.study.matrix
         return jsonify(

@@ -1,17 +1,13 @@
 """The heatmap panels and their controls, shared by the views that show whole matrices."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 
 import numpy as np
 from dash import html
 
-from tmdash.arrays import Floats
-from tmdash.figures.base import unit_name
-from tmdash.figures.heatmap import Heatmap, flow_order, heatmap_figure, room_in
-from tmdash.figures.scales import Scale
+from tmdash.figures.heatmap import room_in
+from tmdash.figures.parts import PARTS, PCA_PARTS, PartView, part_values
 from tmdash.web.page.state import HEATMAP_LOOK, State
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, choice, labelled, link, target
@@ -22,47 +18,22 @@ MOST_DAY_LINKS = 8
 DEFAULT_K = 5
 
 
-@dataclass(frozen=True)
-class Part:
-    title: str
-    values: Callable[[Page], Floats]
-    colour: str
-    signed: bool
-    uses: tuple[str, ...] = ()
-
-
 def chosen_k(page: Page) -> int:
     return min(page.state.k or DEFAULT_K, page.pca.size)
 
 
-PARTS = {
-    "X": Part("X · Traffic", lambda page: page.study.matrix.values, "x", signed=False),
-    "A": Part("A · Baseline", lambda page: page.study.result.deterministic, "a", signed=False),
-    "E": Part("E · Anomalies", lambda page: page.study.anomaly_with_gaps, "e", signed=True),
-    "N": Part("N · Noise", lambda page: page.study.result.noise, "n", signed=True),
-    "E+N": Part("E + N · The rest", lambda page: page.study.departure, "e", signed=True),
-    "normal": Part("PCA · Normal", lambda page: page.pca.normal(chosen_k(page)), "a", False, ("k",)),
-    "residual": Part("PCA · Residual", lambda page: page.pca.residual(chosen_k(page)), "e", True, ("k",)),
-}
-
-
-def heatmap_of(page: Page, name: str, columns: int, rows: int) -> Heatmap:
-    part, study, state = PARTS[name], page.study, page.state
-    flows = flow_order(study, state.order)[_places(study, state)]
-    return Heatmap(
-        part.values(page),
-        Scale.of(study, state.scale, part.signed),
-        replace(page.span, matrix=study.matrix),
-        flows,
-        columns,
-        rows,
-    )
+def part_view(page: Page, name: str) -> PartView:
+    study, state = page.study, page.state
+    if name in PCA_PARTS:
+        values = page.pca.split(chosen_k(page))[PCA_PARTS.index(name)]
+    else:
+        values = part_values(study, name)
+    return PartView(study, name, values, page.span, state.scale, state.order, _places(study, state))
 
 
 def heatmap_panel(name: str, height: int) -> Panel:
-    return Panel(
-        partial(_heatmap, name, height), 6, (*HEATMAP_LOOK, *PARTS[name].uses), revision=(name, height)
-    )
+    uses = (*HEATMAP_LOOK, "k") if name in PCA_PARTS else HEATMAP_LOOK
+    return Panel(partial(_heatmap, name, height), 6, uses, revision=(name, height))
 
 
 def heatmap_controls(page: Page) -> list[Children]:
@@ -94,16 +65,10 @@ def _places(study: Study, state: State) -> slice:
 
 
 def _heatmap(name: str, height: int, page: Page) -> Children:
-    part, study, state = PARTS[name], page.study, page.state
-    canvas = page.canvas(height)
-    heatmap = heatmap_of(page, name, *room_in(canvas))
-    ramp = getattr(page.theme, f"{part.colour}_ramp")
-    figure = heatmap_figure(canvas, heatmap, ramp, _places(study, state).start, state.order == "origin", name)
-    note: list[Children] = [
-        "× the flow's usual level" if state.scale == "flow" else unit_name(study.matrix.unit)
-    ]
-    if page.span.stop - page.span.first > heatmap.columns or len(heatmap.flows) > heatmap.rows:
-        note.append(" · pooled by largest value")
-    if study.missing_cells:
+    part, view, canvas = PARTS[name], part_view(page, name), page.canvas(height)
+    heatmap = view.heatmap(*room_in(canvas))
+    note: list[Children] = [view.note(heatmap)]
+    if page.study.missing_cells:
         note.append(html.Span("gap", className="gap-key"))
-    return chart(page, part.title, figure, note, "pca" if part.uses else part.colour)
+    colour = "pca" if name in PCA_PARTS else part.colour
+    return chart(page, part.title, view.figure(canvas, heatmap), note, colour)

@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, energy_shares, shows_a_day, table_2
+from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, shows_a_day, table_2
 from tmdash.figures import eigenflows as figures
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel, View
@@ -126,17 +126,8 @@ def _table_row(page: Page) -> Children:
     return card("Table 2", table_of(table_2_row(page)), note, action=csv_link("classes"))
 
 
-def _class_of(classes: EigenflowClasses, index: int) -> str:
-    names = [name.split()[-1] for key, name in figures.CLASS_NAMES.items() if getattr(classes, key)[index]]
-    return " and ".join(names) or "in no class"
-
-
 def _shapes(page: Page, title: str, indices: range, height: int, note: Children) -> Children:
-    classes = _classes(page)
-    shares = energy_shares(classes.singular_values)
-    titles = {
-        i: f"<b>{i + 1}</b> · {_class_of(classes, i)} · {percent(shares[i])} of the energy" for i in indices
-    }
+    titles = figures.shape_titles(_classes(page), indices)
     colour = page.theme.x if page.state.of == "X" else page.theme.a
     links = [target(eigenflow=index + 1) for index in indices]
     figure = figures.shapes_figure(page.canvas(height), page.span, _pca(page), titles, colour, links)
@@ -186,7 +177,7 @@ def _quantiles(page: Page) -> Children:
 
 def _reasons(page: Page) -> Children:
     index, evidence, classes = _chosen_index(page) or 0, _pca(page).evidence, _classes(page)
-    title = f"Why it is {_class_of(classes, index)}"
+    title = f"Why it is {figures.class_of(classes, index)}"
     if not _pca(page).components.real[index]:
         return card(title, html.P("Its singular value is mere rounding, so it has no shape to test."))
     peak = evidence.peak_hours[index]

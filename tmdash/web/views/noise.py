@@ -9,8 +9,8 @@ from tmdash.analysis.noise import PAPER_BANDS, fit_power_law, matched
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.figures.base import as_text, unit_name
+from tmdash.figures.noise import SIZES, has_bands, law_figure
 from tmdash.figures.scatter import Cloud, Curve, log_scatter, thinning
-from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page.frame import week_label
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, choice, dropdown, facts, intro, notice, target, toolbar
@@ -22,7 +22,6 @@ from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.study import Study
 from tmdash.workspace.studies.summary import Summary
 
-SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Own deviation"}
 LAW = ("scope", "size")
 HEIGHT = 440
 
@@ -79,10 +78,6 @@ def _intro(page: Page) -> Children:
     return intro(page, "How does noise grow with volume, and does it last?", finding)
 
 
-def _has_bands(page: Page) -> bool:
-    return page.state.size == "mean" and page.entry.unit == BITS_PER_SECOND
-
-
 def _law(page: Page) -> Children:
     theme, size = page.theme, page.state.size
     clouds = [
@@ -104,26 +99,9 @@ def _law(page: Page) -> Children:
     controls = toolbar(choice(page, "Of", "scope", scopes), choice(page, "Against", "size", SIZES))
     if not clouds:
         return card("Noise against volume", controls)
-    law = fit_power_law(*_points(page))
-    curves = []
-    if law:
-        curves.append(Curve(f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>", law.b, law.c, theme.text))
-    if _has_bands(page):
-        for (name, band), dash in zip(PAPER_BANDS.items(), ("dash", "dot"), strict=True):
-            formula = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"
-            label = f"{name}'s band" if page.screen.narrow else formula
-            curves.append(Curve(label, band.b, band.low, theme.pca, dash))
-            curves.append(Curve("", band.b, band.high, theme.pca, dash))
-    unit = unit_name(page.entry.unit)
-    titles = f"the flow's {SIZES[size].lower()}, {unit}", f"standard deviation of its noise, {unit}"
     note = f"1 point in {thinning(clouds)} is drawn" if thinning(clouds) > 1 else "green: this week"
-    return chart(
-        page,
-        "Noise against volume",
-        log_scatter(page.canvas(HEIGHT), clouds, curves, *titles),
-        note,
-        below=controls,
-    )
+    figure = law_figure(page.canvas(HEIGHT), clouds, size, page.entry.unit)
+    return chart(page, "Noise against volume", figure, note, below=controls)
 
 
 def noise_table(page: Page) -> Table:
@@ -143,7 +121,7 @@ def _fit(page: Page) -> Children:
     if law is None:
         return card("The power law", html.P("It needs at least three flows that differ in size and noise."))
     rows = [("b", f"{law.b:.3g}"), ("c", f"{law.c:.3f}"), ("Correlation", f"{law.correlation:.3f}")]
-    if _has_bands(page):
+    if has_bands(page.state.size, page.entry.unit):
         rows += [
             (f"In {name}'s band", percent(band.share_inside(sizes, noise)))
             for name, band in PAPER_BANDS.items()

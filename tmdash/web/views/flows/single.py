@@ -3,7 +3,8 @@
 import numpy as np
 
 from tmdash.figures.base import as_text
-from tmdash.figures.series import Line, lines_figure, stacked_figure, time_mark
+from tmdash.figures.flow import flow_figure
+from tmdash.figures.series import Line, stacked_figure, time_mark
 from tmdash.traffic.matrix import endpoints, flow_label
 from tmdash.traffic.weeks import a_week_earlier
 from tmdash.web.page.state import MARK, TIME_ZOOM
@@ -85,24 +86,12 @@ def _overlay(page: Page, flow: int) -> Line | str | None:
 
 
 def _parts(page: Page) -> Children:
-    study, theme, flow = page.every_flow, page.theme, chosen_flow(page)
-    traffic = Line("Traffic X", study.matrix.values[:, flow], theme.x)
-    baseline = Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8)
-    anomaly = Line("Anomalies E", study.anomaly_with_gaps[:, flow], theme.e)
-    noise = Line("Noise N", study.result.noise[:, flow], theme.n, opacity=0.7)
+    study, flow = page.every_flow, chosen_flow(page)
     overlay, band = _overlay(page, flow), page.steady.band([flow])
     extra = [overlay] if isinstance(overlay, Line) else []
     canvas = page.canvas(STACKED_HEIGHT if page.state.split or page.state.layout == "stacked" else 320)
-    mark = time_mark(canvas, page.span, marked(page.state))
-    if page.state.layout == "stacked":
-        rows = {" and ".join(line.name for line in [traffic, *extra]): [*extra, traffic]}
-        rows |= {line.name: [line] for line in (baseline, anomaly, noise)}
-        figure = stacked_figure(canvas, page.span, rows, band=band, shapes=mark)
-    else:
-        figure = lines_figure(
-            canvas, page.span, [*extra, noise, anomaly, traffic, baseline], band=band, shapes=mark
-        )
-        figure["layout"]["legend"] = {"traceorder": "reversed"}
+    stacked = page.state.layout == "stacked"
+    figure = flow_figure(canvas, page.span, study, flow, band, stacked, extra, marked(page.state))
     sizes = {"Mean": "mean", "95th percentile": "p95", "Peak": "peak"}
     figures = [(name, rate(study.statistics[key][flow], study.matrix.unit)) for name, key in sizes.items()]
     figures += [(f"Share in {part}", percent(shares[flow])) for part, shares in study.shares.items()]

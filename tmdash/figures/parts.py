@@ -1,0 +1,77 @@
+"""The matrices that are drawn whole, and the heatmap of one."""
+
+from dataclasses import dataclass, replace
+
+from tmdash.arrays import Floats
+from tmdash.figures.base import Canvas, Figure, Span, unit_name
+from tmdash.figures.heatmap import Heatmap, flow_order, heatmap_figure
+from tmdash.figures.scales import Scale
+from tmdash.workspace.studies.study import Study
+
+
+@dataclass(frozen=True)
+class Part:
+    title: str
+    colour: str
+    signed: bool
+
+
+PARTS = {
+    "X": Part("X · Traffic", "x", signed=False),
+    "A": Part("A · Baseline", "a", signed=False),
+    "E": Part("E · Anomalies", "e", signed=True),
+    "N": Part("N · Noise", "n", signed=True),
+    "E+N": Part("E + N · The rest", "e", signed=True),
+    "normal": Part("PCA · Normal", "a", signed=False),
+    "residual": Part("PCA · Residual", "e", signed=True),
+}
+PCA_PARTS = ("normal", "residual")
+
+
+def part_values(study: Study, name: str) -> Floats:
+    """Of any part but PCA's."""
+    match name:
+        case "X":
+            return study.matrix.values
+        case "A":
+            return study.result.deterministic
+        case "E":
+            return study.anomaly_with_gaps
+        case "N":
+            return study.result.noise
+    return study.departure
+
+
+@dataclass(frozen=True, eq=False)
+class PartView:
+    """A part, and the way in which it is looked at."""
+
+    study: Study
+    name: str
+    values: Floats
+    span: Span
+    scale: str
+    order: str
+    places: slice
+    """Of the flows in view, in that order."""
+
+    def heatmap(self, columns: int, rows: int) -> Heatmap:
+        return Heatmap(
+            self.values,
+            Scale.of(self.study, self.scale, PARTS[self.name].signed),
+            replace(self.span, matrix=self.study.matrix),
+            flow_order(self.study, self.order)[self.places],
+            columns,
+            rows,
+        )
+
+    def figure(self, canvas: Canvas, heatmap: Heatmap) -> Figure:
+        ramp = getattr(canvas.theme, f"{PARTS[self.name].colour}_ramp")
+        return heatmap_figure(canvas, heatmap, ramp, self.places.start, self.order == "origin", self.name)
+
+    def note(self, heatmap: Heatmap) -> str:
+        """What the colours mean."""
+        note = "× the flow's usual level" if self.scale == "flow" else unit_name(self.study.matrix.unit)
+        if self.span.stop - self.span.first > heatmap.columns or len(heatmap.flows) > heatmap.rows:
+            note += " · pooled by largest value"
+        return note
