@@ -20,8 +20,8 @@
     const changes = {};
     const axis = Object.keys(change).find((key) => /^xaxis\d*\.range\[0]/.test(key));
     if (meta.time && axis) {
-      changes.start = isoTime(change[axis]);
-      changes.end = isoTime(change[axis.replace("[0]", "[1]")]);
+      changes.start = isoTime(change[axis]) + meta.offset;
+      changes.end = isoTime(change[axis.replace("[0]", "[1]")]) + meta.offset;
     }
     if (meta.heatmap && "yaxis.range[0]" in change) {
       changes.top = Math.max(1, Math.floor(change["yaxis.range[1]"]) + 1);

@@ -95,7 +95,7 @@
   const nameOf = (element) => element.getAttribute("aria-label") ?? element.textContent;
   function noteFocus() {
     const element = document.activeElement;
-    const slot = element?.closest("#panels > *, #picker, #views, #settings");
+    const slot = element?.closest("#panels > *, #picker, #views, #zone, #settings");
     if (slot) focus = { slot, name: nameOf(element), place: [...slot.querySelectorAll(FOCUSABLE)].indexOf(element) };
   }
 

@@ -45,6 +45,22 @@ def test_zoom_is_shared_and_survives_reload_and_back(visit, server):
     assert user.drawn().layout("A · Baseline")["xaxis"]["range"] == whole
 
 
+def test_in_another_zone_a_drag_and_a_hover_keep_to_true_times_across_a_change_of_clocks(visit, server):
+    Catalogue(server.folder).store("net", {"spring": small_week(intervals=96, start="2026-03-28")})
+    user = visit(server, "/?week=net/spring&tz=Europe/Berlin").drawn()
+    user.page.mouse.move(*user.point_in("Network total", 0.75, 0.5))
+    expect(user.card("Network total")).to_contain_text("Sun 29 Mar 2026, 14:00 CEST")
+    zoom = user.drag("Network total", (0.26, 0.5), (0.76, 0.5)).query
+    assert (zoom["start"][:13], zoom["end"][:13]) == ("2026-03-28T12", "2026-03-29T12")
+
+
+def test_every_quick_click_on_next_week_counts(visit, server):
+    Catalogue(server.folder).store("many", {f"w{number}": small_week(intervals=48) for number in range(8)})
+    user = visit(server, "/data?week=many/w0").drawn()
+    user.page.get_by_label("Next week").evaluate("link => [1, 2, 3, 4, 5, 6].forEach(() => link.click())")
+    expect(user.page.locator(".pick-week")).to_contain_text("many/w6")
+
+
 def test_hover_gives_flow_time_and_value_and_every_pixel_has_room(visit, server):
     week = small_week()
     week.values[100, 6] = 1.23e9

@@ -41,6 +41,7 @@ def test_replacing_is_said_on_the_button(visit, server, tmp_path):
     for button in ("Save", "Replace 1 stored week"):
         user.upload(tmp_path / "twice.csv").press(button)
         expect(user.page.locator("#transfer-status")).to_contain_text("Stored 1 week.")
+        expect(user.page.locator(".pick-week")).to_contain_text("twice/2026-01-05")
 
 
 def test_too_large_a_file_is_refused_before_it_is_sent(visit, server, tmp_path):

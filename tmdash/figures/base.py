@@ -4,7 +4,7 @@ import base64
 import html
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdash.arrays import Floats
+from tmdash.clock import Clock
+from tmdash.figures.local_time import on_clock
 from tmdash.figures.theme import Theme
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 
@@ -28,6 +30,7 @@ class Canvas:
     width: int
     height: int
     narrow: bool = False
+    clock: Clock = field(default_factory=Clock)
 
     @property
     def margin(self) -> dict[str, int]:
@@ -91,15 +94,20 @@ class Span:
         return start
 
     @property
+    def end(self) -> np.datetime64:
+        end: np.datetime64 = self.matrix.times[self.stop - 1] + np.timedelta64(
+            self.matrix.interval_seconds, "s"
+        )
+        return end
+
+    @property
     def milliseconds(self) -> int:
         return (self.stop - self.first) * self.matrix.interval_seconds * 1000
 
     def axis(self, width: int) -> dict[str, Any]:
-        end = self.start + np.timedelta64(self.milliseconds, "ms")
         axis: dict[str, Any] = {
             "type": "date",
-            "range": [str(self.start), str(end)],
-            "hoverformat": "%a %-d %b %Y, %H:%M UTC",
+            "range": [str(self.start), str(self.end)],
             "tickangle": 0,
             "ticks": "outside",
             "ticklen": 3,
@@ -118,13 +126,10 @@ class Span:
 
 
 def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) -> Figure:
-    """A figure whose zoom is the page's time zoom."""
-    zone = {"text": "UTC", "xref": "paper", "yref": "paper", "x": 0, "y": 0}
-    zone |= {"xanchor": "right", "yanchor": "top", "xshift": -24, "yshift": -3}
-    layout["annotations"] = [zone, *layout.get("annotations", [])]
+    """A figure whose zoom is the page's time zoom. It is given times in UTC, and shows the canvas's clock."""
     layout["meta"] = {"time": True, "zoomed": span.zoomed} | layout.get("meta", {})
     layout["xaxis"] = span.axis(canvas.width) | layout.get("xaxis", {})
-    return canvas.figure(traces, **layout)
+    return on_clock(canvas.figure(traces, **layout), canvas.clock)
 
 
 def rate_axis(unit: str, **more: Any) -> dict[str, Any]:

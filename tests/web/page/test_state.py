@@ -32,6 +32,7 @@ def test_state_round_trips_through_the_url(week, lam, start, scale):
         "start=yesterday",
         "end=0001-01-01T00:00%2B05:00",
         "top=-1",
+        "tz=Mars/Olympus",
         "colour=red",
     ],
 )

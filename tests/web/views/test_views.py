@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -131,3 +132,20 @@ def test_the_heatmaps_do_not_wait_for_the_events(workspace):
     rendering = render(Config(workspace.folder), workspace, request, {})
     assert rendering.page["job"]["settings"]["model"] == "steady"
     assert to_json_plotly(rendering.slots).count("png;base64") == 4
+
+
+def test_no_view_shows_a_time_in_utc_once_a_zone_is_chosen(workspace, shown):
+    week = small_week()
+    week.values[100:102, 2] *= 30
+    workspace.catalogue.store("net", {"spike": week})
+    pages = {
+        path: json.loads(shown(f"{path}?week=net/spike&tz=asia/tokyo&flow=3&plant=spike"))
+        for path in ("/", "/compare", "/eigenflows", "/flows", "/events")
+    }
+    panels = {
+        path: str([slot for name, slot in page.items() if "panel" in name]) for path, page in pages.items()
+    }
+    assert not [path for path, text in panels.items() if "UTC" in text]
+    assert all("Wed 7 Jan 11:" in panels[path] for path in ("/", "/flows", "/events"))
+    assert "?start=2026-01-06T15:00&end=2026-01-07T15:00" in panels["/"]
+    assert "2026-01-08 21:00+09:00" in panels["/compare"]

@@ -24,7 +24,7 @@ from tmdash.web.ui.components import target
 from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.web.ui.heatmaps import part_view
 from tmdash.web.views import VIEWS
-from tmdash.wording import moment, rate
+from tmdash.wording import rate
 from tmdash.workspace.reports.exports import MATRICES, csv_blocks, write_npz
 from tmdash.workspace.storage.uploads import MOST_BYTES, MOST_FILES
 from tmdash.workspace.workspace import Workspace
@@ -60,7 +60,7 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         matrix = page.study.matrix
         return jsonify(
             flow=matrix.flows[flow],
-            time=f"{moment(matrix.times[interval])} UTC",
+            time=page.clock.stamp(matrix.times[interval]),
             value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}",
             link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
         )

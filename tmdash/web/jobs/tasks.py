@@ -9,7 +9,7 @@ from typing import Any
 from tmdash.errors import TmdashError
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
-from tmdash.web.page.state import State
+from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
 from tmdash.workspace.storage.disk_store import ResultStore
@@ -127,7 +127,8 @@ def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
         reading = uploads.read(token, state.corrections, progress)
     stored = save(workspace.catalogue, reading, name, state.whole, job["replace"])
     uploads.discard(token)
-    return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": "?upload="}
+    then = f"?{as_query(upload=None, week=stored[0])}"
+    return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": then}
 
 
 def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:

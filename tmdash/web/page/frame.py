@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dash import dcc, html
 
+from tmdash.clock import zone_names
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.page.state import SETTINGS
 from tmdash.web.page.terms import Children, Page, View
@@ -17,7 +18,7 @@ from tmdash.web.ui.components import (
     model_choice,
     notice,
     number_box,
-    step_link,
+    step_links,
     target,
 )
 from tmdash.wording import day
@@ -25,7 +26,8 @@ from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
 PANEL_SLOTS = [f"panel-{number}" for number in range(20)]
-FRAME_SLOTS = ["picker", "views", "exports", "settings", "notices"]
+FRAME_SLOTS = ["picker", "views", "zone", "exports", "settings", "notices"]
+REGIONS = ("Africa", "America", "Antarctica", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
 LANES = ("compute", "transfer")
 """A download goes on while weeks are browsed, so each has a background callback of its own."""
 
@@ -48,7 +50,7 @@ def layout() -> Children:
             link("tmdash", target("/"), "brand"),
             html.Div(id="picker"),
             html.Nav(id="views", **attributes(aria_label="Views")),
-            html.Div([html.Div(id="exports"), settings, theme], className="tools"),
+            html.Div([html.Div(id="zone"), html.Div(id="exports"), settings, theme], className="tools"),
         ]
     )
     main = html.Main(
@@ -95,15 +97,9 @@ def week_label(entry: Entry) -> str:
 
 
 def picker(page: Page) -> Children:
-    def step(sign: str, label: str, week: Entry | None) -> Children:
-        return step_link(sign, label, target(week=week.id) if week else None)
-
     labels = {entry.id: week_label(entry) for entry in page.listing.entries}
-    return [
-        step("‹", "Previous week", page.neighbour(-1)),
-        dropdown(page, "Week", "week", labels, page.entry.id),
-        step("›", "Next week", page.neighbour(+1)),
-    ]
+    back, forth = step_links("week", "week", list(labels), page.entry.id)
+    return [back, dropdown(page, "Week", "week", labels, page.entry.id), forth]
 
 
 def view_links(views: Sequence[View], current: View) -> Children:
@@ -134,6 +130,19 @@ def settings(page: Page) -> Children:
             "button" if state.settings == Settings() else "button changed",
         ),
     ]
+
+
+def zone_menu(page: Page) -> Children:
+    zones = ["UTC", page.state.tz, *(name for name in zone_names().values() if name.startswith(REGIONS))]
+    # assets/zone.js knows the browser's zone.
+    own = html.Button("This device's zone", className="button", **attributes(data_own_zone=""))
+    body = [
+        dropdown(page, "Time zone", "tz", {zone: zone.replace("_", " ") for zone in zones}, page.state.tz),
+        html.Div([own, link("UTC", target(tz=None), "button")], className="buttons"),
+        html.P("For every time on the page. Links and exported files keep theirs in UTC."),
+    ]
+    summary = html.Summary(page.zone_name, **attributes(aria_label=f"Time zone: {page.zone_name}"))
+    return html.Details([summary, html.Div(body, className="popover")], className="menu")
 
 
 def exports(page: Page) -> Children:

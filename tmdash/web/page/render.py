@@ -16,7 +16,7 @@ from tmdash.web.config import Config
 from tmdash.web.jobs.ahead import Plan, plan_around
 from tmdash.web.page import frame
 from tmdash.web.page.link_check import BY_NAME, checked_state
-from tmdash.web.page.state import SETTINGS, WHAT_IS_STUDIED, State
+from tmdash.web.page.state import SEEN_BY_EVERY_PANEL, SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.ui.components import notice
 from tmdash.web.views import VIEWS
@@ -73,7 +73,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
     for slot, panel in wanted.items():
         keys[slot] = ""
         if panel:
-            declared = (*WHAT_IS_STUDIED, *panel.uses) if panel.of_study else panel.uses
+            declared = (*SEEN_BY_EVERY_PANEL, *panel.uses) if panel.of_study else panel.uses
             panel_page = replace(page, state=page.state.only(declared), columns=panel.columns)
             keys[slot] = _key(panel, panel_page, view)
         if keys[slot] != shown.get(slot, ""):
@@ -101,6 +101,7 @@ def _frame_panels(
     return {
         "picker": framing(frame.picker, uses=["week"], revision=weeks),
         "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
+        "zone": framing(frame.zone_menu, uses=["tz"], revision=page.zone_name),
         "exports": framing(frame.exports) if view.needs_study and view.shows_decomposition else None,
         # A refused value must not stay in its box.
         "settings": framing(frame.settings, uses=SETTINGS, revision=serial if problems else None),

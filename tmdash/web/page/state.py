@@ -10,6 +10,7 @@ from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
 from tmdash.analysis.events.findings import Kind, Order
 from tmdash.analysis.pcp import Model
+from tmdash.clock import zone_names
 from tmdash.web.page.link_rules import Rule
 from tmdash.web.page.upload_state import UploadState
 from tmdash.workspace.studies.events import ID_PATTERN
@@ -21,6 +22,12 @@ def _in_utc(time: datetime) -> datetime:
     if not 1000 < time.year < 9000:
         raise ValueError("the year is out of range")
     return (time.astimezone(UTC) if time.tzinfo else time).replace(tzinfo=None, microsecond=0)
+
+
+def _known_zone(name: str) -> str:
+    if name.lower() not in zone_names():
+        raise ValueError("there is no such time zone; try a name like Europe/Berlin")
+    return zone_names()[name.lower()]
 
 
 Time = Annotated[datetime, AfterValidator(_in_utc)]
@@ -41,6 +48,8 @@ class State(UploadState):
     lam: Annotated[Multiple, Rule.STUDIED] = 1.0
     mu: Annotated[Multiple, Rule.STUDIED] = 1.0
 
+    tz: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    """The zone in which times are shown. Those in a link are in UTC."""
     start: Annotated[Time | None, Rule.OF_ONE_WEEK, Rule.RESHUFFLES] = None
     end: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     top: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
@@ -159,6 +168,7 @@ def parameters_with(rule: Rule) -> tuple[str, ...]:
 PARAMETERS = frozenset(State.model_fields)
 LINK_RULES = {rule: parameters_with(rule) for rule in Rule}
 WHAT_IS_STUDIED = LINK_RULES[Rule.STUDIED]
+SEEN_BY_EVERY_PANEL = (*WHAT_IS_STUDIED, "tz")
 SETTINGS = tuple(name for name in WHAT_IS_STUDIED if name != "week")
 SUBJECT = LINK_RULES[Rule.SUBJECT]
 TIME_ZOOM = ("start", "end")

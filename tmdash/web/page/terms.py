@@ -5,6 +5,9 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
 from tmdash.figures.theme import LIGHT, THEMES, Theme
@@ -125,6 +128,18 @@ class Page:
     def theme(self) -> Theme:
         return self.screen.theme
 
+    @property
+    def clock(self) -> Clock:
+        """Words every time on the page: `clock.stamp` in a sentence, `clock.moment` under `zone_name`."""
+        return Clock.of(self.state.tz)
+
+    @property
+    def zone_name(self) -> str:
+        """What the zone is called during this week."""
+        entry = self.entry
+        end = entry.start + np.timedelta64(entry.intervals * entry.interval_seconds, "s")
+        return self.clock.name(entry.start, end)
+
     @cached_property
     def span(self) -> Span:
         return Span.between(self.matrix, self.state.start, self.state.end)
@@ -147,7 +162,9 @@ class Page:
         return self.listing.entries[place] if 0 <= place < len(ids) else None
 
     def canvas(self, height: int) -> Canvas:
-        return Canvas(self.theme, self.screen.card_width(self.columns), height, self.screen.narrow)
+        return Canvas(
+            self.theme, self.screen.card_width(self.columns), height, self.screen.narrow, self.clock
+        )
 
 
 @dataclass(frozen=True)
@@ -155,8 +172,8 @@ class Panel:
     build: Callable[[Page], Children]
     columns: int = COLUMNS
     uses: Sequence[str] = ()
-    """The state it sees beyond the week and the settings. It is sent again only when that changes,
-    and reading any other parameter is an error."""
+    """The state it sees beyond the week, the settings and the zone. It is sent again only when that
+    changes, and reading any other parameter is an error."""
     revision: object = None
     """Anything else whose change calls for sending it again."""
     of_study: bool = True

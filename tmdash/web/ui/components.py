@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from tmdash.clock import Instant
 from tmdash.figures.base import Figure
 from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page
@@ -37,10 +38,19 @@ def link(
     return html.A(children, href=to, className=kind, **named)
 
 
-def step_link(sign: str, label: str, to: str | None) -> Children:
-    if to:
-        return link(sign, to, "icon", label=label)
-    return html.Span(sign, className="icon disabled", **attributes(aria_hidden="true"))
+def step_links(noun: str, name: str, among: Sequence[str] | int, current: str | int | None) -> list[Children]:
+    """‹ and › for a parameter that takes these values, or the numbers up to this one."""
+    values: Sequence[str | int] = range(1, among + 1) if isinstance(among, int) else among
+    place = values.index(current) if current in values else -1
+
+    def step(sign: str, label: str, by: int) -> Children:
+        if not 0 <= place + by < len(values):
+            return html.Span(sign, className="icon disabled", **attributes(aria_hidden="true"))
+        to, rule = target(None, **{name: values[place + by]}), {"name": name, "among": among, "by": by}
+        named = attributes(data_to=to, data_step=json.dumps(rule), aria_label=label, title=label)
+        return html.A(sign, href=to, className="icon", **named)
+
+    return [step("‹", f"Previous {noun}", -1), step("›", f"Next {noun}", +1)]
 
 
 def download_link(text: str, route: str, kind: str = "button", label: str | None = None) -> Children:
@@ -105,6 +115,14 @@ def text_box(page: Page, label: str, name: str, text: str | None, kind: str = "t
 def number_box(page: Page, label: str, name: str, value: float | None) -> Children:
     """Takes any text: the state's own validation explains a bad value."""
     return text_box(page, label, name, None if value is None else f"{value:g}", "number")
+
+
+def time_box(page: Page, label: str, name: str, time: Instant) -> Children:
+    """A link's time is in UTC unless it has an offset, so in another zone the box shows that too."""
+    text = page.clock.local(time).isoformat(" ", "minutes")
+    if page.state.tz == "UTC":
+        label, text = f"{label} (UTC)", text.removesuffix("+00:00")
+    return text_box(page, label, name, text, "time")
 
 
 def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapping[int, str]) -> Children:

@@ -7,7 +7,7 @@ from dash import html
 
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import dropdown, step_link, target
+from tmdash.web.ui.components import dropdown, step_links, target
 from tmdash.workspace.studies.study import Study
 
 # The picker of a larger network lists its busiest flows. The table's search finds them all.
@@ -24,8 +24,7 @@ def flow_picker(
     number = 0 if flow is None else flow + 1
     parts = [
         dropdown(page, label, name, options, None if flow is None else str(flow + 1), "Search…"),
-        step_link("‹", "Previous flow", target(None, **{name: number - 1}) if number > 1 else None),
-        step_link("›", "Next flow", target(None, **{name: number + 1}) if number < len(flows) else None),
+        *step_links("flow", name, len(flows), number),
     ]
     return html.Div(parts, className="control")
 

@@ -3,7 +3,6 @@
 from datetime import timedelta
 from functools import partial
 
-import numpy as np
 from dash import html
 
 from tmdash.figures.heatmap import room_in
@@ -11,7 +10,6 @@ from tmdash.figures.parts import PARTS, PCA_PARTS, PartView, part_values
 from tmdash.web.page.state import HEATMAP_LOOK, State
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, choice, labelled, link, target
-from tmdash.wording import moment
 from tmdash.workspace.studies.study import Study
 
 MOST_DAY_LINKS = 8
@@ -49,12 +47,13 @@ def zoom_links(page: Page, rows_zoomed: bool = False) -> Children:
     matrix, state = page.matrix, page.state
     everything = not (page.span.zoomed or rows_zoomed)
     links = [link("All", target(start=None, end=None, top=None, bottom=None), current=everything)]
-    days = np.unique(matrix.times.astype("datetime64[D]"))
-    for day in days if 1 < len(days) <= MOST_DAY_LINKS else []:
-        start = day.astype("datetime64[s]").item()
-        end = start + timedelta(days=1)
+    days = page.clock.days(matrix.times[0], matrix.end)
+    for day, (start, end) in days.items() if 1 < len(days) <= MOST_DAY_LINKS else []:
         chosen = (start, end) == (state.start, state.end)
-        links.append(link(moment(day).split()[0], target(start=start, end=end), current=chosen))
+        # A week that starts within a day has one weekday twice.
+        twice = day + timedelta(days=7) in days or day - timedelta(days=7) in days
+        text = f"{day:%a} {day.day}" if twice else f"{day:%a}"
+        links.append(link(text, target(start=start, end=end), current=chosen))
     return labelled("Zoom", html.Div(links, className="segments"))
 
 

@@ -16,7 +16,7 @@ from tmdash.web.ui.components import (
     link,
     notice,
     number_box,
-    step_link,
+    step_links,
     target,
     toolbar,
 )
@@ -94,8 +94,7 @@ def _controls(page: Page) -> Children:
     number = 0 if index is None else index + 1
     look = [
         number_box(page, "Look at no.", "eigenflow", number or None),
-        step_link("‹", "Previous eigenflow", target(eigenflow=number - 1) if number > 1 else None),
-        step_link("›", "Next eigenflow", target(eigenflow=number + 1) if number < _pca(page).size else None),
+        *step_links("eigenflow", "eigenflow", _pca(page).size, number),
     ]
     return toolbar(
         choice(page, "Eigenflows of", "of", {"X": "Traffic X", "A": "Baseline A"}, eigenflow=None),

@@ -12,7 +12,7 @@ from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, facts, intro, link, model_choice, target, toolbar
 from tmdash.web.ui.events import severity_badge
 from tmdash.web.ui.heatmaps import heatmap_controls, heatmap_panel
-from tmdash.wording import count, duration, moment, percent, rate
+from tmdash.wording import count, duration, percent, rate
 from tmdash.workspace.reports.events import headline
 from tmdash.workspace.studies.event_words import KIND_NAMES, NOTHING_UNUSUAL
 
@@ -120,7 +120,7 @@ def _top_events(page: Page) -> Children:
             severity_badge(event),
             html.Span(headline(event), className="who"),
             html.Span(KIND_NAMES[event.kind]),
-            html.Span(moment(event.start), className="when"),
+            html.Span(page.clock.moment(event.start), className="when"),
         ]
         rows.append(html.Li(link(cells, target("/events", event=event.id), label=event.description)))
     if not rows:

@@ -20,7 +20,7 @@ from tmdash.web.ui.components import (
     facts,
     notice,
     number_box,
-    text_box,
+    time_box,
     toolbar,
 )
 from tmdash.web.ui.flow_controls import flow_picker
@@ -122,7 +122,7 @@ def _controls(plant: Plant | None, status: str | None, page: Page) -> Children:
             dropdown(page, "Node", "node", nodes, plant.node) if plant.reach == "node" else None,
             number_box(page, "× its usual level", "height", plant.height) if plant.height else None,
             number_box(page, "Hours", "hours", round(hours, 3)),
-            text_box(page, "From (UTC)", "when", str(study.matrix.times[plant.first])[:16].replace("T", " ")),
+            time_box(page, "From", "when", study.matrix.times[plant.first]),
         ]
     note = (
         "plant an incident in a copy of this week: one flow can fool PCA, and many fool the paper's model too"

@@ -22,7 +22,7 @@ from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.tables import csv_link, paged, table_of
 from tmdash.web.views.events import detail
 from tmdash.web.views.events.filters import FILTERS, current_event, is_narrowed, listed, matching, only_major
-from tmdash.wording import count, duration, moment
+from tmdash.wording import count, duration
 from tmdash.workspace.reports.events import event_table, seconds_of
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.event_words import KIND_NAMES, NOTHING_UNUSUAL, SEVERITY_EXPLAINED
@@ -113,7 +113,7 @@ def _table(page: Page) -> Children:
             ranking or Column("severity", "Severity", events, severity_badge),
             columns["subject"],
             columns["kind"],
-            Column("start", "Start (UTC)", columns["start"].values, moment),
+            Column("start", f"Start ({page.zone_name})", columns["start"].values, page.clock.moment),
             Column("seconds", "Lasted", lengths),
             columns.get("bytes") or columns["sum"],
         ]

@@ -10,7 +10,6 @@ from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, target, toolbar
 from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.web.views.events.filters import current_event
-from tmdash.wording import moment
 from tmdash.workspace.reports.events import measures, ticket
 from tmdash.workspace.studies.event_words import KIND_NAMES
 from tmdash.workspace.studies.events import Event
@@ -24,8 +23,8 @@ def panel(page: Page) -> Children:
     moments = moment_changes(page, finding.first, finding.stop)
     links = [target("/flows", flow=flow + 1, **moments) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
     times = [
-        ("From (UTC)", moment(event.start)),
-        ("Until", "ongoing" if event.ongoing else moment(event.end)),
+        ("From", page.clock.stamp(event.start)),
+        ("Until", "ongoing" if event.ongoing else page.clock.stamp(event.end)),
     ]
     onwards = link("Open in Flows", links[0] if links else target("/flows", **moments), "button")
     below = [

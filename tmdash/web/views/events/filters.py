@@ -1,7 +1,5 @@
 """Which events the page lists, and which one it shows."""
 
-import numpy as np
-
 from tmdash.traffic.matrix import ARROW
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Page
@@ -23,7 +21,6 @@ def is_narrowed(page: Page) -> bool:
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
     state, span = page.state, page.span
-    end = span.start + np.timedelta64(span.milliseconds, "ms")
     words = (state.find or "").replace("->", ARROW).casefold().split()
 
     def matches(event: Event) -> bool:
@@ -31,7 +28,7 @@ def matching(page: Page) -> list[Event]:
         return bool(
             state.kind in (None, event.kind)
             and state.direction in (None, event.direction)
-            and event.start < end
+            and event.start < span.end
             and event.end > span.start
             and all(word in names for word in words)
         )

@@ -11,7 +11,7 @@ from tmdash.web.page.state import MARK, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, choice, chosen, facts, intro, notice, toolbar
 from tmdash.web.ui.flow_controls import marked
-from tmdash.wording import count, moment, percent, rate
+from tmdash.wording import count, percent, rate
 
 QUESTION = "What happened on this flow?"
 OPTIONS = ("layout", "overlay", "split", "alpha")
@@ -45,7 +45,7 @@ def _intro(page: Page) -> Children:
     else:
         interval, lead = int(np.nanargmax(np.abs(study.departure[:, flow]))), "strayed furthest with"
     value, baseline = matrix.values[interval, flow], study.result.deterministic[interval, flow]
-    when = f"on {moment(matrix.times[interval])} UTC"
+    when = f"on {page.clock.stamp(matrix.times[interval])}"
     finding = (
         f"{matrix.flows[flow]} has no reading {when}."
         if np.isnan(value)
