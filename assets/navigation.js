@@ -133,6 +133,7 @@
     }
     history.replaceState(null, "", `${tmdash.prefix}${page.path.slice(1)}?${page.query}`);
     document.title = page.title;
+    document.dispatchEvent(new CustomEvent("tmdash:page", { detail: page }));
     tmdash.need(page.job);
     if (page.blank) root.dataset.panels = "blank";
     else requestAnimationFrame(() => revealOnceDrawn(page));

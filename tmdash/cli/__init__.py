@@ -5,7 +5,7 @@ import click
 from tmdash.cli.analyse import decompose, tables
 from tmdash.cli.data import fetch, import_files, list_weeks, remove
 from tmdash.cli.events import events
-from tmdash.cli.run import serve, worker
+from tmdash.cli.run import replay, serve, worker
 from tmdash.cli.shared import data_dir_option
 from tmdash.cli.sources import connect, sync_set
 
@@ -21,3 +21,4 @@ def main() -> None:
 
 main.add_command(connect)
 main.add_command(sync_set)
+main.add_command(replay)

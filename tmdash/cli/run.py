@@ -2,8 +2,10 @@
 
 import gc
 import re
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -63,6 +65,9 @@ def _as_host_names(
     envvar="TMDASH_TIME_LIMIT",
     help="The longest that a job may take, waiting included.",
 )
+@click.option(
+    "--no-sync", is_flag=True, envvar="TMDASH_NO_SYNC", help="Leave connected data sets to `sync` or `watch`."
+)
 @data_dir_option
 def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
     """Serve the dashboard."""
@@ -71,6 +76,21 @@ def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
     with _without_collecting():
         from tmdash.web.http import server
     server.serve(Config(chosen_folder(), **options), host, port, open_browser=not no_browser)
+
+
+@click.command(cls=Command)
+@click.option("--port", type=click.IntRange(0, 65535), default=8050, show_default=True)
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+def replay(port: int, no_browser: bool) -> None:
+    """Play a synthetic week in the dashboard, as if it were live. Nothing is kept."""
+    start_fork_server()
+    with _without_collecting():
+        from tmdash.watch.connecting import connect_replay
+        from tmdash.web.http import server
+    with tempfile.TemporaryDirectory(prefix="tmdash-replay-", ignore_cleanup_errors=True) as folder:
+        config = Config(Path(folder), read_only=True)
+        click.echo(connect_replay(config.open_workspace()), err=True)
+        server.serve(config, "127.0.0.1", port, open_browser=not no_browser, first_page="events")
 
 
 def wsgi_entry() -> "Flask":

@@ -5,15 +5,18 @@ import time
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.sources.client import check_address
+from tmdash.traffic.sources.replay import CALM_INTERVALS, SECONDS_AN_INTERVAL, replay_settings
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import seconds_of, unit_of
 from tmdash.traffic.sources.trying.clickhouse import try_clickhouse
 from tmdash.traffic.sources.trying.folder import try_folder
 from tmdash.traffic.sources.trying.prometheus import try_prometheus
 from tmdash.traffic.sources.trying.trial import Trial
+from tmdash.watch.syncing import sync
 from tmdash.wording import duration
 from tmdash.workspace.storage.catalogue import Catalogue
 from tmdash.workspace.storage.importing import dataset_for
+from tmdash.workspace.workspace import Workspace
 
 
 def check_name(catalogue: Catalogue, name: str, replace: bool) -> None:
@@ -48,3 +51,13 @@ def remember(catalogue: Catalogue, name: str, trial: Trial) -> None:
                     "source's readings do not fit that. Give --unit and --interval, or choose another name."
                 )
         catalogue.connections.remember(name, settings)
+
+
+def connect_replay(workspace: Workspace) -> str:
+    """Start the data set `replay`, with its history stored. Gives a word on what will happen."""
+    workspace.catalogue.connections.remember("replay", replay_settings(started=time.time()))
+    sync(workspace, "replay")
+    return (
+        f"This replays synthetic traffic, one interval every {SECONDS_AN_INTERVAL} s. An outage shows in "
+        f"the Events view in about {(CALM_INTERVALS + 2) * SECONDS_AN_INTERVAL} s."
+    )

@@ -44,7 +44,8 @@ class Health:
     @property
     def source(self) -> str:
         """In words, such as "Prometheus at http://localhost:9090"."""
-        return f"{TITLES[self.settings.kind]} at {self.settings.address}"
+        joint = {"folder": "", "replay": "of "}.get(self.settings.kind, "at ")
+        return f"{TITLES[self.settings.kind]} {joint}{self.settings.address}"
 
     def facts(self) -> list[tuple[str, str]]:
         last_error = "none" if self.last_failure is None else f"{in_utc(self.last_failure)}: {self.error}"

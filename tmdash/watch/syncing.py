@@ -1,7 +1,7 @@
 """Bringing a connected data set up to date."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.sources.clickhouse import ClickHouse
 from tmdash.traffic.sources.folder import Folder, SeenFile
 from tmdash.traffic.sources.prometheus import Prometheus
+from tmdash.traffic.sources.replay import Replay
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import Source, check_size, pieces, seconds_of
 from tmdash.traffic.weeks import split_weeks
@@ -24,6 +25,11 @@ REREAD_SECONDS = 3600
 # A collector flushes, and a scrape lands, some seconds late. VictoriaMetrics withholds the last 30.
 SETTLING_SECONDS = 35
 MOST_WARNINGS = 5
+ASKED_BY_TIME: dict[str, Callable[[SourceSettings], Source]] = {
+    "prometheus": Prometheus,
+    "clickhouse": ClickHouse,
+    "replay": Replay,
+}
 
 
 @dataclass
@@ -48,28 +54,36 @@ def sync(
     connections.settings(name)  # before a lock file is named after it
     with connections.changing(name, lambda: progress(f"Waiting for another sync of {name}", 0)):
         settings, status = connections.settings(name), connections.status(name)
-        now = int(time.time()) - settling_seconds(settings)
-        end = settings.interval_start(now if until is None else min(seconds_of(until), int(time.time())))
+        began = time.time()
+        end = newest_settled(settings, began)
+        if until is not None:
+            end = settings.interval_start(min(seconds_of(until), settings.time_at(began)))
         try:
             report = _Round(catalogue, name, settings, progress).run(end)
         except TmdashError as error:
-            failed = replace(status, last_failure=int(time.time()), error=str(error), failing=True)
+            failed = replace(status, last_failure=int(began), error=str(error), failing=True)
             connections.note_status(name, failed)
             raise
-        succeeded = replace(status, last_success=int(time.time()), failing=False, warnings=report.warnings)
+        succeeded = replace(status, last_success=int(began), failing=False, warnings=report.warnings)
         connections.note_status(name, succeeded)
     return report
 
 
 def settling_seconds(settings: SourceSettings) -> int:
     """How long after its end an interval is first asked for."""
-    return min(SETTLING_SECONDS, settings.interval_seconds)
+    return 0 if settings.pace else min(SETTLING_SECONDS, settings.interval_seconds)
+
+
+def newest_settled(settings: SourceSettings, real_time: float) -> int:
+    """The end of the newest interval that a sync at that time asks for."""
+    return settings.interval_start(settings.time_at(real_time) - settling_seconds(settings))
 
 
 def seconds_to_next_interval(settings: SourceSettings) -> float:
     """Until a sync can bring one more."""
-    settled = time.time() - settling_seconds(settings)
-    return settings.interval_start(int(settled)) + settings.interval_seconds - settled
+    now = time.time()
+    due = newest_settled(settings, now) + settings.interval_seconds + settling_seconds(settings)
+    return (due - settings.time_at(now)) / (settings.pace.speed if settings.pace else 1)
 
 
 class _Round:
@@ -83,7 +97,7 @@ class _Round:
         if self._settings.kind == "folder":
             source = self._sync_folder(start, end)
         else:
-            source = (Prometheus if self._settings.kind == "prometheus" else ClickHouse)(self._settings)
+            source = ASKED_BY_TIME[self._settings.kind](self._settings)
             self._copy(source, start, end)
         warnings = list(dict.fromkeys(source.warnings))
         if len(warnings) > MOST_WARNINGS:
@@ -103,7 +117,9 @@ class _Round:
         known = {file: SeenFile(*fields) for file, fields in connections.seen_files(self._name).items()}
         folder = Folder(self._settings, known)
         changed_from = folder.look(self._progress)
-        if spans := [file for file in folder.seen.values() if file.end]:
+        spans, newest = [file for file in folder.seen.values() if file.end], self._newest()
+        held_back = any(newest is None or file.end > seconds_of(newest) for file in spans)
+        if changed_from is not None or held_back:
             start = start if changed_from is None else min(start, changed_from)
             margin = self._settings.interval_seconds
             first, last = min(file.start for file in spans), max(file.end for file in spans)

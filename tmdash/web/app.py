@@ -13,6 +13,7 @@ from tmdash.web.http.shell import RENDERER, index_string, register_media_types
 from tmdash.web.jobs.ahead import WorkAhead
 from tmdash.web.jobs.managers import BrokerManager, LocalManager, Supervision
 from tmdash.web.jobs.tasks import Outcome, run_job
+from tmdash.web.live.freshness import freshness_route
 from tmdash.web.page import frame
 from tmdash.web.page.markup import for_browser
 from tmdash.web.page.render import render
@@ -46,6 +47,7 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     app.server.config.update(COMPRESS_LEVEL=1, COMPRESS_ZSTD_LEVEL=1)
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
+    app.server.register_blueprint(freshness_route(workspace.catalogue), url_prefix=config.prefix)
     _connect_page(app, config, workspace)
     for lane in frame.LANES:
         _connect_lane(app, config, lane)
@@ -76,7 +78,7 @@ def _connect_page(app: Dash, config: Config, workspace: Workspace) -> None:
         prevent_initial_call=True,
     )
     def show(request: dict[str, Any], page: dict[str, Any] | None) -> list[Any]:
-        rendering = render(config, workspace, request, page["keys"] if page else {})
+        rendering = render(config, workspace, request, page["keys"] if page else {}, page)
         if rendering.page["job"]:
             work_ahead.give_way()
         else:

@@ -19,6 +19,7 @@ class Config:
     any_host: bool = False
     broker: str | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
+    no_sync: bool = False
 
     def open_workspace(self) -> Workspace:
         if not self.broker:

@@ -3,8 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Kind = Literal["prometheus", "clickhouse", "folder"]
-TITLES: dict[Kind, str] = {"prometheus": "Prometheus", "clickhouse": "ClickHouse", "folder": "Folder"}
+Kind = Literal["prometheus", "clickhouse", "folder", "replay"]
+TITLES: dict[Kind, str] = {
+    "prometheus": "Prometheus",
+    "clickhouse": "ClickHouse",
+    "folder": "Folder",
+    "replay": "A synthetic replay",
+}
 
 
 @dataclass(frozen=True)
@@ -15,6 +20,15 @@ class Access:
     token_env: str | None = None
     token_file: str | None = None
     ca_file: str | None = None
+
+
+@dataclass(frozen=True)
+class Pace:
+    """A replay's own clock."""
+
+    started: float
+    time_at_start: int
+    speed: float
 
 
 @dataclass(frozen=True)
@@ -44,6 +58,13 @@ class SourceSettings:
     corrections: dict[str, str | list[str]] = field(default_factory=dict)
     """For a folder, the reader's options."""
     access: Access = field(default_factory=Access)
+    pace: Pace | None = None
+
+    def time_at(self, real_time: float) -> int:
+        """What the source's clock shows then. Only a replay's differs from the real one."""
+        if not self.pace:
+            return int(real_time)
+        return int(self.pace.time_at_start + max(real_time - self.pace.started, 0) * self.pace.speed)
 
     def interval_start(self, time: int) -> int:
         """The start of the interval that `time` falls in."""

@@ -41,6 +41,8 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         state, _ = State.from_query(request.args["state"])
         catalogue = workspace.catalogue
         page = Page(config, workspace, catalogue.listing(), catalogue.entry(state.week or ""), state)
+        if needs_study and page.entry.connected:
+            _catch_up(page, may_wait=request.endpoint != "tmdash.cell")
         return replace(page, state=checked_state(page, [])) if needs_study else page
 
     @blueprint.errorhandler(TmdashError)
@@ -117,6 +119,16 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         return Response(status=204)
 
     return blueprint
+
+
+def _catch_up(page: Page, may_wait: bool) -> None:
+    """New readings may have come since the page was drawn. A file waits for them, and a tooltip does not."""
+    workspace = page.workspace
+    for result in (workspace.study(page.entry, page.state.settings), workspace.steady(page.entry)):
+        if may_wait:
+            result.get(turn=lambda: workspace.store.turn(lambda: None))
+        elif result.cached() is None:
+            abort(jsonify(None))
 
 
 def _attachment(content: bytes | Iterator[bytes], page: Page, name: str) -> Response:

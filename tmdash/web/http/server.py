@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from tmdash.errors import TmdashError
+from tmdash.watch.keeping import Keeper
 from tmdash.web.app import create_app
 from tmdash.web.config import Config
 from tmdash.web.http.guards import is_loopback
@@ -25,7 +26,7 @@ THREADS = 8
 MOST_CONNECTIONS = 500
 
 
-def wsgi_app(config: Config) -> Flask:
+def wsgi_app(config: Config, keeper: Keeper | None = None) -> Flask:
     """The dashboard, set up for any WSGI server."""
     app: Flask = create_app(config).server
     # The views' products are small, and BLAS's idle threads would spin on the cores that jobs need.
@@ -33,12 +34,16 @@ def wsgi_app(config: Config) -> Flask:
     if not config.broker:
         # Not now: a server such as `gunicorn --preload` has yet to fork the processes that take requests.
         app.before_request(start_fork_server)
+    if not config.no_sync:
+        # Nor this: a thread does not outlast a fork, and the locks that it holds would.
+        app.before_request((keeper or Keeper(config.open_workspace())).start)
     return app
 
 
-def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
+def serve(config: Config, host: str, port: int, open_browser: bool, first_page: str = "") -> None:
     exposed = not is_loopback(host)
-    app = wsgi_app(replace(config, any_host=exposed and not config.allowed_hosts))
+    keeper = Keeper(config.open_workspace())
+    app = wsgi_app(replace(config, any_host=exposed and not config.allowed_hosts), keeper)
     # waitress warns whenever a request has to queue, which a page's first load always causes.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
@@ -66,8 +71,10 @@ def serve(config: Config, host: str, port: int, open_browser: bool) -> None:
     bound_port = getattr(server, "effective_port", port)
     url = f"http://{host_in_url}:{bound_port}{config.prefix}"
     _say(f"tmdash is at {url} with the data in {config.folder}. Ctrl-C stops it.")
+    if not config.no_sync:
+        keeper.start()
     if open_browser:
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(url + first_page,), daemon=True).start()
     server.run()
 
 

@@ -53,7 +53,10 @@ def plan_around(page: Page, study: Study) -> Plan | None:
     if page.config.broker or study.seconds > MOST_SECONDS_OF_THIS_WEEK:
         return None
     neighbours = (page.neighbour(+1), page.neighbour(-1))
-    weeks = tuple(week for week in neighbours if week and week.intervals * week.flows <= MOST_CELLS)
+    # The newest week of a connected set would be computed anew at each interval.
+    newest = {(window.dataset, window.end) for window in page.listing.live}
+    settled = (week for week in neighbours if week and (week.dataset, week.end) not in newest)
+    weeks = tuple(week for week in settled if week.intervals * week.flows <= MOST_CELLS)
     return Plan(weeks, page.state.settings)
 
 

@@ -50,6 +50,7 @@ def layout() -> Children:
             link("tmdash", target("/"), "brand"),
             html.Div(id="picker"),
             html.Nav(id="views", **attributes(aria_label="Views")),
+            html.A(id="freshness", href="./data", hidden=True, **attributes(data_to=target("/data"))),
             html.Div([html.Div(id="zone"), html.Div(id="exports"), settings, theme], className="tools"),
         ]
     )
@@ -88,6 +89,8 @@ def week_label(entry: Entry) -> str:
     notes = [entry.paper_name] if entry.paper_name and entry.paper_name != entry.name else []
     if entry.synthetic:
         notes.append("synthetic")
+    elif entry.sliding:
+        notes.append("last 7 days")
     elif not entry.name.startswith(str(entry.start)[:10]):
         _weekday, _, date = day(entry.start).partition(" ")
         notes.append(date)
@@ -97,7 +100,7 @@ def week_label(entry: Entry) -> str:
 
 
 def picker(page: Page) -> Children:
-    labels = {entry.id: week_label(entry) for entry in page.listing.entries}
+    labels = {entry.id: week_label(entry) for entry in (*page.listing.choices, page.entry)}
     back, forth = step_links("week", "week", list(labels), page.entry.id)
     return [back, dropdown(page, "Week", "week", labels, page.entry.id), forth]
 

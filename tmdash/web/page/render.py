@@ -14,6 +14,8 @@ from dash.development.base_component import Component
 from tmdash.errors import TmdashError
 from tmdash.web.config import Config
 from tmdash.web.jobs.ahead import Plan, plan_around
+from tmdash.web.live.following import Following, revision_of
+from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page import frame
 from tmdash.web.page.link_check import BY_NAME, checked_state
 from tmdash.web.page.state import SEEN_BY_EVERY_PANEL, SETTINGS, State
@@ -36,14 +38,24 @@ class Rendering:
     """What the user may well ask for next."""
 
 
-def render(config: Config, workspace: Workspace, request: dict[str, Any], shown: dict[str, str]) -> Rendering:
-    """Answer a request of the browser. `shown` has the key of what each slot holds now."""
+def render(
+    config: Config,
+    workspace: Workspace,
+    request: dict[str, Any],
+    shown: dict[str, str],
+    before: dict[str, Any] | None = None,
+) -> Rendering:
+    """Answer a request of the browser. `shown` has the key of what each slot holds now, and `before` is
+    the whole of the last answer's `page`."""
     state, problems = State.from_query(request["query"])
     view = _view_at(request["path"], problems)
     listing = workspace.catalogue.listing()
     entry = _entry(workspace, listing, state.week, problems)
     problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
-    state = state.but(week=entry.id)
+    following = Following(
+        before or {}, view.path, state.but(week=entry.id), revision_of(workspace.catalogue, entry)
+    )
+    state = following.same_flow()
     if state.versus:
         state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
     screen = Screen.of_browser(request["theme"], request["width"], request["height"])
@@ -64,9 +76,10 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         problems.append(str(error))
         panels = []
 
-    wanted = _frame_panels(page, view, problems, misfit, request["serial"])
+    live = following.for_browser(job)
+    wanted = {} if live["updating"] else _frame_panels(page, view, problems, misfit, request["serial"])
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
-    if panels is not None:
+    if panels is not None and not live["updating"]:
         wanted |= _in_slots(panels, view)
 
     rendering, keys = Rendering(ahead=ahead), dict(shown)
@@ -77,7 +90,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
             panel_page = replace(page, state=page.state.only(declared), columns=panel.columns)
             keys[slot] = _key(panel, panel_page, view)
         if keys[slot] != shown.get(slot, ""):
-            rendering.slots[slot] = _build(panel, panel_page, keys[slot]) if panel else None
+            rendering.slots[slot] = _build(panel, panel_page, keys[slot], view) if panel else None
     rendering.page = {
         "serial": request["serial"],
         "path": view.path,
@@ -85,9 +98,10 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
         "title": f"{view.name} · {entry.id} · tmdash",
         "keys": keys,
         "controls": page.controls,
-        "job": job,
         "flow": flow,
-        "blank": panels is None,
+        "blank": panels is None and not live["updating"],
+        "sources": None if view.needs_study else sources_revision(workspace.catalogue),
+        **live,
     }
     return rendering
 
@@ -95,7 +109,7 @@ def render(config: Config, workspace: Workspace, request: dict[str, Any], shown:
 def _frame_panels(
     page: Page, view: View, problems: list[str], misfit: str | None, serial: int
 ) -> dict[str, Panel | None]:
-    weeks = [(known.id, known.digest) for known in page.listing.entries]
+    weeks = [frame.week_label(known) for known in page.listing.choices]
     offer = view.needs_study and frame.offers_real_sets(page)
     framing = partial(Panel, of_study=False)
     return {
@@ -142,11 +156,13 @@ def _entry(workspace: Workspace, listing: Listing, week: str | None, problems: l
         try:
             return workspace.catalogue.entry(week)
         except TmdashError as error:
-            problems.append(f"{error} This is {listing.entries[0].id}.")
-    return listing.entries[0]
+            problems.append(f"{error} This is {listing.default.id}.")
+    elif not listing.live and (connected := workspace.catalogue.connections.names()):
+        problems.append(f"{connected[0]} has no readings yet. The Data view shows how its source is doing.")
+    return listing.default
 
 
-def _build(panel: Panel, page: Page, key: str) -> Children:
+def _build(panel: Panel, page: Page, key: str, view: View) -> Children:
     """One panel's failure shows in its place, and spares the others."""
     try:
         children = panel.build(page)
@@ -157,6 +173,10 @@ def _build(panel: Panel, page: Page, key: str) -> Children:
         return notice(f"This panel failed: {error!r}. The server's log has the details.", "problem")
     for graph in graphs_in(children):
         graph.figure["layout"]["meta"]["key"] = key
+        if page.entry.connected:
+            # New readings leave a zoom that is not in the URL, and the lines hidden through the legend.
+            any_readings = replace(page, entry=replace(page.entry, digest=""))
+            graph.figure["layout"]["uirevision"] = _key(replace(panel, revision=None), any_readings, view)
     return children
 
 

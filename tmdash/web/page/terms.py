@@ -155,11 +155,11 @@ class Page:
 
     def neighbour(self, steps: int) -> Entry | None:
         """The week that many places on in the picker."""
-        ids = [entry.id for entry in self.listing.entries]
+        ids = [entry.id for entry in self.listing.choices]
         if self.entry.id not in ids:
             return None
         place = ids.index(self.entry.id) + steps
-        return self.listing.entries[place] if 0 <= place < len(ids) else None
+        return self.listing.choices[place] if 0 <= place < len(ids) else None
 
     def canvas(self, height: int) -> Canvas:
         return Canvas(

@@ -42,6 +42,9 @@ class Entry:
     flows: int
     unit: str
     digest: str
+    connected: bool = False
+    """Whether a source keeps changing its data set."""
+    replayed: bool = False
 
     @property
     def id(self) -> str:
@@ -56,8 +59,13 @@ class Entry:
         return 8 * self.intervals * self.flows
 
     @property
-    def synthetic(self) -> bool:
+    def generated(self) -> bool:
+        """Whether it is a demo week, whose truth is known."""
         return self.dataset == DEMO
+
+    @property
+    def synthetic(self) -> bool:
+        return self.generated or self.replayed
 
     @property
     def sliding(self) -> bool:
@@ -79,6 +87,17 @@ class Listing:
 
     def of(self, dataset: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.dataset == dataset]
+
+    @property
+    def choices(self) -> list[Entry]:
+        """All that can be opened: connected sets first, each with its last seven days after its weeks."""
+        live = {window.dataset: window for window in self.live}
+        connected = [entry for dataset, window in live.items() for entry in (*self.of(dataset), window)]
+        return connected + [entry for entry in self.entries if entry.dataset not in live]
+
+    @property
+    def default(self) -> Entry:
+        return (self.live or self.entries)[0]
 
     @property
     def datasets(self) -> list[str]:
@@ -129,6 +148,7 @@ class Catalogue:
                     problems.append(str(error))
                 except FileNotFoundError:
                     continue  # removed by another process just now
+        entries = self._with_connections(entries)
         entries.sort(key=lambda entry: (entry.dataset not in PUBLIC_SETS, entry.dataset, entry.start))
         return entries, problems
 
@@ -140,7 +160,7 @@ class Catalogue:
             return self._latest(dataset)
         if SAFE_NAME.fullmatch(dataset) and SAFE_NAME.fullmatch(name):
             with suppress(FileNotFoundError, NotADirectoryError):
-                return _stored_entry(self._path(dataset, name))
+                return self._with_connections([_stored_entry(self._path(dataset, name))])[0]
         advice = (
             f"Download it on the Data page, or with `tmdash fetch {dataset} {name}`."
             if dataset in PUBLIC_SETS
@@ -149,7 +169,7 @@ class Catalogue:
         raise TmdashError(f"There is no week '{week_id}' here. {advice}")
 
     def load(self, entry: Entry) -> TrafficMatrix:
-        if entry.synthetic:
+        if entry.generated:
             return generate(entry.name).matrix
         if entry.sliding:
             return self._load_latest(entry)
@@ -260,6 +280,18 @@ class Catalogue:
 
     def _absent_is_zero(self, dataset: str) -> bool:
         return dataset in self.connections.names() and self.connections.settings(dataset).absent_is_zero
+
+    def _with_connections(self, entries: list[Entry]) -> list[Entry]:
+        replayed = dict.fromkeys({entry.dataset for entry in entries} & set(self.connections.names()), False)
+        for dataset in replayed:
+            with suppress(TmdashError):  # the weeks open even if the settings do not
+                replayed[dataset] = self.connections.settings(dataset).kind == "replay"
+        return [
+            replace(entry, connected=True, replayed=replayed[entry.dataset])
+            if entry.dataset in replayed
+            else entry
+            for entry in entries
+        ]
 
     def _changing(self) -> AbstractContextManager[None]:
         return holding_any([self._folder / ".lock"], lambda: None)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.sources.settings import TITLES, Access, SourceSettings
+from tmdash.traffic.sources.settings import TITLES, Access, Pace, SourceSettings
 from tmdash.workspace.storage.disk_store import holding_any
 from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
 
@@ -34,6 +34,7 @@ class Status:
 class Connections:
     def __init__(self, data_folder: Path) -> None:
         self._folder = data_folder / "sources"
+        self.keepers_lock = self._folder / ".keeper"
 
     def names(self) -> list[str]:
         found = (path.parent.name for path in self._folder.glob(f"*/{SETTINGS}"))
@@ -44,7 +45,8 @@ class Connections:
             raise TmdashError(f"No source is connected as '{name}'. `tmdash connect` adds one.")
         try:
             fields = self._read(name, SETTINGS)
-            settings = SourceSettings(access=Access(**fields.pop("access")), **fields)
+            access, pace = fields.pop("access"), fields.pop("pace", None)
+            settings = SourceSettings(access=Access(**access), pace=pace and Pace(**pace), **fields)
             if settings.kind not in TITLES or settings.interval_seconds < 1:
                 raise ValueError("no kind, or no interval")
         except TmdashError:

@@ -30,7 +30,7 @@ DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipf
 def result_key(kind: str, entry: Entry, *settings: object) -> str:
     recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, entry.digest, settings))
     key = f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
-    return in_slot(key, (kind, entry.id, settings)) if entry.sliding else key
+    return in_slot(key, (kind, entry.id, settings)) if entry.sliding or entry.connected else key
 
 
 class Held(NamedTuple):

@@ -1,7 +1,7 @@
 """Results that take each other's place in a cache.
 
-Every interval brings a new window on the last seven days. Kept side by side, the windows' results would
-push all others out within hours. So their keys name a slot, which holds the one that was stored last.
+Every interval changes a connected set's last seven days, and its newest week. Kept side by side, their
+results would push all others out within hours. So their keys name a slot, which holds the newest.
 """
 
 import hashlib

@@ -46,7 +46,7 @@ METHODS = ("pca", "paper", "steady")
 
 def panels(page: Page) -> list[Panel]:
     truth = []
-    if page.entry.synthetic and _under_paper(page).study and page.steady_if_ready:
+    if page.entry.generated and _under_paper(page).study and page.steady_if_ready:
         truth = [Panel(_against_truth, uses=["k"])]
     plant, experiment, status = None, None, None
     try:

@@ -6,9 +6,10 @@ from dash import html
 
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.config import READ_ONLY
+from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, intro, job_button, link, notice, target, toolbar
-from tmdash.web.views.data import upload
+from tmdash.web.views.data import sources, upload
 from tmdash.wording import count, day, duration
 from tmdash.workspace.storage.catalogue import DEMO, Entry
 
@@ -17,6 +18,9 @@ def panels(page: Page) -> list[Panel]:
     listing = page.listing
     return [
         Panel(_intro, revision=listing),
+        Panel(
+            _connected_sets, uses=["remove"], revision=(listing, sources_revision(page.workspace.catalogue))
+        ),
         *([Panel(lambda _: notice(READ_ONLY))] if page.config.read_only else upload.panels(page)),
         Panel(_own_sets, uses=["remove"], revision=listing),
         *[Panel(partial(_public_set, name), 6, ["remove"], listing) for name in PUBLIC_SETS],
@@ -26,7 +30,10 @@ def panels(page: Page) -> list[Panel]:
 
 def _intro(page: Page) -> Children:
     real = sum(not entry.synthetic for entry in page.listing.entries)
-    finding = f"{count(real, 'measured week')} and {len(page.listing.of(DEMO))} synthetic ones are at hand."
+    synthetic = len(page.listing.entries) - real
+    finding = f"{count(real, 'measured week')} and {synthetic} synthetic ones are at hand."
+    if not page.config.read_only and not page.workspace.catalogue.connections.names():
+        finding += " To follow Prometheus, ClickHouse or a collector's folder, run tmdash connect."
     return intro(page, "Which data do I have, and how do I add more?", finding, of_week=False)
 
 
@@ -46,12 +53,26 @@ def _public_set(name: str, page: Page) -> Children:
 
 
 def _own_sets(page: Page) -> Children:
-    own = [name for name in page.listing.datasets if name not in (DEMO, *PUBLIC_SETS)]
+    elsewhere = (DEMO, *PUBLIC_SETS, *page.workspace.catalogue.connections.names())
+    own = [name for name in page.listing.datasets if name not in elsewhere]
     return [_removable(page, name, name, [_weeks(page.listing.of(name))]) for name in own]
+
+
+def _connected_sets(page: Page) -> Children:
+    cards = []
+    for name in page.workspace.catalogue.connections.names():
+        latest = [window for window in page.listing.live if window.dataset == name]
+        tiles = _weeks([*latest, *reversed(page.listing.of(name))])
+        cards.append(_removable(page, name, name, [*sources.source_of(page, name), tiles]))
+    return cards
 
 
 def _removable(page: Page, name: str, title: str, body: list[Children]) -> Children:
     weeks = count(len(page.listing.of(name)), "week")
+    if name in page.workspace.catalogue.connections.names():
+        weeks += " and connection" if page.state.remove == name else ", connected"
+    if any(entry.synthetic for entry in page.listing.of(name)):
+        title += " (synthetic)"
     if page.config.read_only:
         return card(title, body, weeks)
     if page.state.remove == name:

@@ -1,0 +1,54 @@
+"""Taking up new readings without disturbing what the user looks at."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from tmdash.web.page.state import WHAT_IS_STUDIED, State
+from tmdash.workspace.storage.catalogue import Catalogue, Entry
+
+
+def revision_of(catalogue: Catalogue, entry: Entry) -> str | None:
+    """It changes with each sync that brings the entry's data set anything. None if that is not connected."""
+    if not entry.connected:
+        return None
+    # A view of all weeks follows the newest, whichever is open.
+    weeks = [entry] if entry.sliding else [entry, *catalogue.weeks_of(entry.dataset)[-1:]]
+    return "".join(week.digest[:12] for week in weeks)
+
+
+@dataclass(frozen=True)
+class Following:
+    before: dict[str, Any]
+    """The last answer to this tab."""
+    path: str
+    state: State
+    revision: str | None
+
+    @property
+    def _subject(self) -> str:
+        return repr([self.path, *(getattr(self.state, name) for name in WHAT_IS_STUDIED)])
+
+    @property
+    def outdates_the_panels(self) -> bool:
+        """Whether the tab shows this very view, of older readings. Those then stay while a job runs."""
+        subject, revision = self.before.get("drawn") or (None, None)
+        return bool(self.revision) and subject == self._subject and revision != self.revision
+
+    def same_flow(self) -> State:
+        """A new flow renumbers the others, so the chosen one is looked up by its name."""
+        if not self.revision or self.before.get("revision") == self.revision or not self.before.get("flow"):
+            return self.state
+        shown = State.from_query(self.before["query"])[0]
+        is_unchanged = (shown.week, shown.flow) == (self.state.week, self.state.flow)
+        return self.state.but(flow=self.before["flow"]) if is_unchanged else self.state
+
+    def for_browser(self, job: dict[str, Any] | None) -> dict[str, Any]:
+        updating = bool(job) and self.outdates_the_panels
+        drawn = self.before["drawn"] if updating else None if job else [self._subject, self.revision]
+        return {
+            # The same work on newer readings is another job.
+            "job": job | {"revision": self.revision} if job and self.revision else job,
+            "revision": self.revision,
+            "drawn": drawn,
+            "updating": updating,
+        }
