@@ -49,7 +49,7 @@ def mock_server():
 
             def reply(self, status, body=b"", **headers):
                 self.send_response(status)
-                for name, value in {"Content-Length": len(body), **headers}.items():
+                for name, value in {"Content_Length": len(body), **headers}.items():
                     self.send_header(name.replace("_", "-"), str(value))
                 self.end_headers()
                 self.wfile.write(body)

@@ -19,6 +19,7 @@ from tmdash.traffic.sources.source import Source, check_size, pieces, seconds_of
 from tmdash.traffic.weeks import split_weeks
 from tmdash.wording import day, duration
 from tmdash.workspace.storage.catalogue import Catalogue
+from tmdash.workspace.storage.weekfile import DamagedError
 from tmdash.workspace.workspace import Workspace
 
 REREAD_SECONDS = 3600
@@ -168,9 +169,14 @@ class _Round:
 
     def _stored(self, week: str, like: TrafficMatrix) -> TrafficMatrix | None:
         """An unreadable week is an error: writing over it could lose what the source no longer has."""
-        if week not in self._catalogue.stored_weeks(self._name):
+        if not (path := self._catalogue.path(self._name, week)).exists():
             return None
-        stored = self._catalogue.load(self._catalogue.entry(f"{self._name}/{week}"))
+        try:
+            stored = self._catalogue.load(self._catalogue.entry(f"{self._name}/{week}"))
+        except DamagedError as error:
+            raise TmdashError(
+                f"The stored week {self._name}/{week} is damaged. Delete {path}, and sync again."
+            ) from error
         off_grid = seconds_of(like.times[0]) - seconds_of(stored.times[0])
         if (stored.interval_seconds, stored.unit) != (like.interval_seconds, like.unit) or (
             off_grid % like.interval_seconds

@@ -100,13 +100,20 @@ def implied_unit(query: str) -> str | None:
         # sFlow-RT's gauges are named by their users, and only some names tell.
         per_second = re.search(r"bits_per_second|(?<![a-z])bps|bits\w*:i?rate", names)
         return "bit/s" if per_second and not arithmetic else None
-    if arithmetic in ("*8", "8*") and not in_bits:
+    if arithmetic in ("*8", "8*") and not in_bits and not _adds_outside_brackets(query):
         amount = "bit"
     elif not arithmetic and in_bytes != in_bits:
         amount = "byte" if in_bytes else "bit"
     else:
         return None
     return f"{amount}s" if functions == {"increase"} else None if "increase" in functions else f"{amount}/s"
+
+
+def _adds_outside_brackets(query: str) -> bool:
+    """In a + b * 8, the factor leaves a in bytes."""
+    plain = re.sub(_STRING, "", query)
+    before_signs = (plain[: sign.start()] for sign in re.finditer(r"\+", plain))
+    return any(before.count("(") == before.count(")") for before in before_signs)
 
 
 def _seconds(duration: str) -> float:

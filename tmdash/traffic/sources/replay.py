@@ -57,7 +57,6 @@ def _traffic() -> TrafficMatrix:
     """The incidents before the first are left out, so that it stands alone."""
     parts = []
     for week in map(generate, (HISTORY, PLAYED)):
-        calm = np.maximum(week.baseline + week.noise, 0)
-        is_before = (week.matrix.times < first_incident())[:, None]
-        parts.append(replace(week.matrix, values=np.where(is_before, calm, week.matrix.values)))
+        left_out = (week.matrix.times < first_incident())[:, None] & (week.anomaly != 0)
+        parts.append(replace(week.matrix, values=np.where(left_out, week.baseline, week.matrix.values)))
     return joined(parts, parts[0].times[0], parts[-1].end, absent_is_zero=False)

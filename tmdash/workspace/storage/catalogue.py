@@ -17,6 +17,7 @@ from tmdash.traffic.demo import DEMO_VERSION, DEMO_WEEKS, generate
 from tmdash.traffic.joining import joined
 from tmdash.traffic.matrix import BITS_PER_SECOND, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.public.sets import PAPER_NAMES, PUBLIC_SETS, canonical_id
+from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.wording import listed
 from tmdash.workspace.storage import weekfile
 from tmdash.workspace.storage.connections import Connections
@@ -160,7 +161,7 @@ class Catalogue:
             return self._latest(dataset)
         if SAFE_NAME.fullmatch(dataset) and SAFE_NAME.fullmatch(name):
             with suppress(FileNotFoundError, NotADirectoryError):
-                return self._with_connections([_stored_entry(self._path(dataset, name))])[0]
+                return self._with_connections([_stored_entry(self.path(dataset, name))])[0]
         advice = (
             f"Download it on the Data page, or with `tmdash fetch {dataset} {name}`."
             if dataset in PUBLIC_SETS
@@ -173,7 +174,7 @@ class Catalogue:
             return generate(entry.name).matrix
         if entry.sliding:
             return self._load_latest(entry)
-        header, matrix = weekfile.read_week(self._path(entry.dataset, entry.name))
+        header, matrix = weekfile.read_week(self.path(entry.dataset, entry.name))
         if header.digest != entry.digest:
             raise ReplacedError(entry)
         return matrix
@@ -195,13 +196,13 @@ class Catalogue:
                 raise TmdashError(f"{dataset} was removed while it was being synced.")
             if not synced and dataset in self.connections.names():
                 raise TmdashError(f"{dataset} is filled from its source. Choose another name.")
-            taken = [f"{dataset}/{name}" for name in weeks if self._path(dataset, name).exists()]
+            taken = [f"{dataset}/{name}" for name in weeks if self.path(dataset, name).exists()]
             if replaceable is not None and (taken := [week for week in taken if week not in replaceable]):
                 raise TmdashError(f"Already here: {listed(taken)}. Choose another name, or add --replace.")
             try:
                 write_atomically(
                     {
-                        self._path(dataset, name): functools.partial(weekfile.write_week, matrix=matrix)
+                        self.path(dataset, name): functools.partial(weekfile.write_week, matrix=matrix)
                         for name, matrix in weeks.items()
                     }
                 )
@@ -255,7 +256,7 @@ class Catalogue:
     def _window_on(self, weeks: list[Entry]) -> Entry:
         newest = max(weeks, key=lambda week: week.end)
         start = max(_window_start(newest), weeks[0].start)
-        paths = [self._path(week.dataset, week.name) for week in weeks]
+        paths = [self.path(week.dataset, week.name) for week in weeks]
         measured = np.concatenate(
             [_measured_times(path, week) for path, week in zip(paths, weeks, strict=True)]
         )
@@ -279,24 +280,28 @@ class Catalogue:
         return joined(parts, entry.start, entry.end, self._absent_is_zero(entry.dataset))
 
     def _absent_is_zero(self, dataset: str) -> bool:
-        return dataset in self.connections.names() and self.connections.settings(dataset).absent_is_zero
+        settings = self._readable_settings(dataset)
+        return bool(settings and settings.absent_is_zero)
+
+    def _readable_settings(self, dataset: str) -> SourceSettings | None:
+        """The weeks open even if the settings do not."""
+        with suppress(TmdashError):
+            return self.connections.settings(dataset)
+        return None
 
     def _with_connections(self, entries: list[Entry]) -> list[Entry]:
-        replayed = dict.fromkeys({entry.dataset for entry in entries} & set(self.connections.names()), False)
-        for dataset in replayed:
-            with suppress(TmdashError):  # the weeks open even if the settings do not
-                replayed[dataset] = self.connections.settings(dataset).kind == "replay"
+        connected = {entry.dataset for entry in entries} & set(self.connections.names())
+        sources = {dataset: self._readable_settings(dataset) for dataset in connected}
+        replays = {dataset for dataset, source in sources.items() if source and source.kind == "replay"}
         return [
-            replace(entry, connected=True, replayed=replayed[entry.dataset])
-            if entry.dataset in replayed
-            else entry
+            replace(entry, connected=entry.dataset in connected, replayed=entry.dataset in replays)
             for entry in entries
         ]
 
     def _changing(self) -> AbstractContextManager[None]:
         return holding_any([self._folder / ".lock"], lambda: None)
 
-    def _path(self, dataset: str, name: str) -> Path:
+    def path(self, dataset: str, name: str) -> Path:
         return self._folder / dataset / f"{name}.npz"
 
 

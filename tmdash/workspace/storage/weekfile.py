@@ -64,6 +64,10 @@ class NewerFormatError(TmdashError):
     pass
 
 
+class DamagedError(TmdashError):
+    pass
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Header, Any]]:
     name = f"{path.parent.name}/{path.stem}"
@@ -91,4 +95,4 @@ def _opened(path: Path) -> Iterator[tuple[Header, Any]]:
         zipfile.BadZipFile,
         zlib.error,
     ) as error:
-        raise TmdashError(f"The stored week {name} is damaged. Fetch or import it again.") from error
+        raise DamagedError(f"The stored week {name} is damaged. Fetch or import it again.") from error

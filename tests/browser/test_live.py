@@ -1,0 +1,67 @@
+"""A connected set in the dashboard, while new readings come."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.samples import as_wide_csv, small_week
+from tests.servers import serving
+
+NOW = np.datetime64("now").astype("datetime64[h]").astype("datetime64[s]")
+TRAFFIC = small_week(intervals=400, start=NOW - 400 * 1800)
+# Notes each frame in which the panels are hidden, or a progress bar shows.
+WATCH_FOR_FLASHES = """() => {
+    window.flashes = 0;
+    const look = () => {
+        const status = document.getElementById("compute-status");
+        window.flashes += document.documentElement.dataset.panels !== "shown" || status.offsetHeight > 0;
+        requestAnimationFrame(look);
+    };
+    look();
+}"""
+
+
+@pytest.fixture
+def collect(tmdash, tmp_path):
+    def write(traffic):
+        (tmp_path / "collector" / "all.csv").write_text(as_wide_csv(traffic), encoding="utf-8")
+        tmdash("connect", "net", "--folder", tmp_path / "collector")
+        assert tmdash("sync", "net", "--until", NOW).exit_code == 0
+
+    (tmp_path / "collector").mkdir()
+    return write
+
+
+def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
+    visit, workspace, collect, tmdash, tmp_path
+):
+    collect(TRAFFIC.with_intervals(slice(390)))
+    with serving(workspace.folder, "--no-sync") as server:
+        visitor = visit(server, "/flows?flow=b→c").drawn()
+        page = visitor.page
+        assert visitor.query["week"] == "net/latest"
+        expect(page.locator("#freshness")).to_contain_text("No new readings · 5")
+        title = page.locator(".card:has(.chart) h2").first.inner_text()
+        visitor.drag(title, (0.5, 0.5), (0.8, 0.5))
+        zoom, drawn = visitor.layout(title)["xaxis"]["range"], visitor.layout(title)["meta"]["key"]
+        page.evaluate(WATCH_FOR_FLASHES)
+
+        values = np.column_stack([TRAFFIC.values[:, 0], TRAFFIC.values])
+        collect(replace(TRAFFIC, values=values, flows=["a→0", *TRAFFIC.flows]))
+        page.wait_for_function(
+            "key => document.querySelector('.chart .js-plotly-plot').layout.meta.key !== key", arg=drawn
+        )
+        expect(page.locator("#freshness")).to_contain_text("Live · ")
+        assert visitor.drawn().layout(title)["xaxis"]["range"] == zoom
+        assert (visitor.query["flow"], page.evaluate("window.flashes")) == ("8", 0)
+        assert "b→c" in visitor.text("#finding")
+
+        page.locator("#freshness").click()
+        expect(visitor.drawn().card("net")).to_contain_text("Last errornone")
+        (tmp_path / "collector").rename(tmp_path / "gone")
+        assert tmdash("sync", "net").exit_code == 1
+        expect(visitor.card("net").get_by_role("alert")).to_contain_text("There is no folder")
+        expect(page.locator("#freshness")).to_contain_text("Source failing")
+        page.goto("about:blank")

@@ -1,0 +1,160 @@
+"""Logins, and the faults that real servers cannot be made to show."""
+
+import json
+import subprocess
+import time
+from contextlib import suppress
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from tests import live
+from tmdash.traffic.sources import client
+
+TOKEN = "t0ken-that-nobody-may-see"
+
+
+def points(request, **more):
+    asked = {name: value for name, (value,) in parse_qs(urlsplit(request.path).query).items()}
+    times = range(int(asked["start"]), int(asked["end"]) + 1, int(asked["step"]))
+    series = {"metric": {"src": "a", "dst": "b"}, "values": [[time, "5"] for time in times]}
+    return json.dumps({"status": "success", "data": {"result": [series]}, **more}).encode()
+
+
+def connect(url, *flags):
+    return "connect", "net", "--prometheus", url, "--query", "pair_bps", "--since", "1h", *flags
+
+
+@pytest.fixture
+def source(mock_server, succeeding):
+    """A connected source. It answers with each function that is added to the list, and then soundly."""
+    faults = []
+
+    def answer(request):
+        faults.pop(0)(request) if faults else request.reply(200, points(request))
+
+    succeeding(*connect(mock_server(answer)))
+    return faults
+
+
+def hang_up(request):
+    request.connection.close()
+
+
+def trickle(request):
+    request.reply(200, b"{", Content_Length=10_000)
+    with suppress(OSError):
+        for _ in range(1000):
+            request.wfile.write(b" ")
+            time.sleep(0.01)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (lambda request: request.reply(503, b"<html>busy</html>"), "answered 503"),
+        (hang_up, "Could not reach"),
+        (lambda request: request.reply(200, b'{"status":', Content_Length=99), "broke off"),
+        (lambda request: request.reply(200, points(request, isPartial=True)), "only part of the answer"),
+    ],
+)
+def test_a_passing_fault_is_tried_three_times(source, succeeding, failing, stored, fault, cause):
+    source += [fault] * 5
+    assert cause in failing("sync", "net")
+    assert len(source) == 2
+    succeeding("sync", "net")
+    assert (stored().values == 5).all()
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (trickle, "did not finish its answer within 0.2 s"),
+        (lambda request: time.sleep(1), "did not finish its answer within 0.2 s"),
+        (lambda request: request.reply(200, b" " * 6000), "is over 0.005 MB"),
+        (lambda request: request.reply(200, b"<html>Grafana</html>"), "not Prometheus's API"),
+        (
+            lambda request: request.reply(200, points(request).replace(b"0, ", b"7, ")),
+            "times that were asked for",
+        ),
+    ],
+)
+def test_time_and_size_are_bounded_and_nothing_odd_is_stored(
+    source, failing, workspace, monkeypatch, fault, cause
+):
+    monkeypatch.setattr(client, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr(client, "MOST_ANSWER_BYTES", 5000)
+    source += [fault] * 10
+    assert cause in failing("sync", "net")
+    assert workspace.catalogue.weeks_of("net") == []
+
+
+def test_advice_on_the_query_is_no_partial_answer(source, succeeding):
+    source += [lambda request: request.reply(200, points(request, warnings=["PromQL info: no counter"]))] * 3
+    assert "Stored" in succeeding("sync", "net").stdout
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [b"Code: 395, e.displayText() = DB::Exception: too late", b'], "exception": "Code: 395. too late"}'],
+)
+def test_a_late_error_under_200_is_an_error(mock_server, failing, ending):
+    """As behind a proxy that drops wait_end_of_query."""
+    url = mock_server(lambda request: request.reply(200, b'{"data": [["t", "DateTime"]' + ending))
+    assert "code 395: too late" in failing("connect", "net", "--clickhouse", url, "--akvorado")
+
+
+def test_a_token_is_read_anew_and_never_shown(mock_server, succeeding, failing, workspace, tmp_path):
+    def answer(request):
+        if request.headers["Authorization"] == f"Bearer {TOKEN}":
+            return request.reply(200, points(request))
+        echo = {"status": "error", "error": f"unknown: {request.headers['Authorization']}"}
+        return request.reply(400, json.dumps(echo).encode())
+
+    (tmp_path / "token").write_text(f"{TOKEN}\n")
+    said = succeeding(*connect(mock_server(answer), "--token-file", tmp_path / "token")).output
+    (tmp_path / "token").write_text(f"renewed-{TOKEN}")
+    said += failing("sync", "net") + succeeding("list").output
+    assert "unknown: Bearer ***" in said
+    kept = "".join(path.read_text() for path in workspace.folder.rglob("*.json"))
+    assert TOKEN not in said + kept
+
+
+def test_a_login_follows_no_redirect(mock_server, failing, monkeypatch):
+    asked_elsewhere = []
+    elsewhere = mock_server(lambda request: asked_elsewhere.append(request.path))
+    url = mock_server(lambda request: request.reply(302, Location=f"{elsewhere}/login?token={TOKEN}"))
+    monkeypatch.setenv("TOKEN", TOKEN)
+    said = failing(*connect(url, "--token-env", "TOKEN"))
+    assert f"redirects to {elsewhere}/login. " in said
+    assert asked_elsewhere == []
+
+
+@pytest.mark.parametrize(
+    "address",
+    ["http://me:{}@127.0.0.1:1", "http://me:a/{}@127.0.0.1:1", "http://127.0.0.1:1/?password={}", "me:{}"],
+)
+def test_an_address_with_a_password_is_neither_stored_nor_shown(failing, workspace, address):
+    assert TOKEN not in failing(*connect(address.format(TOKEN)))
+    assert workspace.catalogue.connections.names() == []
+
+
+@pytest.mark.parametrize("flag", ["--token-env", "--token-file"])
+def test_a_secret_typed_in_place_of_its_name_is_not_shown(mock_server, failing, flag):
+    said = failing(*connect(mock_server(hang_up), flag, TOKEN))
+    assert flag in said
+    assert TOKEN not in said
+
+
+def test_a_private_ca_is_trusted_only_when_named(tmp_path, succeeding, failing):
+    certificate, key = tmp_path / "ca.pem", tmp_path / "key.pem"
+    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    making = [live.program("openssl"), *request.split(), "-out", certificate, "-keyout", key]
+    subprocess.run(making, check=True, capture_output=True)
+    (tmp_path / "web.yml").write_text(f"tls_server_config: {{cert_file: {certificate}, key_file: {key}}}")
+    web = f"--web.config.file={tmp_path / 'web.yml'}"
+    with live.prometheus(tmp_path / "server", web, scheme="https", verify=certificate) as url:
+        command = ("connect", "net", "--prometheus", url, "--query", "vector(1)", "--since", "1h")
+        assert "name that with --ca-file" in failing(*command)
+        succeeding(*command, "--ca-file", certificate)
+        assert "Stored" in succeeding("sync", "net").stdout
