@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import dashboard, imports, load, scale, solver
+from benchmarks import dashboard, imports, load, scale, solver, syncing
 from benchmarks.common import machine
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     "hundred": scale.hundred_nodes,
     "dashboard": dashboard.actions,
     "imports": imports.imports,
+    "sync": syncing.rounds,
     "load": load.load,
     "soak": lambda: load.load(360),
 }
