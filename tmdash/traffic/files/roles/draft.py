@@ -39,6 +39,10 @@ class Draft:
             else:
                 self.mapping.wanted_fields.append(name)
 
+    def settle(self, role: str, column: Column) -> None:
+        """For one side of a pair, while the other is still asked about."""
+        self._stated[role] = [column]
+
     def stated(self, role: str) -> list[Column]:
         return self._stated[role]
 

@@ -49,6 +49,7 @@ def find_pair(draft: Draft) -> None:
         ]
         if stated or unclear:
             role = "destination" if origins else "origin"
+            draft.settle("origin" if origins else "destination", (origins or destinations)[0])
             problem = f"In {draft.sheet.name}, none of {some(draft.header)} is plainly the {role}."
             raise draft.question(problem, role, unclear or others)
 

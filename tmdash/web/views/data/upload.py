@@ -169,7 +169,7 @@ def _conflicts(page: Page, report: Report | None, files: list[str]) -> tuple[lis
 
 def _destination(report: Report | None, files: list[str], page: Page) -> Children:
     if report is None:
-        return None
+        return toolbar(html.Span("It can be saved once it is understood.", className="small"))
     weeks = report.whole if page.state.whole else report.weeks
     name = text_box(page, "Name", "name", page.state.name or name_after(files[0]))
     cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
