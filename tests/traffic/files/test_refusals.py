@@ -234,3 +234,10 @@ def test_a_mutated_table_gives_a_result_or_a_clear_error(reading):
             error.add_note(f"Seed {seed}, with {options}")
             raise
     assert read > MUTATIONS / 10
+
+
+def test_a_member_of_an_archive_may_have_no_name(reading):
+    archive = zipped({"?": wide_table("time,a,b,c")})
+    # A name ends at its first zero byte.
+    archive = archive.replace(b"\0?time", b"\0\0time").replace(b"?PK\5\6", b"\0PK\5\6")
+    assert reading(archive).matrix.flows == ["a", "b", "c"]

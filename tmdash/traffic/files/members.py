@@ -126,7 +126,9 @@ class _Walk:
         with naming_damage(source.name):
             archive = zipfile.ZipFile(source.stream)
         members = [
-            member for member in archive.infolist() if not member.is_dir() and not _hidden(member.filename)
+            member
+            for member in archive.infolist()
+            if not (member.filename.endswith("/") or _hidden(member.filename))
         ]
         # zipfile reads no further than a member's declared size.
         self._count(sum(member.file_size for member in members), source.name)

@@ -4,7 +4,8 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
+from operator import add, attrgetter
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.tables.sheet import OPENING_ROWS, Row, Sheet
@@ -48,8 +49,9 @@ def _rows(name: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
         return
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
-        for row in reader:
-            yield reader.line_num, row
+        # The lines read so far are counted before each row, and without a loop in Python.
+        lines_before = map(attrgetter("line_num"), repeat(reader))
+        yield from zip(map(add, lines_before, repeat(1)), reader, strict=False)
     except csv.Error as error:
         raise TmdashError(
             f"{name}, line {reader.line_num} cannot be read: a quote may be unclosed."

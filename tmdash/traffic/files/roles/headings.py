@@ -1,5 +1,6 @@
 """The usual names of columns."""
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -125,6 +126,7 @@ _OTHER_QUANTITIES = {
 _OTHER_QUANTITY = re.compile("|".join(f"(?P<{name}>{words})" for name, words in _OTHER_QUANTITIES.items()))
 
 
+@functools.lru_cache(maxsize=4096)
 def plain(heading: str) -> str:
     return re.sub(r"[(\[].*|[\W_]", "", heading[:200].lower())
 
@@ -174,6 +176,7 @@ def twins(header: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+@functools.lru_cache(maxsize=4096)
 def quantity(name: str) -> str:
     """What a heading or a field measures: "rate", "volume", a name such as "packets", or "" if unclear."""
     unit = split_unit(name)[1]
@@ -220,6 +223,7 @@ def is_other_quantity(name: str) -> bool:
     return quantity(name) in _OTHER_QUANTITIES
 
 
+@functools.lru_cache(maxsize=4096)
 def is_pair(heading: str) -> bool:
     """The flow T→O is not the column "to"."""
     return bool(re.search(r"[→>]|^\w_\w$", heading))

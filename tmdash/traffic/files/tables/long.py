@@ -91,10 +91,8 @@ class _LongTable:
                 for row in chunk.rows
                 for index in columns
             ]
-        elif len(columns) == 1:
-            cells = chunk.column(columns[0])
         else:
-            cells = [row[index] for row in chunk.rows for index in columns]
+            cells = chunk.cells(columns)
         return self._numbers.read(cells, lambda index: self._sheet.place(chunk.lines[index // len(columns)]))
 
     def _without_empty_records(self, chunk: Chunk, values: Floats) -> tuple[Chunk, Floats]:

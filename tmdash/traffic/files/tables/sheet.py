@@ -36,6 +36,12 @@ class Chunk:
     def column(self, index: int) -> list[str]:
         return list(map(itemgetter(index), self.rows))
 
+    def cells(self, columns: list[int]) -> list[str]:
+        """Row after row."""
+        if len(columns) == 1:
+            return self.column(columns[0])
+        return list(chain.from_iterable(map(itemgetter(*columns), self.rows)))
+
     def only(self, keep: Iterable[bool]) -> "Chunk":
         kept = list(keep)
         return Chunk(list(compress(self.lines, kept)), list(compress(self.rows, kept)))
@@ -116,7 +122,7 @@ class Sheet:
         size = max(CHUNK_CELLS // width, 1)
         while batch := list(islice(self.rows, size)):
             size = min(size, LATER_CHUNK_ROWS)
-            lines, rows = map(list, zip(*batch, strict=True))
+            lines, rows = [line for line, _ in batch], [row for _, row in batch]
             if set(map(len, rows)) == {width} and all(map(usual, set(map(itemgetter(0), rows)))):
                 yield Chunk(lines, rows)
             elif kept := [row for row in batch if self._mend(row, context)]:

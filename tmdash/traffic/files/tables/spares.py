@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tmdash.arrays import Ints
 from tmdash.traffic.files.tables.numbering import Numbering
 from tmdash.traffic.files.tables.samples import Codes
 from tmdash.traffic.files.tables.sheet import Chunk
@@ -25,8 +26,9 @@ class Spares:
     def telling_apart(self, times: Codes, keys: Codes) -> dict[int, Numbering[str]]:
         """The columns without which rows of one time would be one series."""
         chosen: dict[int, Numbering[str]] = {}
-        slots = distinct(times, keys) if self._cells else len(keys)
-        for index, cells in sorted(self._cells.items(), key=lambda item: len(item[1])):
+        varying = {index: cells for index, cells in self._cells.items() if len(cells) > 1}
+        slots = distinct(times, keys) if varying else len(keys)
+        for index, cells in sorted(varying.items(), key=lambda item: len(item[1])):
             if slots == len(keys):
                 break
             finer = combined(keys, cells.codes())
@@ -42,9 +44,12 @@ class Spares:
 
 def combined(one: Codes, other: Codes) -> Codes:
     """A number for each distinct pair of codes."""
-    pairs = one.astype(np.int64) * (int(other.max()) + 1) + other
-    return np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+    return np.unique(_pairs(one, other), return_inverse=True)[1].astype(np.int32)
 
 
 def distinct(one: Codes, other: Codes) -> int:
-    return int(combined(one, other).max()) + 1
+    return int(np.count_nonzero(np.diff(np.sort(_pairs(one, other))))) + 1
+
+
+def _pairs(one: Codes, other: Codes) -> Ints:
+    return np.asarray(one.astype(np.intp) * (int(other.max()) + 1) + other)

@@ -35,7 +35,7 @@ def read_wide(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
                 f"{sheet.place(chunk.lines[index // len(flows)])}, column {quoted(flows[index % len(flows)])}"
             )
 
-        values = numbers.read([row[index] for row in chunk.rows for index in columns], place)
+        values = numbers.read(chunk.cells(columns), place)
         if mapping.sampling is not None:
             values *= sampling_rates(chunk, mapping.sampling, sheet, context)[:, None]
         return values
