@@ -1,25 +1,34 @@
 """Split a traffic matrix into its daily baseline, anomalies and noise."""
 
-from tmdash.analysis.eigenflows import EigenflowClasses, classify_eigenflows
-from tmdash.analysis.pca import pca_split
+from tmdash.analysis.eigenflows import EigenflowClasses
+from tmdash.analysis.noise import PowerLaw
 from tmdash.analysis.pcp import ConvergenceWarning, Decomposition
+from tmdash.api.components import classify_eigenflows, pca_split
 from tmdash.api.decomposing import decompose
-from tmdash.api.events import find_events
+from tmdash.api.events import EventList, find_events
 from tmdash.api.loading import read
+from tmdash.api.noise import noise_law
+from tmdash.api.weeks import fetch
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.workspace.studies.events import Event
+
+__version__ = "0.1.0"
 
 __all__ = [
     "ConvergenceWarning",
     "Decomposition",
     "EigenflowClasses",
     "Event",
+    "EventList",
+    "PowerLaw",
     "TmdashError",
     "TrafficMatrix",
     "classify_eigenflows",
     "decompose",
+    "fetch",
     "find_events",
+    "noise_law",
     "pca_split",
     "read",
 ]

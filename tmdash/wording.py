@@ -6,8 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
-from tmdash.traffic.matrix import BITS_PER_SECOND
-
+BITS_PER_SECOND = "bit/s"
 PREFIXES = ("", "k", "M", "G", "T", "P", "E")
 
 

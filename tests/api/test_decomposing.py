@@ -54,3 +54,12 @@ def test_doubtful_input_is_warned_of(week):
         tmdash.decompose(small_week(nodes=["a"]))
     with pytest.warns(UserWarning, match="3 intervals of 48 flows"):
         tmdash.decompose(week.values[:48, :3].T)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["lam", "mu"])
+def test_an_absolute_value_that_was_meant_as_a_multiple_is_warned_of(week, name):
+    tmdash.decompose(week, **{name: 2 * getattr(tmdash.decompose(week), name)})
+    with pytest.warns(UserWarning, match=f"{name}_times") as caught:
+        assert getattr(tmdash.decompose(week, **{name: 2}), name) == 2
+    assert caught[0].filename == __file__

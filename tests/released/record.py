@@ -79,7 +79,9 @@ def _signature_facts(name, function):
             required.append(parameter.name)
         else:
             yield f"{name}() defaults {parameter.name} to {parameter.default!r}"
-    yield f"{name}() requires only {required}"
+    # A call that gives more than is required works too.
+    optional = [parameter.name for parameter in parameters if parameter.name not in required]
+    yield from (f"{name}() requires only {required + optional[:more]}" for more in range(len(optional) + 1))
 
 
 def command_facts():

@@ -12,6 +12,8 @@ from tmdash.analysis.pca import Components, principal_components
 from tmdash.analysis.validation import as_matrix, positive
 from tmdash.arrays import Bools, Floats
 from tmdash.errors import TmdashError
+from tmdash.summaries import facts_html
+from tmdash.wording import count, listed, percent
 
 DEFAULT_ALPHA = 0.025
 PERIOD_HOURS = (*range(1, 11), *range(12, 49, 2))
@@ -38,6 +40,27 @@ class EigenflowClasses:
         """The share of Σσ² in eigenflows of no class or of several."""
         energy = energy_shares(self.singular_values)
         return float(energy[~self.classified].sum())
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{members.sum()} {name}" for name, members in self._members().items())
+        return f"<EigenflowClasses: of {len(self.spiky)}, {sizes}>"
+
+    def _repr_html_(self) -> str:
+        def described(members: Bools) -> str:
+            places = [str(index + 1) for index in np.flatnonzero(members)]
+            return f"{len(places)} (no. {listed(places, 8)})" if places else "none"
+
+        facts = {name[0].upper() + name[1:]: described(found) for name, found in self._members().items()}
+        facts["Unclassified energy"] = percent(self.unclassified_energy)
+        return facts_html(f"Classes of {count(len(self.spiky), 'eigenflow')}", facts)
+
+    def _members(self) -> dict[str, Bools]:
+        return {
+            "periodic": self.periodic,
+            "spiky": self.spiky,
+            "Gaussian": self.gaussian,
+            "unclassified": ~self.classified,
+        }
 
 
 def energy_shares(singular_values: Floats) -> Floats:
@@ -140,18 +163,6 @@ def classify_eigenflows(
     alpha: float = DEFAULT_ALPHA,
     periods: Sequence[float] | None = None,
 ) -> EigenflowClasses:
-    """Test each eigenflow of a matrix of intervals × flows for the paper's three shapes.
-
-    Missing intervals are left out, and other missing cells are bridged by straight lines. With less than a
-    day of readings no eigenflow is periodic. One whose singular value is mere rounding is in no class.
-
-    Args:
-        x: The traffic, with NaN for missing readings.
-        interval_minutes: The time from one row to the next.
-        alpha: An eigenflow is Gaussian if the Kolmogorov-Smirnov test gives at least this p-value.
-        periods: The hours among which a periodic eigenflow's power must peak at 12 or 24. By default
-            1 to 10, and the even hours from 12 to 48.
-    """
     if not isinstance(alpha, numbers.Real) or not 0 < alpha < 1:
         raise TmdashError(f"alpha must lie between 0 and 1, but it is {alpha!r}.")
     minutes = positive("interval_minutes", interval_minutes)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdash.arrays import Floats
+from tmdash.summaries import facts_html
 
 FEWEST_POINTS = 3
 
@@ -44,6 +45,10 @@ class PowerLaw:
     c: float
     correlation: float
     points: int
+
+    def _repr_html_(self) -> str:
+        facts = {"b": f"{self.b:.3g}", "c": f"{self.c:.3f}", "Correlation": f"{self.correlation:.3f}"}
+        return facts_html("Noise = b × sizeᶜ", facts | {"Points": f"{self.points:,}"})
 
 
 def fit_power_law(x: Floats, y: Floats) -> PowerLaw | None:

@@ -105,11 +105,6 @@ def principal_components(x: Floats, rank: int | None = None) -> Components:
 
 
 def pca_split(x: ArrayLike, k: int) -> tuple[Floats, Floats]:
-    """Split a matrix of intervals × flows into PCA's normal and residual matrices.
-
-    The normal matrix is the flows' means plus the first k principal components. Missing cells are bridged
-    by straight lines first. The residual is NaN there, and both are for a missing interval or flow.
-    """
     matrix = as_matrix(x)
     if isinstance(k, bool) or not isinstance(k, numbers.Integral) or not 0 <= k <= min(matrix.shape):
         raise TmdashError(f"k must be a whole number from 0 to {min(matrix.shape)}, but it is {k!r}.")

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,10 +19,17 @@ from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.validation import LARGEST_MAGNITUDE, as_matrix, positive
 from tmdash.arrays import Bools, Floats, Times
 from tmdash.errors import TmdashError
+from tmdash.frames import is_frame, load_pandas, wide_frame
+from tmdash.summaries import facts_html
+from tmdash.wording import count, listed, percent
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # Raise this whenever results change: cached decompositions are keyed on it.
 SOLVER_VERSION = 4
 Model = Literal["paper", "steady"]
+PartName = Literal["X", "A", "E", "N"]
 SOLVERS = ("fast", "apg")
 DEFAULT_TOL = 1e-6
 DEFAULT_MAX_ITER = 5000
@@ -56,7 +63,13 @@ class Decomposition:
     flows: list[str] | None = None
     times: Times | None = None
     unit: str | None = None
-    """These three are known if a `TrafficMatrix` was decomposed."""
+    name: str = ""
+    left_out: tuple[str, ...] = ()
+    """These five are known if a `TrafficMatrix` was decomposed."""
+    traffic: Floats | None = None
+    """X itself."""
+    source: Any = None
+    """A copy of the `TrafficMatrix` or the DataFrame that was decomposed, with all its flows."""
 
     @cached_property
     def anomaly_cells(self) -> int:
@@ -71,6 +84,45 @@ class Decomposition:
         traffic = self.deterministic[observed] + self.anomaly[observed] + noise
         peak = np.abs(traffic).max(initial=0.0)
         return float(np.linalg.norm(noise / peak) / np.linalg.norm(traffic / peak)) if peak else 0.0
+
+    def part(self, name: PartName) -> Floats:
+        """The traffic "X", the baseline "A", the anomalies "E" or the noise "N"."""
+        if name == "X":
+            return self.deterministic + self.anomaly + self.noise if self.traffic is None else self.traffic
+        parts = {"A": self.deterministic, "E": self.anomaly, "N": self.noise}
+        if name not in parts:
+            raise TmdashError(f"Unknown part {name!r}: choose 'X', 'A', 'E' or 'N'.")
+        return parts[name]
+
+    def to_frame(self, part: PartName = "A") -> "DataFrame":
+        """A copy of a part, with the times and names of what was decomposed."""
+        values = self.part(part)
+        if self.times is not None and self.flows and self.unit:
+            return wide_frame(values, self.times, self.flows, self.unit)
+        axes = self.source.axes if is_frame(self.source) else ()
+        return load_pandas().DataFrame(values, *axes, copy=True)
+
+    def __repr__(self) -> str:
+        intervals, flows = self.anomaly.shape
+        found = [f"{self.model} model", f"{intervals:,} × {flows:,}", f"rank {self.rank}"]
+        found += [f"{count(self.anomaly_cells, 'cell')} in E", f"noise ratio {self.noise_ratio:.3g}"]
+        found += [] if self.converged else ["not converged"]
+        return f"<Decomposition{f' {self.name!r}' if self.name else ''}: {', '.join(found)}>"
+
+    def _repr_html_(self) -> str:
+        (intervals, flows), paper = self.anomaly.shape, self.model == "paper"
+        measured = int(np.count_nonzero(~np.isnan(self.noise))) or 1
+        outcome = "converged" if self.converged else "not converged"
+        facts = {
+            "Model": f"the paper's, with λ = {self.lam:.3g} and μ = {self.mu:.3g}" if paper else self.model,
+            "Size": f"{count(intervals, 'interval')} × {count(flows, 'flow')}",
+            "Flows left out": listed(self.left_out),
+            "Rank of A": str(self.rank),
+            "Cells in E": f"{self.anomaly_cells:,} ({percent(self.anomaly_cells / measured)})",
+            "Noise ratio": f"{self.noise_ratio:.3g}",
+            "Solver": f"{outcome} in {count(self.iterations, 'iteration')}",
+        }
+        return facts_html(f"Decomposition of {self.name}" if self.name else "Decomposition", facts)
 
 
 def default_parameters(x: ArrayLike) -> tuple[float, float]:

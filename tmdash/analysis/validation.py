@@ -2,12 +2,16 @@
 
 import math
 import numbers
+import os
+import sys
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.frames import is_frame, load_pandas
 
 # Beyond this, sums of squares leave the range of float64.
 LARGEST_MAGNITUDE = 1e100
@@ -24,7 +28,7 @@ def positive(name: str, value: object) -> float:
 def as_matrix(x: ArrayLike) -> Floats:
     """Give x as a read-only float64 matrix of intervals × flows, in which NaN means missing.
 
-    Masked cells and None count as missing. The result may share memory with x.
+    Masked cells, None and pd.NA count as missing. The result may share memory with x.
     """
     matrix = _as_floats(x)
     if matrix.ndim != 2:
@@ -46,6 +50,12 @@ def as_matrix(x: ArrayLike) -> Floats:
 
 
 def _as_floats(x: ArrayLike) -> Floats:
+    if isinstance(x, str | os.PathLike):
+        raise TmdashError(
+            "The matrix must be numeric, but it holds text. Open a file or week with tmdash.read."
+        )
+    if is_frame(x) and np.ndim(x) == 2:
+        return _frame_floats(x)
     try:
         values = np.asarray(x)
     except ValueError as error:
@@ -55,10 +65,27 @@ def _as_floats(x: ArrayLike) -> Floats:
     if values.dtype.kind not in "biufO":
         found = "text" if values.dtype.kind in "SUT" else f"values of type {values.dtype}"
         raise TmdashError(f"The matrix must be numeric, but it holds {found}.")
+    if values.dtype.kind == "O" and sys.modules.get("pandas"):
+        values = np.where(load_pandas().isna(values), np.nan, values)
     try:
         floats = values.astype(np.float64, copy=False)
     except (TypeError, ValueError, OverflowError) as error:
         raise TmdashError(f"The matrix must be a dense numeric array: {error}") from error
     if isinstance(x, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(x), np.nan, floats)
+    return floats
+
+
+def _frame_floats(frame: Any) -> Floats:
+    if all(kind.kind in "biuf" for kind in frame.dtypes):
+        return np.asarray(frame.to_numpy(np.float64, na_value=np.nan))
+    floats = np.empty(frame.shape)
+    for place, (name, column) in enumerate(frame.items()):
+        try:
+            floats[:, place] = _as_floats(column)
+        except TmdashError as error:
+            raise TmdashError(
+                f"The matrix must be numeric, but its column {name!r} holds {column.dtype} values. "
+                "A frame with a column of times or names goes through tmdash.read first."
+            ) from error
     return floats

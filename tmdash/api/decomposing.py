@@ -2,9 +2,10 @@
 
 import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, Model, default_param
 from tmdash.analysis.validation import as_matrix, positive
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.frames import is_frame
 from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.wording import duration
@@ -21,11 +23,13 @@ from tmdash.workspace.studies.steady import SteadyStudy, every_flow
 from tmdash.workspace.studies.suitability import paper_misfit, shape_doubt
 
 USUAL_INTERVALS = (60, 120, 300, 600, 900, 1800, 3600)
+# An absolute λ or μ this many times off its default was probably meant as a multiple.
+FAR_RATIO = 5
 
 
 def decompose(
     x: ArrayLike | TrafficMatrix,
-    solver: str = "fast",
+    solver: Literal["fast", "apg"] = "fast",
     lam: float | None = None,
     mu: float | None = None,
     tol: float = DEFAULT_TOL,
@@ -43,8 +47,9 @@ def decompose(
     μ‖A‖* + μλ‖E‖₁ + ½‖Z − A − E‖² over the observed cells, and scales A and E back.
 
     Args:
-        x: A `TrafficMatrix`, whose flows are selected as on the dashboard. Or intervals × flows with NaN
-            for missing readings, of which every column is kept. It is never modified.
+        x: A `TrafficMatrix`, whose flows are selected as on the dashboard. Or an array or a DataFrame
+            of intervals × flows, of which every column is kept. NaN, None and pd.NA are missing readings.
+            It is never modified.
         solver: "fast", or "apg" for the paper's Algorithm 1.
         lam: λ itself. Larger values leave fewer anomalous cells.
         mu: μ itself. Larger values leave a lower rank and more noise.
@@ -62,6 +67,7 @@ def decompose(
 
     Warns:
         ConvergenceWarning: The solver stopped short of `tol`.
+        UserWarning: `lam` or `mu` is far from the paper's value, or the model does not suit the data.
     """
     if model not in get_args(Model):
         raise TmdashError(f"Unknown model {model!r}: choose 'paper' or 'steady'.")
@@ -82,21 +88,28 @@ def decompose(
         kept = select_flows(replace(x, values=as_matrix(x.values))).matrix
         values = kept.values
     else:
-        kept, values = None, as_matrix(x)
+        values = as_matrix(x)
     default_lam, default_mu = default_parameters(values)
     lam, mu = _penalty("lam", lam, lam_times, default_lam), _penalty("mu", mu, mu_times, default_mu)
     result = pcp.decompose_from(None, values, solver, lam, mu, tol, max_iter, progress)
-    if kept is None:
+    if not isinstance(x, TrafficMatrix):
         if doubt := shape_doubt(values.shape):
             warnings.warn(f"{doubt} If the flows are in rows, pass the transpose.", stacklevel=2)
-        return result
+        return _unnamed(result, x, values)
     if misfit := paper_misfit(values, result.deterministic):
         warnings.warn(f'{misfit} Try model="steady".', stacklevel=2)
-    return _named(result, kept)
+    return _named(result, x, kept.flows)
 
 
 def _penalty(name: str, absolute: float | None, multiple: float | None, default: float) -> float | None:
     if multiple is None:
+        ratio = 1 if absolute is None else positive(name, absolute) / default
+        if not 1 / FAR_RATIO <= ratio <= FAR_RATIO:
+            warnings.warn(
+                f"{name}={absolute} is {ratio:.3g} times the paper's value for this matrix, {default:.3g}. "
+                f"For a multiple, as on the dashboard, use {name}_times.",
+                stacklevel=3,
+            )
         return absolute
     if absolute is not None:
         raise TmdashError(f"Give {name} or {name}_times, not both.")
@@ -115,14 +128,14 @@ def _steady(
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=3)
     if not named:
-        return study.result
+        return _unnamed(study.result, x, matrix.values)
     places = {flow: place for place, flow in enumerate(study.flows)}
     as_given = [places[flow] for flow in matrix.flows]
     parts: dict[str, Any] = {
         part: getattr(study.result, part)[..., as_given]
         for part in ("deterministic", "anomaly", "noise", "sigma")
     }
-    return _named(replace(study.result, **parts), matrix)
+    return _named(replace(study.result, **parts), matrix, matrix.flows)
 
 
 def _on_a_grid(x: Any, interval: timedelta | None) -> TrafficMatrix:
@@ -159,5 +172,19 @@ def _interval_seconds(x: Any, values: Floats, interval: timedelta | None) -> int
     return seconds
 
 
-def _named(result: Decomposition, matrix: TrafficMatrix) -> Decomposition:
-    return replace(result, flows=list(matrix.flows), times=matrix.times, unit=matrix.unit)
+def _named(result: Decomposition, matrix: TrafficMatrix, flows: list[str]) -> Decomposition:
+    source, chosen = deepcopy(replace(matrix, values=as_matrix(matrix.values))), set(flows)
+    return replace(
+        result,
+        flows=list(flows),
+        times=source.times,
+        unit=source.unit,
+        name=source.name,
+        left_out=tuple(flow for flow in source.flows if flow not in chosen),
+        traffic=source.with_flows(np.array([flow in chosen for flow in source.flows])).values,
+        source=source,
+    )
+
+
+def _unnamed(result: Decomposition, x: Any, values: Floats) -> Decomposition:
+    return replace(result, traffic=values.copy(), source=x.copy() if is_frame(x) else None)

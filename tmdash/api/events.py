@@ -1,28 +1,62 @@
 """`tmdash.find_events`."""
 
 import warnings
-from dataclasses import replace
-from typing import get_args
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any, get_args
 
 from tmdash.analysis.events.findings import Order
-from tmdash.analysis.validation import as_matrix
+from tmdash.api.studies import as_traffic, steady_study
 from tmdash.errors import TmdashError
+from tmdash.frames import load_pandas
+from tmdash.summaries import table_html
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.wording import count, moment
+from tmdash.workspace.reports.events import severity_text
 from tmdash.workspace.studies.events import Event
-from tmdash.workspace.studies.steady import SteadyStudy, every_flow
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_SHOWN = 10
 
 
-def find_events(matrix: TrafficMatrix, order: Order = "volume") -> list[Event]:
-    """List the events of a matrix, such as `read` gives. Every flow is held against the steady baseline.
+class EventList(list[Event]):
+    """A list of events that shows as a table, as its slices do."""
 
-    The order is by "volume", by "severity", or by what is most "unusual" for its flows. In any of them
-    suspected measurement errors come first, and gaps last. It warns if there is too little history to judge.
+    def __getitem__(self, place: Any) -> Any:
+        found = super().__getitem__(place)
+        return EventList(found) if isinstance(place, slice) else found
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each event and a column for each field, with the times in UTC."""
+        pandas = load_pandas()
+        frame = pandas.DataFrame(map(vars, self), columns=list(Event.__dataclass_fields__))
+        return frame.assign(**{name: pandas.to_datetime(frame[name], utc=True) for name in ("start", "end")})
+
+    def __repr__(self) -> str:
+        more = [f"… and {len(self) - MOST_SHOWN:,} more"] if len(self) > MOST_SHOWN else []
+        return "[" + ",\n ".join([*map(repr, self[:MOST_SHOWN]), *more]) + "]"
+
+    def _repr_html_(self) -> str:
+        title = f"{count(len(self), 'event')}, {sum(event.major for event in self):,} major"
+        rows = [
+            (str(place), moment(event.start), severity_text(event.severity), event.description)
+            for place, event in enumerate(self[:MOST_SHOWN])
+        ]
+        title += f". The first {MOST_SHOWN}:" if len(self) > MOST_SHOWN else ""
+        return table_html(title, ("", "Start (UTC)", "Severity", "What was seen") if self else (), rows)
+
+
+def find_events(matrix: "TrafficMatrix | DataFrame", order: Order = "volume") -> EventList:
+    """List the events of a matrix, or of a DataFrame that `read` takes as it is.
+
+    Every flow is held against the steady baseline. The order is by "volume", by "severity", or by what is
+    most "unusual" for its flows. In any of them suspected measurement errors come first, and gaps last.
+    It warns if there is too little history to judge.
     """
-    if not isinstance(matrix, TrafficMatrix):
-        raise TmdashError(f"Events need times and names: pass a TrafficMatrix, not {type(matrix).__name__}.")
     if order not in get_args(Order):
         raise TmdashError(f"Unknown order {order!r}: choose 'volume', 'severity' or 'unusual'.")
-    study = SteadyStudy.run(every_flow(replace(matrix, values=as_matrix(matrix.values))))
+    study = steady_study(as_traffic(matrix, "Events"))
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=2)
-    return study.events_by(order)
+    return EventList(deepcopy(study.events_by(order)))

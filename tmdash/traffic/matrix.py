@@ -3,14 +3,21 @@
 import functools
 import re
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tmdash.arrays import Bools, Floats, Times
 from tmdash.errors import TmdashError
+from tmdash.frames import wide_frame
+from tmdash.summaries import facts_html
+from tmdash.wording import BITS_PER_SECOND as BITS_PER_SECOND
+from tmdash.wording import count, duration, iso, listed, percent, rate
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 ARROW = "→"
-BITS_PER_SECOND = "bit/s"
 UNKNOWN_UNIT = "unknown"
 WEEK_SECONDS = 7 * 86400
 
@@ -49,6 +56,10 @@ class TrafficMatrix:
     unit: str
     """ "bit/s", or "unknown" for values that were kept as they came."""
     interval_seconds: int
+    name: str = ""
+    """The week or the file that `tmdash.read` took it from."""
+    notes: tuple[str, ...] = ()
+    """What `tmdash.read` assumed, converted or passed over."""
 
     def __post_init__(self) -> None:
         if self.values.shape != (len(self.times), len(self.flows)):
@@ -82,3 +93,28 @@ class TrafficMatrix:
 
     def with_intervals(self, rows: slice) -> "TrafficMatrix":
         return replace(self, values=self.values[rows], times=self.times[rows])
+
+    def to_frame(self) -> "DataFrame":
+        """A copy of the values, with the times in UTC as the index and a column for each flow."""
+        return wide_frame(self.values, self.times, self.flows, self.unit)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.times):,} × {duration(self.interval_seconds)}"
+        size += f" from {iso(self.times[0])}" if len(self.times) else ""
+        name = f" {self.name!r}" if self.name else ""
+        return f"<TrafficMatrix{name}: {size}, {count(len(self.flows), 'flow')}, unit {self.unit}>"
+
+    def _repr_html_(self) -> str | None:
+        if not self.values.size:
+            return None
+        missing = np.isnan(self.values)
+        facts = {
+            "Span": f"{iso(self.times[0])} to {iso(self.end)}",
+            "Intervals": f"{len(self.times):,} × {duration(self.interval_seconds)}",
+            "Flows": f"{len(self.flows):,}: {listed(self.flows)}",
+            "Unit": self.unit,
+            "Mean total": rate(self.mean_total, self.unit),
+            "Missing cells": f"{missing.sum():,} ({percent(missing.mean())})" if missing.any() else "none",
+            "Notes": " ".join(self.notes),
+        }
+        return facts_html(f"Traffic matrix {self.name}".strip(), facts)

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotTrafficError, some
+from tmdash.traffic.files.formats import data_frame
 from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
@@ -22,6 +24,7 @@ from tmdash.traffic.files.roles.headings import words
 from tmdash.traffic.files.tables.filenames import named_by_files
 from tmdash.traffic.files.tables.layouts import read_sheet
 from tmdash.traffic.files.tables.samples import Readings, Timeline
+from tmdash.traffic.files.tables.sheet import Sheet
 from tmdash.traffic.files.tables.stamps import DAY, Stamps
 from tmdash.traffic.files.tables.zones import both_readings, chosen_start, chosen_zone
 from tmdash.traffic.files.units import IN_BITS, chosen_unit
@@ -82,10 +85,36 @@ def read_rows(
 
     Cells may be text, numbers, dates or None. A heading may be a pair of an origin and a destination.
     """
-    context = Context(options, limits)
+    return _read_in_memory(sheet_of(name, "in memory", header, rows), Context(options, limits))
+
+
+def read_frame(frame: Any, options: ReadOptions) -> Reading:
+    """A pandas DataFrame or Series. A column of a wide one that is no flow is a doubt."""
+    if frame.ndim == 1:
+        frame = frame.to_frame("value" if frame.name is None else frame.name)
+    sheet = data_frame.frame_sheet(frame)
+    options = replace(options, time_column=options.time_column or data_frame.time_heading(frame))
+    context = Context(options, COMMAND_LIMITS)
+    context.limits.check_shape(len(frame), 1, sheet.name)
+    reading = _read_in_memory(sheet, context)
+    if reading.layout.startswith("bare") and not data_frame.rows_are_consecutive(frame):
+        raise TmdashError(
+            f"{sheet.name} has no times, and its index skips rows. Give it a DatetimeIndex, or use "
+            "reset_index(drop=True) if its rows do follow one another."
+        )
+    if reading.layout.startswith(("wide", "bare")) and not options.value_column:
+        flows, columns = len(reading.matrix.flows), data_frame.count_series(frame, context.glimpses[0])
+        if flows < columns:
+            reasons = [note for note in reading.notes if "passed over" in note]
+            problem = f"Only {flows:,} of the frame's {columns:,} columns of numbers were taken as flows."
+            context.doubt(" ".join([problem, *reasons, "To choose them yourself, give value_column."]))
+    return reading
+
+
+def _read_in_memory(sheet: Sheet, context: Context) -> Reading:
     _check_options(context)
     with np.errstate(over="ignore", invalid="ignore"):
-        readings = read_sheet(sheet_of(name, "in memory", header, rows), context)
+        readings = read_sheet(sheet, context)
         return _reading(assemble([readings], context), readings.layout, context)
 
 

@@ -9,7 +9,9 @@ from datetime import datetime
 import numpy as np
 
 from tmdash.analysis.events.findings import Direction, Extent, Finding, Kind
+from tmdash.summaries import facts_html
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+from tmdash.wording import iso, listed
 from tmdash.workspace.studies.event_words import description
 
 ID_PATTERN = r"(\d{8}T\d{6})-([0-9a-f]{6})(?:-\d+)?"
@@ -51,6 +53,20 @@ class Event:
     def net(self) -> float:
         """`volume` with its sign."""
         return -self.volume if self.direction == "drop" else self.volume
+
+    def __repr__(self) -> str:
+        flows = repr(listed(self.flows, 1)) if self.flows else "all flows"
+        return f"<Event: {self.kind} at {iso(self.start)} on {flows}, severity {self.severity:.3g}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "From": iso(self.start),
+            "Until": "ongoing" if self.ongoing else iso(self.end),
+            "Severity": f"{self.severity:,.2f}" + (", major" if self.major else ""),
+            "Flows": listed(self.flows, 8),
+            "Id": self.id,
+        }
+        return facts_html(self.description, facts)
 
 
 def as_events(findings: Sequence[Finding], matrix: TrafficMatrix) -> list[Event]:

@@ -266,7 +266,7 @@ def _levels(rows: list[Cells]) -> Header | None:
         return None
     filled = [_unmerged(level[1:]) for level in levels]
     time = next((cell for cell in (rows[first - 1][0], *corners) if is_named(cell, "time")), "")
-    return Header([time, *_joined(corners, filled)], top, first)
+    return Header([time, *joined_levels(corners, filled)], top, first)
 
 
 def _unmerged(cells: Cells) -> Cells:
@@ -283,7 +283,7 @@ def _may_be_level(row: Cells, width: int) -> bool:
     return fits and named and not any(map(looks_like_date, row[:40]))
 
 
-def _joined(corners: Cells, levels: list[Cells]) -> Cells:
+def joined_levels(corners: Cells, levels: list[Cells]) -> Cells:
     units = next((level for level in levels if all(is_unit(cell) and len(cell) > 2 for cell in level)), None)
     named = [(corner, level) for corner, level in zip(corners, levels, strict=True) if level is not units]
     measures = next((level for _, level in named if len(named) > 2 and all(map(quantity, level))), None)
