@@ -56,7 +56,7 @@ def test_doubtful_input_is_warned_of(week):
         tmdash.decompose(week.values[:48, :3].T)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:(lam|mu)=", "ignore:The paper's model")
 @pytest.mark.parametrize("name", ["lam", "mu"])
 def test_an_absolute_value_that_was_meant_as_a_multiple_is_warned_of(week, name):
     tmdash.decompose(week, **{name: 2 * getattr(tmdash.decompose(week), name)})

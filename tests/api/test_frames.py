@@ -48,7 +48,6 @@ SHAPES = {
     "two levels, reset": LEVELS.reset_index(),
     "destination on top": LEVELS.rename_axis(columns=["src", "dst"]).swaplevel(axis=1),
     "pivot": LONG.pivot(index="time", columns=["src", "dst"]),
-    "pivot of two measures": LONG.assign(pps=7).pivot(index="time", columns=["src", "dst"]),
     "pivot of one name": WIDE.melt(var_name="link", ignore_index=False).pivot(columns="link"),
     "long": LONG,
     "long, shuffled": LONG.sample(frac=1, random_state=0),
@@ -71,7 +70,6 @@ def assert_same(found, week=WEEK):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.filterwarnings("ignore:Only 9 of the frame's 18")
 def test_every_shape_reads_the_same(shape):
     assert_same(tmdash.read(SHAPES[shape], unit="bit/s"))
 
@@ -119,6 +117,8 @@ def test_no_number_is_read_as_text_would_be():
 def test_a_column_that_is_no_flow_is_warned_of():
     with pytest.warns(UserWarning, match="Only 9 of the frame's 10 columns.*'total'"):
         assert tmdash.read(WIDE.assign(total=WIDE.sum(axis=1))).flows == WEEK.flows
+    with pytest.warns(UserWarning, match="Only 9 of the frame's 18 columns"):
+        assert_same(tmdash.read(LONG.assign(pps=7).pivot(index="time", columns=["src", "dst"])))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """A pandas frame as a table for the reader of files. Its index goes in front of its columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -53,6 +53,9 @@ def count_series(frame: "DataFrame", glimpse: Glimpse) -> int:
 
 def _index_levels(frame: "DataFrame") -> list[Any]:
     index = frame.index
+    if index.nlevels == 3 and not any(index.names) and _holds_times(index.levels[0]):
+        pair = not any(map(_are_directions, index.levels[1:]))
+        index = index.set_names(["time", "origin", "destination"]) if pair else index
     only_counts_rows = index.name is None and index.equals(load_pandas().RangeIndex(len(index)))
     return [] if only_counts_rows else [index.get_level_values(level) for level in range(index.nlevels)]
 
@@ -98,10 +101,14 @@ def _of_levels(names: list[str], levels: list[list[str]]) -> list[str]:
             if not any(map(quantity, set(level))) and len(set(level)) == 1:
                 return flows
             return [f"{flow} ({measure})" for flow, measure in zip(flows, level, strict=True)]
-    directed = any({cell.lower() for cell in level} <= DIRECTIONS for level in levels)
+    directed = any(map(_are_directions, levels))
     if len(levels) == 2 and not (sided or directed or any(is_named(name, "flow") for name in names)):
         names = ["origin", "destination"]
     return joined_levels(names, levels)
+
+
+def _are_directions(level: Iterable[object]) -> bool:
+    return {str(cell).lower() for cell in level} <= DIRECTIONS
 
 
 def _rows(front: list[Any], frame: "DataFrame") -> Iterator[tuple[object, ...]]:
