@@ -89,25 +89,6 @@
     tooltip.style.top = place(clientY, tooltip.offsetHeight, innerHeight);
   }
 
-  async function savePng(plot) {
-    const query = new URLSearchParams({
-      ...tmdash.screen(),
-      path: tmdash.shownPath(),
-      state: tmdash.shownQuery(),
-      slot: plot.closest("#panels > *").id,
-      title: metaOf(plot).title,
-    });
-    const response = await fetch(`${tmdash.prefix}_print?${query}`).catch(() => null);
-    if (!response?.ok) return tmdash.reportProblem("The picture could not be made. Reload the page, and try again.");
-    const { figure, options } = await response.json();
-    // The server knows neither of a zoom that is not in the URL, nor of lines hidden through the legend.
-    for (const axis of ["xaxis", "yaxis"]) {
-      if (plot.layout[axis]?.autorange === false) figure.layout[axis] = { ...figure.layout[axis], range: plot.layout[axis].range };
-    }
-    figure.data.forEach((trace, index) => (trace.visible = plot.data[index]?.visible));
-    await Plotly.downloadImage(figure, options);
-  }
-
   document.addEventListener("pointerover", (event) => {
     const plot = event.target.closest?.(".js-plotly-plot");
     if (!plot?.on) return;
@@ -126,8 +107,6 @@
 
   let lastClick = -Infinity;
   document.addEventListener("click", async (event) => {
-    const save = event.target.closest("[data-png]");
-    if (save) return savePng(save.closest(".card").querySelector(".js-plotly-plot"));
     const plot = heatmapAt(event);
     if (!plot || event.timeStamp - lastClick < DOUBLE_CLICK_MS) return;
     lastClick = event.timeStamp;

@@ -1,5 +1,6 @@
 """Split a traffic matrix into its daily baseline, anomalies and noise."""
 
+from tmdash import plot
 from tmdash.analysis.eigenflows import EigenflowClasses
 from tmdash.analysis.noise import PowerLaw
 from tmdash.analysis.pcp import ConvergenceWarning, Decomposition
@@ -30,5 +31,6 @@ __all__ = [
     "find_events",
     "noise_law",
     "pca_split",
+    "plot",
     "read",
 ]

@@ -78,5 +78,5 @@ def test_a_failed_request_ends_no_job_but_its_own(user):
 def test_a_picture_that_cannot_be_made_is_reported(user):
     user.page.route(re.compile("_print"), lambda route: route.fulfill(status=404))
     user.open("/")
-    user.drawn().press("Save Network total as PNG")
+    user.drawn().press("Save Network total")
     expect(user.page.get_by_text("The picture could not be made")).to_be_visible()

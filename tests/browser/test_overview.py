@@ -1,10 +1,7 @@
-from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 from tests.samples import small_week
 from tests.servers import eventually, serving
-from tmdash.figures.printing import TITLE_HEIGHT
-from tmdash.figures.theme import DARK
 from tmdash.workspace.storage.catalogue import Catalogue
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.workspace import Workspace
@@ -98,17 +95,6 @@ def test_a_hit_starts_no_job(visit, server):
     user.page.evaluate("tmdash.go('?lam=1.5')")
     user.drawn()
     assert any("compute-job" in body for body in requests)
-
-
-def test_a_chart_is_saved_as_a_png_in_the_pages_theme_with_room_for_its_title(visit, server):
-    user = visit(server, theme="dark").drawn()
-    layout = user.layout("A · Baseline")
-    with user.page.expect_download() as started:
-        user.press("Save A · Baseline as PNG")
-    assert started.value.suggested_filename == "demo-backbone-1-synthetic-A-Baseline.png"
-    picture = Image.open(started.value.path()).convert("RGB")
-    assert picture.size == (2 * layout["width"], 2 * (layout["height"] + TITLE_HEIGHT))
-    assert picture.getpixel((0, 0)) == ImageColor.getrgb(DARK.surface)
 
 
 def test_settings_change_the_result_and_reset(visit, server):

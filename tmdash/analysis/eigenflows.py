@@ -157,16 +157,21 @@ def examine(
     return Evidence(peaks, deviation, distance, components.singular_values, samples)
 
 
+def checked_alpha(alpha: object) -> float:
+    if not isinstance(alpha, numbers.Real) or not 0 < float(alpha) < 1:
+        raise TmdashError(f"alpha must lie between 0 and 1, but it is {alpha!r}.")
+    return float(alpha)
+
+
 def classify_eigenflows(
     x: ArrayLike,
     interval_minutes: float,
     alpha: float = DEFAULT_ALPHA,
     periods: Sequence[float] | None = None,
 ) -> EigenflowClasses:
-    if not isinstance(alpha, numbers.Real) or not 0 < alpha < 1:
-        raise TmdashError(f"alpha must lie between 0 and 1, but it is {alpha!r}.")
+    alpha = checked_alpha(alpha)
     minutes = positive("interval_minutes", interval_minutes)
     hours = PERIOD_HOURS if periods is None else [positive("A period", period) for period in periods]
     if not hours:
         raise TmdashError("periods is empty: name at least one, in hours.")
-    return examine(principal_components(as_matrix(x)), minutes, hours).classes(float(alpha))
+    return examine(principal_components(as_matrix(x)), minutes, hours).classes(alpha)

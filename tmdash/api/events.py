@@ -5,8 +5,8 @@ from copy import deepcopy
 from typing import TYPE_CHECKING, Any, get_args
 
 from tmdash.analysis.events.findings import Order
+from tmdash.api.keywords import chosen
 from tmdash.api.studies import as_traffic, steady_study
-from tmdash.errors import TmdashError
 from tmdash.frames import load_pandas
 from tmdash.summaries import table_html
 from tmdash.traffic.matrix import TrafficMatrix
@@ -54,8 +54,7 @@ def find_events(matrix: "TrafficMatrix | DataFrame", order: Order = "volume") ->
     most "unusual" for its flows. In any of them suspected measurement errors come first, and gaps last.
     It warns if there is too little history to judge.
     """
-    if order not in get_args(Order):
-        raise TmdashError(f"Unknown order {order!r}: choose 'volume', 'severity' or 'unusual'.")
+    chosen("order", order, get_args(Order))
     study = steady_study(as_traffic(matrix, "Events"))
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=2)

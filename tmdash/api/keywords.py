@@ -1,11 +1,22 @@
-"""Python's own values for what the command line takes as text."""
+"""From the values that a caller gives as keywords to those that the layers below take."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta, tzinfo
+from typing import TypeVar
 
 import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OptionNeededError
+
+Choice = TypeVar("Choice")
+
+
+def chosen(name: str, value: Choice, choices: Sequence[object]) -> Choice:
+    if value not in choices:
+        *others, last = map(repr, choices)
+        raise TmdashError(f"Unknown {name} {value!r}: choose {', '.join(others)} or {last}.")
+    return value
 
 
 def as_typed(value: object) -> object:

@@ -7,19 +7,20 @@ import numpy as np
 
 from tmdash.analysis.noise import FEWEST_POINTS, PowerLaw, fit_power_law, flow_statistics
 from tmdash.analysis.pcp import Decomposition
+from tmdash.api.keywords import chosen
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 
-Size = Literal["mean", "median", "norm", "deviation"]
+Measure = Literal["mean", "median", "norm", "deviation"]
 
 
-def noise_law(result: Decomposition | Sequence[Decomposition], size: Size = "mean") -> PowerLaw:
+def noise_law(result: Decomposition | Sequence[Decomposition], against: Measure = "mean") -> PowerLaw:
     """Fit noise = b × sizeᶜ over the flows of one result, or of several weeks together.
 
-    A flow's noise is the standard deviation of its N. Its size is the "mean", the "median", the "norm" or
-    the own "deviation" of its traffic.
+    A flow's noise is the standard deviation of its N. It is held `against` the "mean", the "median", the
+    "norm" or the own "deviation" of its traffic.
     """
-    points = [sizes_and_noise(week, size) for week in several(result)]
+    points = [sizes_and_noise(week, against) for week in several(result)]
     law = fit_power_law(*np.hstack(points))
     if law is None:
         raise TmdashError(f"A power law needs at least {FEWEST_POINTS} flows that differ in size and noise.")
@@ -35,13 +36,12 @@ def several(result: Decomposition | Sequence[Decomposition]) -> list[Decompositi
     return results
 
 
-def sizes_and_noise(result: Decomposition, size: Size) -> Floats:
+def sizes_and_noise(result: Decomposition, against: Measure) -> Floats:
     """Two rows, with NaN for a flow that was never measured."""
-    if size not in get_args(Size):
-        raise TmdashError(f"Unknown size {size!r}: choose 'mean', 'median', 'norm' or 'deviation'.")
+    chosen("size", against, get_args(Measure))
     traffic = result.part("X")
     measured = ~np.isnan(traffic).all(axis=0)
     statistics = flow_statistics(traffic[:, measured], result.noise[:, measured])
     points = np.full((2, measured.size), np.nan)
-    points[:, measured] = statistics[size], statistics["noise"]
+    points[:, measured] = statistics[against], statistics["noise"]
     return points

@@ -8,7 +8,7 @@ import click
 
 from tmdash.analysis.pcp import Model
 from tmdash.cli.opening import correction_options, opened
-from tmdash.cli.output import check_output, write_output
+from tmdash.cli.output import Figures, check_output, write_output
 from tmdash.cli.shared import (
     Command,
     chosen_folder,
@@ -20,6 +20,7 @@ from tmdash.cli.shared import (
     solver_option,
 )
 from tmdash.errors import TmdashError
+from tmdash.figures.rendering import Format
 from tmdash.wording import count, duration, percent, rate
 from tmdash.workspace.reports.exports import CSV_PARTS
 from tmdash.workspace.reports.paper_tables import TITLES, paper_table, record
@@ -67,6 +68,15 @@ def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
     help="Write the matrices as .npz or .csv, or with all tables and figures as .zip or into a folder.",
 )
 @click.option("--part", type=click.Choice(CSV_PARTS), help="What goes into a .csv. By default all.")
+@click.option(
+    "--figure-format",
+    type=click.Choice(get_args(Format), case_sensitive=False),
+    multiple=True,
+    help="That of the figures in a folder or a .zip. By default png. May be repeated.",
+)
+@click.option(
+    "--figure-size", help="Such as 900x400 in pixels, 180x70mm or 7x3in. By default as on the page."
+)
 @correction_options
 @data_dir_option
 def decompose(
@@ -78,6 +88,8 @@ def decompose(
     as_json: bool,
     out: Path | None,
     part: str | None,
+    figure_format: tuple[Format, ...],
+    figure_size: str | None,
     **corrections: str | None,
 ) -> None:
     """Split SOURCE into baseline, anomalies and noise. It is a week, such as abilene/X01, or a file."""
@@ -88,11 +100,12 @@ def decompose(
         raise TmdashError(
             "--solver, --lam-times and --mu-times belong to the paper's model, not the steady one."
         )
-    check_output(out, part, source)
+    figures = Figures.of(figure_format, figure_size)
+    check_output(out, part, figures, source)
     with opened(source, corrections) as (workspace, entry):
         study = study_of(workspace, entry, settings)
         if out:
-            write_output(out, part, workspace, entry, study)
+            write_output(out, part, figures, workspace, entry, study)
     synthetic = entry.synthetic
     if as_json:
         print_json({"source": source, "synthetic": synthetic, **study.facts})

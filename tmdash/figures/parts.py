@@ -69,9 +69,13 @@ class PartView:
         ramp = getattr(canvas.theme, f"{PARTS[self.name].colour}_ramp")
         return heatmap_figure(canvas, heatmap, ramp, self.places.start, self.order == "origin", self.name)
 
+    @property
+    def measure(self) -> str:
+        return "× the flow's usual level" if self.scale == "flow" else unit_name(self.study.matrix.unit)
+
     def note(self, heatmap: Heatmap) -> str:
         """What the colours mean."""
-        note = "× the flow's usual level" if self.scale == "flow" else unit_name(self.study.matrix.unit)
+        note = self.measure
         if self.span.stop - self.span.first > heatmap.columns or len(heatmap.flows) > heatmap.rows:
             note += " · pooled by largest value"
         return note

@@ -3,33 +3,129 @@
 import base64
 import io
 import math
+import re
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from PIL import Image
 
-from tmdash.figures.base import Figure, as_text
+from tmdash.clock import Clock
+from tmdash.errors import TmdashError
+from tmdash.figures.base import Canvas, Figure, Trace, as_text
+from tmdash.figures.theme import LIGHT
+from tmdash.workspace.studies.study import Settings
 
-TITLE_HEIGHT = 30
+FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
+PIXEL_RATIO = 3
+"""A PNG's dots for each pixel of the layout."""
 SHARP_PIXELS = 2000
-PIXEL_RATIO = 2
-"""A PNG's pixels for each of the layout's."""
+WIDTHS, HEIGHTS = range(280, 2401), range(160, 2401)
+PIXELS_IN = {"px": 1, "mm": 96 / 25.4, "cm": 96 / 2.54, "in": 96}
+NARROW_BELOW = 520
+
+EDGE = 8
+TITLE_FONT, NOTE_FONT = 13, 11
+LINE_SPACING, LETTER_WIDTH = 1.3, 0.54
+MOST_TITLE_LINES, MOST_NOTE_LINES = 2, 4
+USUAL_HEADING_HEIGHT = 48
+SCALE_TITLE_WIDTH = 20
+SWATCH = "█"
 
 
-def for_print(figure: Figure, title: str) -> Figure:
-    """A copy with the title above it, and with a heatmap's cells kept sharp."""
+@dataclass(frozen=True)
+class Size:
+    """Of a whole picture, in pixels of which 96 make an inch."""
+
+    width: int
+    height: int
+
+    def __post_init__(self) -> None:
+        if self.width not in WIDTHS or self.height not in HEIGHTS:
+            raise TmdashError(
+                f"A figure is {WIDTHS[0]} to {WIDTHS[-1]} px wide and {HEIGHTS[0]} to {HEIGHTS[-1]} px high, "
+                f"at 96 px to the inch. {self.width} × {self.height} px is outside that."
+            )
+
+    @classmethod
+    def of(cls, text: str) -> "Size":
+        side = r"(\d{1,5}(?:\.\d{1,5})?)"
+        found = re.fullmatch(rf"{side} ?[x×] ?{side} ?({'|'.join(PIXELS_IN)})?", text.strip().lower())
+        if not found:
+            raise TmdashError(f"{text!r} is no size. Write it as 900x400 in pixels, or as 180x70mm or 7x3in.")
+        return cls(*(round(float(length) * PIXELS_IN[found[3] or "px"]) for length in found.groups()[:2]))
+
+    def canvas(self, clock: Clock) -> Canvas:
+        """What is left below the heading."""
+        return Canvas(LIGHT, self.width, self.height - USUAL_HEADING_HEIGHT, self.width < NARROW_BELOW, clock)
+
+
+@dataclass(frozen=True)
+class Caption:
+    """What the page says around a chart. It is plain text."""
+
+    title: str
+    notes: Sequence[str] = ()
+    scale: str = ""
+    """What the colour bar measures."""
+    gaps: bool = False
+    """Whether the colour of missing cells needs a key."""
+
+
+def settings_note(settings: Settings) -> str:
+    """Empty for the defaults."""
+    if settings.model == "steady":
+        return "steady model"
+    multiples = {"λ": settings.lam, "μ": settings.mu}
+    changed = [f"{name} × {multiple:.3g}" for name, multiple in multiples.items() if abs(multiple - 1) > 1e-9]
+    return ", ".join(changed + ["APG solver"] * (settings.solver == "apg"))
+
+
+def for_print(figure: Figure, caption: Caption) -> Figure:
+    """A copy that is taller by the usual heading, with its caption, and with a heatmap's cells kept sharp."""
     layout = figure["layout"]
-    heading = {"font": {"size": 13}, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 8}}
+    heading, height = _heading(caption, layout["width"])
+    margin = layout["margin"] | {"t": layout["margin"]["t"] + height}
+    margin["r"] += SCALE_TITLE_WIDTH if caption.scale else 0
     changes = {
-        "height": layout["height"] + TITLE_HEIGHT,
-        "margin": layout["margin"] | {"t": layout["margin"]["t"] + TITLE_HEIGHT},
-        "title": heading | {"text": as_text(title)},
+        "height": layout["height"] + USUAL_HEADING_HEIGHT,
+        "margin": margin,
+        "title": heading,
+        "font": {"family": FONT},
         "images": [image | {"source": _enlarged(image["source"])} for image in layout.get("images", [])],
     }
-    return figure | {"layout": layout | changes}
+    traces = [_with_scale_title(trace, caption.scale) for trace in figure["data"]]
+    return {"data": traces, "layout": layout | changes}
 
 
-def png_options(figure: Figure) -> dict[str, int]:
-    """As plotly.js and kaleido both take them."""
-    return {"width": figure["layout"]["width"], "height": figure["layout"]["height"], "scale": PIXEL_RATIO}
+def _heading(caption: Caption, width: int) -> tuple[dict[str, Any], int]:
+    def wrapped(text: str, font: int, most: int) -> list[str]:
+        letters = int((width - 2 * EDGE) / (font * LETTER_WIDTH))
+        return [as_text(line) for line in textwrap.wrap(text, letters, max_lines=most, placeholder=" …")]
+
+    title = wrapped(caption.title, TITLE_FONT, MOST_TITLE_LINES)
+    notes = " · ".join(filter(None, [*caption.notes, f"{SWATCH}\u00a0gap" if caption.gaps else ""]))
+    lines = wrapped(notes, NOTE_FONT, MOST_NOTE_LINES)
+    swatch = f"<span style='color:{LIGHT.gap}'>{SWATCH}</span>"
+    small = f"<span style='font-size:{NOTE_FONT}px;color:{LIGHT.muted}'>"
+    text = [f"<b>{line}</b>" for line in title]
+    text += [f"{small}{line.replace(SWATCH, swatch)}</span>" for line in lines]
+    # Plotly anchors a title of several lines by the baseline of the first.
+    place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top"}
+    pad = {"l": EDGE, "t": EDGE + TITLE_FONT * (len(text) > 1)}
+    heading = place | {"text": "<br>".join(text), "font": {"size": TITLE_FONT}, "pad": pad}
+    return heading, EDGE + round(len(text) * TITLE_FONT * LINE_SPACING) + 6
+
+
+def _with_scale_title(trace: Trace, scale: str) -> Trace:
+    if "colorbar" in trace.get("marker", {}):
+        return trace | {"marker": _with_scale_title(trace["marker"], scale)}
+    if "colorbar" not in trace or not scale:
+        return trace
+    title = {"text": as_text(scale), "side": "right", "font": {"size": 10, "color": LIGHT.muted}}
+    # Without an outline, a bar's white end is lost on white.
+    return trace | {"colorbar": trace["colorbar"] | {"title": title, "outlinewidth": 0.5}}
 
 
 def _enlarged(data_url: str) -> str:

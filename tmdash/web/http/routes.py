@@ -12,7 +12,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from tmdash.errors import TmdashError
 from tmdash.figures.parts import PARTS
-from tmdash.figures.printing import png_options
+from tmdash.figures.printing import PIXEL_RATIO, Size
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.page.frame import PANEL_SLOTS
@@ -72,16 +72,12 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         """A chart of the page, built anew and dressed for a file, which the browser then draws."""
         asked = request.args
         view = next((view for view in VIEWS if view.path == asked["path"]), None) or abort(404)
-        try:
-            screen = Screen.of_browser(asked["theme"], int(asked["width"]), int(asked["height"]))
-        except (KeyError, ValueError):
-            abort(400)
-        page = replace(asked_page(view.needs_study), screen=screen)
+        page = replace(asked_page(view.needs_study), screen=Screen(paper=Size.of(asked["size"])))
         panel = dict(zip(PANEL_SLOTS, view.panels(page), strict=False)).get(asked["slot"]) or abort(404)
         figure = dict(printed_charts(page, panel)).get(asked["title"]) or abort(404)
         name = re.sub(r"[\W_]+", "-", "{week} {title}".format(**figure["layout"]["meta"]))
-        options = {"filename": name[:LONGEST_FILE_NAME], **png_options(figure)}
-        return Response(to_json_plotly({"figure": figure, "options": options}), mimetype="application/json")
+        answer = {"figure": figure, "filename": name[:LONGEST_FILE_NAME], "ratio": PIXEL_RATIO}
+        return Response(to_json_plotly(answer), mimetype="application/json")
 
     @blueprint.get("/_table/<name>")
     def table(name: str) -> Response:

@@ -1,17 +1,19 @@
-"""What the views would show of a week, as files: every table as CSV and every figure as PNG."""
+"""What the views would show of a week, as files: every table as CSV and every chart as a picture."""
 
 import re
-import tempfile
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
-from pathlib import Path
+from itertools import count
 
 from tmdash.errors import TmdashError
-from tmdash.figures.printing import png_options
+from tmdash.figures.base import Figure
+from tmdash.figures.printing import Size
+from tmdash.figures.rendering import Format, rendered
 from tmdash.web.config import Config
 from tmdash.web.page.pictures import printed_charts
 from tmdash.web.page.state import State
-from tmdash.web.page.terms import Page
+from tmdash.web.page.terms import Page, Screen
 from tmdash.web.views import VIEWS
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.studies.study import Settings
@@ -39,34 +41,18 @@ def tables(page: Page) -> dict[str, bytes]:
     return files
 
 
-def pictures(page: Page) -> dict[str, bytes]:
-    """Raises TmdashError where the optional renderer, or a Chrome for it, is absent."""
-    try:
-        import kaleido
-    except ImportError as error:
-        raise TmdashError(
-            "The figures need the extra `png`: pip install '.[png]'. The page saves them without it."
-        ) from error
-    figures = {
-        _file_name(view.name, title): figure
-        for view in VIEWS
-        if view.needs_study
-        for panel in view.panels(page)
-        for title, figure in printed_charts(page, panel)
-    }
-    with tempfile.TemporaryDirectory() as scratch:
-        orders = [
-            {"fig": figure, "path": Path(scratch, name), "opts": png_options(figure)}
-            for name, figure in figures.items()
-        ]
-        try:
-            # MathJax would come from the internet.
-            kaleido.write_fig_from_object_sync(orders, kopts={"mathjax": False}, cancel_on_error=True)
-            return {name: Path(scratch, name).read_bytes() for name in figures}
-        except Exception as error:
-            raise TmdashError(f"The figures need Chrome or Chromium, which failed: {error}") from error
+def pictures(page: Page, formats: Sequence[Format], size: Size | None) -> dict[str, bytes]:
+    """Without a `size`, each chart has that of the page. Raises TmdashError if they cannot be drawn."""
+    page = replace(page, screen=Screen(paper=size))
+    figures: dict[str, Figure] = {}
+    for view in VIEWS:
+        for panel in view.panels(page) if view.needs_study else []:
+            for title, figure in printed_charts(page, panel):
+                figures[_free_name(f"{view.name} {title}", figures)] = figure
+    return rendered({f"{name}.{kind}": figure for name, figure in figures.items() for kind in formats})
 
 
-def _file_name(view: str, title: str) -> str:
-    words = re.sub(r"\W+", "-", f"{view} {title}".lower())
-    return words[:60].strip("-") + ".png"
+def _free_name(title: str, taken: Collection[str]) -> str:
+    stem = re.sub(r"\W+", "-", title.lower())[:60].strip("-")
+    names = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
+    return next(name for name in names if name not in taken)

@@ -158,7 +158,7 @@ def exports(page: Page) -> Children:
         file("cleaned.csv", "cleaned.csv"),
         html.P("The traffic with its anomalies removed and its gaps filled. Filled cells are marked."),
         file("decomposition.npz", "decomposition.npz"),
-        html.P("All of these for NumPy. Each table has its own CSV link, and each figure its PNG."),
+        html.P("All of these for NumPy. Each table has its own CSV link, and each chart a Save button."),
     ]
     return html.Details([html.Summary("Export"), html.Div(body, className="popover")], className="menu")
 

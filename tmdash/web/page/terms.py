@@ -10,6 +10,7 @@ import numpy as np
 from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
+from tmdash.figures.printing import Size
 from tmdash.figures.theme import LIGHT, THEMES, Theme
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.web.config import Config
@@ -45,6 +46,8 @@ class Screen:
     theme: Theme = LIGHT
     width: int = 1440
     height: int = 900
+    paper: Size | None = None
+    """The size of every chart, if they are made for files."""
 
     @classmethod
     def of_browser(cls, theme: str, width: int, height: int) -> "Screen":
@@ -162,6 +165,8 @@ class Page:
         return self.listing.choices[place] if 0 <= place < len(ids) else None
 
     def canvas(self, height: int) -> Canvas:
+        if self.screen.paper:
+            return self.screen.paper.canvas(self.clock)
         return Canvas(
             self.theme, self.screen.card_width(self.columns), height, self.screen.narrow, self.clock
         )

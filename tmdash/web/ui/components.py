@@ -164,12 +164,14 @@ def chart(
     note: Children = None,
     part: str | None = None,
     below: Children = None,
+    scale: str = "",
 ) -> Children:
+    """`scale` is what a colour bar measures, for a saved picture."""
     week = page.entry.id + (" (synthetic)" if page.entry.synthetic else "")
-    figure["layout"]["meta"] |= {"title": title, "week": week}
+    figure["layout"]["meta"] |= {"title": title, "week": week, "scale": scale}
     size = {"height": figure["layout"]["height"]}
     graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)
-    save = html.Button("PNG", className="save", **attributes(data_png="", aria_label=f"Save {title} as PNG"))
+    save = html.Button("Save", className="save", **attributes(data_save="", aria_label=f"Save {title}"))
     drawing = html.Div(graph, className="chart", role="img", **attributes(aria_label=f"{title}, {week}"))
     return card(title, [drawing, *_as_list(below)], note, part, save)
 

@@ -70,4 +70,4 @@ def _heatmap(name: str, height: int, page: Page) -> Children:
     if page.study.missing_cells:
         note.append(html.Span("gap", className="gap-key"))
     colour = "pca" if name in PCA_PARTS else part.colour
-    return chart(page, part.title, view.figure(canvas, heatmap), note, colour)
+    return chart(page, part.title, view.figure(canvas, heatmap), note, colour, scale=view.measure)

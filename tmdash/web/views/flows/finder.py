@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from tmdash.figures.base import unit_name
 from tmdash.figures.grid import grid_figure
 from tmdash.traffic.matrix import ARROW, endpoints
 from tmdash.web.page.terms import Children, Page, Panel
@@ -77,6 +78,6 @@ def _grid(page: Page) -> Children:
     canvas, outlined = page.canvas(330), page.flow if _outlines_flow(page) else None
     figure = grid_figure(canvas, study.matrix.flows, shades, texts, ramp, ticks, outlined, target(flow="{}"))
     options = {"volume": "Volume", "anomaly": "Anomaly share", "noise": "Noise share"}
-    return chart(
-        page, "Origin × destination", figure, below=toolbar(choice(page, "Colour", "colour", options))
-    )
+    scale = f"usual level, {unit_name(study.matrix.unit)}" if colour == "volume" else options[colour].lower()
+    controls = toolbar(choice(page, "Colour", "colour", options))
+    return chart(page, "Origin × destination", figure, below=controls, scale=scale)
