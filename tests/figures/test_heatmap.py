@@ -2,6 +2,7 @@ import base64
 import io
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -66,3 +67,33 @@ def test_a_pooled_line_keeps_a_peak_and_the_trough_beside_it(where):
     series[where : where + 2] = 5, -3
     shown = envelope(series, 500)
     assert (len(shown), shown.max(), shown.min()) == (500, 5, -3)
+
+
+def ink(pixels):
+    return np.abs(pixels / (SHADES // 2) - 1).mean()
+
+
+def test_a_tenth_full_matrix_takes_a_tenth_of_the_ink_and_a_noisy_level_is_not_raised():
+    random, everything = np.random.default_rng(0), (Span(WEEK, 0, 2016), np.arange(FLOWS), 600, 250)
+    assert ink(drawn(1.0 * (random.random(WEEK.values.shape) < 0.1), *everything)[1]) == pytest.approx(
+        0.1, abs=0.01
+    )
+    assert ink(drawn(random.uniform(0, 0.8, WEEK.values.shape), *everything)[1]) == pytest.approx(
+        0.4, abs=0.01
+    )
+
+
+def test_a_hundred_lone_spikes_all_keep_their_full_colour():
+    values = np.zeros(WEEK.values.shape)
+    values[np.arange(100) * 20, np.arange(100) * 4] = 1
+    _, pixels = drawn(values, Span(WEEK, 0, 2016), np.arange(FLOWS), 600, 250)
+    assert (pixels == SHADES - 1).sum() == 100
+
+
+def test_long_host_names_label_the_rows_distinctly_within_the_margin():
+    week = small_week(nodes=[f"edge{number}.fra{number % 3}.example.net" for number in range(8, 14)])
+    canvas, flows = Canvas(LIGHT, 600, 250), np.arange(36)
+    heatmap = Heatmap(week.values, Scale(np.ones(36), False), Span(week, 0, 336), flows, *room_in(canvas))
+    layout = heatmap_figure(canvas, heatmap, LIGHT.x_ramp, 0, True, "X")["layout"]
+    assert layout["yaxis"]["ticktext"] == [f"edge{number}.fra{number % 3}" for number in range(8, 14)]
+    assert layout["margin"]["l"] > canvas.margin["l"]

@@ -8,10 +8,13 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, as_text, colour_scale, titled
+from tmdash.figures.row_labels import PIXELS_PER_LETTER
+from tmdash.names import Names
 from tmdash.traffic.matrix import endpoints, natural_order
 
 MOST_NODES = 100
 PIXELS_PER_LABEL = 12
+MOST_LETTERS = 13
 
 
 def grid_figure(
@@ -56,19 +59,23 @@ def grid_figure(
         "ygap": gap,
     }
 
+    names = Names.of(flows).within(MOST_LETTERS)
+    margin = max(26 + PIXELS_PER_LETTER * names.longest, 50)
+
     def axis(title: str, nodes: dict[str, int], room: int) -> dict[str, object]:
         step = math.ceil(len(nodes) * PIXELS_PER_LABEL / room)
         named = list(nodes)[::step]
-        labels = {"tickvals": [nodes[node] for node in named], "ticktext": [as_text(n, 9) for n in named]}
+        texts = [as_text(names.flow(node)) for node in named]
+        labels = {"tickvals": [nodes[node] for node in named], "ticktext": texts}
         plain = {"type": "category", "showgrid": False, "fixedrange": True, "tickfont": {"size": 10}}
         return plain | labels | titled(title)
 
     return canvas.figure(
         [trace],
-        xaxis=axis("destination", destinations, canvas.width - 130)
+        xaxis=axis("destination", destinations, canvas.width - margin - 50)
         | {"tickangle": -90, "range": [-0.5, len(destinations) - 0.5]},
-        yaxis=axis("origin", origins, canvas.height - 80) | {"range": [len(origins) - 0.5, -0.5]},
-        margin=canvas.margin | {"l": 80, "b": 76},
+        yaxis=axis("origin", origins, canvas.height - margin - 6) | {"range": [len(origins) - 0.5, -0.5]},
+        margin=canvas.margin | {"l": margin + 6, "b": margin + 2},
         shapes=shapes,
         meta={"link": link},
     )

@@ -6,9 +6,9 @@ For the hover, the page asks `Heatmap.cell_at` which cell a pixel stands for.
 
 import base64
 import io
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
 from tmdash.arrays import Floats, Ints
-from tmdash.figures.base import Canvas, Figure, Span, as_text, colour_scale, time_figure
-from tmdash.figures.pooling import bucket_edges, largest_magnitude
+from tmdash.figures.base import Canvas, Figure, Span, colour_scale, time_figure
+from tmdash.figures.pooling import bucket_edges, largest_magnitude, means, with_spikes
+from tmdash.figures.row_labels import row_labels
 from tmdash.figures.scales import Scale
+from tmdash.names import Names
 from tmdash.traffic.matrix import endpoints
 from tmdash.workspace.studies.study import Study
 
@@ -26,7 +28,7 @@ from tmdash.workspace.studies.study import Study
 SHADES = 63
 GAP_SHADE = SHADES
 PIXELS_PER_COLUMN = 2
-PIXELS_PER_LABEL = 13
+SPIKE_SHARE = 0.003
 MOST_COLUMNS, MOST_ROWS = 480, 400
 
 
@@ -48,6 +50,12 @@ class Heatmap:
     columns: int
     rows: int
     """The most pixels there is room for, like `columns`."""
+    spike_share: float = SPIKE_SHARE
+    """Of the pixels, how many may show their strongest cell in place of their mean."""
+
+    @property
+    def pooled(self) -> bool:
+        return self.span.stop - self.span.first > self.columns or len(self.flows) > self.rows
 
     @cached_property
     def _edges(self) -> tuple[Ints, Ints]:
@@ -56,13 +64,17 @@ class Heatmap:
 
     def positions(self) -> Floats:
         """The picture as places on the colour scale, flows × time."""
+        if not (self.pooled and self.spike_share):
+            return self._pooled_by(means)
+        return with_spikes(self._pooled_by(means), self._pooled_by(largest_magnitude), self.spike_share)
+
+    def _pooled_by(self, pool: Callable[[Floats, Ints], Floats]) -> Floats:
         time_edges, flow_edges = self._edges
-        by_time = largest_magnitude(self.values, time_edges)[:, self.flows]
-        scaled = np.ascontiguousarray(self.scale.position(by_time, self.flows).T)
-        return largest_magnitude(scaled, flow_edges)
+        by_time = pool(self.values, time_edges)[:, self.flows]
+        return pool(np.ascontiguousarray(self.scale.position(by_time, self.flows).T), flow_edges)
 
     def cell_at(self, across: float, down: float) -> tuple[int, int]:
-        """The interval and the flow that colour the pixel at these fractions of the picture."""
+        """The interval and the flow of the strongest cell in the pixel at these fractions of the picture."""
         time_edges, flow_edges = self._edges
         intervals, flows = _bucket_at(time_edges, across), self.flows[_bucket_at(flow_edges, down)]
         strength = np.abs(self.scale.position(self.values[np.ix_(intervals, flows)], flows))
@@ -106,7 +118,9 @@ def heatmap_figure(
         "layer": "below",
     }
     labels = [span.matrix.flows[flow] for flow in heatmap.flows]
-    ticks, borders = _flow_ticks(labels, first_place, by_origin, heatmap.rows)
+    named = row_labels(canvas, Names.of(span.matrix.flows), labels, by_origin, heatmap.rows)
+    places, borders = ([first_place + row for row in rows] for rows in (named.places, named.borders))
+    ticks = {"tickvals": places, "ticktext": named.texts, "tickfont": {"size": 10}}
     frame = {"showgrid": False, "zeroline": False, "showline": True, "mirror": True}
     return time_figure(
         canvas,
@@ -116,6 +130,7 @@ def heatmap_figure(
         xaxis=frame,
         yaxis=frame | ticks | {"type": "linear", "range": [first_place + len(labels), first_place]},
         hovermode=False,
+        margin=canvas.margin | {"l": named.margin},
         shapes=[_borders(borders, canvas.theme.muted)] if borders else [],
         meta={
             "heatmap": {"part": part, "columns": heatmap.columns, "rows": heatmap.rows},
@@ -153,46 +168,7 @@ def _colour_bar(scale: Scale, ramp: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def _flow_ticks(
-    labels: list[str], first_place: int, by_origin: bool, height: int
-) -> tuple[dict[str, Any], list[int]]:
-    """Name each origin where flows are too many to name, and as many as fit in either case."""
-    room = max(height // PIXELS_PER_LABEL, 1)
-    pairs = [endpoints(label) for label in labels]
-    borders: list[int] = []
-    if by_origin and len(labels) > room and all(pairs):
-        candidates, place = [], first_place
-        for origin, members in groupby(pair[0] for pair in pairs if pair):
-            size = len(list(members))
-            candidates.append((place + size / 2, as_text(origin, 9)))
-            place += size
-            borders.append(place)
-        borders = borders[:-1] if len(borders) <= 2 * room else []
-        spacing = len(labels) / room * 0.75
-    else:
-        long_pairs = all(pairs) and max(map(len, labels)) > 9
-        all_fit_only_on_one_line = len(labels) <= room < 2 * len(labels)
-        lines = 2 if long_pairs and not all_fit_only_on_one_line else 1
-        candidates = [(first_place + index + 0.5, _short(label, lines)) for index, label in enumerate(labels)]
-        spacing = len(labels) / room * (lines if len(labels) <= room else lines + 0.5)
-    shown = candidates[:1]
-    for candidate in candidates[1:]:
-        if candidate[0] - shown[-1][0] >= spacing:
-            shown.append(candidate)
-    places, names = zip(*shown, strict=True)
-    return {"tickvals": places, "ticktext": names, "tickfont": {"size": 10}}, borders
-
-
-def _short(label: str, lines: int) -> str:
-    pair = endpoints(label)
-    if pair and lines == 2:
-        return f"{as_text(pair[0], 9)}<br>→{as_text(pair[1], 8)}"
-    if pair and len(label) > 9:
-        return f"{as_text(pair[0][:4])}→{as_text(pair[1][:4])}"
-    return as_text(label, 9)
-
-
-def _borders(places: list[int], colour: str) -> dict[str, Any]:
+def _borders(places: list[float], colour: str) -> dict[str, Any]:
     # In the margin, where they cover no cell.
     path = "".join(f"M-0.007,{place}L0,{place}" for place in places)
     return {"type": "path", "path": path, "xref": "paper", "yref": "y", "line": {"color": colour, "width": 1}}

@@ -9,11 +9,15 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, Span, as_text, time_figure
 from tmdash.figures.series import Line, line_trace
+from tmdash.names import Names
+from tmdash.traffic.matrix import endpoints
 from tmdash.wording import rate
 
 ROW_HEIGHT = 66
 # The rest of a row holds its title.
 DRAWN_SHARE = 0.72
+# The left margin, and the range after a name.
+TITLE_FRAME = 170
 POINTS_IN_ALL = 24_000
 
 
@@ -35,6 +39,9 @@ def multiples_figure(
     """Without `peaks`, a row is scaled to its baseline and bursts are cut off at its top."""
     theme, unit = canvas.theme, span.matrix.unit
     points = int(np.clip(POINTS_IN_ALL // (2 * len(rows)), 100, canvas.width))
+    letters = max((canvas.width - TITLE_FRAME) // 7, 16)
+    names = Names.of(span.matrix.flows)
+    names = names.within(letters // 2 if any(endpoints(row.label) for row in rows) else letters)
     traces, titles, links = [], [], []
     for place, row in enumerate(rows):
         floor = len(rows) - 1 - place
@@ -45,7 +52,8 @@ def multiples_figure(
             hover = f"{as_text(row.label)}<br>%{{x}}<extra></extra>"
             traces.append(line_trace(line, span, hover, points))
             links.append(row.link)
-        title = f"{as_text(row.label, 34)} <span style='color:{theme.muted}'>0 to {rate(top, unit)}</span>"
+        name = as_text(names.flow(row.label))
+        title = f"{name} <span style='color:{theme.muted}'>0 to {rate(top, unit)}</span>"
         at = {"xref": "paper", "x": 0, "y": floor + DRAWN_SHARE, "xanchor": "left", "yanchor": "bottom"}
         titles.append(at | {"text": title, "font": {"color": theme.text}, "borderpad": 0})
     axis = {"range": [-0.03, len(rows)], "dtick": 1, "showticklabels": False, "fixedrange": True}

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, Span, unit_name
-from tmdash.figures.heatmap import Heatmap, flow_order, heatmap_figure
+from tmdash.figures.heatmap import SPIKE_SHARE, Heatmap, flow_order, heatmap_figure
 from tmdash.figures.scales import Scale
 from tmdash.workspace.studies.study import Study
 
@@ -14,13 +14,14 @@ class Part:
     title: str
     colour: str
     signed: bool
+    spike_share: float = SPIKE_SHARE
 
 
 PARTS = {
     "X": Part("X · Traffic", "x", signed=False),
     "A": Part("A · Baseline", "a", signed=False),
-    "E": Part("E · Anomalies", "e", signed=True),
-    "N": Part("N · Noise", "n", signed=True),
+    "E": Part("E · Anomalies", "e", signed=True, spike_share=0.01),
+    "N": Part("N · Noise", "n", signed=True, spike_share=0),
     "E+N": Part("E + N · The rest", "e", signed=True),
     "normal": Part("PCA · Normal", "a", signed=False),
     "residual": Part("PCA · Residual", "e", signed=True),
@@ -63,6 +64,7 @@ class PartView:
             flow_order(self.study, self.order)[self.places],
             columns,
             rows,
+            PARTS[self.name].spike_share,
         )
 
     def figure(self, canvas: Canvas, heatmap: Heatmap) -> Figure:
@@ -76,6 +78,6 @@ class PartView:
     def note(self, heatmap: Heatmap) -> str:
         """What the colours mean."""
         note = self.measure
-        if self.span.stop - self.span.first > heatmap.columns or len(heatmap.flows) > heatmap.rows:
-            note += " · pooled by largest value"
+        if heatmap.pooled:
+            note += " · averaged" + (", largest spikes kept" if heatmap.spike_share else "")
         return note

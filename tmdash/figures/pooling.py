@@ -1,4 +1,6 @@
-"""Fit many cells into few pixels without losing an extreme."""
+"""Fit many cells into few pixels, by their means or by their extremes."""
+
+import math
 
 import numpy as np
 
@@ -15,6 +17,30 @@ def largest_magnitude(values: Floats, edges: Ints) -> Floats:
     """For each run of rows, the value furthest from zero. NaN only where the whole run is."""
     low, high = extremes(values, edges)
     return np.where(-low > high, low, high)
+
+
+def means(values: Floats, edges: Ints) -> Floats:
+    """For each run of rows, the mean of its readings. NaN only where there is none."""
+    sums, counts = np.zeros((2, len(edges) - 1, *values.shape[1:]))
+    for offset in range(int(np.diff(edges).max())):
+        wanted = edges[:-1] + offset
+        rows = values[np.minimum(wanted, edges[1:] - 1)]
+        counted = ~np.isnan(rows)
+        counted[wanted >= edges[1:]] = False
+        np.add(sums, rows, out=sums, where=counted)
+        counts += counted
+    pooled: Floats = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+    return pooled
+
+
+def with_spikes(pooled: Floats, peaks: Floats, share: float) -> Floats:
+    """The means, but for this share of pixels with the strongest peaks, which show those."""
+    strength = np.nan_to_num(np.abs(peaks))
+    kept = min(math.ceil(share * strength.size), strength.size)
+    strongest = np.argpartition(strength, -kept, axis=None)[-kept:]
+    shown = pooled.copy()
+    shown.flat[strongest] = peaks.flat[strongest]
+    return shown
 
 
 def extremes(values: Floats, edges: Ints) -> tuple[Floats, Floats]:

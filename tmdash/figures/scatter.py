@@ -9,6 +9,7 @@ import numpy as np
 
 from tmdash.arrays import Floats, Ints
 from tmdash.figures.base import Canvas, Figure, Trace, as_text, log_axis, packed
+from tmdash.names import Names
 
 MOST_POINTS = 6000
 
@@ -77,11 +78,12 @@ def log_scatter(
 
 def _points(cloud: Cloud, every: int, size: int) -> Trace:
     shown = np.flatnonzero((cloud.x > 0) & (cloud.y > 0))[::every]
+    names = Names.of(cloud.labels).within(32)
     return {
         "mode": "markers",
         "x": packed(cloud.x[shown]),
         "y": packed(cloud.y[shown]),
-        "text": [as_text(cloud.labels[index], 40) for index in shown],
+        "text": [as_text(names.flow(cloud.labels[index])) for index in shown],
         "customdata": cloud.numbers[shown].tolist(),
         "marker": {"color": cloud.colour, "size": size, "opacity": cloud.opacity},
         "hovertemplate": f"%{{text}} {as_text(cloud.name)}<br>%{{x:.3s}}, %{{y:.3s}}<extra></extra>",

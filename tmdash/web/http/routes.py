@@ -63,7 +63,8 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         return jsonify(
             flow=matrix.flows[flow],
             time=page.clock.stamp(matrix.times[interval]),
-            value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}",
+            value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}"
+            + (", the largest at this spot" if heatmap.pooled else ""),
             link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
         )
 

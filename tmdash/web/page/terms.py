@@ -12,6 +12,7 @@ from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
 from tmdash.figures.printing import Size
 from tmdash.figures.theme import LIGHT, THEMES, Theme
+from tmdash.names import Names
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
@@ -100,6 +101,11 @@ class Page:
     def matrix(self) -> TrafficMatrix:
         """Every flow, by its number."""
         return self.workspace.selection(self.entry, "steady").matrix
+
+    @cached_property
+    def names(self) -> Names:
+        """For tables and pickers. Sentences, titles and files have the full ones."""
+        return Names.of(self.matrix.flows)
 
     @cached_property
     def steady_if_ready(self) -> SteadyStudy | None:

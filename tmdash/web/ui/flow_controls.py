@@ -20,7 +20,7 @@ def flow_picker(
 ) -> Children:
     flows = study.flows
     listed = {*np.argsort(-study.usual_level)[:MOST_OPTIONS].tolist(), flow or 0}
-    options = {str(index + 1): f"{index + 1} · {flows[index]}" for index in sorted(listed)}
+    options = {str(index + 1): f"{index + 1} · {page.names.flow(flows[index])}" for index in sorted(listed)}
     number = 0 if flow is None else flow + 1
     parts = [
         dropdown(page, label, name, options, None if flow is None else str(flow + 1), "Search…"),

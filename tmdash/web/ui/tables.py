@@ -32,7 +32,10 @@ def table_of(
     def cell(column: Column, row: int) -> Children:
         text = column.shown(row)
         content = link(text, to(row)) if to and column is linked else text
-        return html.Td(content, className=_kind(column))
+        if column is not linked or not column.text:
+            return html.Td(content, className=_kind(column))
+        # A name may be shortened here, and cut off by the style sheet.
+        return html.Td(content, className="text name", title=str(column.values[row]))
 
     body = [
         html.Tr([cell(column, row) for column in columns], className="current" if row == current else None)

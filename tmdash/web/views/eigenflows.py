@@ -203,7 +203,9 @@ def weight_table(page: Page) -> Table:
     return Table(
         [
             Column("number", "No.", order + 1),
-            Column("flow", "Flow", [page.study.matrix.flows[flow] for flow in order], text=True),
+            Column(
+                "flow", "Flow", [page.study.matrix.flows[flow] for flow in order], page.names.flow, text=True
+            ),
             Column("weight", "Weight", weights[order], "{:+.3f}".format),
             Column("share", "Share of its energy", weights[order] ** 2, percent),
         ]

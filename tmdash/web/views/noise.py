@@ -185,7 +185,7 @@ def change_table(page: Page) -> Table:
     as_rate = partial(rate, unit=versus.unit)
     return Table(
         [
-            Column("flow", "Flow", [names[index] for index in order], text=True),
+            Column("flow", "Flow", [names[index] for index in order], page.names.flow, text=True),
             Column("noise", f"In {page.entry.name}", here[order], as_rate),
             Column("other_noise", f"In {versus.name}", there[order], as_rate),
             Column(

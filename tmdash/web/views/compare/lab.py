@@ -113,7 +113,7 @@ def _controls(plant: Plant | None, status: str | None, page: Page) -> Children:
     controls = [choice(page, "Plant", "plant", shapes, height=None, hours=None)]
     if plant:
         study = _under_paper(page).study
-        nodes = {node: node for node in _nodes(study)}
+        nodes = {node: page.names.flow(node) for node in _nodes(study)}
         reaches = {"flow": "One flow", **({"node": "A node"} if nodes else {}), "network": "The network"}
         hours = (plant.stop - plant.first) * study.matrix.interval_seconds / 3600
         controls += [

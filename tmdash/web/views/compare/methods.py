@@ -117,7 +117,7 @@ def disagreement_table(page: Page) -> Table:
     return Table(
         [
             Column("number", "No.", order + 1),
-            Column("flow", "Flow", [study.matrix.flows[flow] for flow in order], text=True),
+            Column("flow", "Flow", [study.matrix.flows[flow] for flow in order], page.names.flow, text=True),
             Column("rms_difference", "RMS apart", distance[order], lambda v: rate(v, study.matrix.unit)),
             Column("share_of_level", "Of its level", (distance / study.usual_level)[order], "{:,.0%}".format),
         ]

@@ -22,7 +22,8 @@ def _subject(page: Page) -> Children:
     pairs = [pair for pair in map(endpoints, page.every_flow.matrix.flows) if pair]
     pickers = [flow_picker(page, page.every_flow, None if _shows_node(page) else single.chosen_flow(page))]
     for side, (name, label) in enumerate({"origin": "All from", "destination": "All to"}.items()):
-        nodes = {node: node for node in sorted({pair[side] for pair in pairs}, key=natural_order)}
+        ends = sorted({pair[side] for pair in pairs}, key=natural_order)
+        nodes = {node: page.names.flow(node) for node in ends}
         if nodes:
             pickers.append(dropdown(page, label, name, nodes, getattr(page.state, name), name))
     return toolbar(*pickers, zoom_links(page))

@@ -37,7 +37,7 @@ def flow_table(page: Page) -> Table:
     return Table(
         [
             Column("number", "No.", np.arange(len(study.matrix.flows)) + 1),
-            Column("flow", "Flow", study.matrix.flows, text=True),
+            Column("flow", "Flow", study.matrix.flows, page.names.flow, text=True),
             Column("mean", "Mean", study.statistics["mean"], as_rate),
             Column("p95", "95th pct.", study.statistics["p95"], as_rate),
             Column("peak", "Peak", study.statistics["peak"], as_rate),
