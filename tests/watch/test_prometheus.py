@@ -41,6 +41,7 @@ def planted_series():
         *counter("odd_bytes_total", set_to(0, 52, 73), src="a", dst="zero-for-long"),
         *counter("odd_bytes_total", set_to(np.nan, 121, 999), src="a", dst="leaves"),
         *counter("odd_bytes_total", set_to(np.nan, 0, 120), src="a", dst="comes"),
+        *counter("odd_bytes_total", set_to(np.nan, 52, 73), src="a", dst="unscraped"),
         *counter("late_bytes_total", set_to(0, 55), late_seconds=17, src="a", dst="zero-first"),
         *counter("late_bytes_total", set_to(0, 54), late_seconds=17, src="a", dst="zero-last"),
         *counter("slow_bytes_total", scrape_seconds=300, late_seconds=17, src="a", dst="b"),
@@ -147,6 +148,7 @@ def test_resets_and_false_zeros_are_gaps_and_flows_come_and_go(synced):
     assert_right_but_for_gaps(flows["a→zero-within"], [10])
     assert_right_but_for_gaps(flows["a→zero-at-edge"], [10, 11])
     assert_right_but_for_gaps(flows["a→zero-for-long"], [10, 11, 12, 13, 14])
+    assert_right_but_for_gaps(flows["a→unscraped"], [11, 12, 13])
     assert_right_but_for_gaps(flows["a→leaves"], list(range(24, 48)))
     assert_right_but_for_gaps(flows["a→comes"], list(range(24)))
 

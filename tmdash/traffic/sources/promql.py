@@ -25,6 +25,7 @@ _TOKEN = re.compile(
 )
 # A counter that reads zero is distrusted for this long after it fell.
 DISTRUST_SECONDS = 3600
+JITTER = 1.02
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def guarded(query: str, interval_seconds: int) -> str:
 
     def rewrite(token: re.Match[str]) -> str:
         if token["function"]:
-            return _without_resets(token)
+            return f"({_without_dips(token)} + {_infinite_at_resets(token)})"
         if not gauge or not token["series"]:
             return token[0]
         # A recording rule's name has colons, and its value is a mean over the time before it already.
@@ -68,21 +69,40 @@ def guarded(query: str, interval_seconds: int) -> str:
     return _TOKEN.sub(rewrite, query)
 
 
-def _without_resets(call: re.Match[str]) -> str:
-    """A counter that falsely reads zero seems to carry its whole count when it comes back. That may be in
-    a later window than its fall. Infinity outlasts any sum around it, where an absent series would not."""
-    window, offset = _seconds(call["window"]), _seconds(call["offset"] or "")
+def _samples(call: re.Match[str], seconds: float, before: float = 0) -> str:
+    offset = _seconds(call["offset"] or "") + before
+    ago = f" offset {round(1000 * offset)}ms" if offset else ""
+    return f"{call['counter']}[{round(1000 * seconds)}ms]{ago}"
 
-    def samples(seconds: float, before: float = 0) -> str:
-        ago = f" offset {round(1000 * (offset + before))}ms" if offset + before else ""
-        return f"{call['counter']}[{round(1000 * seconds)}ms]{ago}"
 
-    resets = f"resets({samples(window)})"
+def _without_dips(call: re.Match[str]) -> str:
+    """Where scrapes stop or start within a window, rate() takes the rest of it for silence. The slope of
+    the samples that are there does not."""
+    if call["function"] == "irate":
+        return call[0]
+    window = _seconds(call["window"])
+    samples = _samples(call, window)
+    scrape_seconds = f"idelta({samples}) / irate({samples})"
+    # VictoriaMetrics gives one sample a slope of zero.
+    several = f"(count_over_time({samples}) > 1)"
+    lacks_a_scrape = f"({several} + 1) * {scrape_seconds} < {JITTER * window:.3f}"
+    slope = f"deriv({samples})" + (f" * {window}" if call["function"] == "increase" else "")
+    return f"({slope} and {lacks_a_scrape} or {call[0]})"
+
+
+def _infinite_at_resets(call: re.Match[str]) -> str:
+    """Zero at other times. Infinity outlasts any sum around it, where an absent series would not.
+
+    A counter that falsely reads zero seems to carry its whole count when it comes back, which may be in a
+    later window than its fall.
+    """
+    window = _seconds(call["window"])
+    resets = f"resets({_samples(call, window)})"
     # VictoriaMetrics counts from the last sample before the window.
-    zero_before = f"(last_over_time({samples(window, before=window)}) == bool 0 or 0 * {resets})"
-    zeros = f"((min_over_time({samples(window)}) == bool 0) + {zero_before})"
-    suspicions = f"{resets} + {zeros} * resets({samples(max(DISTRUST_SECONDS, 3 * window))})"
-    return f"({call[0]} + (1 / ({suspicions} == bool 0) - 1))"
+    zero_before = f"(last_over_time({_samples(call, window, before=window)}) == bool 0 or 0 * {resets})"
+    zeros = f"((min_over_time({_samples(call, window)}) == bool 0) + {zero_before})"
+    resets_lately = f"resets({_samples(call, max(DISTRUST_SECONDS, 3 * window))})"
+    return f"(1 / ({resets} + {zeros} * {resets_lately} == bool 0) - 1)"
 
 
 def implied_unit(query: str) -> str | None:

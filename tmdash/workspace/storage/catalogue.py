@@ -305,13 +305,21 @@ class Catalogue:
         return self._folder / dataset / f"{name}.npz"
 
 
+# One for each file, however often a sync rewrites it.
+_entries_read: dict[Path, tuple[tuple[int, int, int], Entry]] = {}
+
+
 def _stored_entry(path: Path) -> Entry:
     status = path.stat()
-    return _entry_of_file(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    revision = (status.st_ino, status.st_mtime_ns, status.st_size)
+    known_revision, entry = _entries_read.get(path, (None, None))
+    if entry is None or known_revision != revision:
+        entry = _entry_of_file(path)
+        _entries_read[path] = revision, entry
+    return entry
 
 
-@functools.lru_cache(maxsize=4096)
-def _entry_of_file(path: Path, _revision: tuple[int, int, int]) -> Entry:
+def _entry_of_file(path: Path) -> Entry:
     header = weekfile.read_header(path)
     return Entry(
         dataset=path.parent.name,

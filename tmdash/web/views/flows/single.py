@@ -79,9 +79,14 @@ def _overlay(page: Page, flow: int) -> Line | str | None:
         source = earlier[-1] if earlier else page.entry
         before = page.workspace.selection(source, "steady").matrix if earlier else None
         values = a_week_earlier(matrix, before, label)
+        if page.entry.sliding and len(earlier) > 1:
+            # The seven days before the last seven lie in two stored weeks.
+            older = a_week_earlier(matrix, page.workspace.selection(earlier[-2], "steady").matrix, label)
+            values = np.where(np.isnan(values), older, values)
         if np.isnan(values).all():
             return f"There is no earlier week of {label} at hand."
-        return Line(f"{as_text(source.name, 30)}, same weekday", values, page.theme.other)
+        name = "a week earlier" if page.entry.sliding else f"{as_text(source.name, 30)}, same weekday"
+        return Line(name, values, page.theme.other)
     return None
 
 
