@@ -37,3 +37,10 @@ def test_a_file_waits_for_new_readings_and_a_tooltip_does_not(connected, tmdash,
     tooltip = client.get("/_cell", query_string=asked)
     assert (tooltip.status_code, tooltip.json) == (200, None)
     assert str(TRAFFIC.times[-1]) in client.get("/_export/X.csv", query_string=asked).text
+
+
+@pytest.mark.parametrize("intervals", [1, 3, 337])
+def test_the_first_readings_of_a_set_or_of_a_week_break_no_view(connected, tmdash, shown, intervals):
+    tmdash("sync", "net", "--until", TRAFFIC.times[intervals])
+    for view in VIEWS:
+        assert "This panel failed" not in shown(view.path)

@@ -1,108 +1,31 @@
 """The weeks at hand: those stored in the data folder, and the demo."""
 
 import functools
-import hashlib
 import shutil
-import sys
 from collections.abc import Collection, Mapping
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from tmdash.arrays import Times
 from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_VERSION, DEMO_WEEKS, generate
 from tmdash.traffic.joining import joined
-from tmdash.traffic.matrix import BITS_PER_SECOND, WEEK_SECONDS, TrafficMatrix, time_grid
-from tmdash.traffic.public.sets import PAPER_NAMES, PUBLIC_SETS, canonical_id
+from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+from tmdash.traffic.public.sets import PUBLIC_SETS, canonical_id
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.wording import listed
 from tmdash.workspace.storage import weekfile
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.disk_store import holding_any
+from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, Listing
 from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
+from tmdash.workspace.storage.latest import weeks_within, window_on
 
-DEMO = "demo"
-LATEST = "latest"
-"""In place of a week's name, the last seven days of a data set."""
+__all__ = ["DEMO", "LATEST", "Catalogue", "Entry", "Listing", "ReplacedError", "check_dataset_name"]
+
 _WHERE_WEEKS_ARE_SHOWN = "The Data page and `tmdash list` show the weeks at hand."
-
-
-@dataclass(frozen=True)
-class Entry:
-    """What is known of a week without reading its values."""
-
-    dataset: str
-    name: str
-    start: np.datetime64
-    interval_seconds: int
-    intervals: int
-    missing_intervals: int
-    flows: int
-    unit: str
-    digest: str
-    connected: bool = False
-    """Whether a source keeps changing its data set."""
-    replayed: bool = False
-
-    @property
-    def id(self) -> str:
-        return f"{self.dataset}/{self.name}"
-
-    @property
-    def end(self) -> np.datetime64:
-        return self.start + np.timedelta64(self.intervals * self.interval_seconds, "s")
-
-    @property
-    def bytes(self) -> int:
-        return 8 * self.intervals * self.flows
-
-    @property
-    def generated(self) -> bool:
-        """Whether it is a demo week, whose truth is known."""
-        return self.dataset == DEMO
-
-    @property
-    def synthetic(self) -> bool:
-        return self.generated or self.replayed
-
-    @property
-    def sliding(self) -> bool:
-        """Whether it is a window on the last seven days, which the next reading supersedes."""
-        return self.name == LATEST
-
-    @property
-    def paper_name(self) -> str | None:
-        return PAPER_NAMES.get(self.id)
-
-
-@dataclass(frozen=True)
-class Listing:
-    entries: list[Entry]
-    problems: list[str]
-    """One message for each stored week that was skipped."""
-    live: list[Entry] = field(default_factory=list)
-    """The last seven days of each connected set that has any."""
-
-    def of(self, dataset: str) -> list[Entry]:
-        return [entry for entry in self.entries if entry.dataset == dataset]
-
-    @property
-    def choices(self) -> list[Entry]:
-        """All that can be opened: connected sets first, each with its last seven days after its weeks."""
-        live = {window.dataset: window for window in self.live}
-        connected = [entry for dataset, window in live.items() for entry in (*self.of(dataset), window)]
-        return connected + [entry for entry in self.entries if entry.dataset not in live]
-
-    @property
-    def default(self) -> Entry:
-        return (self.live or self.entries)[0]
-
-    @property
-    def datasets(self) -> list[str]:
-        return list(dict.fromkeys(entry.dataset for entry in self.entries))
 
 
 class ReplacedError(TmdashError):
@@ -238,39 +161,15 @@ class Catalogue:
         return self._window_on(self._last_seven_days(dataset))
 
     def _last_seven_days(self, dataset: str) -> list[Entry]:
-        """The weeks that have a share in them, in order. They lie on the newest one's grid."""
-        if not (weeks := self.weeks_of(dataset)):
-            connected = dataset in self.connections.names()
-            advice = f"`tmdash sync {dataset}` fetches them." if connected else _WHERE_WEEKS_ARE_SHOWN
-            raise TmdashError(f"There are no weeks of '{dataset}' here. {advice}")
-        newest = max(weeks, key=lambda week: week.end)
-        step = np.timedelta64(newest.interval_seconds, "s")
-        return [
-            week
-            for week in weeks
-            if week.end > _window_start(newest)
-            and (week.interval_seconds, week.unit) == (newest.interval_seconds, newest.unit)
-            and not (newest.start - week.start) % step
-        ]
+        if weeks := self.weeks_of(dataset):
+            return weeks_within(weeks)
+        connected = dataset in self.connections.names()
+        advice = f"`tmdash sync {dataset}` fetches them." if connected else _WHERE_WEEKS_ARE_SHOWN
+        raise TmdashError(f"There are no weeks of '{dataset}' here. {advice}")
 
     def _window_on(self, weeks: list[Entry]) -> Entry:
-        newest = max(weeks, key=lambda week: week.end)
-        start = max(_window_start(newest), weeks[0].start)
-        paths = [self.path(week.dataset, week.name) for week in weeks]
-        measured = np.concatenate(
-            [_measured_times(path, week) for path, week in zip(paths, weeks, strict=True)]
-        )
-        intervals = int((newest.end - start) // np.timedelta64(newest.interval_seconds, "s"))
-        recipe = repr(([week.digest for week in weeks], self._absent_is_zero(newest.dataset)))
-        return replace(
-            newest,
-            name=LATEST,
-            start=start,
-            intervals=intervals,
-            missing_intervals=intervals - len(np.unique(measured[measured >= start])),
-            flows=len(frozenset().union(*map(_flows_of, paths, weeks))),
-            digest=hashlib.sha256(recipe.encode()).hexdigest(),
-        )
+        files = {week: self.path(week.dataset, week.name) for week in weeks}
+        return window_on(files, self._absent_is_zero(weeks[0].dataset))
 
     def _load_latest(self, entry: Entry) -> TrafficMatrix:
         weeks = self._last_seven_days(entry.dataset)
@@ -332,24 +231,6 @@ def _entry_of_file(path: Path) -> Entry:
         unit=header.unit,
         digest=header.digest,
     )
-
-
-def _window_start(newest: Entry) -> np.datetime64:
-    intervals = max(WEEK_SECONDS // newest.interval_seconds, 1)
-    return newest.end - np.timedelta64(intervals * newest.interval_seconds, "s")
-
-
-@functools.lru_cache(maxsize=32)
-def _flows_of(path: Path, _entry: Entry) -> frozenset[str]:
-    return frozenset(map(sys.intern, weekfile.read_header(path).flows))
-
-
-@functools.lru_cache(maxsize=32)
-def _measured_times(path: Path, entry: Entry) -> Times:
-    if not entry.missing_intervals:
-        return time_grid(entry.start, entry.intervals, entry.interval_seconds)
-    matrix = weekfile.read_week(path)[1]
-    return matrix.times[matrix.measured_intervals]
 
 
 def _demo_entry(name: str) -> Entry:
