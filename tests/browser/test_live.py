@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.samples import as_wide_csv, small_week
-from tests.servers import serving
+from tests.servers import eventually, serving
 
 NOW = np.datetime64("now").astype("datetime64[h]").astype("datetime64[s]")
 TRAFFIC = small_week(intervals=400, start=NOW - 400 * 1800)
@@ -45,18 +45,33 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         expect(page.locator("#freshness")).to_contain_text("No new readings · 5")
         title = page.locator(".card:has(.chart) h2").first.inner_text()
         visitor.drag(title, (0.5, 0.5), (0.8, 0.5))
-        zoom, drawn = visitor.layout(title)["xaxis"]["range"], visitor.layout(title)["meta"]["key"]
+        zoom = visitor.layout(title)["xaxis"]["range"]
         page.evaluate(WATCH_FOR_FLASHES)
 
+        def redrawn_with(traffic):
+            drawn = visitor.layout(title)["meta"]["key"]
+            collect(traffic)
+            eventually(lambda: visitor.layout(title)["meta"]["key"] != drawn)
+            visitor.drawn()
+
         values = np.column_stack([TRAFFIC.values[:, 0], TRAFFIC.values])
-        collect(replace(TRAFFIC, values=values, flows=["a→0", *TRAFFIC.flows]))
-        page.wait_for_function(
-            "key => document.querySelector('.chart .js-plotly-plot').layout.meta.key !== key", arg=drawn
-        )
+        redrawn_with(replace(TRAFFIC, values=values, flows=["a→0", *TRAFFIC.flows]))
         expect(page.locator("#freshness")).to_contain_text("Live · ")
-        assert visitor.drawn().layout(title)["xaxis"]["range"] == zoom
+        assert visitor.layout(title)["xaxis"]["range"] == zoom
         assert (visitor.query["flow"], page.evaluate("window.flashes")) == ("8", 0)
         assert "b→c" in visitor.text("#finding")
+
+        visitor.follow("Noise")
+        title = page.locator(".card:has(.chart) h2").first.inner_text()
+        page.mouse.move(*visitor.point_in(title, 0.2, 0.2))
+        page.mouse.down()
+        page.mouse.move(*visitor.point_in(title, 0.7, 0.7), steps=3)
+        page.mouse.up()
+        zoom = visitor.layout(title)["xaxis"]["range"]
+        redrawn_with(replace(TRAFFIC, values=1.1 * TRAFFIC.values))
+        assert visitor.layout(title)["xaxis"]["range"] == zoom
+        page.mouse.dblclick(*visitor.point_in(title, 0.02, 0.02))
+        eventually(lambda: visitor.layout(title)["xaxis"]["range"][0] < zoom[0])
 
         page.locator("#freshness").click()
         expect(visitor.drawn().card("net")).to_contain_text("Last errornone")

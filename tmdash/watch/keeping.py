@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.sources.source import seconds_of
@@ -25,7 +25,6 @@ class Keeper:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._catalogue = workspace, workspace.catalogue
-        self._duty = FileLock(self._catalogue.connections.keepers_lock, thread_local=False)
         self._started = threading.Lock()
         self._stopping = threading.Event()
         self._threads: dict[str, threading.Thread] = {}
@@ -39,26 +38,18 @@ class Keeper:
         self._stopping.set()
 
     def _keep_all(self) -> None:
+        # Made here, since a lock that was made before a fork is of no use after it.
+        duty = FileLock(self._catalogue.connections.keepers_lock)
         while not self._stopping.is_set():
             names = self._catalogue.connections.names()
             self._threads = {name: thread for name, thread in self._threads.items() if thread.is_alive()}
-            unkept = [name for name in names if name not in self._threads and self._is_on_duty()]
+            unkept = [name for name in names if name not in self._threads and _is_held(duty)]
             for name in unkept:
                 # One for each set, so that a source that hangs holds up no other.
                 self._threads[name] = threading.Thread(target=self._keep, args=(name,), daemon=True)
                 self._threads[name].start()
             self._stopping.wait(GLANCE_SECONDS)
-        self._duty.release()
-
-    def _is_on_duty(self) -> bool:
-        try:
-            if not self._duty.is_locked:
-                self._duty.acquire(blocking=False)
-        except Timeout:
-            return False
-        except OSError:
-            pass  # the folder cannot be written to, which the sync will say
-        return True
+        duty.release()
 
     def _keep(self, name: str) -> None:
         complaint, seconds_of_work = "", 0.0
@@ -80,6 +71,18 @@ class Keeper:
                 # Its status may not tell of this attempt.
                 complaint, pause = str(error), FOLDER_RETRY_SECONDS
             self._stopping.wait(pause)
+
+
+def _is_held(duty: BaseFileLock) -> bool:
+    """Takes it if it is free."""
+    try:
+        if not duty.is_locked:
+            duty.acquire(blocking=False)
+    except Timeout:
+        return False
+    except OSError:
+        pass  # the folder cannot be written to, which the sync will say
+    return True
 
 
 def is_due(health: Health, seconds_of_last_sync: float = 0) -> bool:

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from tests.client import Tab
 from tests.samples import endless_job
 from tests.servers import alive, eventually, family_of, running
+from tmdash.traffic.sources.replay import replay_settings
 from tmdash.workspace.storage.folder import checkout_root
 
 
@@ -25,9 +27,11 @@ def gunicorn(folder, *flags):
 
 
 @pytest.mark.parametrize("flags", [["--threads=4"], ["--preload", "--workers=2"]], ids=" ".join)
-def test_jobs_run_and_a_stop_does_not_wait_for_them(tmp_path, flags):
-    with gunicorn(tmp_path, *flags) as (url, process, log):
+def test_jobs_and_syncs_run_and_a_stop_does_not_wait_for_them(workspace, flags):
+    workspace.catalogue.connections.remember("replay", replay_settings(started=time.time()))
+    with gunicorn(workspace.folder, *flags) as (url, process, log):
         tab = Tab(url)
+        eventually(lambda: workspace.catalogue.weeks_of("replay"))
         tab.session.headers["Connection"] = "close"
         assert "Key figures" in tab.open("/?week=demo/backbone-1")
         job = tab.start(endless_job())

@@ -44,7 +44,7 @@ class Prometheus:
         if not found:
             return None
         columns: dict[str, Floats] = {}
-        for flow, group in self.by_flow(found).items():
+        for flow, group in sorted(self.by_flow(found).items()):
             columns[flow] = group[0].values if len(group) == 1 else self._in_turn(group)
         increases = [rate for rate in promql.rates_in(self.settings.query) if rate.function == "increase"]
         values = np.column_stack(list(columns.values()))

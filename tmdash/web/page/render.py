@@ -174,7 +174,7 @@ def _build(panel: Panel, page: Page, key: str, view: View) -> Children:
     for graph in graphs_in(children):
         graph.figure["layout"]["meta"]["key"] = key
         if page.entry.connected:
-            # New readings leave a zoom that is not in the URL, and the lines hidden through the legend.
+            # New readings leave the lines hidden through the legend. assets/live_zoom.js also goes by this.
             any_readings = replace(page, entry=replace(page.entry, digest=""))
             graph.figure["layout"]["uirevision"] = _key(replace(panel, revision=None), any_readings, view)
     return children

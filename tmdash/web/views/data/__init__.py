@@ -102,7 +102,7 @@ def _weeks(entries: list[Entry]) -> Children:
 
 def _week(entry: Entry) -> Children:
     name = entry.name if entry.paper_name in (None, entry.name) else f"{entry.name} ({entry.paper_name})"
-    length = duration(entry.intervals * entry.interval_seconds)
+    length = duration(entry.intervals * entry.interval_seconds).replace(" ", "\N{NO-BREAK SPACE}")
     details = (
         f"{day(entry.start)}, {length}\n{count(entry.flows, 'flow')} at {duration(entry.interval_seconds)}"
     )
