@@ -43,6 +43,7 @@ class Detector:
         self._seen = ~np.isnan(traffic)
         residual, calm = log_ratio(traffic, baseline, pad), calm & self._seen
         self._residual, self._baseline, self._calm = residual, baseline, calm
+        self._pad = pad
         self._excess = np.nan_to_num(traffic - baseline, copy=False)
         nodes: dict[str, int] = {}
         codes = [
@@ -120,7 +121,19 @@ class Detector:
                     last.stop, last.score = max(last.stop, stretch.stop), max(last.score, stretch.score)
                     continue
             found.append(Incident(stretch.first, stretch.stop, stretch.sign, {stretch.series}, stretch.score))
+        for single in found:
+            single.score = max(single.score, self._times_its_record(single))
         return found
+
+    def _times_its_record(self, single: Incident) -> float:
+        """A trickle swings widely in the logarithm, which must not hide a flood far above all its swings."""
+        (flow,) = single.flows
+        rows = slice(single.first, single.stop)
+        if self._residual[flow, rows].max() < math.log(COMPANION_SCORE) or single.sign < 0:
+            return 0
+        traffic = self._excess[flow] + self._baseline[flow]
+        record = np.delete(traffic, rows).max(initial=0) + self._pad[flow, 0]
+        return float(self._excess[flow, rows].mean() / record)
 
     def _scored(self, stretch: Stretch) -> Stretch:
         height = stretch.sign * self._residual[stretch.series, stretch.first : stretch.stop].mean()
@@ -160,9 +173,12 @@ class Detector:
         if len(flows) < FEWEST_FLOWS or np.median(change[flows]) < LEAST_GROUP_CHANGE:
             return None
         incident = Incident(stretch.first, stretch.stop, stretch.sign, set(flows.tolist()), stretch.score)
-        incident.against = self._counterpart(
-            flows, stretch.sign * self._excess[:, rows].mean(axis=1), deviation * usual
-        )
+        # What stood high already cannot have made up for it.
+        just_before = self._excess[:, max(stretch.first - min(stretch.length, 3), 0) : stretch.first]
+        excess = stretch.sign * self._excess[:, rows].mean(axis=1)
+        if just_before.size:
+            excess -= np.clip(stretch.sign * just_before.mean(axis=1), np.minimum(excess, 0), 0)
+        incident.against = self._counterpart(flows, excess, deviation * usual)
         return incident
 
     def _counterpart(self, flows: Ints, excess: Singles, noise: Floats) -> set[int]:

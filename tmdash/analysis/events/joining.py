@@ -129,7 +129,7 @@ def absorbed(part: Incident, wholes: list[Incident]) -> bool:
     for whole in wholes:
         shared = min(part.stop, whole.stop) - max(part.first, whole.first)
         # What goes further for a moment is news, even within a long incident.
-        if 2 * shared < part.length or (NESTING_RATIO * shared <= whole.length and part.score > whole.score):
+        if 2 * shared < part.length or (2 * shared <= whole.length and part.score > whole.score):
             continue
         same_way = whole.flows if whole.sign == part.sign else whole.against
         if 2 * len(part.flows & same_way) > len(part.flows):

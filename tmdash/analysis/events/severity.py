@@ -15,14 +15,16 @@ SHARE_POWER = 0.2
 # Under this share of the network's traffic, severity falls off faster.
 TRIFLING_SHARE, TRIFLING_POWER = 0.002, 0.4
 FLOWS_POWER, MOST_FLOWS = 0.1, 150
-KIND_FACTORS = {"outage": 2.0, "shift": 1.25}
+OUTAGE_FACTOR = 2.0
+# From an hour to a day, an event counts for more the longer it lasts.
+HOURS_POWER, MOST_HOURS = 0.1, 24
 # What a flow does again and again is a habit, and is divided by a power of how often it does so. The worst
 # of them stays in sight, and a grave one is never a habit.
 HABIT_POWER, HABIT_POWER_OF_WORST, HABIT_POWER_IF_GRAVE = 2.5, 1.5, 0.5
 GRAVE_SHARE = 0.1
 # Events are compared mostly by their traffic, as scores grow only with its logarithm.
 RIVAL_SHARE_POWER = 0.6
-LARGEST_SHARE = 1000
+LARGEST_SHARE, LARGEST_RIVAL = 1000, 1.1
 # Unusualness gives size only a small say, and is about 1 where an event just clears the noise.
 UNUSUAL_SCALE, UNUSUAL_CEILING, UNUSUAL_SHARE_POWER = 0.5, 10, 0.1
 LONG_SECONDS = 6 * 3600
@@ -60,24 +62,25 @@ def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> F
     finding, flows = one.finding, len(one.finding.flows)
     # Brief bursts make no habit of a long surge.
     rivals = [
-        other.size * min(3 * other.length / one.length, 1) / one.size
+        min(other.size / one.size, LARGEST_RIVAL) * min(2 * other.length / one.length, 1)
         for other in alike
         if flows / 2 <= len(other.finding.flows) <= 2 * flows
     ]
     repeats = sum(min(rival, 1) ** 2 for rival in rivals)
-    factor = KIND_FACTORS.get(finding.kind, 1)
+    outage = OUTAGE_FACTOR if finding.kind == "outage" else 1
     if finding.kind == "outage" or (one.share >= GRAVE_SHARE and (finding.direction == "drop" or flows > 2)):
         habit = repeats**HABIT_POWER_IF_GRAVE
     else:
         habit = repeats ** (HABIT_POWER if max(rivals) > 1 else HABIT_POWER_OF_WORST)
     weight = one.share**SHARE_POWER * min(one.share / TRIFLING_SHARE, 1) ** TRIFLING_POWER
     weight *= min(flows, MOST_FLOWS) ** FLOWS_POWER
-    severity = SCALE * _levelled_off(one.score, SCORE_CEILING) * weight * factor / habit
+    weight *= min(max(one.length * interval_seconds / 3600, 1), MOST_HOURS) ** HOURS_POWER
+    severity = SCALE * _levelled_off(one.score, SCORE_CEILING) * weight * outage / habit
 
     # Traffic wanders, so a change that lasts for days is less of a surprise than its score says.
     lasting = max(one.length * interval_seconds / LONG_SECONDS, 1) ** 0.5
     surprise = _levelled_off(one.score, UNUSUAL_CEILING) * one.share**UNUSUAL_SHARE_POWER
-    unusualness = UNUSUAL_SCALE * surprise * factor / repeats**HABIT_POWER / lasting
+    unusualness = UNUSUAL_SCALE * surprise * outage / repeats**HABIT_POWER / lasting
     return replace(finding, severity=round(severity, 2), unusualness=unusualness)
 
 

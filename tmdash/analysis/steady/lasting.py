@@ -27,6 +27,8 @@ FEWEST_DIFFERENCES = 8
 
 Change = tuple[Stretch, Ints]
 """With the flows that changed."""
+Edges = tuple[Singles, Singles]
+"""The flows' series in which an edge must show: without the daily rhythm, and with it."""
 
 
 class ChangeSearch:
@@ -42,8 +44,9 @@ class ChangeSearch:
         self._wandering = self._wandering_of(residual, seen)
 
     def of_flows(self) -> list[Change]:
+        edges = self._residual, self._raw
         return self._changes(
-            self._residual, self._seen, self._wandering, lambda stretch: np.array([stretch.series])
+            self._residual, self._seen, self._wandering, lambda stretch: np.array([stretch.series]), edges
         )
 
     def of_groups(self, groups: Sequence[Group], rows: slice, levels: Singles, known: Bools) -> list[Change]:
@@ -60,10 +63,17 @@ class ChangeSearch:
 
         series = chorus(voices(unexplained, self._wandering), groups[rows])
         seen = np.array([self._seen[group.flows].any(axis=0) for group in groups[rows]])
-        return self._changes(series, seen, self._wandering_of(series, seen), members)
+        # Nor may a group borrow the edge of one flow's change.
+        edges = unexplained, self._raw - self._residual * known
+        return self._changes(series, seen, self._wandering_of(series, seen), members, edges)
 
     def _changes(
-        self, series: Singles, seen: Bools, wandering: Floats, members: Callable[[Stretch], Ints]
+        self,
+        series: Singles,
+        seen: Bools,
+        wandering: Floats,
+        members: Callable[[Stretch], Ints],
+        edges: Edges,
     ) -> list[Change]:
         def search(rows: Ints, levels: Singles) -> list[Change]:
             table = np.tile(wandering[rows], (int(math.log2(LAG_HOURS * self._hour)) + 1, 1))
@@ -76,7 +86,7 @@ class ChangeSearch:
             stretches = [stretch._replace(series=int(rows[stretch.series])) for stretch in found]
             changes = [(s, members(s)) for s in stretches if s.length < series.shape[1]]
             return _without_recoveries(
-                [(sharp, flows) for s, flows in changes if (sharp := self._at_sharp_edges(s, flows))],
+                [(sharp, flows) for s, flows in changes if (sharp := self._at_sharp_edges(s, flows, edges))],
                 series.shape[1],
             )
 
@@ -115,15 +125,13 @@ class ChangeSearch:
         deviation = medians(differences).astype(float) / MAD_PER_SIGMA / math.sqrt(2)
         return np.asarray(np.fmax(deviation, SMALLEST_DEVIATION))
 
-    def _at_sharp_edges(self, stretch: Stretch, flows: Ints) -> Stretch | None:
+    def _at_sharp_edges(self, stretch: Stretch, flows: Ints, edges: Edges) -> Stretch | None:
         """The stretch with its ends moved to its edges, or None if it came and went gradually."""
         seen = np.flatnonzero(self._seen[flows].any(axis=0))
         first, stop = np.searchsorted(seen, [stretch.first, stretch.stop]).tolist()
         if not 0 < stop - first < len(seen):
             return None
-        residual, raw = (
-            stretch.sign * part[flows].mean(axis=0)[seen] for part in (self._residual, self._raw)
-        )
+        residual, raw = (stretch.sign * part[flows].mean(axis=0)[seen] for part in edges)
         found = sharp_ends(residual, raw, first, stop, self._edge, self._day)
         return found and stretch._replace(first=int(seen[found[0]]), stop=int(seen[found[1] - 1]) + 1)
 

@@ -20,7 +20,7 @@ KIND_NAMES: dict[Kind, str] = {
 }
 SEVERITY_EXPLAINED = (
     "Severity is how far the traffic left its usual range, weighted by its share of the network. "
-    "It grows for an outage or a lasting change, and shrinks for a habit. "
+    "It grows for an outage or a long event, and shrinks for a habit. "
     f"From {MAJOR_SEVERITY:g} an event is major."
 )
 NOTHING_UNUSUAL = "Nothing unusual this week."
