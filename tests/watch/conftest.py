@@ -45,7 +45,7 @@ def mock_server():
 
     def start(answer):
         class Handler(BaseHTTPRequestHandler):
-            do_GET = answer
+            do_GET = do_POST = answer
 
             def reply(self, status, body=b"", **headers):
                 self.send_response(status)

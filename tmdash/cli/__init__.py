@@ -8,6 +8,7 @@ from tmdash.cli.events import events
 from tmdash.cli.run import replay, serve, worker
 from tmdash.cli.shared import data_dir_option
 from tmdash.cli.sources import connect, sync_set
+from tmdash.cli.watch import watch
 
 __all__ = ["main", "serve"]
 
@@ -22,3 +23,4 @@ def main() -> None:
 main.add_command(connect)
 main.add_command(sync_set)
 main.add_command(replay)
+main.add_command(watch)

@@ -1,6 +1,7 @@
 """Events as a table, as JSON, and as a summary for a ticket."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,13 @@ MOST_FLOWS_IN_A_TICKET = 12
 
 def as_record(event: Event) -> dict[str, Any]:
     return vars(event) | {"start": iso(event.start), "end": iso(event.end), "net": event.net}
+
+
+def from_record(record: Mapping[str, Any]) -> Event:
+    times: dict[str, Any] = {
+        name: np.datetime64(record[name].removesuffix("Z"), "s") for name in ("start", "end")
+    }
+    return Event(**{field.name: record[field.name] for field in fields(Event)} | times)
 
 
 def seconds_of(event: Event) -> int:

@@ -14,7 +14,7 @@ from tmdash.workspace.storage.disk_store import holding_any
 from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
 
 FORMAT_VERSION = 1
-SETTINGS, STATUS, FILES = "settings.json", "status.json", "files.json"
+SETTINGS, STATUS, FILES, ALERTS = "settings.json", "status.json", "files.json", "alerts.json"
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,21 @@ class Connections:
         if name in self.names():
             self._write(name, FILES, {"files": files})
 
+    def alerts(self, name: str) -> dict[str, Any] | None:
+        """What `watch` has noted, or None before its first round."""
+        try:
+            return self._read(name, ALERTS)
+        except FileNotFoundError:
+            return None
+
+    def note_alerts(self, name: str, fields: Mapping[str, object]) -> None:
+        if name in self.names():
+            self._write(name, ALERTS, fields)
+
+    def watching(self, name: str, waiting: Callable[[], None]) -> AbstractContextManager[None]:
+        """Held while a set is watched."""
+        return holding_any([self._folder / ".watchers" / name], waiting)
+
     def changing(self, name: str, waiting: Callable[[], None]) -> AbstractContextManager[None]:
         """Held while a set is synced or connected."""
         return holding_any([self._folder / ".locks" / name], waiting)
@@ -106,5 +121,7 @@ class Connections:
         return fields
 
     def _write(self, name: str, file: str, fields: Mapping[str, object]) -> None:
-        text = json.dumps({"format_version": FORMAT_VERSION, **fields}, indent=None if file == FILES else 2)
+        text = json.dumps(
+            {"format_version": FORMAT_VERSION, **fields}, indent=None if file in (FILES, ALERTS) else 2
+        )
         write_atomically({self._folder / name / file: lambda output: output.write(f"{text}\n".encode())})

@@ -82,17 +82,24 @@ def as_events(findings: Sequence[Finding], matrix: TrafficMatrix) -> list[Event]
 def event_with_id(events: Sequence[Event], wanted: str, interval_seconds: int) -> Event | None:
     """An id also finds its event once that has grown, or has been joined by larger flows."""
     exact = next((event for event in events if event.id == wanted), None)
-    parts = re.fullmatch(ID_PATTERN, wanted)
-    if exact or not parts:
+    parts, time = re.fullmatch(ID_PATTERN, wanted), time_of_id(wanted)
+    if exact or not parts or time is None:
         return exact
-    try:
-        time = np.datetime64(datetime.strptime(parts[1], "%Y%m%dT%H%M%S"))
-    except ValueError:
-        return None
     slack = np.timedelta64(ID_SLACK_INTERVALS * interval_seconds, "s")
     then = [event for event in events if event.start - slack <= time < event.end]
     holding = [event for event in then if parts[2] in map(_fingerprint, event.flows)]
     return min(holding, key=lambda event: abs(event.start - time), default=None)
+
+
+def event_id(start: np.datetime64, leading_flow: str) -> str:
+    return f"{re.sub('[-:]', '', str(start.astype('datetime64[s]')))}-{_fingerprint(leading_flow)}"
+
+
+def time_of_id(wanted: str) -> np.datetime64 | None:
+    try:
+        return np.datetime64(datetime.strptime(wanted.partition("-")[0], "%Y%m%dT%H%M%S"), "s")
+    except ValueError:
+        return None
 
 
 def _fingerprint(flow: str) -> str:
@@ -115,7 +122,7 @@ def _as_event(finding: Finding, matrix: TrafficMatrix) -> Event:
         volume=abs(finding.net) * to_volume,
         unusualness=finding.unusualness,
         description=description(finding, flows, seconds, to_volume, matrix.unit),
-        id=f"{re.sub('[-:]', '', str(start))}-{_fingerprint(flows[0] if flows else '')}",
+        id=event_id(start, flows[0] if flows else ""),
         severity=finding.severity,
         major=finding.major,
         ongoing=finding.ongoing,

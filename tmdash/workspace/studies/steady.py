@@ -93,6 +93,12 @@ class SteadyStudy(Study):
         return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
 
 
+def events_of(matrix: TrafficMatrix) -> list[Event]:
+    """By severity, and without the memory that the parts A, E and N take."""
+    steady = steady_model(matrix.values, list(map(endpoints, matrix.flows)), matrix.interval_seconds)
+    return as_events(ranked(steady.findings, "severity"), matrix)
+
+
 def completed(paper: Study, steady: SteadyStudy) -> Study:
     """The paper's study, with the steady model's parts for the flows that it leaves out."""
     kept = len(paper.flows)

@@ -1,0 +1,144 @@
+"""Following events from round to round, so that each is announced once when it starts and once when it ends.
+
+The events are found anew in every round, and their times, flows and ids move a little as readings come in.
+An alert keeps the id that its event had at first.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
+
+State = Literal["firing", "resolved"]
+
+# An event has ended once the traffic has been usual for this long, and for at least an interval.
+CALM_SECONDS = 600
+# An event that is no longer found may come back with the next readings.
+UNSEEN_INTERVALS = 6
+# A later event on an alert's flows is news if it is this many times as severe.
+GRAVER_MULTIPLE = 1.5
+REMEMBERED = np.timedelta64(8, "D")
+
+
+@dataclass
+class Alert:
+    event: Event
+    """As it was last seen, under the alert's id."""
+    state: State
+    worst: float
+    """The highest severity that it has had."""
+    seen: np.datetime64
+    """The end of the readings in which it was last found."""
+
+
+@dataclass(frozen=True)
+class Change:
+    state: State
+    event: Event
+    faded: bool = False
+    """It did not end, but no longer stands out from the usual."""
+
+
+@dataclass
+class Tracker:
+    alerts: list[Alert] = field(default_factory=list)
+    judged_until: np.datetime64 | None = None
+
+    @property
+    def firing(self) -> list[Event]:
+        return [alert.event for alert in self.alerts if alert.state == "firing"]
+
+    def advance(self, events: Sequence[Event], end: np.datetime64, interval_seconds: int) -> list[Change]:
+        """`events` are those of the readings up to `end`, the most severe first."""
+        interval = np.timedelta64(interval_seconds, "s")
+        events = [event for event in events if event.direction]
+        self.alerts = [
+            alert for alert in self.alerts if alert.state == "firing" or end - alert.seen < REMEMBERED
+        ]
+        changes = []
+        for alert in self._of_events():
+            if alert.state == "firing":
+                changes += _follow(alert, events, end, interval)
+        for event in events:
+            # What ended between two rounds is told too, but not what a first round finds in the past.
+            fresh = event.ongoing or (self.judged_until is not None and event.end > self.judged_until)
+            if (
+                event.major
+                and fresh
+                and not any(_covers(alert, event, interval) for alert in self._of_events())
+            ):
+                alert = Alert(replace(event, id=self._free_id(event.id)), "firing", event.severity, end)
+                self.alerts.append(alert)
+                changes += [Change("firing", alert.event), *_follow(alert, [event], end, interval)]
+        self.judged_until = end
+        return changes
+
+    def note_silence(self, silence: Event | None, newest: np.datetime64) -> list[Change]:
+        """`silence` is the gap since the `newest` reading, if that is long enough to tell of."""
+        alert = next((one for one in self.alerts if one.state == "firing" and not one.event.direction), None)
+        if alert and silence:
+            alert.event, alert.seen = (
+                replace(silence, id=alert.event.id, start=alert.event.start),
+                silence.end,
+            )
+        elif alert and newest > alert.event.start:
+            alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
+            return [Change("resolved", alert.event)]
+        elif silence:
+            silence = replace(silence, id=self._free_id(silence.id))
+            self.alerts.append(Alert(silence, "firing", 0, silence.end))
+            return [Change("firing", silence)]
+        return []
+
+    def _of_events(self) -> list[Alert]:
+        return [alert for alert in self.alerts if alert.event.direction]
+
+    def _free_id(self, wanted: str) -> str:
+        taken = {alert.event.id for alert in self.alerts}
+        stem = "-".join(wanted.split("-")[:2])
+        names = (wanted, *(f"{stem}-{number}" for number in range(2, len(taken) + 2)))
+        return next(name for name in names if name not in taken)
+
+
+def _follow(
+    alert: Alert, events: Sequence[Event], end: np.datetime64, interval: np.timedelta64
+) -> list[Change]:
+    parts = [event for event in events if _covers(alert, event, interval)]
+    if parts:
+        # The latest part says whether it has ended, unless that is a mere remnant of the gravest.
+        event = max(parts, key=lambda part: (part.end if part.major else parts[0].end, part.severity))
+        alert.event = replace(event, id=alert.event.id)
+        alert.worst, alert.seen = max(alert.worst, event.severity), end
+    calm = max(np.timedelta64(CALM_SECONDS, "s"), interval)
+    over = bool(parts) and end - alert.event.end >= calm
+    if not over and end - alert.seen < UNSEEN_INTERVALS * interval:
+        return []
+    faded = not parts and alert.event.ongoing
+    alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
+    return [Change("resolved", alert.event, faded)]
+
+
+def _covers(alert: Alert, event: Event, interval: np.timedelta64) -> bool:
+    """Whether the event is the alert's own, grown or in part."""
+    known, slack = alert.event, ID_SLACK_INTERVALS * interval
+    shared = len(set(event.flows).intersection(known.flows))
+    if not shared or event.end <= known.start or event.start > known.end:
+        return False
+    if event.direction != known.direction and not (_moved(event) or _moved(known)):
+        return False
+    graver = event.severity > GRAVER_MULTIPLE * alert.worst
+    if alert.state == "resolved":
+        # Two outages with a short calm between them are found as one, but the second must be told.
+        returned = event.end > known.end + slack and (graver or event.kind == "outage")
+        return not returned and 2 * shared >= min(len(event.flows), len(known.flows))
+    if event.start <= known.start + slack:
+        return known.flows[0] in event.flows or event.flows[0] in known.flows
+    worse = graver or (event.kind == "outage" and known.kind != "outage")
+    return 2 * shared >= len(event.flows) and not worse
+
+
+def _moved(event: Event) -> bool:
+    return event.rose > 0 and event.fell > 0

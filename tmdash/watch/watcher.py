@@ -1,0 +1,128 @@
+"""One round of `watch`: sync, judge the last seven days, and announce what changed."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tmdash.analysis.steady.model import history_caveat
+from tmdash.errors import TmdashError
+from tmdash.progress import Progress, silent
+from tmdash.traffic.joining import joined
+from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
+from tmdash.traffic.sources.settings import SourceSettings
+from tmdash.traffic.sources.source import seconds_of
+from tmdash.watch.alerts import Change
+from tmdash.watch.delivery import Outputs
+from tmdash.watch.ledger import Ledger
+from tmdash.watch.notices import notice_of, silence
+from tmdash.watch.syncing import settling_seconds, sync
+from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.steady import events_of
+from tmdash.workspace.workspace import Workspace
+
+
+@dataclass
+class Outcome:
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Watcher:
+    """It keeps no result in the cache, where a window that slides would only crowd out others."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        name: str,
+        outputs: Outputs,
+        dashboard: str,
+        silent_intervals: int,
+    ) -> None:
+        self._workspace, self._name, self._outputs, self._dashboard = workspace, name, outputs, dashboard
+        self._catalogue, self._silent_intervals = workspace.catalogue, silent_intervals
+        self._ledger = Ledger.of(self._catalogue.connections, name)
+        self._saved = self._ledger.as_fields()
+        self._judged: object = None
+        self._newest: np.datetime64 | None = None
+        self._caveat: str | None = None
+
+    def round(self, until: np.datetime64 | None = None, progress: Progress = silent) -> Outcome:
+        """It may be called more often than readings come, to retry what failed."""
+        settings, outcome = self._catalogue.connections.settings(self._name), Outcome()
+        now = int(time.time()) - settling_seconds(settings)
+        due = np.datetime64(
+            settings.interval_start(now if until is None else min(seconds_of(until), now)), "s"
+        )
+        if self._newest is None or self._newest < due:
+            try:
+                outcome.warnings += sync(self._workspace, self._name, until, progress).warnings
+            except TmdashError as error:
+                outcome.failures.append(str(error))
+        try:
+            changes = self._judge(settings, due)
+        except TmdashError as error:
+            changes = []
+            outcome.failures.append(str(error))
+        if self._newest is None:
+            outcome.warnings.append("The source has given no reading yet.")
+        else:
+            missing = (due - self._newest) // np.timedelta64(settings.interval_seconds, "s")
+            gap = silence(self._newest, due, " ".join(outcome.failures))
+            is_silent = missing >= self._silent_intervals
+            changes = self._ledger.tracker.note_silence(gap if is_silent else None, self._newest) + changes
+        outcome.warnings += [self._caveat] if self._caveat else []
+        self._announce(changes, settings.interval_seconds, outcome.failures)
+        return outcome
+
+    def _judge(self, settings: SourceSettings, due: np.datetime64) -> list[Change]:
+        # `serve` may sync the same set, and must not replace a week while it is read.
+        with self._catalogue.connections.changing(self._name, lambda: None):
+            weeks = [week for week in self._catalogue.weeks_of(self._name) if week.start < due]
+            if not weeks:
+                return []
+            end = min(weeks[-1].end, due)
+            if (judging := (end, [week.digest for week in weeks[-2:]])) == self._judged:
+                return []
+            window = self._last_seven_days(weeks, end, settings)
+        measured = np.flatnonzero(window.measured_intervals)
+        if not len(measured):
+            return []
+        window = window.with_intervals(slice(measured[-1] + 1))
+        changes = self._ledger.tracker.advance(events_of(window), window.end, window.interval_seconds)
+        self._judged, self._newest = judging, window.end
+        self._caveat = history_caveat(len(measured), window.interval_seconds)
+        return changes
+
+    def _last_seven_days(
+        self, weeks: list[Entry], end: np.datetime64, settings: SourceSettings
+    ) -> TrafficMatrix:
+        seconds = max(WEEK_SECONDS - WEEK_SECONDS % settings.interval_seconds, settings.interval_seconds)
+        start = end - np.timedelta64(seconds, "s")
+        parts = [self._catalogue.load(week) for week in weeks if week.end > start]
+        return joined(parts, max(start, parts[0].times[0]), end, settings.absent_is_zero)
+
+    def _announce(self, changes: list[Change], interval_seconds: int, failures: list[str]) -> None:
+        """Notices are stored before they are sent, so that a kill loses none."""
+
+        def save() -> None:
+            try:
+                self._save()
+            except TmdashError as error:  # a full disk must not silence the alerts
+                failures[:] = dict.fromkeys([*failures, str(error)])
+
+        parcels = self._ledger.parcels
+        parcels += [
+            self._outputs.parcel(notice_of(change, self._name, self._dashboard)) for change in changes
+        ]
+        save()
+        firing = [
+            notice_of(Change("firing", event), self._name, self._dashboard)
+            for event in self._ledger.tracker.firing
+        ]
+        failures.extend(self._outputs.deliver(parcels, firing, interval_seconds, save))
+
+    def _save(self) -> None:
+        if (fields := self._ledger.as_fields()) != self._saved:
+            self._catalogue.connections.note_alerts(self._name, fields)
+            self._saved = fields
