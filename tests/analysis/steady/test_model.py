@@ -145,3 +145,12 @@ def test_any_matrix_gets_a_baseline_and_sound_events(seed, nodes, intervals, sec
     for event in fit.findings:
         assert 0 <= event.first < event.stop <= intervals
         assert np.isfinite([event.peak, event.baseline, event.severity, event.unusualness, event.net]).all()
+
+
+def test_a_node_that_owns_most_of_the_large_flows_does_not_pass_for_the_network():
+    week = drills.quiet_week(3, 0.5, 0.1, nodes=6)
+    hub = [column for column, flow in enumerate(week.flows) if "n2" in flow]
+    week.values[:, hub] *= 100
+    week.values[900:1140, hub] *= 0.4
+    (found,) = steady(week).findings
+    assert (found.first, found.stop, sorted(found.flows)) == (900, 1140, hub)

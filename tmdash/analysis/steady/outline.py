@@ -19,6 +19,8 @@ from tmdash.analysis.steady.steps import network_course
 from tmdash.arrays import Bools, Singles
 
 TIDE_HOURS, FEWEST_FLOWS_FOR_TIDE = 7, 5
+# The larger half of the flows set the tide, but in a small network one node can own most of those.
+FEWEST_VOTERS = 60
 # A flow's size is taken from its busier hours, so that one that has died still has a size.
 BUSY_QUANTILE = 0.85
 CLEARLY_BETTER = 0.75
@@ -89,7 +91,8 @@ def _on_the_tide(levelled: Singles, tide: Singles, hour: int) -> Singles:
 
 def _tide(levelled: Singles, level: Singles, hour: int) -> Singles:
     """How far the typical flow stands above its level, over several hours: low on a weekend."""
-    larger = level[:, 0] >= max(float(np.median(level)), 1e-30)
+    voters = min(max(len(level) // 2, FEWEST_VOTERS), len(level))
+    larger = level[:, 0] >= max(float(np.sort(level[:, 0])[-voters]), 1e-30)
     typical = block_medians(levelled[larger] / level[larger], hour).T if larger.any() else np.zeros((1, 0))
     known = np.count_nonzero(typical > 0, axis=1) >= max(FEWEST_FLOWS_FOR_TIDE, larger.sum() / 3)
     if not known.any():

@@ -5,6 +5,7 @@ A weekend can halve the traffic too, but only an incident moves the typical flow
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,10 +21,21 @@ LEAST_STEP = math.log(1.22)
 # A step is this many times the median jump, and this many times the largest of a usual day, as when an
 # office opens.
 USUAL_JUMP_MULTIPLE, DAILY_JUMP_MULTIPLE = 10, 1.8
+# This share of all flows but the trickles must take half of a step. A large node's step is no network's.
+STEPPING_SHARE, TRICKLE_SHARE = 0.6, 0.03
 # A step returns to an earlier level if it comes this close, as a share of its size.
 RETURN_SHARE = 0.4
 # A change that no step ends has faded if, within a day, less than this share of it is left.
 FADED_SHARE = 0.25
+
+
+class _Step(NamedTuple):
+    """One that falls within an interval is spread over two."""
+
+    first: int
+    steepest: int
+    last: int
+    size: float
 
 
 def network_course(traffic: Singles, interval_seconds: int) -> Singles:
@@ -33,14 +45,19 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
         return course
     sizes = np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0)
     larger = np.argsort(-sizes)[: int(np.clip(len(sizes) // 2, FEWEST_FLOWS, MOST_FLOWS))]
-    traffic = traffic[larger]
+    whole, traffic = traffic, traffic[larger]
     rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
     if len(rows) < 2:
         return course
     logarithms = np.log(np.maximum(traffic[:, rows], 0) + padding(sizes)[larger])
     unbroken = np.diff(rows, prepend=rows[0]) <= intervals_in(HOUR, interval_seconds)
     day = intervals_in(DAY, interval_seconds, fewest=7)
-    moved = _course(_steps(logarithms, unbroken, day), len(rows), day)
+    steps = {
+        step.steepest: step.size
+        for step in _steps(logarithms, unbroken, day)
+        if _is_taken_by_most(whole[:, rows[step.first - 1]], whole[:, rows[step.last]], sizes, step.size)
+    }
+    moved = _course(steps, len(rows), day)
     if moved[-1]:
         levelled = logarithms - np.log(daily_rhythm(traffic, interval_seconds)[:, rows])
         levelled -= medians(levelled[:, moved == 0])[:, None]
@@ -73,17 +90,24 @@ def _end_if_faded(course: Floats, level: Singles, day: int) -> None:
         course[first + held :] = 0
 
 
-def _steps(logarithms: Singles, unbroken: Bools, day: int) -> dict[int, float]:
-    """Each step's first interval and size. One that falls within an interval is spread over two."""
+def _steps(logarithms: Singles, unbroken: Bools, day: int) -> list[_Step]:
     jumps = np.r_[0, np.nan_to_num(medians(np.diff(logarithms, axis=1).T))] * unbroken
-    steps = {}
+    steps = []
     for sign in (1, -1):
         rises = np.maximum(sign * jumps, 0)
         needed = max(LEAST_STEP, USUAL_JUMP_MULTIPLE * np.median(np.abs(jumps)), _daily_jump(rises, day))
         for _, first, stop in marked_stretches(np.atleast_2d(rises >= needed / 3)):
             if rises[first:stop].max() >= needed / 2 and (size := rises[first:stop].sum()) >= needed:
-                steps[first + int(rises[first:stop].argmax())] = sign * float(size)
-    return dict(sorted(steps.items()))
+                steepest = first + int(rises[first:stop].argmax())
+                steps.append(_Step(first, steepest, stop - 1, sign * float(size)))
+    return sorted(steps)
+
+
+def _is_taken_by_most(before: Singles, after: Singles, sizes: Singles, step: float) -> bool:
+    counted = np.maximum(before, after) > TRICKLE_SHARE * sizes.mean()
+    pad = padding(sizes)[counted, 0]
+    jumps = np.log((np.maximum(after[counted], 0) + pad) / (np.maximum(before[counted], 0) + pad))
+    return bool(np.count_nonzero(jumps / step >= 0.5) >= STEPPING_SHARE * len(jumps))
 
 
 def _daily_jump(rises: Floats, day: int) -> float:
