@@ -51,10 +51,12 @@ class Tab:
         return Job(self, job | {"ticket": secrets.token_hex(8)})
 
     def open(self, address):
+        """The slots once no job is left. Some are filled before the last job, and not sent again."""
+        slots = {}
         for _ in range(4):
-            shown = self.render(address)
+            slots |= json.loads(self.render(address))
             if not self.page["job"]:
-                return shown
+                return json.dumps(slots, ensure_ascii=False)
             assert not (error := self.start(self.page["job"]).outcome().get("error")), error
         raise AssertionError("The page keeps asking for jobs")
 
