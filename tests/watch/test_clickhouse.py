@@ -124,6 +124,18 @@ def test_no_rows_is_zero_beside_other_rows_and_else_a_gap(url, table, succeeding
     np.testing.assert_allclose(stored().values, expected)
 
 
+@pytest.mark.parametrize(("seconds_later", "share"), [(0, 0.8), (7, 1), (30, 1)])
+def test_rates_average_over_shared_moments_or_else_over_their_own(
+    url, table, succeeding, stored, seconds_later, share
+):
+    name, add = table
+    add(*[(minute / 5, "a", "b", 10) for minute in range(30)])
+    add(*[(minute / 5 + seconds_later / 300, "c", "d", 20) for minute in range(30) if minute % 5 != 2])
+    succeeding(*connect(url, "--query", f"SELECT time, src, dst, bytes * 8 / 300 AS bps FROM {name}"))
+    succeeding("sync", "net")
+    np.testing.assert_allclose(stored().values, [[10, 20 * share]] * 6)
+
+
 def test_late_rows_are_taken_up_and_expired_ones_are_kept(url, table, succeeding, stored):
     name, add = table
     add(*[(row + 0.5, "a", end, 10) for row in range(30) for end in "bc"], (0.01, "a", "b", 0))

@@ -1,15 +1,20 @@
 """Logins, and the faults that real servers cannot be made to show."""
 
 import json
+import re
 import subprocess
 import time
 from contextlib import suppress
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
+import numpy as np
 import pytest
 
 from tests import live
+from tests.servers import TMDASH, alive, eventually, running
 from tmdash.traffic.sources import client
+from tmdash.watch.syncing import sync
 
 TOKEN = "t0ken-that-nobody-may-see"
 
@@ -52,8 +57,9 @@ def trickle(request):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        (lambda request: request.reply(503, b"<html>busy</html>"), "answered 503"),
-        (hang_up, "Could not reach"),
+        (lambda request: request.reply(503, b"<html>busy</html>"), "answered 503: it is busy or down"),
+        (hang_up, "it closed the connection"),
+        (lambda request: request.reply(200, points(request)[:-9]), "broke off"),
         (lambda request: request.reply(200, b'{"status":', Content_Length=99), "broke off"),
         (lambda request: request.reply(200, points(request, isPartial=True)), "only part of the answer"),
     ],
@@ -89,6 +95,50 @@ def test_time_and_size_are_bounded_and_nothing_odd_is_stored(
     assert workspace.catalogue.weeks_of("net") == []
 
 
+@pytest.mark.parametrize(
+    "refusal", [(504, b"<html>"), (503, b'{"status": "error", "error": "query timed out in evaluation"}')]
+)
+def test_a_stretch_that_takes_the_server_too_long_is_halved(source, succeeding, stored, refusal):
+    def answer(request):
+        body = points(request)
+        request.reply(*refusal) if body.count(b'"5"') > 3 else request.reply(200, body)
+
+    source += [answer] * 20
+    succeeding("sync", "net")
+    assert len(stored().times) >= 10
+    assert (stored().values == 5).all()
+
+
+def test_the_pauses_grow_and_heed_the_server_within_a_bound(source, succeeding, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(client, "time", SimpleNamespace(monotonic=time.monotonic, sleep=pauses.append))
+    source += [hang_up, hang_up]
+    succeeding("sync", "net")
+    source += [lambda request, wait=wait: request.reply(429, Retry_After=wait) for wait in (7, 3600)]
+    succeeding("sync", "net")
+    assert pauses == [*client.PAUSE_SECONDS, 7, 30]
+
+
+def test_a_killed_sync_keeps_what_was_stored_and_holds_up_no_other(source, succeeding, stored, workspace):
+    succeeding("sync", "net", "--until", "20m")
+    before, asked = stored(), []
+    source.append(lambda request: (asked.append(request), eventually(lambda: not alive(process))))
+    with running([*TMDASH, "sync", "net", "--data-dir", workspace.folder]) as (process, _):
+        eventually(lambda: asked)
+    np.testing.assert_array_equal(stored().values, before.values)
+    assert "new intervals" in succeeding("sync", "net").stdout
+
+
+def test_an_unforeseen_fault_shows_as_a_failure_without_its_words(source, workspace):
+    def progress(message, fraction):
+        raise RuntimeError(TOKEN)
+
+    with pytest.raises(RuntimeError):
+        sync(workspace, "net", progress=progress)
+    status = workspace.catalogue.connections.status("net")
+    assert (status.failing, status.error) == (True, "Unexpected RuntimeError.")
+
+
 def test_advice_on_the_query_is_no_partial_answer(source, succeeding):
     source += [lambda request: request.reply(200, points(request, warnings=["PromQL info: no counter"]))] * 3
     assert "Stored" in succeeding("sync", "net").stdout
@@ -120,10 +170,18 @@ def test_a_token_is_read_anew_and_never_shown(mock_server, succeeding, failing, 
     assert TOKEN not in said + kept
 
 
+def test_a_password_given_with_the_user_is_refused(mock_server, failing):
+    url = mock_server(lambda request: request.reply(200, points(request)))
+    said = failing(*connect(url, "--user", f"me:{TOKEN}"))
+    assert "the name alone" in said
+    assert TOKEN not in said
+
+
 def test_a_login_follows_no_redirect(mock_server, failing, monkeypatch):
     asked_elsewhere = []
     elsewhere = mock_server(lambda request: asked_elsewhere.append(request.path))
-    url = mock_server(lambda request: request.reply(302, Location=f"{elsewhere}/login?token={TOKEN}"))
+    location = f"{elsewhere.replace('//', '//me:another-secret@')}/login?token={TOKEN}"
+    url = mock_server(lambda request: request.reply(302, Location=location))
     monkeypatch.setenv("TOKEN", TOKEN)
     said = failing(*connect(url, "--token-env", "TOKEN"))
     assert f"redirects to {elsewhere}/login. " in said
@@ -155,6 +213,7 @@ def test_a_private_ca_is_trusted_only_when_named(tmp_path, succeeding, failing):
     web = f"--web.config.file={tmp_path / 'web.yml'}"
     with live.prometheus(tmp_path / "server", web, scheme="https", verify=certificate) as url:
         command = ("connect", "net", "--prometheus", url, "--query", "vector(1)", "--since", "1h")
-        assert "name that with --ca-file" in failing(*command)
+        assert re.search("self.signed certificate. If a private CA", failing(*command))
+        assert "a certificate in PEM" in failing(*command, "--ca-file", key)
         succeeding(*command, "--ca-file", certificate)
         assert "Stored" in succeeding("sync", "net").stdout

@@ -1,9 +1,9 @@
 """A folder that a collector writes to."""
 
 import json
-import subprocess
-import sys
+import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -147,23 +147,24 @@ def test_syncs_at_once_take_turns(connected, workspace, stored):
     np.testing.assert_allclose(stored().values, TRAFFIC.values[:30], rtol=1e-6)
 
 
-KILLED_AT_A_RENAME = """
-import os, pathlib, sys
-from tmdash.cli import main
-left, rename = int(sys.argv.pop()), pathlib.Path.replace
-def replace(path, target):
-    global left
-    left -= 1
-    return os._exit(9) if left < 0 else rename(path, target)
-pathlib.Path.replace = replace
-main()
-"""
+def test_a_kill_before_any_file_lands_loses_nothing(connected, workspace, tmp_path, monkeypatch):
+    """A copy of the folder at each rename is what a kill at that moment leaves."""
+    sync(workspace, "net", TRAFFIC.times[20])
+    remains, rename = [], Path.replace
 
+    def copy_and_rename(path, target):
+        remains.append(shutil.copytree(workspace.folder, tmp_path / f"killed-{len(remains)}"))
+        return rename(path, target)
 
-@pytest.mark.parametrize("renames", range(4))
-def test_a_kill_before_any_file_lands_loses_nothing(connected, workspace, succeeding, stored, renames):
-    command = [sys.executable, "-c", KILLED_AT_A_RENAME, "sync", "net", "--data-dir", workspace.folder]
-    assert subprocess.run([*command, str(renames)], check=False).returncode == 9
-    assert workspace.catalogue.listing().problems == []
-    succeeding("sync", "net")
-    np.testing.assert_allclose(stored().values, TRAFFIC.values[:30], rtol=1e-6)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", copy_and_rename)
+        sync(workspace, "net")
+    assert len(remains) >= 3
+    for left in map(Workspace, remains):
+        catalogue = left.catalogue
+        assert catalogue.listing().problems == []
+        assert catalogue.entry("net/latest").intervals >= 20
+        sync(left, "net")
+        np.testing.assert_allclose(
+            catalogue.load(catalogue.entry("net/latest")).values, TRAFFIC.values[:30], rtol=1e-6
+        )

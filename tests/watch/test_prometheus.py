@@ -1,13 +1,16 @@
 """Against a real Prometheus that is backfilled with a week, and a real VictoriaMetrics."""
 
+import itertools
 import shutil
 
 import numpy as np
 import pytest
+import requests
 
 from tests import live
 from tests.samples import small_week
 from tmdash.watch.health import Health
+from tmdash.watch.syncing import sync
 
 STEP = np.timedelta64(300, "s")
 START = live.A_RECENT_THURSDAY
@@ -121,6 +124,34 @@ def test_syncs_in_steps_skip_the_open_interval_and_end_alike(url, succeeding, st
     assert_is_the_week(stored())
 
 
+def test_an_earlier_since_adds_older_readings_and_leaves_no_hole(url, succeeding, stored, workspace):
+    succeeding(*connect(url, PAIRS, "--since", WEEK.times[1900]))
+    succeeding("sync", "net")
+    succeeding(*connect(url, PAIRS, "--replace"))
+
+    def interrupt(message, fraction):
+        if next(calls) == 2:
+            raise KeyboardInterrupt
+
+    calls = itertools.count()
+    with pytest.raises(KeyboardInterrupt):
+        sync(workspace, "net", WEEK.end, interrupt)
+    assert "Stored 1,900 new intervals" in succeeding("sync", "net").stdout
+    assert_is_the_week(stored())
+
+
+def test_a_query_too_long_for_a_url_is_posted(synced, monkeypatch):
+    methods, request = set(), requests.request
+    monkeypatch.setattr(
+        requests,
+        "request",
+        lambda method, *rest, **more: methods.add(method) or request(method, *rest, **more),
+    )
+    others = "|".join(f"router-{number}" for number in range(100))
+    assert_right_but_for_gaps(synced(f'rate(odd_bytes_total{{dst=~"sound|{others}"}}[5m])*8')["a→sound"], [])
+    assert "POST" in methods
+
+
 def test_pieces_shrink_to_the_servers_limit(backfilled, tmp_path, succeeding, stored):
     with live.prometheus(copy_of(backfilled, tmp_path), "--query.max-samples=20000") as url:
         succeeding(*connect(url, PAIRS))
@@ -232,7 +263,7 @@ def test_a_source_that_is_down_partial_or_expired_costs_nothing(
         succeeding("sync", "net", "--until", START + 1000 * STEP)
     before = files_of(workspace)
 
-    assert f"Could not reach Prometheus at {url}" in failing("sync", "net")
+    assert f"Could not reach Prometheus at {url}: connection refused" in failing("sync", "net")
     assert Health.of(workspace.catalogue, "net").failing
     assert "Could not reach" in succeeding("list").stdout
 

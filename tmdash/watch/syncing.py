@@ -9,7 +9,7 @@ import numpy as np
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.joining import flow_order, joined
-from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
 from tmdash.traffic.sources.clickhouse import ClickHouse
 from tmdash.traffic.sources.folder import Folder, SeenFile
 from tmdash.traffic.sources.prometheus import Prometheus
@@ -60,9 +60,11 @@ def sync(
         if until is not None:
             end = settings.interval_start(min(seconds_of(until), settings.time_at(began)))
         try:
-            report = _Round(catalogue, name, settings, progress).run(end)
-        except TmdashError as error:
-            failed = replace(status, last_failure=int(began), error=str(error), failing=True)
+            report = _Round(catalogue, name, settings, progress).run(end, status.last_success is None)
+        except Exception as error:
+            # Only tmdash's own messages are known to hold no secret.
+            said = str(error) if isinstance(error, TmdashError) else f"Unexpected {type(error).__name__}."
+            failed = replace(status, last_failure=int(began), error=said, failing=True)
             connections.note_status(name, failed)
             raise
         succeeded = replace(status, last_success=int(began), failing=False, warnings=report.warnings)
@@ -92,14 +94,17 @@ class _Round:
         self._catalogue, self._name, self._settings, self._progress = catalogue, name, settings, progress
         self._report = SyncReport()
 
-    def run(self, end: int) -> SyncReport:
+    def run(self, end: int, newly_connected: bool) -> SyncReport:
         start = self._resumption(end)
         source: Source
         if self._settings.kind == "folder":
             source = self._sync_folder(start, end)
         else:
             source = ASKED_BY_TIME[self._settings.kind](self._settings)
+            stored = self._catalogue.weeks_of(self._name)
             self._copy(source, start, end)
+            if newly_connected and stored:
+                self._copy_backwards(source, seconds_of(stored[0].start))
         warnings = list(dict.fromkeys(source.warnings))
         if len(warnings) > MOST_WARNINGS:
             warnings[MOST_WARNINGS:] = [f"There are {len(warnings) - MOST_WARNINGS:,} more such warnings."]
@@ -141,6 +146,15 @@ class _Round:
                 parts.append(part)
         finally:
             self._store(week, parts)
+
+    def _copy_backwards(self, source: Source, end: int) -> None:
+        """What an earlier --since adds before the stored weeks. Newest first, so that no hole can remain."""
+        for stop in range(end, self._settings.since, -WEEK_SECONDS):
+            weeks: dict[str, list[TrafficMatrix]] = {}
+            for name, part in _by_week(self._fetched(source, stop - WEEK_SECONDS, stop)):
+                weeks.setdefault(name, []).append(part)
+            for name, parts in reversed(weeks.items()):
+                self._store(name, parts)
 
     def _fetched(self, source: Source, start: int, end: int) -> Iterator[TrafficMatrix]:
         settings = self._settings

@@ -1,6 +1,7 @@
 """ClickHouse over HTTP. The SQL keeps to what release 18.16 knows."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -44,10 +45,15 @@ class ClickHouse:
             self.warnings.append("Negative values were left as gaps.")
 
         values = np.zeros(((end - start) // step, len(flows)))
-        np.add.at(values, (seconds // step, of_column[numbers]), np.where(amounts < 0, np.nan, amounts))
+        cells = (seconds // step, of_column[numbers])
+        np.add.at(values, cells, np.where(amounts < 0, np.nan, amounts))
         # Rates at several moments of an interval average. Volumes have been given one moment.
-        moments = np.bincount(np.unique(seconds) // step, minlength=len(values))
-        values /= np.where(moments, moments, np.nan)[:, None]
+        if settings.absent_is_zero:
+            moments = np.bincount(np.unique(seconds) // step, minlength=len(values))[:, None]
+        else:
+            moments = np.zeros(values.shape, np.intp)
+            np.add.at(moments, cells, 1)
+        values /= np.where(moments, moments, np.nan)
         return as_matrix(values, flows.tolist(), start, settings, step)
 
     def columns(self) -> dict[str, str]:
@@ -60,6 +66,12 @@ class ClickHouse:
         return [
             int(row[0]) for row in self._ask(f"SELECT {selection} ORDER BY tmdash_time DESC LIMIT {most}")
         ]
+
+    def presence(self, start: int, end: int) -> float:
+        """At what share of the rows' moments the most constant flow has a row."""
+        rows = self._sums(start, end)
+        most = max(Counter(tuple(row[2:]) for row in rows).values(), default=0)
+        return most / len({row[0] for row in rows}) if rows else 1
 
     @property
     def _seconds(self) -> str:
@@ -122,7 +134,7 @@ class ClickHouse:
         ):
             if answer.status == 200 and answer.body.startswith(b"{"):
                 raise TransientError(f"The answer of {server} broke off before its end.")
-            raise answer.refusal(server, "this is not ClickHouse's HTTP interface, usually on port 8123.")
+            raise answer.stranger(server, "this is not ClickHouse's HTTP interface, usually on port 8123.")
         code, reason = int(found[1]), found[2].partition(", e.what()")[0]
         kind = (
             TooMuchError

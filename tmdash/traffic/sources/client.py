@@ -1,14 +1,15 @@
-"""Asking a source over HTTP: only by GET, only at the address given, and within limits of time and size."""
+"""Asking a source over HTTP: only at the address given, and within limits of time and size."""
 
 import base64
 import os
 import re
+import ssl
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
 import requests
 import urllib3
@@ -26,8 +27,11 @@ PAUSE_SECONDS = (0.5, 2)
 """Before the second attempt, and before the third."""
 LONGEST_PAUSE_SECONDS = 30
 MOST_ANSWER_BYTES = 100_000_000
-BUSY_STATUSES = (408, 429, 500, 502, 503, 504)
+BUSY_STATUSES = (408, 429, 500, 502, 503)
+# Proxies commonly refuse 8,000.
+LONGEST_URL = 4000
 _CHUNK_BYTES = 1 << 16
+_LOGIN_IN_URL = re.compile(r"//\S*@")
 _SECRET_PARAMETER = re.compile("pass|pwd|token|secret|auth|key|sig", re.IGNORECASE)
 
 
@@ -42,8 +46,14 @@ class Answer:
     retry_after_seconds: int = 0
 
     def refusal(self, server: str, reason: str) -> TmdashError:
+        if self.status == requests.codes.gateway_timeout:
+            return TooMuchError(f"A proxy gave up waiting for {server} (504).")
         kind = TransientError if self.status in BUSY_STATUSES else TmdashError
         return kind(f"{server} answered {self.status}: {reason}")
+
+    def stranger(self, server: str, advice: str) -> TmdashError:
+        """For an answer that is not in the server's language. A proxy gives one while the server is down."""
+        return self.refusal(server, "it is busy or down." if self.status in BUSY_STATUSES else advice)
 
 
 def check_address(url: str) -> None:
@@ -64,7 +74,9 @@ def check_address(url: str) -> None:
 
 
 class Client:
-    def __init__(self, settings: SourceSettings) -> None:
+    def __init__(self, settings: SourceSettings, takes_forms: bool = False) -> None:
+        """It asks by GET. Only a server that `takes_forms` is sent a long question by POST."""
+        self._takes_forms = takes_forms
         self.server = f"{TITLES[settings.kind]} at {settings.address}"
         self._address = urlsplit(settings.address)
         self._ca_file = settings.access.ca_file
@@ -77,7 +89,7 @@ class Client:
         while True:
             answer = None
             try:
-                answer = self._get(url, parameters)
+                answer = self._request(url, parameters)
                 return understand(answer)
             except TmdashError as error:
                 pause = next(pauses, None) if isinstance(error, TransientError) else None
@@ -88,8 +100,8 @@ class Client:
     def _fit_to_show(self, message: str) -> str:
         """A server's own words may be long, and may repeat what it was sent."""
         for secret in self._secrets:
-            message = message.replace(secret, "***")
-        message = " ".join(message.split())
+            message = message.replace(secret, "***").replace(quote(secret, "", errors="replace"), "***")
+        message = " ".join(_LOGIN_IN_URL.sub("//", message).split())
         return message if len(message) <= 700 else f"{message[:700]}…"
 
     def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
@@ -97,12 +109,15 @@ class Client:
             request.headers["Authorization"] = self._authorization
         return request
 
-    def _get(self, url: str, parameters: Mapping[str, str]) -> Answer:
+    def _request(self, url: str, parameters: Mapping[str, str]) -> Answer:
         deadline = time.monotonic() + ANSWER_SECONDS
+        as_form = self._takes_forms and len(url) + len(urlencode(parameters)) > LONGEST_URL
         try:
-            with requests.get(
+            with requests.request(
+                "POST" if as_form else "GET",
                 url,
-                params=parameters,
+                params=None if as_form else parameters,
+                data=parameters if as_form else None,
                 auth=self._authorize,
                 verify=self._ca_file or True,
                 timeout=(CONNECT_SECONDS, ANSWER_SECONDS),
@@ -115,13 +130,12 @@ class Client:
                 return Answer(response.status_code, body, int(pause) if pause.isdecimal() else 0)
         except requests.exceptions.SSLError as error:
             raise TmdashError(
-                f"No secure connection could be made to {self.server}. If a private CA signed its "
-                "certificate, name that with --ca-file."
+                f"No secure connection could be made to {self.server}. {_advice_on_tls(error)}"
             ) from error
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError) as error:
             raise self._too_slow() from error
         except requests.ConnectionError as error:
-            raise TransientError(f"Could not reach {self.server}.") from error
+            raise TransientError(f"Could not reach {self.server}: {_why_unreachable(error)}.") from error
         except urllib3.exceptions.HTTPError as error:
             raise TransientError(f"The answer of {self.server} broke off before its end.") from error
         except (OSError, ValueError) as error:
@@ -129,7 +143,7 @@ class Client:
 
     def _check_admitted(self, response: requests.Response) -> None:
         if response.is_redirect:
-            elsewhere = response.headers["Location"].partition("?")[0].rpartition("@")[2]
+            elsewhere = re.split("[?#;]", _LOGIN_IN_URL.sub("//", response.headers["Location"]))[0]
             raise TmdashError(
                 f"{self.server} redirects to {elsewhere}. tmdash follows no redirect, so that a login cannot "
                 "go astray. Connect to the final address."
@@ -153,6 +167,31 @@ class Client:
         return TmdashError(f"{self.server} did not finish its answer within {ANSWER_SECONDS:g} s.")
 
 
+def _first_cause(error: BaseException) -> BaseException:
+    """The system's own error, which requests and urllib3 wrap in several layers."""
+    while cause := error.__cause__ or error.__context__:
+        error = cause
+    return error
+
+
+def _why_unreachable(error: requests.ConnectionError) -> str:
+    if isinstance(error, requests.exceptions.ProxyError):
+        return "the proxy that the environment names failed. NO_PROXY can exempt the source"
+    if isinstance(error, requests.ConnectTimeout):
+        return f"no connection within {CONNECT_SECONDS} s"
+    return str(getattr(_first_cause(error), "strerror", None) or "it closed the connection").lower()
+
+
+def _advice_on_tls(error: requests.exceptions.SSLError) -> str:
+    cause = _first_cause(error)
+    if not isinstance(cause, ssl.SSLCertVerificationError):
+        return "Check that it speaks https, and that a --ca-file holds a certificate in PEM."
+    return (
+        f"Its certificate was refused: {cause.verify_message.rstrip('.')}. "
+        "If a private CA signed it, name that with --ca-file."
+    )
+
+
 def _authorization(access: Access) -> tuple[str, list[str]]:
     """The header, and the texts that must never be shown. Read at each sync, so a secret may be renewed."""
     if token := _secret("token", access.token_env, access.token_file):
@@ -161,6 +200,10 @@ def _authorization(access: Access) -> tuple[str, list[str]]:
         return f"Bearer {token}", [token]
     if access.user is None:
         return "", []
+    if ":" in access.user:
+        raise TmdashError(
+            "--user takes the name alone. Give the password with --password-env or --password-file."
+        )
     password = _secret("password", access.password_env, access.password_file)
     login = base64.b64encode(os.fsencode(f"{access.user}:{password}")).decode()
     return f"Basic {login}", [login, password] if password else []

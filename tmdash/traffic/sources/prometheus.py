@@ -18,7 +18,8 @@ from tmdash.wording import listed
 
 UNNAMING_LABELS = ("__name__", "job")
 _TOO_MUCH = re.compile(
-    "maximum resolution|too many (samples|points)|maxSamplesPer|maxPointsPer|not enough memory|time range",
+    "maximum resolution|too many (samples|points)|maxSamplesPer|maxPointsPer|not enough memory|time range"
+    "|query timed out|maxQueryDuration",
     re.IGNORECASE,
 )
 
@@ -34,7 +35,7 @@ class Prometheus:
     def __init__(self, settings: SourceSettings) -> None:
         self.settings = settings
         self.warnings: list[str] = []
-        self._client = Client(settings)
+        self._client = Client(settings, takes_forms=True)
 
     def fetch(self, start: int, end: int) -> TrafficMatrix | None:
         query = promql.guarded(self.settings.query, self.settings.interval_seconds)
@@ -106,7 +107,9 @@ class Prometheus:
                 )
             return list(reply["data"]["result"])
         except (orjson.JSONDecodeError, KeyError, TypeError) as error:
-            raise answer.refusal(
+            if answer.status == 200 and answer.body.startswith(b'{"status"'):
+                raise TransientError(f"The answer of {server} broke off before its end.") from error
+            raise answer.stranger(
                 server, "this is not Prometheus's API. Give the address without /api/v1 or /graph."
             ) from error
 

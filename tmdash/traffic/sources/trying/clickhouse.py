@@ -9,7 +9,7 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading
-from tmdash.traffic.files.units import unit_in
+from tmdash.traffic.files.units import Kind, unit_in
 from tmdash.traffic.matrix import WEEK_SECONDS
 from tmdash.traffic.sources.clickhouse import ClickHouse
 from tmdash.traffic.sources.settings import SourceSettings
@@ -18,6 +18,8 @@ from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
 from tmdash.wording import day, duration, listed
 
 TIMES_LOOKED_AT = 200
+# Two devices that are polled in turns each have half of the moments, and one more at most.
+LEAST_PRESENCE = 0.7
 _TIME = re.compile(r"^(t|ts|stamp.*|time.*|.*time|.*timestamp)$", re.IGNORECASE)
 _SAMPLING = re.compile(r"sampl(e|ing)_?(rate|interval)?$", re.IGNORECASE)
 _ORIGIN = re.compile(r"src|source|orig|ingress|^from", re.IGNORECASE)
@@ -30,6 +32,8 @@ def try_clickhouse(given: SourceSettings, now: int) -> Trial:
     settings = _with_roles(given, ClickHouse(given).columns())
     times = _some_times(ClickHouse(settings), now)
     settings = _with_interval(settings, times)
+    if _is_polled_in_turns(settings, times):
+        settings = replace(settings, absent_is_zero=False)
     source, step = ClickHouse(settings), settings.interval_seconds
     end = settings.interval_start(min(times[0] + step, now))
     found = [
@@ -135,6 +139,15 @@ def _with_interval(settings: SourceSettings, times: list[int]) -> SourceSettings
     )
 
 
+def _is_polled_in_turns(settings: SourceSettings, times: list[int]) -> bool:
+    """Whether each device has its own moments, so that a flow without a row at one was only not asked."""
+    shares_intervals = len(set(map(settings.interval_start, times))) < len(times)
+    if not shares_intervals or unit_of(settings).kind == Kind.VOLUME:
+        return False
+    start = max(times[-1], times[0] - 2 * settings.interval_seconds)
+    return ClickHouse(settings).presence(start, times[0] + 1) < LEAST_PRESENCE
+
+
 def _notes(settings: SourceSettings) -> Iterator[str]:
     unit = unit_of(settings)
     yield f"{settings.time_column} starts the interval, and {settings.value_column} is the traffic" + (
@@ -146,7 +159,10 @@ def _notes(settings: SourceSettings) -> Iterator[str]:
         yield f"Flows run from {settings.origin_label} to {settings.destination_label}."
     else:
         yield f"Each flow is a link, named by {listed(settings.flow_labels) or 'nothing'}."
-    yield "A flow without rows is zero in an interval that has others. An interval without rows is a gap."
+    if settings.absent_is_zero:
+        yield "A flow without rows is zero in an interval that has others. An interval without rows is a gap."
+    else:
+        yield "The flows are read at different moments. Each gets the mean of its own rows, or else a gap."
 
 
 def _doubts(settings: SourceSettings) -> Iterator[str]:
