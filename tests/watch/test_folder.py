@@ -131,6 +131,8 @@ def test_the_open_interval_waits(collector, succeeding, stored):
     traffic = small_week(intervals=6, start=now.astype("datetime64[h]") - 4, interval_seconds=3600)
     (collector / "all.csv").write_text(as_wide_csv(traffic), encoding="utf-8")
     succeeding("connect", "net", "--folder", collector)
+    ahead = succeeding("connect", "net", "--folder", collector, "--timezone", "-05:00", "--dry-run")
+    assert "in the future" in ahead.stderr
     succeeding("sync", "net")
     assert now - np.timedelta64(62, "m") < stored().end <= np.datetime64("now")
 

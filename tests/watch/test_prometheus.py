@@ -54,6 +54,7 @@ def planted_series():
         *counter("moved_bytes_total", set_to(np.nan, 0, 120), src="a", dst="b", pod="new"),
         *counter("ifHCInOctets", instance="r1", ifName="et-0/0/1", ifIndex="7", job="snmp"),
         *counter("ifHCInOctets", instance="r1", ifName="a→b", ifIndex="8", job="snmp"),
+        *counter("interface_ifHCInOctets", instance="telegraf:9273", agent_host="r1", ifName="et-0/0/1"),
         *live.samples("pair_bps", {"src": "a", "dst": "b"}, minutes, gauge),
     ]
 
@@ -214,6 +215,10 @@ def test_links_get_plain_names_and_bits_per_second(synced, stored, query, flags)
     assert_right_but_for_gaps(flows["r1 et-0/0/1"], [])
 
 
+def test_telegrafs_links_are_named_after_their_router(synced):
+    assert list(synced("rate(interface_ifHCInOctets[5m])*8")) == ["r1 et-0/0/1"]
+
+
 def test_a_flow_outlasts_a_change_of_its_other_labels(url, succeeding, stored):
     succeeding(
         *connect(url, "rate(moved_bytes_total[5m])*8", "--origin-label", "src", "--destination-label", "dst")
@@ -228,6 +233,7 @@ def test_a_flow_outlasts_a_change_of_its_other_labels(url, succeeding, stored):
         ("rate(slow_bytes_total[5m])*8", (), "needs two samples within its window of 5 min"),
         ("rate(no_such_total[5m])*8", (), "Check the metric's name"),
         ("rate(pair_bytes_total[5m]", (), "parse error"),
+        ("rate(pair_bytes_total[$__rate_interval])", (), "$__rate_interval is a variable of Grafana's"),
         ("pair_bytes_total", (), "this is a counter. For traffic, ask for rate(pair_bytes_total[5m])*8"),
         (PAIRS, ("--origin-label", "from", "--destination-label", "dst"), "label 'from'. They have dst, src"),
         (
@@ -247,10 +253,12 @@ def test_a_query_that_would_mislead_is_refused(url, failing, workspace, query, f
     [
         ("rate(slow_bytes_total[10m])*8", "late and smoothed"),
         ("rate(pair_bytes_total[2m])*8", "only part of each interval"),
+        ('sum(rate(pair_bytes_total{src=~"a$"}[5m])) or vector(0)', "will look like an outage"),
+        ("rate(pair_bytes_total[5m:1m])*8", "will show as a spike"),
         ('rate({__name__=~"slow_bytes_total|ifHCInOctets"}[5m])*8', "1 counter of"),
     ],
 )
-def test_a_window_that_does_not_fit_is_warned_of(url, succeeding, query, doubt):
+def test_a_query_that_may_mislead_is_warned_of(url, succeeding, query, doubt):
     assert doubt in succeeding(*connect(url, query, "--dry-run")).stderr
 
 

@@ -32,11 +32,12 @@ def check_name(catalogue: Catalogue, name: str, replace: bool) -> None:
 
 def try_source(given: SourceSettings, progress: Progress) -> Trial:
     unit_of(given)  # a typo should not wait for the source
+    now = int(time.time())
     if given.kind == "folder":
-        return try_folder(given, progress)
+        return try_folder(given, now, progress)
     check_address(given.address)
     progress(f"Trying {given.address}", 0)
-    return (try_prometheus if given.kind == "prometheus" else try_clickhouse)(given, int(time.time()))
+    return (try_prometheus if given.kind == "prometheus" else try_clickhouse)(given, now)
 
 
 def remember(catalogue: Catalogue, name: str, trial: Trial) -> None:

@@ -48,9 +48,30 @@ def rates_in(query: str) -> list[Rate]:
 def bare_gauge(query: str) -> str | None:
     """The query's series, if it has just one and reads that at an instant."""
     series = [token for token in _TOKEN.finditer(query) if token["series"] or token["counter"]]
-    if len(series) != 1 or series[0]["ranged"] is not None or "[" in re.sub(_STRING, "", query):
+    if len(series) != 1 or series[0]["ranged"] is not None or "[" in _code_of(query):
         return None
     return str(series[0]["series"])
+
+
+def has_unguarded_rate(query: str) -> bool:
+    return any(token["call"] in ("rate", "irate", "increase") for token in _TOKEN.finditer(query))
+
+
+def fills_gaps(query: str) -> bool:
+    """As in `… or vector(0)`, or VictoriaMetrics's `… default 0`."""
+    return bool(
+        re.search(r"\bor\s+(on\s*\(\s*\)\s*)?vector\b|\bdefault\s+\d", _code_of(query), re.IGNORECASE)
+    )
+
+
+def grafana_variable(query: str) -> str | None:
+    """Within quotes, $ may as well end a pattern or name one of its groups."""
+    found = re.search(r"\$\{?\w+\}?", _code_of(query))
+    return found[0] if found else None
+
+
+def _code_of(query: str) -> str:
+    return re.sub(rf"{_STRING}|#[^\n]*", "", query)
 
 
 def guarded(query: str, interval_seconds: int) -> str:
@@ -131,7 +152,7 @@ def implied_unit(query: str) -> str | None:
 
 def _adds_outside_brackets(query: str) -> bool:
     """In a + b * 8, the factor leaves a in bytes."""
-    plain = re.sub(_STRING, "", query)
+    plain = _code_of(query)
     before_signs = (plain[: sign.start()] for sign in re.finditer(r"\+", plain))
     return any(before.count("(") == before.count(")") for before in before_signs)
 

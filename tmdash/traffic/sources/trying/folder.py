@@ -13,11 +13,12 @@ from tmdash.traffic.sources.folder import Folder, finished_files, read_options
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import check_size, seconds_of
 from tmdash.traffic.sources.trying.trial import Trial
+from tmdash.wording import duration
 
 MOST_FILES, MOST_BYTES = 300, 200_000_000
 
 
-def try_folder(given: SourceSettings, progress: Progress) -> Trial:
+def try_folder(given: SourceSettings, now: int, progress: Progress) -> Trial:
     files = _newest_files(Path(given.address))
     reading = read_files(files, read_options(given), progress=progress, of_a_folder=True)
     matrix = reading.matrix
@@ -35,7 +36,13 @@ def try_folder(given: SourceSettings, progress: Progress) -> Trial:
     alone = [Folder(settings, {}).seen_now(file) for file in files[-3:]]
     if faults := [file.fault for file in alone if file.fault and not file.foreign]:
         raise TmdashError(f"Each file must be readable by itself. {faults[0]}")
-    return Trial(settings, replace(reading, public_set=None, public_weeks={}))
+    doubts = list(reading.doubts)
+    if (ahead := seconds_of(matrix.times[-1]) - now) > matrix.interval_seconds:
+        doubts.append(
+            f"The newest reading lies {duration(ahead // 60 * 60 or ahead)} in the future. "
+            "If the collector writes local times, give --timezone."
+        )
+    return Trial(settings, replace(reading, public_set=None, public_weeks={}, doubts=doubts))
 
 
 def _newest_files(folder: Path) -> list[Path]:

@@ -18,11 +18,14 @@ from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
 from tmdash.wording import count, day, duration, listed
 
 USUAL_ENDS = (("origin", "destination"), ("src", "dst"), ("source", "destination"), ("from", "to"))
-DEVICE_LABELS = ("instance", "agent_host", "host", "source")
+# Behind Telegraf, the instance and the host are Telegraf's own.
+DEVICE_LABELS = ("agent_host", "source", "instance", "host")
 PORT_LABELS = ("ifName", "device", "interface", "ifDescr")
 
 
 def try_prometheus(given: SourceSettings, now: int) -> Trial:
+    if variable := promql.grafana_variable(given.query):
+        raise TmdashError(f"{variable} is a variable of Grafana's. Write its value out, as in rate(…[5m]).")
     settings = replace(given, interval_seconds=given.interval_seconds or DEFAULT_INTERVAL_SECONDS)
     notes: list[str] = []
     end, found = _a_sample(settings, now)
@@ -34,6 +37,14 @@ def try_prometheus(given: SourceSettings, now: int) -> Trial:
     if matrix is None:
         raise TmdashError("The query's values are all negative, infinite or no number.")
     doubts = [*source.warnings, *_doubts_of_rates(source, end), *_doubts_of_gauge(settings, matrix)]
+    if promql.fills_gaps(settings.query):
+        doubts.append(
+            "The query fills gaps with a number, so lost scrapes will look like an outage. Leave that out."
+        )
+    if promql.has_unguarded_rate(settings.query):
+        doubts.append(
+            "A counter's false zero will show as a spike. Only the plain form rate(NAME[5m]) is guarded."
+        )
     if promql.rates_in(settings.query):
         notes.append("An interval in which a counter was reset, or came back from a false zero, is a gap.")
     if promql.bare_gauge(settings.query):
