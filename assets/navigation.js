@@ -163,7 +163,7 @@
   };
 
   document.addEventListener("click", (event) => {
-    const row = event.target.closest("a") || String(getSelection()) ? null : event.target.closest("tbody tr");
+    const row = event.target.closest("a") || String(getSelection()) ? null : event.target.closest(".table tbody tr");
     const anchor = event.target.closest("a[data-to]") ?? row?.querySelector("a[data-to]");
     if (anchor && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
       event.preventDefault();
@@ -173,6 +173,7 @@
   });
 
   document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") event.target.closest(".term")?.blur();
     const menu = event.key === "Escape" && document.querySelector("details.menu[open]");
     if (!menu) return;
     menu.open = false;
@@ -187,6 +188,11 @@
       const file = event.target.closest?.("a[data-file]");
       if (file) file.href = `${tmdash.prefix}${file.dataset.file}?${new URLSearchParams({ state: shown.query })}`;
     });
+  }
+
+  // A job's next step must not pull back someone who has scrolled on.
+  for (const type of ["wheel", "touchmove", "keydown", "pointerdown"]) {
+    document.addEventListener(type, () => shown?.job && scrollWanted.splice(0), { passive: true });
   }
 
   window.addEventListener("popstate", tmdash.refresh);

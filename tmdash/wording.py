@@ -31,6 +31,10 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}".replace("-", "−")
 
 
+def ratio(value: float) -> str:
+    return f"{value:.1e}" if 0 < value < 0.001 else f"{value:.4f}"
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -80,6 +80,10 @@ class Span:
         first = max(min(first, total - FEWEST_INTERVALS), 0)
         return cls(matrix, first, min(max(stop, first + FEWEST_INTERVALS), total))
 
+    @classmethod
+    def around(cls, matrix: TrafficMatrix, first: int, stop: int, margin: int) -> "Span":
+        return cls(matrix, max(first - margin, 0), min(stop + margin, len(matrix.times)))
+
     @property
     def rows(self) -> slice:
         return slice(self.first, self.stop)
@@ -103,6 +107,9 @@ class Span:
     @property
     def milliseconds(self) -> int:
         return (self.stop - self.first) * self.matrix.interval_seconds * 1000
+
+    def overlaps(self, start: np.datetime64, end: np.datetime64) -> bool:
+        return bool(start < self.end and end > self.start)
 
     def axis(self, width: int) -> dict[str, Any]:
         axis: dict[str, Any] = {
@@ -130,6 +137,13 @@ def time_figure(canvas: Canvas, span: Span, traces: list[Trace], **layout: Any) 
     layout["meta"] = {"time": True, "zoomed": span.zoomed} | layout.get("meta", {})
     layout["xaxis"] = span.axis(canvas.width) | layout.get("xaxis", {})
     return on_clock(canvas.figure(traces, **layout), canvas.clock)
+
+
+def without_zoom(figure: Figure) -> Figure:
+    """For a figure whose times are its own, and no zoom for the page."""
+    figure["layout"]["meta"] |= {"time": False, "zoomed": False}
+    figure["layout"]["dragmode"] = False
+    return figure
 
 
 def rate_axis(unit: str, **more: Any) -> dict[str, Any]:

@@ -38,7 +38,6 @@ def event_flows_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, lin
 
 def _surroundings(canvas: Canvas, study: SteadyStudy, finding: Finding) -> tuple[Span, list[dict[str, Any]]]:
     matrix, length = study.matrix, finding.stop - finding.first
-    margin = max(MARGIN_INTERVALS, length)
-    span = Span(matrix, max(finding.first - margin, 0), min(finding.stop + margin, len(matrix.times)))
+    span = Span.around(matrix, finding.first, finding.stop, max(MARGIN_INTERVALS, length))
     start = matrix.times[finding.first].astype("datetime64[s]").item()
     return span, time_mark(canvas, span, (start, start + timedelta(seconds=length * matrix.interval_seconds)))

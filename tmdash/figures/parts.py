@@ -14,17 +14,20 @@ class Part:
     title: str
     colour: str
     signed: bool
+    multiple: float
+    """Of a flow's usual level, which gets the last colour."""
     spike_share: float = SPIKE_SHARE
 
 
+# The two residuals hold the noise too. On a wider scale it pales, and their bursts stand out.
 PARTS = {
-    "X": Part("X · Traffic", "x", signed=False),
-    "A": Part("A · Baseline", "a", signed=False),
-    "E": Part("E · Anomalies", "e", signed=True, spike_share=0.01),
-    "N": Part("N · Noise", "n", signed=True, spike_share=0),
-    "E+N": Part("E + N · The rest", "e", signed=True),
-    "normal": Part("PCA · Normal", "a", signed=False),
-    "residual": Part("PCA · Residual", "e", signed=True),
+    "X": Part("X · Traffic", "x", signed=False, multiple=2.5),
+    "A": Part("A · Baseline", "a", signed=False, multiple=2.5),
+    "E": Part("E · Anomalies", "e", signed=True, multiple=2, spike_share=0.01),
+    "N": Part("N · Noise", "n", signed=True, multiple=2, spike_share=0),
+    "E+N": Part("E + N · The rest", "e", signed=True, multiple=6),
+    "normal": Part("PCA · Normal", "a", signed=False, multiple=2.5),
+    "residual": Part("PCA · Residual", "e", signed=True, multiple=6),
 }
 PCA_PARTS = ("normal", "residual")
 
@@ -57,14 +60,15 @@ class PartView:
     """Of the flows in view, in that order."""
 
     def heatmap(self, columns: int, rows: int) -> Heatmap:
+        part = PARTS[self.name]
         return Heatmap(
             self.values,
-            Scale.of(self.study, self.scale, PARTS[self.name].signed),
+            Scale.of(self.study, self.scale, part.signed, part.multiple),
             replace(self.span, matrix=self.study.matrix),
             flow_order(self.study, self.order)[self.places],
             columns,
             rows,
-            PARTS[self.name].spike_share,
+            part.spike_share,
         )
 
     def figure(self, canvas: Canvas, heatmap: Heatmap) -> Figure:

@@ -8,8 +8,6 @@ from tmdash.arrays import Floats, Ints
 from tmdash.wording import with_prefix
 from tmdash.workspace.studies.study import Study
 
-TOP_MULTIPLE = 2.5
-SIGNED_MULTIPLE = 2.0
 MOST_DECADES = 6
 
 
@@ -21,13 +19,14 @@ class Scale:
     """For each flow, the value that gets the last colour."""
     signed: bool
     decades: int = 0
-    per_flow: bool = False
+    multiple: float = 0
+    """On a scale per flow, `top` as a multiple of the flow's usual level."""
 
     @classmethod
-    def of(cls, study: Study, mode: str, signed: bool) -> "Scale":
+    def of(cls, study: Study, mode: str, signed: bool, multiple: float) -> "Scale":
         level = study.usual_level
         if mode == "flow":
-            return cls(level * (SIGNED_MULTIPLE if signed else TOP_MULTIPLE), signed, per_flow=True)
+            return cls(level * multiple, signed, multiple=multiple)
         if mode == "absolute":
             top = float(f"{level.max() * (1 if signed else 1.5):.1g}")
             return cls(np.full_like(level, top), signed)
@@ -45,11 +44,11 @@ class Scale:
         return np.copysign(logarithmic, linear)
 
     def ticks(self) -> dict[float, str]:
-        if self.per_flow and not self.signed:
-            return {0: "0", 1 / TOP_MULTIPLE: "1×", 2 / TOP_MULTIPLE: "2×"}
+        if self.multiple and not self.signed:
+            return {0: "0", 1 / self.multiple: "1×", 2 / self.multiple: "2×"}
         top = float(self.top[0])
-        if self.per_flow:
-            upper = {0.5: f"{SIGNED_MULTIPLE / 2:g}×", 1.0: f"{SIGNED_MULTIPLE:g}×"}
+        if self.multiple:
+            upper = {0.5: f"{self.multiple / 2:g}×", 1.0: f"{self.multiple:g}×"}
         elif self.decades:
             steps = range(0, self.decades, 2 if self.decades > 3 else 1)
             upper = {1 - step / self.decades: with_prefix(top / 10**step) for step in steps}

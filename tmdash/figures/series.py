@@ -29,6 +29,7 @@ MOST_POINTS = 2016
 OFF_SCALE_RATIO = 30
 ROW_TITLE_HEIGHT = 20
 BAND_POINTS = 600
+FILL_ALPHA = "44"
 
 Band = tuple[Floats, Floats]
 """The lower and the upper edge of usual traffic."""
@@ -42,6 +43,7 @@ class Line:
     width: float = 1
     dash: str = "solid"
     opacity: float = 1
+    filled: bool = False
 
 
 def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **more: Any) -> Trace:
@@ -57,6 +59,7 @@ def line_trace(line: Line, span: Span, hover: str, points: int = MOST_POINTS, **
         "marker": {"size": 4},
         "opacity": line.opacity,
         "hovertemplate": hover,
+        **({"fill": "tozeroy", "fillcolor": line.colour + FILL_ALPHA} if line.filled else {}),
     } | more
 
 

@@ -11,6 +11,8 @@ from tmdash.figures.base import Canvas, Figure, Span, Trace, as_text, log_axis, 
 from tmdash.workspace.studies.events import Event
 
 SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Moved", "Suspected error, off the scale"
+# A severity that was rounded to zero would vanish from the logarithmic axis.
+LOWEST = 0.005
 
 
 def timeline_figure(
@@ -32,7 +34,7 @@ def timeline_figure(
     }
     drawn = [event for event in events if event.direction]
     ceiling = 2 * max((getattr(event, measure) for event in drawn if event.kind != "error"), default=0.5)
-    heights = {event.id: ceiling if event.kind == "error" else getattr(event, measure) for event in drawn}
+    heights = {e.id: ceiling if e.kind == "error" else getattr(e, measure) or LOWEST for e in drawn}
     groups = {name: members for name in looks if (members := [e for e in drawn if _look_of(e) == name])}
 
     traces: list[Trace] = []

@@ -86,7 +86,7 @@ def test_gaps_and_short_series_are_explained(workspace, shown):
 def test_what_the_week_lacks_is_named_and_the_page_still_shows(shown, bad):
     page = shown(f"/flows?week=demo/backbone-1&{bad}")
     assert page.count("notice problem") == 1
-    assert "95th percentile" in page
+    assert "Share in E" in page
 
 
 def test_a_flow_that_the_papers_model_leaves_out_has_the_next_number_its_events_and_its_page(

@@ -16,6 +16,7 @@ from tmdash.workspace.storage.disk_store import ResultStore
 from tmdash.workspace.storage.importing import name_after, save
 from tmdash.workspace.studies.lab import Plant
 from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.studies.sweep import Sweep
 from tmdash.workspace.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -102,6 +103,14 @@ def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"error": " ".join(failures)}
 
 
+def _sweep(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    entry = workspace.catalogue.entry(job["week"])
+    sweep = Sweep(workspace.store, entry, _settings(job).solver)
+    for _ in sweep.fill(workspace.selection(entry), progress, progress.turn):
+        progress.steps += 1
+    return {}
+
+
 def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     # A download mostly waits for the network, so it takes no core's turn.
     with workspace.store.lock("download", lambda: progress("Waiting for another download", 0)):
@@ -141,6 +150,6 @@ def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
 
 
-COMPUTING = {"study": _study, "pca": _pca, "lab": _lab, "summaries": _summaries}
+COMPUTING = {"study": _study, "pca": _pca, "lab": _lab, "summaries": _summaries, "sweep": _sweep}
 CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
 TASKS = COMPUTING | CHANGING_DATA

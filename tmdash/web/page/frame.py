@@ -25,7 +25,7 @@ from tmdash.wording import day
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
-PANEL_SLOTS = [f"panel-{number}" for number in range(20)]
+PANEL_SLOTS = [f"panel-{number}" for number in range(24)]
 FRAME_SLOTS = ["picker", "views", "zone", "exports", "settings", "notices"]
 REGIONS = ("Africa", "America", "Antarctica", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
 LANES = ("compute", "transfer")

@@ -73,6 +73,7 @@ class State(UploadState):
     find: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None
 
     k: Annotated[Number | None, Rule.OF_ONE_DATASET] = None
+    sweep: Annotated[bool, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = False
     of: Literal["X", "A"] = "X"
     alpha: Annotated[float, Field(ge=1e-6, le=0.5)] = DEFAULT_ALPHA
     eigenflow: Annotated[Number | None, Rule.OF_ONE_DATASET] = None

@@ -8,9 +8,13 @@ from dash import dcc, html
 
 from tmdash.clock import Instant
 from tmdash.figures.base import Figure
+from tmdash.figures.printing import settings_note
+from tmdash.traffic.matrix import ARROW
 from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page
+from tmdash.web.ui.glossary import explained
 
+LETTERS_THAT_FIT = 16
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
@@ -53,6 +57,14 @@ def step_links(noun: str, name: str, among: Sequence[str] | int, current: str | 
     return [step("‹", f"Previous {noun}", -1), step("›", f"Next {noun}", +1)]
 
 
+def breakable(name: str) -> Children:
+    """A pair too long for its line is broken at the arrow."""
+    origin, arrow, destination = name.partition(ARROW)
+    if not arrow or len(name) <= LETTERS_THAT_FIT:
+        return name
+    return [origin, html.Span(arrow + destination, className="destination")]
+
+
 def download_link(text: str, route: str, kind: str = "button", label: str | None = None) -> Children:
     """A file made from what the page shows. The browser adds the state to its address."""
     return html.A(text, href=route, className=kind, **attributes(data_file=route, aria_label=label))
@@ -66,7 +78,10 @@ def job_button(text: str, primary: bool = False, **job: object) -> Children:
 def labelled(label: str, control: Children, kind: str = "") -> Children:
     group = attributes(aria_label=label)
     return html.Div(
-        [html.Span(label, className="label"), control], className=f"control {kind}", role="group", **group
+        [html.Span(explained(label), className="label"), control],
+        className=f"control {kind}",
+        role="group",
+        **group,
     )
 
 
@@ -109,7 +124,7 @@ def dropdown(
 
 def text_box(page: Page, label: str, name: str, text: str | None, kind: str = "text") -> Children:
     box = dcc.Input(id=control_id(page, name, text or ""), value=text or "", type="text", debounce=True)
-    return html.Label([html.Span(label, className="label"), box], className=f"control {kind}")
+    return html.Label([html.Span(explained(label), className="label"), box], className=f"control {kind}")
 
 
 def number_box(page: Page, label: str, name: str, value: float | None) -> Children:
@@ -135,14 +150,16 @@ def toolbar(*controls: Children) -> Children:
     return html.Div([control for control in controls if control is not None], className="toolbar")
 
 
-def intro(page: Page, question: str, finding: Children, of_week: bool = True) -> Children:
+def intro(
+    page: Page, question: str, finding: Children, of_week: bool = True, of_settings: bool = True
+) -> Children:
     heading: list[Children] = [html.H1(question)]
     if of_week:
         heading.append(html.Span(page.entry.id, className="badge", id="shown-week"))
         if page.entry.synthetic:
             heading.append(html.Span("synthetic", className="badge synthetic"))
-        if page.state.model == "steady":
-            heading.append(html.Span("steady model", className="badge"))
+        if of_settings and (settings := settings_note(page.state.settings)):
+            heading.append(html.Span(settings, className="badge"))
     return html.Div([*heading, html.P(finding, id="finding")], className="intro")
 
 
@@ -150,7 +167,7 @@ def card(
     title: str, body: Children, note: Children = None, part: str | None = None, action: Children = None
 ) -> Children:
     head = [
-        html.H2(title, className=f"part-{part}" if part else None),
+        html.H2(explained(title), className=f"part-{part}" if part else None),
         html.Span(note, className="note"),
         action,
     ]
@@ -183,7 +200,8 @@ def chosen(children: Children, parameter: str = "flow") -> Children:
 
 def facts(rows: Sequence[tuple[str, Children]], kind: str = "") -> Children:
     return html.Dl(
-        [html.Div([html.Dt(name), html.Dd(value)]) for name, value in rows], className=f"facts {kind}"
+        [html.Div([html.Dt(explained(name)), html.Dd(value)]) for name, value in rows],
+        className=f"facts {kind}",
     )
 
 

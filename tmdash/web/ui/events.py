@@ -1,10 +1,20 @@
 """Events as other views mention them."""
 
+from dataclasses import replace
+
 from dash import html
 
-from tmdash.web.page.terms import Children
-from tmdash.workspace.reports.events import severity_text
+from tmdash.web.page.terms import Children, Page
+from tmdash.wording import listed
+from tmdash.workspace.reports.events import headline, severity_text
 from tmdash.workspace.studies.events import Event
+
+
+def short_headline(page: Page, event: Event) -> str:
+    """Flows that share no node go by the most affected one: a mere count would not tell two events apart."""
+    flows = list(map(page.names.flow, event.flows))
+    who = headline(replace(event, flows=flows))
+    return listed(flows, 1) if who in (f"{len(flows)} flows", f"{len(flows)} links") else who
 
 
 def severity_badge(event: Event) -> Children:

@@ -7,7 +7,8 @@ import numpy as np
 from dash import html
 
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import attributes, download_link, link, target
+from tmdash.web.ui.components import attributes, breakable, download_link, link, target
+from tmdash.web.ui.glossary import explained
 from tmdash.workspace.reports.table import Column, Table
 
 PAGE_ROWS = 12
@@ -30,12 +31,15 @@ def table_of(
     linked = next((column for column in columns if column.text), columns[0])
 
     def cell(column: Column, row: int) -> Children:
-        text = column.shown(row)
-        content = link(text, to(row)) if to and column is linked else text
-        if column is not linked or not column.text:
+        text, value = column.shown(row), column.values[row]
+        is_name = column is linked and column.text
+        content = breakable(text) if is_name else text
+        if to and column is linked:
+            content = link(content, to(row))
+        if not is_name:
             return html.Td(content, className=_kind(column))
-        # A name may be shortened here, and cut off by the style sheet.
-        return html.Td(content, className="text name", title=str(column.values[row]))
+        in_full = value if isinstance(value, str) and value != text else None
+        return html.Td(content, className="text name", title=in_full)
 
     body = [
         html.Tr([cell(column, row) for column in columns], className="current" if row == current else None)
@@ -76,7 +80,7 @@ def _kind(column: Column) -> str | None:
 
 def _heading(column: Column, sort: str | None) -> Children:
     if sort is None:
-        return html.Th(column.title, className=_kind(column), scope="col")
+        return html.Th(explained(column.title), className=_kind(column), scope="col")
     up, down = column.key, f"-{column.key}"
     first_order = up if column.text or column.key == "number" else down
     following = {up: down, down: up}.get(sort, first_order)

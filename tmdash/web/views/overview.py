@@ -1,5 +1,7 @@
 """What is this week made of?"""
 
+from collections.abc import Iterator
+
 import numpy as np
 from dash import html
 
@@ -10,11 +12,12 @@ from tmdash.web.page.frame import offers_real_sets
 from tmdash.web.page.state import HEATMAP_LOOK, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, facts, intro, link, model_choice, target, toolbar
-from tmdash.web.ui.events import severity_badge
+from tmdash.web.ui.events import severity_badge, short_headline
 from tmdash.web.ui.heatmaps import heatmap_controls, heatmap_panel
-from tmdash.wording import count, duration, percent, rate
-from tmdash.workspace.reports.events import headline
+from tmdash.web.ui.rates import rates_in
+from tmdash.wording import count, duration, listed, percent, rate, ratio
 from tmdash.workspace.studies.event_words import KIND_NAMES, NOTHING_UNUSUAL
+from tmdash.workspace.studies.study import Study
 
 TOP_EVENTS = 5
 TOTAL_HEIGHT = 140
@@ -29,8 +32,8 @@ def panels(page: Page) -> list[Panel]:
     return [
         Panel(_intro),
         Panel(_total, 5, TIME_ZOOM),
-        Panel(_key_figures, 3),
-        Panel(_top_events, 4, revision=page.steady_if_ready is None),
+        Panel(_top_events, 4, TIME_ZOOM, revision=page.steady_if_ready is None),
+        Panel(_key_figures, 3, TIME_ZOOM),
         Panel(lambda page: toolbar(*heatmap_controls(page), model_choice(page)), uses=HEATMAP_LOOK),
         *[heatmap_panel(part, height) for part in "XAEN"],
     ]
@@ -43,11 +46,8 @@ def _intro(page: Page) -> Children:
     sound = np.isfinite(traffic - baseline) & ~errors.any(axis=1)
     share = baseline[sound].sum() / (traffic[sound].sum() or 1)
     mean = rate(float(traffic[sound].mean()), matrix.unit)
-    patterns = count(study.result.rank, "shared pattern")
-    finding = (
-        f"{'A steady baseline' if page.state.model == 'steady' else f'A baseline of {patterns}'} carries "
-        f"{percent(share)} of the volume of {count(len(matrix.flows), 'flow')}, which average {mean} in all."
-    )
+    flows = count(len(matrix.flows), "flow")
+    finding = f"The traffic of {flows} averages {mean} in all, and {percent(share)} of it is baseline."
     if errors.any():
         finding += f" That leaves out {count(int(errors.sum()), 'suspected measurement error')}."
     return intro(page, "What is this week made of?", finding)
@@ -73,61 +73,65 @@ def _total(page: Page) -> Children:
 
 
 def _key_figures(page: Page) -> Children:
-    study = page.study
-    result, selection, settings = study.result, study.selection, study.settings
-    paper = settings.model == "paper"
-    gap = f", duality gap {result.gap:.1e}" if paper else ""
-    outcome = "Converged" if result.converged else "Not converged"
-    rows = [
+    study, result = page.study, page.study.result
+    errors = impossible_readings(page.matrix.values).any(axis=1)
+    of_model = [
+        ("Anomalous", percent(study.anomalous_share)),
+        ("Noise ratio", ratio(result.noise_ratio)),
         ("Rank", html.Span(result.rank, id="rank")),
-        ("Anomalous cells", percent(study.anomalous_share)),
-        (
-            "Noise ratio",
-            f"{result.noise_ratio:.4f}" if result.noise_ratio >= 0.001 else f"{result.noise_ratio:.1e}",
-        ),
-        ("Time taken", duration(study.seconds)),
     ]
-    notes = [
-        html.P(
-            f"{outcome} in {count(result.iterations, 'iteration')}{gap}.",
-            className=None if result.converged else "warning",
-        ),
-        html.P(
-            f"{count(len(selection.left_out), 'flow')} left out: {selection.reason}."
-            if selection.left_out
-            else "No flow was left out.",
-            title=", ".join(selection.left_out[:40]),
-        ),
+    body = [
+        facts(rates_in(page.span, np.where(errors, np.nan, _total_traffic(page))), "compact"),
+        facts(of_model, "compact"),
+        *[html.P(remark, className="small", title=names) for remark, names in _omissions(study)],
+        None if result.converged else html.P("The solver did not converge.", className="warning"),
+        html.Details([html.Summary("How it was computed"), html.P(_method(study))], className="small"),
     ]
+    return card("Key figures", body, "rates of the zoom" if page.span.zoomed else None)
+
+
+def _omissions(study: Study) -> Iterator[tuple[str, str | None]]:
+    """Each in a line, with the flows that it concerns."""
+    if left_out := study.selection.left_out:
+        yield f"{count(len(left_out), 'flow')} left out: {study.selection.reason}.", listed(left_out, 40)
     if study.missing_cells:
         gaps = int((~study.matrix.measured_intervals).sum())
-        notes.append(
-            html.P(f"Missing: {count(study.missing_cells, 'cell')}, with {count(gaps, 'whole interval')}.")
-        )
-    used = f"{settings.solver} solver, λ × {settings.lam:g}, μ × {settings.mu:g}" if paper else "steady model"
-    return card("Key figures", [facts(rows), html.Div(notes, className="small")], used)
+        yield f"Missing: {count(study.missing_cells, 'cell')}, with {count(gaps, 'whole interval')}.", None
+
+
+def _method(study: Study) -> str:
+    result, settings = study.result, study.settings
+    effort = f"took {count(result.iterations, 'iteration')} and {duration(study.seconds)}"
+    if settings.model == "steady":
+        return f"The steady model {effort}."
+    return (
+        f"The {'APG' if settings.solver == 'apg' else 'fast'} solver {effort}, with λ × {settings.lam:g} and "
+        f"μ × {settings.mu:g}. The duality gap, a bound on how far the answer's cost is above the best "
+        f"possible, is {result.gap:.1e}."
+    )
 
 
 def _top_events(page: Page) -> Children:
     steady, onwards = page.steady_if_ready, link("All events", target("/events"), "save")
     if steady is None:
         return card("Top events", html.P("Finding them…", className="small"), action=onwards)
-    events = [event for event in steady.events_by("severity") if event.direction]
+    span = page.span
+    events = [e for e in steady.events_by("severity") if e.direction and span.overlaps(e.start, e.end)]
     major = sum(event.major for event in events)
     rows = []
     for event in events[:TOP_EVENTS]:
         cells = [
             severity_badge(event),
-            html.Span(headline(event), className="who"),
+            html.Span(short_headline(page, event), className="who"),
             html.Span(KIND_NAMES[event.kind]),
             html.Span(page.clock.moment(event.start), className="when"),
         ]
         rows.append(html.Li(link(cells, target("/events", event=event.id), label=event.description)))
     if not rows:
-        return card("Top events", html.P(steady.caveat or NOTHING_UNUSUAL), action=onwards)
-    return card(
-        "Top events", html.Ol(rows, className="top-events"), f"{major or 'none is'} major", action=onwards
-    )
+        quiet = "Nothing unusual in view." if span.zoomed else NOTHING_UNUSUAL
+        return card("Top events", html.P(steady.caveat or quiet), action=onwards)
+    note = f"{major or 'none is'} major" + (" in view" if span.zoomed else "")
+    return card("Top events", html.Ol(rows, className="top-events"), note, action=onwards)
 
 
 VIEW = View("/", "Overview", panels)

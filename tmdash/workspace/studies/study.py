@@ -69,10 +69,13 @@ class Study:
 
     @cached_property
     def shares(self) -> dict[str, Floats]:
+        return self.shares_in(slice(None), slice(None))
+
+    def shares_in(self, rows: slice, flows: slice) -> dict[str, Floats]:
         """For each flow, each part's share of Σ|A| + Σ|E| + Σ|N| over the measured cells."""
-        seen = ~np.isnan(self.matrix.values)
+        seen = ~np.isnan(self.matrix.values[rows, flows])
         parts = {"A": self.result.deterministic, "E": self.result.anomaly, "N": self.result.noise}
-        sizes = {name: np.abs(part).sum(axis=0, where=seen) for name, part in parts.items()}
+        sizes = {name: np.abs(part[rows, flows]).sum(axis=0, where=seen) for name, part in parts.items()}
         total = np.maximum(sum(sizes.values()), np.finfo(float).tiny)
         return {name: size / total for name, size in sizes.items()}
 

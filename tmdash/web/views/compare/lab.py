@@ -7,7 +7,7 @@ import numpy as np
 from dash import html
 
 from tmdash.errors import TmdashError
-from tmdash.figures.base import Span
+from tmdash.figures.base import Span, without_zoom
 from tmdash.figures.series import Line, lines_figure
 from tmdash.traffic.matrix import endpoints, natural_order
 from tmdash.web.page.terms import Children, Page, Panel, PendingError
@@ -138,7 +138,7 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
         k = chosen_k(paper)
         title, colour, response = f"PCA with k = {k}", theme.pca, experiment.of_pca(paper.pca, flows, k)
     elif method == "paper":
-        title, colour, response = "Relaxed PCP, the paper's model", theme.a, experiment.of_model("paper")
+        title, colour, response = "Relaxed PCP", theme.a, experiment.of_model("paper")
     else:
         title, colour, response = "The steady model", theme.a, experiment.of_model("steady")
     taken_up, in_e = response.taken_up(change), response.in_e(change)
@@ -147,15 +147,14 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
     if in_e is not None:
         measures.append(("Found in E", percent(in_e)))
     lines = [
-        Line("Traffic, planted", study.sums(flows)[0] + change, theme.x, 2.6, opacity=0.5),
-        Line("Baseline before", response.before, theme.muted, 1.2, "dot"),
-        Line("Baseline after", response.after, colour, 1.8),
+        Line("Traffic", study.sums(flows)[0] + change, theme.x, 2.6, opacity=0.5),
+        Line("Without it", response.before, theme.muted, 1.2, "dot"),
+        Line("Baseline", response.after, colour, 1.8),
     ]
     length = plant.stop - plant.first
     margin = max(min(MARGIN_INTERVALS, 8 * length), length)
-    span = Span(study.matrix, max(plant.first - margin, 0), min(plant.stop + margin, len(study.matrix.times)))
-    figure = lines_figure(page.canvas(240), span, lines, whole_peaks=True, dragmode=False)
-    figure["layout"]["meta"] |= {"time": False, "zoomed": False}
+    span = Span.around(study.matrix, plant.first, plant.stop, margin)
+    figure = without_zoom(lines_figure(page.canvas(240), span, lines, whole_peaks=True))
     note, part = f"the {plant.shape} in {plant.subject(study)}", "pca" if method == "pca" else "a"
     return chosen(chart(page, title, figure, note, part, facts(measures, "left")), "plant")
 

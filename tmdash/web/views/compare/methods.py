@@ -15,6 +15,7 @@ from tmdash.web.ui.components import card, chart, chosen, facts, intro, link, sl
 from tmdash.web.ui.flow_controls import flow_picker, to_flow
 from tmdash.web.ui.heatmaps import chosen_k, heatmap_controls, heatmap_panel
 from tmdash.web.ui.tables import csv_link, table_of
+from tmdash.web.views.compare import burst
 from tmdash.wording import count, percent, rate
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.pca_study import PcaStudy
@@ -27,9 +28,10 @@ SPECTRUM_LENGTH = 30
 
 def panels(page: Page) -> list[Panel]:
     chosen_k(page)  # waits for the components
-    height = 260 if page.screen.narrow else int(np.clip((page.screen.height - 440) // 2, 200, 380))
+    height = 260 if page.screen.narrow else int(np.clip((page.screen.height - 500) // 2, 200, 380))
     return [
         Panel(_intro, uses=["k"]),
+        *burst.panels(page),
         Panel(_controls, uses=["k", *HEATMAP_LOOK]),
         *[heatmap_panel(part, height) for part in ("normal", "A", "residual", "E+N")],
         # Apart from its chart, so that a new k does not send the list of flows again.
@@ -54,43 +56,28 @@ def _spiky(pca: PcaStudy, leading: int) -> tuple[int, int]:
     return int((deviations > SPIKE_DEVIATIONS).sum()), len(deviations)
 
 
-def _largest_burst(page: Page) -> tuple[int, int]:
-    """Its interval and its flow."""
-    anomaly = page.study.result.anomaly
-    return divmod(int(anomaly.argmax()), int(anomaly.shape[1]))
-
-
 def _intro(page: Page) -> Children:
     study, k = page.study, chosen_k(page)
     (spiky, kept), (spiky_in_a, of_a) = _spiky(page.pca, k), _spiky(study.baseline_pca, k)
-    finding: list[Children] = [
-        html.B(f"Spiky patterns in “normal”: {spiky} of PCA's {kept}, and {spiky_in_a} of A's first {of_a}. ")
-    ]
-    interval, flow = _largest_burst(page)
-    cell = interval, flow
-    if study.result.anomaly[cell] > 0:
-        leaked = (page.pca.normal(k)[cell] - study.result.deterministic[cell]) / study.departure[cell]
-        to_it = link(study.flows[flow], target(flow=flow + 1))
-        finding += [
-            "Of the largest burst, on ",
-            to_it,
-            f", PCA takes {np.clip(leaked, 0, 1):.0%} for normal.",
-        ]
-    finding += [" ", link("Plant one in the lab", target(plant="spike"))]
-    return intro(page, "How does PCA differ from Relaxed PCP?", finding)
+    ways_on = [link("Plant a burst", target(plant="spike"))]
+    if page.state.model == "paper":
+        ways_on += [" · ", link("Vary λ and μ", target(sweep=True))]
+    finding = f"Spiky patterns in “normal”: {spiky} of PCA's {kept}, and {spiky_in_a} of A's first {of_a}. "
+    # A setting chosen in the sweep leads back up here.
+    return chosen(intro(page, "How does PCA differ from Relaxed PCP?", [finding, *ways_on]), "lam")
 
 
 def _controls(page: Page) -> Children:
     k = chosen_k(page)
     most = max(min(SLIDER_REACH, page.pca.size), k)
     marks = {value: str(value) for value in PAPER_KS if value <= most}
-    components = slider(page, "PCA components k (marked: the paper's)", "k", k, most, marks)
+    components = slider(page, "PCA components k", "k", k, most, marks)
     return toolbar(components, *heatmap_controls(page))
 
 
 def _compared_flow(page: Page) -> int:
     left_out = page.flow is not None and page.flow >= len(page.study.flows)
-    return _largest_burst(page)[1] if page.flow is None or left_out else page.flow
+    return burst.largest_burst(page)[1] if page.flow is None or left_out else page.flow
 
 
 def _flow_choice(page: Page) -> Children:
@@ -106,7 +93,7 @@ def _flow(page: Page) -> Children:
         Line("Baseline A", study.result.deterministic[:, flow], theme.a, 1.8),
     ]
     figure = lines_figure(page.canvas(260), page.span, lines)
-    return chosen(chart(page, f"{study.matrix.flows[flow]} under both baselines", figure))
+    return chosen(chart(page, f"{page.names.flow(study.flows[flow])} under both baselines", figure))
 
 
 def disagreement_table(page: Page) -> Table:

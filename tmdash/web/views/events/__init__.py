@@ -1,5 +1,7 @@
 """What should I look at first?"""
 
+from functools import partial
+
 from dash import html
 
 from tmdash.figures.timeline import timeline_figure
@@ -17,7 +19,7 @@ from tmdash.web.ui.components import (
     text_box,
     toolbar,
 )
-from tmdash.web.ui.events import severity_badge
+from tmdash.web.ui.events import severity_badge, short_headline
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.tables import csv_link, paged, table_of
 from tmdash.web.views.events import detail
@@ -51,7 +53,7 @@ def _intro(page: Page) -> Children:
     minor = sum(bool(event.direction) for event in matching(page))
     finding: list[Children]
     if found:
-        finding = [found[0].description]
+        finding = [html.B(page.clock.stamp(found[0].start)), " · ", found[0].description]
     elif not steady.can_judge:
         finding = ["It is too early to say."]
     elif is_narrowed(page):
@@ -62,7 +64,10 @@ def _intro(page: Page) -> Children:
         finding += [" ", link(f"Show {count(minor, 'minor event')}", target(show="all"))]
     if gaps := sum(event.kind == "gap" for event in matching(page)):
         finding.append(f" The readings have {count(gaps, 'gap')}, listed last.")
-    return [intro(page, "What should I look at first?", finding), steady.caveat and notice(steady.caveat)]
+    return [
+        intro(page, "What should I look at first?", finding, of_settings=False),
+        steady.caveat and notice(steady.caveat),
+    ]
 
 
 def _filters(page: Page) -> Children:
@@ -111,7 +116,7 @@ def _table(page: Page) -> Children:
     table = Table(
         [
             ranking or Column("severity", "Severity", events, severity_badge),
-            columns["subject"],
+            Column("subject", "Flows", events, partial(short_headline, page), text=True),
             columns["kind"],
             Column("start", f"Start ({page.zone_name})", columns["start"].values, page.clock.moment),
             Column("seconds", "Lasted", lengths),

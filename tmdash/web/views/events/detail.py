@@ -2,7 +2,7 @@
 
 from dash import html
 
-from tmdash.figures.base import Figure
+from tmdash.figures.base import without_zoom
 from tmdash.figures.event import MOST_FLOWS_DRAWN, event_figure, event_flows_figure
 from tmdash.figures.multiples import height_for
 from tmdash.web.page.state import as_query
@@ -32,22 +32,17 @@ def panel(page: Page) -> Children:
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
         toolbar(onwards, _copy_button(page, event)),
     ]
-    note = f"the sum of its {len(event.flows)} flows" if len(event.flows) > 1 else "".join(event.flows)
-    figure = _without_zoom(event_figure(page.canvas(250), steady, finding))
+    note = (
+        f"the sum of its {len(event.flows)} flows"
+        if len(event.flows) > 1
+        else "".join(map(page.names.flow, event.flows))
+    )
+    figure = without_zoom(event_figure(page.canvas(250), steady, finding))
     cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
     if len(links) > 1:
-        figure = _without_zoom(
-            event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links)
-        )
+        figure = without_zoom(event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links))
         cards.append(chart(page, "Its most affected flows", figure, "click a flow"))
     return cards
-
-
-def _without_zoom(figure: Figure) -> Figure:
-    """Its times are its own, and no zoom for the page."""
-    figure["layout"]["meta"] |= {"time": False, "zoomed": False}
-    figure["layout"]["dragmode"] = False
-    return figure
 
 
 def _copy_button(page: Page, event: Event) -> Children:

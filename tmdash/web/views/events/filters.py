@@ -28,8 +28,7 @@ def matching(page: Page) -> list[Event]:
         return bool(
             state.kind in (None, event.kind)
             and state.direction in (None, event.direction)
-            and event.start < span.end
-            and event.end > span.start
+            and span.overlaps(event.start, event.end)
             and all(word in names for word in words)
         )
 

@@ -57,7 +57,7 @@ def _table(page: Page) -> Children:
         table_of(table, shown, lambda row: target(flow=row + 1), page.flow, sort),
         toolbar(text_box(page, "Search", "find", page.state.find), pager),
     ]
-    return card("All flows", body, action=csv_link("flows"))
+    return card("All flows", body, "over the whole week", action=csv_link("flows"))
 
 
 def _grid(page: Page) -> Children:

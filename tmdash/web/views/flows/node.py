@@ -9,10 +9,12 @@ from tmdash.figures.series import Line, lines_figure, time_mark
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import MARK, SUBJECT, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel
-from tmdash.web.ui.components import chart, intro, target
+from tmdash.web.ui.components import chart, facts, intro, target
 from tmdash.web.ui.flow_controls import marked
+from tmdash.web.ui.rates import rates_in
 from tmdash.wording import count, percent, rate
 
+QUESTION = "What happened at this node?"
 MOST_MULTIPLES = 120
 
 
@@ -24,7 +26,7 @@ def panels(page: Page) -> list[Panel]:
     halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
     note = "bursts are cut off; click a flow" if shown == flows else f"of the {len(shown)} busiest"
     return [
-        Panel(_intro, uses=SUBJECT),
+        Panel(_intro, uses=(*SUBJECT, *TIME_ZOOM)),
         Panel(_sum, uses=drawn),
         *[Panel(partial(_multiples, half, note), 12 // len(halves), drawn) for half in halves],
     ]
@@ -42,13 +44,17 @@ def _from_or_to_node(page: Page) -> str:
 
 def _intro(page: Page) -> Children:
     flows = _flows(page)
-    traffic, baseline = (float(np.nanmean(series)) for series in page.every_flow.sums(flows))
+    sums = [series[page.span.rows] for series in page.every_flow.sums(flows)]
+    if np.isnan(sums[0]).all():
+        return intro(page, QUESTION, f"The flows {_from_or_to_node(page)} have no reading in view.")
+    traffic, baseline = (float(np.nanmean(series)) for series in sums)
     mean = rate(traffic, page.every_flow.matrix.unit)
+    scope = "in view" if page.span.zoomed else "in all"
     finding = (
         f"The {count(len(flows), 'flow')} {_from_or_to_node(page)} average {mean} "
-        f"in all, and their baselines carry {percent(baseline / (traffic or 1))} of it."
+        f"{scope}, and their baselines carry {percent(baseline / (traffic or 1))} of it."
     )
-    return intro(page, "What happened at this node?", finding)
+    return intro(page, QUESTION, finding)
 
 
 def _sum(page: Page) -> Children:
@@ -57,7 +63,8 @@ def _sum(page: Page) -> Children:
     canvas = page.canvas(200)
     mark = time_mark(canvas, page.span, marked(page.state))
     figure = lines_figure(canvas, page.span, lines, band=page.steady.band(_flows(page)), shapes=mark)
-    return chart(page, f"All traffic {_from_or_to_node(page)}", figure)
+    below = facts(rates_in(page.span, traffic), "left")
+    return chart(page, f"All traffic {_from_or_to_node(page)}", figure, below=below)
 
 
 def _multiples(flows: list[int], note: str, page: Page) -> Children:

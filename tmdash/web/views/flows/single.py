@@ -11,6 +11,7 @@ from tmdash.web.page.state import MARK, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, choice, chosen, facts, intro, notice, toolbar
 from tmdash.web.ui.flow_controls import marked
+from tmdash.web.ui.rates import rates_in
 from tmdash.wording import count, percent, rate
 
 QUESTION = "What happened on this flow?"
@@ -22,7 +23,7 @@ def panels(page: Page) -> list[Panel]:
     drawn = ("flow", *TIME_ZOOM, *MARK, *OPTIONS)
     split = [Panel(_by_class, 6, drawn)] if page.state.split and not _left_out(page) and page.pca else []
     return [
-        Panel(_intro, uses=("flow", *MARK)),
+        Panel(_intro, uses=("flow", *MARK, *TIME_ZOOM)),
         Panel(_options, uses=OPTIONS),
         Panel(_parts, 6 if split else 12, drawn, revision=page.siblings),
         *split,
@@ -40,10 +41,15 @@ def _left_out(page: Page) -> bool:
 def _intro(page: Page) -> Children:
     study, flow = page.every_flow, chosen_flow(page)
     matrix, at = study.matrix, page.state.at
-    if at and matrix.times[0] <= np.datetime64(at) < matrix.end:
+    span = page.span
+    distance = np.abs(study.departure[span.rows, flow])
+    if at and span.start <= np.datetime64(at) < span.end:
         interval, lead = int(np.searchsorted(matrix.times, np.datetime64(at), "right")) - 1, "carried"
+    elif np.isnan(distance).all():
+        return intro(page, QUESTION, f"{matrix.flows[flow]} has no reading in view.")
     else:
-        interval, lead = int(np.nanargmax(np.abs(study.departure[:, flow]))), "strayed furthest with"
+        interval = span.first + int(np.nanargmax(distance))
+        lead = "strayed furthest in view with" if span.zoomed else "strayed furthest with"
     value, baseline = matrix.values[interval, flow], study.result.deterministic[interval, flow]
     when = f"on {page.clock.stamp(matrix.times[interval])}"
     finding = (
@@ -73,7 +79,7 @@ def _overlay(page: Page, flow: int) -> Line | str | None:
         reverse = flow_label(*reversed(pair)) if pair else None
         if reverse is None or reverse not in matrix.flows:
             return f"{label} has no reverse direction in this week."
-        return Line(as_text(reverse, 30), matrix.values[:, matrix.flows.index(reverse)], page.theme.other)
+        return Line("Reverse direction", matrix.values[:, matrix.flows.index(reverse)], page.theme.other)
     if page.state.overlay == "previous":
         earlier = [entry for entry in page.siblings if entry.start < page.entry.start]
         source = earlier[-1] if earlier else page.entry
@@ -97,13 +103,14 @@ def _parts(page: Page) -> Children:
     canvas = page.canvas(STACKED_HEIGHT if page.state.split or page.state.layout == "stacked" else 320)
     stacked = page.state.layout == "stacked"
     figure = flow_figure(canvas, page.span, study, flow, band, stacked, extra, marked(page.state))
-    sizes = {"Mean": "mean", "95th percentile": "p95", "Peak": "peak"}
-    figures = [(name, rate(study.statistics[key][flow], study.matrix.unit)) for name, key in sizes.items()]
-    figures += [(f"Share in {part}", percent(shares[flow])) for part, shares in study.shares.items()]
+    figures = rates_in(page.span, study.matrix.values[:, flow])
+    shares = study.shares_in(page.span.rows, slice(flow, flow + 1)) if figures else {}
+    figures += [(f"Share in {part}", percent(share[0])) for part, share in shares.items()]
     below = [facts(figures, "left"), notice(overlay) if isinstance(overlay, str) else None]
     if _left_out(page):
         below.append(notice("The paper's model leaves this flow out, so these are the steady model's parts."))
-    return chosen(chart(page, study.matrix.flows[flow], figure, f"flow {flow + 1}", below=below))
+    note = f"flow {flow + 1}" + (" · the figures below cover the zoom" if page.span.zoomed else "")
+    return chosen(chart(page, study.matrix.flows[flow], figure, note, below=below))
 
 
 def _by_class(page: Page) -> Children:

@@ -1,0 +1,52 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.samples import small_week
+from tests.servers import serving
+from tmdash.workspace.workspace import Workspace
+
+HOSTS = [f"edge1.{city}.example.net" for city in ("frankfurt-am-main", "amsterdam", "los-angeles", "paris")]
+
+
+@pytest.fixture(scope="module")
+def hosts(browser, tmp_path_factory):
+    folder, week = tmp_path_factory.mktemp("hosts"), small_week(nodes=HOSTS)
+    week.values[100:102, 2] *= 30
+    Workspace(folder).catalogue.store("net", {"hosts": week})
+    with serving(folder) as started:
+        yield started
+
+
+def test_long_names_leave_the_events_table_whole(visit, hosts):
+    user = visit(hosts, "/events?week=net/hosts", width=1280, height=720).drawn()
+    table = user.card("Events").locator(".table")
+    expect(table).to_contain_text("frankfurt-am-main→los-angeles")
+    assert table.evaluate("table => table.scrollWidth - table.clientWidth") == 0
+
+
+def test_a_term_is_explained_to_the_pointer_and_the_keyboard(visit, hosts):
+    user = visit(hosts, "/?week=net/hosts", width=390, height=800).drawn()
+    term = user.page.locator(".term", has_text="Rank")
+
+    def explained():
+        return "patterns" in term.evaluate("term => getComputedStyle(term, '::after').content")
+
+    assert not explained()
+    term.focus()
+    assert explained()
+    assert user.page.evaluate("document.documentElement.scrollWidth") <= 390
+    user.page.keyboard.press("Escape")
+    assert not explained()
+    term.hover()
+    assert explained()
+
+
+def test_the_sweep_fills_and_a_click_opens_its_setting(visit, hosts):
+    user = visit(hosts, "/compare?week=net/hosts", width=1280, height=720).drawn()
+    user.follow("Vary λ and μ")
+    expect(user.card("How much do λ and μ matter?")).to_contain_text("Between half and twice")
+    cell = user.drawn().page.get_by_role("link", name="λ × 2, μ × 0.25: rank")
+    rank = cell.inner_text()
+    cell.click()
+    expect(user.page.locator(".intro .badge").last).to_have_text("λ × 2, μ × 0.25")
+    assert user.drawn().follow("Overview").text("#rank") == rank

@@ -1,0 +1,63 @@
+"""The page's technical terms, each with its meaning in a line."""
+
+from typing import Any
+
+from dash import html
+
+from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS
+from tmdash.figures.parts import PARTS
+from tmdash.web.page.terms import Children
+from tmdash.workspace.studies.event_words import SEVERITY_EXPLAINED
+
+_PARTS = {
+    "X": "What was measured, with a row for each flow. It is the sum of A, E and N.",
+    "A": "The traffic that was to be expected: the daily rhythm, without bursts.",
+    "E": "Readings that stray from the baseline by more than noise does. Above zero is more traffic.",
+    "N": "The small jitter that is left once baseline and anomalies are taken away.",
+    "E+N": "The traffic minus the baseline A: anomalies and noise together.",
+    "normal": "PCA's baseline: the traffic rebuilt from its k strongest patterns. A dark speck is a burst.",
+    "residual": "The traffic minus PCA's normal. A burst that went into the normal is missing here.",
+}
+MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
+    "Model": "The paper's baseline holds whatever many flows share, even an outage. "
+    "The steady one is smooth in time, and suits a few links too.",
+    "Scale": "Per flow, a colour is a multiple of the flow's usual level: its mean without anomalies. "
+    "Absolute and Log put all flows on one scale.",
+    "95th pct.": "The rate that 95% of the readings stay under.",
+    "Rank": "How many independent patterns the baseline is made of. Fewer make a plainer baseline.",
+    "Anomalous": "The share of all readings that have an anomaly in E, however small.",
+    "Noise ratio": "The size of the noise N over that of the traffic X, each as a root sum of squares.",
+    "Severity": SEVERITY_EXPLAINED,
+    "Unusual": "How far the traffic left its usual range, even on a small flow. Noise reaches about 1.",
+    "Net change": "What rose above the baseline during the event, minus what fell below it.",
+    "Share in A": "How much of the flow is baseline. With E and N it makes 100%.",
+    "Share in E": "How much of the flow is anomalies, counting rises and falls alike.",
+    "Share in N": "How much of the flow is noise, counting rises and falls alike.",
+    "PCA's split": "The flow as PCA sees it: the parts that come from periodic, spiky and Gaussian patterns.",
+    "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper's are marked.",
+    "RMS apart": "The typical distance between PCA's normal and the baseline A, as a root mean square.",
+    "PCA's squared residual": "PCA's alarm: all that its normal leaves over, squared and summed. "
+    "Gaussian noise would seldom pass the Q threshold.",
+    "Singular values of X and of A": "The strength of each pattern, strongest first.",
+    "× its usual level": "How much traffic is added, as a multiple of each flow's usual level.",
+    "Taken for normal": "How much of the incident went into the baseline, where no alarm sees it.",
+    "All baselines moved": "How much the incident changed the baseline of the whole week and all flows.",
+    "Found in E": "How much of the incident the model files as an anomaly.",
+    "Eigenflows of": "An eigenflow is a pattern in time that flows share. Each flow is a mix of them.",
+    "Significance level α": "The chance that the test calls a truly Gaussian eigenflow not Gaussian.",
+    "Class map": f"A periodic eigenflow repeats every 12 or 24 hours, a spiky one strays over "
+    f"{SPIKE_DEVIATIONS} standard deviations, and a Gaussian one looks like noise.",
+    "Energy spectrum": "Each eigenflow's share of the variance of all flows.",
+    "Fourier power": "How strongly each eigenflow repeats, for every length of period.",
+    "Q-Q plot": "The eigenflow's values against those of Gaussian noise. Noise lies on the line.",
+    "Noise against volume": "A point for each flow. Its noise is the standard deviation of its N.",
+    "Correlation": "How closely the points follow the power law, where 1 is exactly.",
+}
+
+
+def explained(text: str) -> Children:
+    """A term of the glossary shows its meaning when pointed at, tapped or focused. Other text stays plain."""
+    if text not in MEANINGS:
+        return text
+    meaning: dict[str, Any] = {"aria-description": MEANINGS[text]}
+    return html.Span(text, className="term", tabIndex=0, **meaning)
