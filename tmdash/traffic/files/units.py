@@ -18,7 +18,7 @@ _PERIOD = (
     r"(?P<period>second[es]?|sekunde|segundo|secs?|se[kg]|m?s|minutes?|mins?|hours?|hr|h|days?|week)"
 )
 _UNIT = re.compile(
-    rf"{_AMOUNT}(?P<rate>ps|(?:{_PER}|_){_PERIOD}|[ .]s\^?-1)?(?:{_PER}interval)?", re.IGNORECASE
+    rf"{_AMOUNT}(?P<rate>_?ps|(?:{_PER}|_){_PERIOD}|[ .]s\^?-1)?(?:{_PER}interval)?", re.IGNORECASE
 )
 _UNIT_AMONG_WORDS = re.compile(rf"(?<![^\W_])(?=\w){_UNIT.pattern}(?![^\W_])", re.IGNORECASE)
 _LATER_PERIOD = re.compile(rf"{_PER}{_PERIOD}(?![\w/-])", re.IGNORECASE)
@@ -28,6 +28,25 @@ _JOINED_WORDS = re.compile(
     r"|(?:(?<=\bIN)|(?<=\bOUT))(?=OCTETS|BYTES|BITS)|(?<=\b[dD])(?=[oO]ctets|OCTETS)"
     r"|(?:(?<=bytes)|(?<=octets))(?=(?:in|out|sent|recv|received)\b)"
 )
+_RESPELT = [
+    (re.compile(pattern), plainer)
+    for pattern, plainer in (
+        ("[ ·⋅]s⁻¹", "/s"),
+        # Those of databases and firewalls, which write nbytes, sentbyte and octetcount.
+        (
+            r"\b([sdnio]|num|tot|total|sum|sent|rcvd|recv|src|dst|if(?:hc)?(?:in|out))(byte|octet)s?\b",
+            r"\1 \2s",
+        ),
+        (r"\b(byte|octet)s?_?(count|cnt)\b", r"\1s"),
+        # French and Russian.
+        (r"\b([kKMGT]i?)o(?=/s\b|[)\]])", r"\1B"),
+        ("бит/с", "bit/s"),
+        ("байт/с", "byte/s"),
+        (r"[кК](?=b)", "k"),
+        (r"М(?=b)", "M"),
+        (r"Г(?=b)", "G"),
+    )
+]
 # "10 Gbps" is a link's size, and no unit of the readings. A year or a date before the unit is no size.
 _SIZE_BEFORE = re.compile(r"(?<![\w:/.-])(?!20[0-3]\d ?$)\d+([.,]\d+)* ?$")
 _PER_SOMETHING = re.compile(
@@ -43,6 +62,12 @@ _MULTIPLE = re.compile(
 _MULTIPLIED = re.compile(r"([1-9]\d{0,11}) ?[x×*]? ?(\D.*)")
 # The result of a formula has another unit than the counter that the formula names.
 _FORMULA = re.compile(r"rate(?![a-z])|rate\d|deriv|speed|throughput|\* ?8|8 ?\*", re.IGNORECASE)
+# Before "(bytes)", such a name says that they are no volume.
+_NAME_OF_A_RATE = re.compile(
+    r"((in|out|[rt]x|avg|average|mean|traffic|data)[ _])*"
+    r"(i?rate|(non_negative_)?derivative|speed|(?P<per_second>per[ _]?sec(ond)?))([ _](in|out|[rt]x))?",
+    re.IGNORECASE,
+)
 
 
 class Kind(IntEnum):
@@ -132,7 +157,9 @@ def _units_among(text: str) -> Iterator[str]:
 
 
 def _spellings(text: str) -> Iterator[str]:
-    text = _JOINED_WORDS.sub(" ", re.sub("[ ·⋅]s⁻¹", "/s", text))
+    for pattern, plainer in _RESPELT:
+        text = pattern.sub(plainer, text)
+    text = _JOINED_WORDS.sub(" ", text)
     for match in _UNIT_AMONG_WORDS.finditer(text):
         spelling, before, after = match[0].strip("_"), text[: match.start()], text[match.end() :]
         if _SIZE_BEFORE.search(before) or not is_unit(spelling) or _PER_SOMETHING.match(after):
@@ -163,6 +190,13 @@ def _names_a_volume(before: str, spelling: str) -> bool:
 @functools.lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading without the unit at its end, and its unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
+    name, spelling = _name_and_unit(heading)
+    if is_unit(spelling) and not is_rate(spelling) and (said := _NAME_OF_A_RATE.fullmatch(name)):
+        return (name, f"{spelling}/s") if said["per_second"] else (heading, "")
+    return name, spelling
+
+
+def _name_and_unit(heading: str) -> tuple[str, str]:
     if len(heading) > 1000:
         return heading, ""
     if _MULTIPLE.search(heading) and (multiplied := unit_in(heading)):

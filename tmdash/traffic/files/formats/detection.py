@@ -10,7 +10,7 @@ from tmdash.traffic.files.context import Context, NotTrafficError
 from tmdash.traffic.files.formats import arrays, rrd
 from tmdash.traffic.files.formats.abilene import is_abilene, read_abilene_copy
 from tmdash.traffic.files.formats.delimited import delimited_sheet
-from tmdash.traffic.files.formats.json_text import is_json, json_sheet
+from tmdash.traffic.files.formats.json_text import is_json, json_sheet, refuse_if_prefaced
 from tmdash.traffic.files.formats.mrtg import is_mrtg, mrtg_sheet
 from tmdash.traffic.files.formats.parquet import parquet_sheet
 from tmdash.traffic.files.formats.roughan import is_roughan, read_roughan
@@ -71,6 +71,7 @@ def _sheet(source: Source, text: str, context: Context) -> Sheet:
         return rrd.xport_sheet(source, context)
     if is_json(text):
         return json_sheet(source, text, context)
+    refuse_if_prefaced(source.name, text)
     if rrd.is_fetch(text):
         return rrd.fetch_sheet(source.name, lines(source, context))
     if is_mrtg(text) and not context.options.layout:

@@ -9,6 +9,13 @@ from typing import Any
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
+from tmdash.traffic.files.formats.json_nests import (
+    frame_series,
+    is_matrix_by_time,
+    matrix_cells,
+    nested_key,
+    unnested,
+)
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.rrd import xport_table
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
@@ -38,10 +45,17 @@ def document_sheet(name: str, document: Any, context: Context, depth: int = 0) -
         case {"results": [{"series": _} | {"statement_id": _}, *_]}:
             return values_sheet(name, "JSON", iter([(1, document)]), context)
         case {"columns": list(columns), "index": list(index), "data": list(rows)} if _all_lists(rows):
-            levels = [label if isinstance(label, list) else [label] for label in index]
-            indexed = ([*label, *row] for label, row in zip(levels, rows, strict=False))
-            corner = [""] * len(levels[0]) if levels else []
-            return sheet_of(name, "JSON", [*corner, *map(_heading, columns)], indexed)
+            return _indexed_sheet(name, index, columns, rows)
+        case {"results": dict(queries)} if queries and all(map(_has_frames, queries.values())):
+            frames = (frame for query in queries.values() for frame in query["frames"])
+            return values_sheet(name, "JSON", enumerate(frames, start=1), context)
+        case {"schema": {"fields": list()}, "data": {"values": list()}} if frame_series(document):
+            return values_sheet(name, "JSON", iter([(1, document)]), context)
+        case {"hits": {"hits": []}, "aggregations": dict()}:
+            raise NotTrafficError(
+                f"{name} holds aggregations of Elasticsearch, which are not read. In Kibana, use Inspect → "
+                "Download CSV."
+            )
         case {"labels": list(columns), "data": list(rows)} if _all_lists(rows):
             return sheet_of(name, "JSON", columns, rows)
         case {"hits": {"hits": list(hits)}} if all(isinstance(hit, dict) for hit in hits):
@@ -53,9 +67,7 @@ def document_sheet(name: str, document: Any, context: Context, depth: int = 0) -
         ):
             return sheet_of(name, "JSON", list(map(_heading, columns)), rows)
         case {"index": list(index), "data": list(cells)} if len(index) == len(cells):
-            return sheet_of(
-                name, "JSON", ["", document.get("name") or "value"], zip(index, cells, strict=True)
-            )
+            return _indexed_sheet(name, index, [document.get("name") or "value"], ([cell] for cell in cells))
         case {"data": dict(inner)} | {"result": dict(inner)} if depth < DEEPEST and not _all_plain(
             inner.values()
         ):
@@ -65,12 +77,27 @@ def document_sheet(name: str, document: Any, context: Context, depth: int = 0) -
     raise NotTrafficError(f"{name} is JSON, but holds no table.")
 
 
+def _indexed_sheet(name: str, index: list[Any], columns: list[Any], rows: Iterable[list[Any]]) -> Sheet:
+    levels = [label if isinstance(label, list) else [label] for label in index]
+    indexed = ([*label, *row] for label, row in zip(levels, rows, strict=False))
+    corner = [""] * len(levels[0]) if levels else []
+    if len(corner) > 1 and looks_like_time(as_text(levels[0][0])):
+        corner[0] = "time"
+    return sheet_of(name, "JSON", [*corner, *map(_heading, columns)], indexed)
+
+
+def _has_frames(query: object) -> bool:
+    return isinstance(query, dict) and isinstance(query.get("frames"), list)
+
+
 def _members_sheet(name: str, document: dict[str, Any], context: Context) -> Sheet:
     members = list(document.values())
     if _is_series(document):
         return values_sheet(name, "JSON", iter([(1, document)]), context)
     if all(isinstance(member, dict) and _all_plain(member.values()) for member in members):
         inner = list(dict.fromkeys(key for member in members for key in member))
+        if any(key.startswith("(Timestamp(") for key in (*inner[:1], next(iter(document)))):
+            raise _levels_as_text(name)
         context.limits.check_shape(len(inner) * len(members), 1, name)
         if all(looks_like_time(key) or key.isdecimal() for key in document) and not any(
             map(looks_like_time, inner[:1])
@@ -81,11 +108,15 @@ def _members_sheet(name: str, document: dict[str, Any], context: Context) -> She
         return sheet_of(
             name, "JSON", ["", *document], ([key, *(cells.get(key) for cells in members)] for key in inner)
         )
+    if is_matrix_by_time(document):
+        return sheet_of(name, "JSON", ["time", "origin", "destination", "value"], matrix_cells(document))
     if _all_lists(members) and len(set(map(len, members))) == 1 and all(map(_all_plain, members)):
         return sheet_of(name, "JSON", list(document), zip(*members, strict=True))
     if _all_lists(members) and all(member and _all_lists(member) for member in members) and len(members) > 1:
         series = ({"name": key, "data": points} for key, points in document.items())
         return _series_sheet(name, series, context)
+    if next(iter(document)).startswith("(Timestamp("):
+        raise _levels_as_text(name)
     if _all_plain(members) and all(map(looks_like_time, document)):
         return sheet_of(name, "JSON", ["time", "value"], document.items())
     lists = {
@@ -104,6 +135,12 @@ def _members_sheet(name: str, document: dict[str, Any], context: Context) -> She
     raise NotTrafficError(f"{name} is JSON, but no table was found under its keys {some(list(document))}.")
 
 
+def _levels_as_text(name: str) -> TmdashError:
+    return TmdashError(
+        f"{name} has an index of several levels, which pandas wrote as text. Save it with orient='table'."
+    )
+
+
 def values_sheet(name: str, kind: str, values: Numbered, context: Context, by_line: bool = True) -> Sheet:
     """A list of records, of rows, or of labelled series."""
     values = _contents(values)
@@ -115,6 +152,8 @@ def values_sheet(name: str, kind: str, values: Numbered, context: Context, by_li
         return sheet_of(name, kind, [], (row if isinstance(row, list) else [row] for _, row in values))
     if _is_series(first[0][1]):
         return _series_sheet(name, (series for _, series in values), context)
+    if key := nested_key(first[0][1]):
+        values = ((number, inner) for number, record in values for inner in unnested(record, key))
     records = ((number, _flat(record, name, number)) for number, record in values)
     opening = list(islice(records, KEYS_FROM_RECORDS))
     keys = list({_IP_VERSION.sub("", key): None for _, record in opening for key in record})
@@ -179,6 +218,8 @@ def _contents(values: Numbered) -> Numbered:
             for result in results:
                 series = result.get("series") if isinstance(result, dict) else None
                 yield from ((number, one) for one in (series if isinstance(series, list) else ()))
+        elif "schema" in value and (framed := frame_series(value)):
+            yield from ((number, one) for one in framed)
         elif value.get("event_type") not in ("purge_init", "purge_close"):
             yield number, value
 

@@ -21,6 +21,13 @@ def is_json(opening: str) -> bool:
     return bool(re.match(r"\{\s*(\"[^\"]*\"\s*:|about:|\})|\[\s*([\[{]|\]\s*$)", opening))
 
 
+def refuse_if_prefaced(name: str, opening: str) -> None:
+    """A comment, or the headers that `curl -i` prints, would make a table of it."""
+    if found := re.search(r"(?m)^(\[\s*)?\{\s*\"[^\"\n]*\"\s*:", opening[:2000]):
+        line = opening.count("\n", 0, found.start()) + 1
+        raise NotTrafficError(f"{name} is JSON from line {line} on. Remove the text around it.")
+
+
 def json_sheet(source: Source, opening: str, context: Context) -> Sheet:
     name = source.name
     if re.match(r"\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", opening):

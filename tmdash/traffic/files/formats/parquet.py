@@ -29,6 +29,12 @@ def parquet_sheet(source: Source, context: Context) -> Sheet:
         # pandas puts a frame's index last, under a made-up name if it has none.
         indexes = (schema.pandas_metadata or {}).get("index_columns", [])
         order = sorted(range(len(schema)), key=lambda at: schema.names[at] not in indexes)
+    if any(
+        b"pandas.period" in (field.metadata or {}).values() or "period" in str(field.type) for field in schema
+    ):
+        raise TmdashError(
+            f"{source.name} holds periods of pandas. Save the frame after frame.to_timestamp()."
+        )
     header = ["" if schema.names[at].startswith("__index_level_") else schema.names[at] for at in order]
 
     def cells(column: Any) -> Any:

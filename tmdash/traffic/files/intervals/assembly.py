@@ -15,7 +15,7 @@ from tmdash.traffic.files.intervals.records import Placed, from_records
 from tmdash.traffic.files.intervals.repeats import without_repeats
 from tmdash.traffic.files.intervals.rows import from_rows
 from tmdash.traffic.files.intervals.spreading import need_spreading, spread
-from tmdash.traffic.files.intervals.totals import without_total
+from tmdash.traffic.files.intervals.totals import without_totals
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.tables.samples import Readings, Timeline
 from tmdash.traffic.files.units import Kind
@@ -38,7 +38,7 @@ def assemble(files: Sequence[Readings], context: Context) -> TrafficMatrix:
     numbers = {flow: number for number, flow in enumerate(flows)}
     columns = [np.array([numbers[flow] for flow in part.flows]) for part in parts]
     kinds = _kinds(parts, columns, flows, context)
-    if need_spreading(parts, timeline, context):
+    if need_spreading(parts, timeline, bool((kinds == Kind.RATE).all()), context):
         interval = context.options.interval_seconds or 0
         if len(parts) > 1:
             parts = without_repeats(parts, columns, np.ones(len(flows), bool), context)
@@ -55,7 +55,7 @@ def assemble(files: Sequence[Readings], context: Context) -> TrafficMatrix:
     times = time_grid(np.datetime64(start, "s"), len(values), interval)
     matrix = TrafficMatrix(values, times, flows, unit, interval)
     stated = context.options.value_column or any(part.exported for part in parts)
-    return matrix if stated else without_total(matrix, context)
+    return matrix if stated else without_totals(matrix, context)
 
 
 def _from_one_beginning(parts: Sequence[Readings]) -> list[Readings]:
@@ -146,7 +146,9 @@ def _on_grid(
         _question_counters(rising & (np.nansum(values, axis=0) > 0), flows, timeline)
     if timeline.ending:
         context.note("Each time ends its interval, which is named after its start here.")
-        grid = replace(grid, start=grid.start - grid.interval)
+        # An interval may be said to end at 00:04:59.
+        last_second = grid.interval > SHORTEST_POLL_SECONDS and (grid.start + 1) % grid.interval == 0
+        grid = replace(grid, start=grid.start + last_second - grid.interval)
     return values, grid
 
 

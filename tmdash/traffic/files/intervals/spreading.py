@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.files.context import Context
-from tmdash.traffic.files.intervals.grid import find_grid
+from tmdash.traffic.files.intervals.grid import Grid, find_grid
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.tables.samples import Readings, Timeline
 
@@ -14,7 +14,7 @@ from tmdash.traffic.files.tables.samples import Readings, Timeline
 _SLACK_SECONDS = 1
 
 
-def need_spreading(parts: list[Readings], timeline: Timeline, context: Context) -> bool:
+def need_spreading(parts: list[Readings], timeline: Timeline, rates: bool, context: Context) -> bool:
     """Not if the records are rows of a regular series, which merely say where each interval ends."""
     stated = [part.durations for part in parts if part.durations is not None and part.durations.size]
     longest = max((durations.max() for durations in stated), default=0)
@@ -27,6 +27,8 @@ def need_spreading(parts: list[Readings], timeline: Timeline, context: Context) 
         grid = find_grid(timeline, replace(context, notes=[]))
     except OptionNeededError:
         grid = None
+    if grid and grid.regular and rates and _are_moving_means(parts, stated, grid):
+        return False
     if grid and grid.regular and longest <= grid.interval + _SLACK_SECONDS:
         filling = min(durations.min() for durations in stated) >= grid.interval - _SLACK_SECONDS
         if filling or not (chosen or any(part.events for part in parts)):
@@ -35,6 +37,14 @@ def need_spreading(parts: list[Readings], timeline: Timeline, context: Context) 
         problem = f"{timeline.place(0)}: flow records have their own lengths, and no interval."
         raise OptionNeededError(problem, "interval", "5min")
     return True
+
+
+def _are_moving_means(parts: list[Readings], durations: list[Floats], grid: Grid) -> bool:
+    """A five-minute rate that is polled each minute overlaps the next four, and must not be added to them."""
+    polls, flows = int(grid.rows.max()) + 1, len({flow for part in parts for flow in part.flows})
+    always_polled = polls >= 10 and sum(len(part.values) for part in parts) >= 0.9 * polls * flows
+    lengths = np.concatenate(durations)
+    return always_polled and np.ptp(lengths) == 0 and lengths[0] > grid.interval
 
 
 def spread(

@@ -1,5 +1,7 @@
 """The columns that name a row's flow: an origin and a destination, devices and ports, and fields."""
 
+import re
+
 from tmdash.traffic.files.context import some
 from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.headings import (
@@ -36,6 +38,8 @@ def find_pair(draft: Draft) -> None:
             origins, destinations = [naming[found[0]]], [naming[found[1]]]
     if origins and destinations:
         origins, destinations = _best_kind(origins, destinations)
+        if _are_ip_versions(origins) and _are_ip_versions(destinations):
+            draft.mapping.other_pair = [origins.pop().index, destinations.pop().index]
         draft.mapping.pair = [
             draft.only(origins, "origin").index,
             draft.only(destinations, "destination").index,
@@ -45,13 +49,20 @@ def find_pair(draft: Draft) -> None:
         unclear = [
             column
             for column in others
-            if _may_name(column) and not (_is_known_name(column) or is_named(column.heading, "attribute"))
+            if _may_name(column) and not _is_known_name(column)
+            if not (is_named(column.heading, "attribute") or is_named(column.heading, "description"))
         ]
         if stated or unclear:
             role = "destination" if origins else "origin"
             draft.settle("origin" if origins else "destination", (origins or destinations)[0])
             problem = f"In {draft.sheet.name}, none of {some(draft.header)} is plainly the {role}."
             raise draft.question(problem, role, unclear or others)
+
+
+def _are_ip_versions(columns: list[Column]) -> bool:
+    """Such as ip.src and ipv6.src, of which each row fills one."""
+    names = {re.sub("v?[46]", "", plain(column.heading)) for column in columns}
+    return len(columns) == 2 and len(names) == 1 and columns[0].heading != columns[1].heading
 
 
 def _nodes(draft: Draft, role: str, among: list[Column]) -> list[Column]:
@@ -112,7 +123,7 @@ def _is_field(column: Column, draft: Draft) -> bool:
     cells = set(column.filled)
     if not cells or draft.sheet.producer.events or is_named(column.heading, "remark"):
         return False
-    if {cell.lower() for cell in cells} <= {"in", "out", "rx", "tx"}:
+    if {cell.lower() for cell in cells} <= DIRECTIONS - {"up", "down", "ingress", "egress"}:
         # That of a flow record only says where it was seen.
         return not (draft.mapping.pair and draft.named("port"))
     if not draft.mapping.pair:

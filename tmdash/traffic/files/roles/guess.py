@@ -4,12 +4,11 @@ The user's word counts first, then what is known of the producer, then the usual
 """
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import quoted
-from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
 from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.flows import find_names, find_pair
-from tmdash.traffic.files.roles.headings import is_named, is_traffic, plain, quantity
+from tmdash.traffic.files.roles.headings import is_named
 from tmdash.traffic.files.roles.profile import Column
+from tmdash.traffic.files.roles.sampling import find_sampling
 from tmdash.traffic.files.roles.times import find_end, find_times
 from tmdash.traffic.files.roles.values import long_values, wide_values
 
@@ -25,10 +24,10 @@ def guess(draft: Draft) -> None:
         crowded = draft.is_crowded
         outer = dict.fromkeys(free[:FIRST_COLUMNS] + free[-5:])
         counts = [column for column in outer if column.numbers_rows or (not crowded and column.keeps_count)]
-        draft.set_aside(counts)
+        draft.set_aside([*counts, *(column for column in outer if column.annotates and not crowded)])
         mapping.spares = [column.index for column in counts if column.heading]
     find_end(draft)
-    _find_sampling(draft)
+    find_sampling(draft)
     if layout not in ("wide", "matrix"):
         find_pair(draft)
         find_names(draft)
@@ -40,46 +39,6 @@ def guess(draft: Draft) -> None:
     # Records that last need the reader of long tables, even if they are all of one flow.
     mapping.long |= mapping.end is not None
     _find_spares(draft)
-
-
-def _find_sampling(draft: Draft) -> None:
-    # nfdump's "sampled" is only a yes or no.
-    found = draft.named("sampling") + [
-        column
-        for column in draft.free()[:FIRST_COLUMNS]
-        if plain(column.heading) == "sampled" and column.is_whole and set(column.filled) - {"0", "1"}
-    ]
-    if draft.options.sampling_column:
-        draft.set_aside(found)
-        found = draft.stated("sampling")
-    else:
-        _question_sampling(draft, found)
-        draft.set_aside(found)
-    if found:
-        draft.mapping.sampling = draft.only(found, "sampling").index
-
-
-def _question_sampling(draft: Draft, found: list[Column]) -> None:
-    unsure = [column for column in draft.named("perhaps sampling") if _holds_factors(column)]
-    scaled = [column for column in draft.named("scaled") if is_traffic(column.heading)]
-    if found and scaled:
-        problem = f"{quoted(scaled[0].heading)} may be multiplied by {quoted(found[0].heading)} already."
-    elif found and "interval" in plain(found[0].heading) and "volume" not in map(quantity, draft.header):
-        problem = (
-            f"{quoted(found[0].heading)} could be the seconds between polls, "
-            "or one in how many packets was counted."
-        )
-    elif unsure and not found:
-        problem = f"{quoted(unsure[0].heading)} could be a sampling rate, to multiply the traffic by."
-    else:
-        return
-    choices = NO_COLUMN, (found or unsure)[0].heading
-    raise OptionNeededError(f"In {draft.sheet.name}, {problem}", "sampling_column", *choices)
-
-
-def _holds_factors(column: Column) -> bool:
-    factors = {cell for cell in column.filled if len(cell) > 1}
-    return column.is_whole and not column.measures and 0 < len(factors) <= max(len(column.cells) // 10, 1)
 
 
 def _known_values(draft: Draft) -> list[Column]:

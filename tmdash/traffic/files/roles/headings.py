@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from tmdash.traffic.files.units import beside_pair, is_rate, split_unit
 
 DIRECTIONS = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
+DIRECTIONS |= {"rcvd", "incoming", "outgoing"}
 DIRECTIONS |= {"recv", "sent", "received", "transmitted", "receive", "transmit", "input", "output"}
 EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "p99", "percentile", "std", "stddev"}
 TOTALS = {"total", "totals", "grandtotal", "sum", "all", "overall", "aggregate", "summe", "gesamt"}
@@ -31,6 +32,9 @@ ROLES = {
         rf"(time)?(step|slot|interval|period|bin|tick)(id|no|index)?|(elapsed|relative|rel|offset)(time)?{_TICKS}?"
         r"|secs?|seconds?|minutes?|hours?|time(min|minutes|h|hours)",
     ),
+    "stopwatch": (r"(elapsed|relative|rel|offset)(time)?",),
+    # Those of Wireshark.
+    "seconds": (r"intervalstart|relstart|frametimerelative",),
     "start": (_START,),
     "end": (
         rf"{_CLOCK}*(end|ended|stop|last|until|finish)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?"
@@ -53,15 +57,18 @@ ROLES = {
     ),
     "value": (
         r"value|val|traffic|rate|volume|demand|demandvalue|throughput|bandwidth|bw|bitrate|load|wert|valueavg",
-        r"mean|avg|average|sum|last|derivative|nonnegativederivative",
+        r"(value)?(mean|average)|avg|sum|last|derivative|nonnegativederivative",
     ),
     "sampling": (
         r"\w*(sampl(e|er|ing)|smpl?)(packet|pkt|random)?(rate|ratio|interval|factor|multiplier|n|prob\w*)"
-        r"|(packet|flow)?sampling|sflowrate|srate|samprate|meanskipcount|1inn|oneinn|abtastrate",
-        r"(sflow|netflow|pkts?|rate|input)sampling|sampl(e|ed|ing)(rate)?(1in|onein|every|1n|weight)n?|samplingraten",
+        r"|(packet|flow)?sampling|sflowrate|srate|samprate|meanskipcount|1inn|oneinn|abtastrate"
+        r"|sampl(e|ing)(percent(age)?|pct|fraction|denominator|ratex)|(rate)?(1|one)in|tauxdéchantillonnage",
+        r"(sflow|netflow|pkts?|rate|input|exporter|agent|router)sampling|samplrate|sampl(e|ed|ing)(rate)?(1in|onein|every|1n|weight)n?|samplingraten",
     ),
     "perhaps sampling": (
-        r"(?!.*(id|index|algorithm|mode|type|method|pool|count|number|no|seq|time|s)$)\w*sampl\w*"
+        r"(?!.*(id|index|algorithm|mode|type|method|pool|count|number|no|seq|time|s)$)"
+        r"\w*(sampl|[eé]chantillon|muestre|amostra|campionament|abtast|stichprob)\w*"
+        r"|(samp|smpl?|sr)(n|int)?|(sf|nf|netflow)rate|\w*(1|one)(in|of)n?|1n"
         r"|(up)?scal(e|ing)(factor)?|multiplier|factor|weight",
     ),
     "scaled": (r"\w*(scaled|estimated?|normali[sz]ed|extrapolated|upsampled|corrected)\w*|est(bytes|bps)",),
@@ -69,13 +76,14 @@ ROLES = {
     "attribute": (r"(ip)?proto(col)?|tos|dscp|class|action|type|app(lication)?|service|etype|comms|aspath",),
     "description": (r"\w*(alias|descr?|description)",),
     "calendar": (r"year|month|week|day|weekday|dayofweek|dow|hour|minute",),
-    "unit": (r"units?",),
+    "unit": (r"(value|measurement)?units?|uom|unitofmeasure|einheit|unité|unidad",),
+    "verdict": (r"(is|has)?(label|anomaly|anomalous|attack|outlier|valid|holiday|weekend|event)(flag)?",),
     "remark": (
         r"remarks?|comments?|notes?|annotations?|\w*status|\w*state|quality|flags?|u?uid|weekday|day|dow|month"
         r"|(time)?zone|tz|eventtype|writerid|bemerkung|kommentar",
     ),
     "row number": (r"index|idx|id|no|nr|n|row|rowid|rownumber|level0|x|1|seq|",),
-    "port": (r"(l4)?(src|source|s)(transport)?port|portsrc",),
+    "port": (r"(l4|ip)?(src|source|s)(transport)?port|portsrc",),
 }
 _SIDES = {
     "origin": "origin|orig|source|src|from|ingress|quelle|^o$",
@@ -114,10 +122,11 @@ _NODE_KINDS = (
     r"(eth|mac)(addr|address)?",
 )
 _OTHER_QUANTITIES = {
-    "packets": r"[iod]?(packets?|pkts?)|\w+(pkts|packets)|(pkts|packets)\w+|[rt]xpck"
+    "packets": r"[iod]?(packets?|pkts?)|\w+(pkts?|packets)|(pkts|packets)\w+|[rt]xpck"
+    r"|(pkt|packet)(count|cnt)"
     r"|(in|out|[rt]x)?[km]?pps|frames",
-    "errors": r"errors?|errs?|crc|collisions",
-    "drops": r"drops?|dropped|discards?|loss",
+    "errors": r"(in|out|[rt]x)?(errors?|errs?)|crc|collisions",
+    "drops": r"(in|out|[rt]x)?(drops?|dropped|discards?)|loss",
     "flows": r"flows|sessions|connections|samples",
     "shares": r"percent|pct|util|utili[sz]ation|coverage|cpu|ratio",
     "delays": r"latency|rtt|jitter|uptime|downtime|duration",

@@ -18,6 +18,8 @@ class Mapping:
     end_is_clock: bool = False
     pair: list[int] = field(default_factory=list)
     """The origin and the destination, or neither."""
+    other_pair: list[int] = field(default_factory=list)
+    """The columns of IPv6 addresses, for the rows in which `pair` is blank."""
     paired: bool = False
     """The flows are pairs, be it in two columns or in one."""
     names: list[int] = field(default_factory=list)
@@ -42,6 +44,7 @@ class Mapping:
             {index: role for index, role in single.items() if index is not None}
             | dict.fromkeys(self.times, "time")
             | dict(zip(self.pair, ("origin", "destination"), strict=False))
+            | dict(zip(self.other_pair, ("other origin", "other destination"), strict=False))
             | dict.fromkeys([*self.names, *self.fields], "flow")
             | dict.fromkeys(self.values, "value")
         )

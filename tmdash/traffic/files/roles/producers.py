@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,33 @@ PRODUCERS = (
         reverse="flow.bytes_toclient",
     ),
     _records("Elastic", "source.bytes", "network.bytes", value="source.bytes", reverse="destination.bytes"),
+    _records(
+        "nfstream or ntopng", "src2dst_bytes", "dst2src_bytes", value="src2dst_bytes", reverse="dst2src_bytes"
+    ),
+    _records("Azure", "BytesSrcToDest", value="BytesSrcToDest", reverse="BytesDestToSrc"),
+    _records("Argus", "sbytes", "dbytes", value="sbytes", reverse="dbytes"),
+    _records(
+        "PAN-OS",
+        "Source address",
+        "Bytes Sent",
+        "Bytes Received",
+        value="Bytes Sent",
+        reverse="Bytes Received",
+    ),
+    replace(
+        _records("FortiGate", "srcip", "sentbyte", "duration", value="sentbyte", reverse="rcvdbyte"),
+        stamps="end",
+    ),
+    _records(
+        "Wireshark",
+        "Address A",
+        "Rel Start",
+        time="Rel Start",
+        origin="Address A",
+        destination="Address B",
+        value="Bytes A → B",
+        reverse="Bytes B → A",
+    ),
     _records("tshark", r"frame\.time\w*", r"frame\.len", value=r"frame\.len"),
     _records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"),
     _records("Wireshark", "Time", "Source", "Destination", "Protocol", "Length", value="Length"),
@@ -109,6 +136,14 @@ PRODUCERS = (
         aside="LINUX-RESTART",
         unit="KiB/s",
         stamps="end",
+    ),
+    Producer("Splunk", ("_time", "_span"), ignored="_span|_spandays"),
+    Producer("Telegraf", ("name", r"fields\..*", r"tags\..*"), columns={"flow": r"tags\..*"}),
+    Producer(
+        "Zabbix",
+        ("itemid", "clock", r"host\.host", "name"),
+        columns={"flow": r"host\.host|name", "value": "value|avg"},
+        ignored=r"count|ns|type|groups|item_tags|host\.name",
     ),
     Producer("Zabbix", ("itemid", "clock"), columns={"value": "value(_avg)?"}, ignored="num|ns"),
     Producer(

@@ -9,7 +9,7 @@ from tmdash.traffic.files.tables.numbers import MISSING, is_reading
 from tmdash.traffic.files.tables.stamps import looks_like_date, looks_like_time
 
 CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
-_BLANK_NODES = {"0", "0.0.0.0", "::", "::0", "0.0.0.0/0", "::/0"}
+BLANK_NODES = {"0", "0.0.0.0", "::", "::0", "0.0.0.0/0", "::/0"}
 _OTHER_UNIT = re.compile(r"[\d.,]+ ?(%|[kKM]?p/s|[kKM]?pps|ms)")
 _COUNTING_WORDS = {
     "index",
@@ -24,6 +24,11 @@ _COUNTING_WORDS = {
     "seq",
     "sequence",
     "c0",
+    "record",
+    "line",
+    "entry",
+    "obs",
+    "pk",
 }
 _STEP_WORDS = {"step", "sample", "slot", "tick", "interval", "period", "span", "granularity", "resolution"}
 _TIME_WORDS = {"time", "unix", "epoch", "uptime", "sec", "secs", "seconds", "minutes", "hours", "day", "days"}
@@ -60,6 +65,11 @@ class Column:
     @property
     def is_clock(self) -> bool:
         return bool(self.filled and CLOCK.fullmatch(self.filled[0]))
+
+    @property
+    def is_stopwatch(self) -> bool:
+        """Hours, minutes and seconds that count up from zero, as pandas writes a timedelta."""
+        return bool(re.fullmatch(r"(0 days,? )?0?0:00:00(\.\d+)?", self.cells[0])) and self.varies
 
     @cached_property
     def is_text(self) -> bool:
@@ -107,7 +117,7 @@ class Column:
         """A collector fills a field that it does not know with nothing, or with zero."""
         # Some call the length of a prefix its "net".
         masks = plain(self.heading).endswith("net") and self.is_whole and max(map(int, self.filled)) <= 128
-        return not (masks or set(self.filled) <= _BLANK_NODES)
+        return not (masks or set(self.filled) <= BLANK_NODES)
 
     @property
     def measures(self) -> bool:
@@ -143,6 +153,12 @@ class Column:
             ) <= _STEP_WORDS | _TIME_WORDS | {"s"}
         counts = self._says(_COUNTING_WORDS) or bool(re.fullmatch(r"X\.\d", self.heading))
         return self.counts_time or (counts and bool(self.even_step))
+
+    @property
+    def annotates(self) -> bool:
+        """Remarks that nobody made, or a mark on some rows, as a data set for research has."""
+        marks = is_named(self.heading, "verdict") and set(self.filled) <= {"0", "1", "-1"}
+        return (marks and bool(self.filled)) or (not self.filled and is_named(self.heading, "remark"))
 
     @property
     def is_ordered(self) -> bool:

@@ -8,7 +8,8 @@ def report(draft: Draft) -> list[str]:
     mapping, roles, notes = draft.mapping, draft.mapping.roles(), []
     if mapping.long:
         values = some([draft.header[index] for index in mapping.values])
-        naming = some([draft.header[index] for index in (*mapping.pair, *mapping.names, *mapping.fields)])
+        keys = (*mapping.pair, *mapping.other_pair, *mapping.names, *mapping.fields)
+        naming = some([draft.header[index] for index in keys])
         notes.append(f"The values are those of {values}" + (f", by {naming}." if naming else "."))
     unused = [
         column.heading or f"column {column.index + 1}"

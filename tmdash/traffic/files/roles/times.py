@@ -3,6 +3,7 @@
 import re
 
 from tmdash.traffic.files.context import quoted
+from tmdash.traffic.files.roles.clocks import title_says_ends
 from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.headings import (
     ENDS,
@@ -29,7 +30,7 @@ _PARTS = (
 def find_times(draft: Draft) -> None:
     mapping, first = draft.mapping, draft.free()[:FIRST_COLUMNS]
     dated = [column for column in first if column.is_dated]
-    if stated := draft.stated("time"):
+    if stated := draft.stated("time") or draft.known("time", first):
         mapping.times = [stated[0].index]
     elif parts := _in_parts(first):
         mapping.times = [column.index for column in parts]
@@ -37,7 +38,11 @@ def find_times(draft: Draft) -> None:
         mapping.times = [column.index]
     if not stated:
         _question_parts_of_days(draft)
-    mapping.ending = bool(mapping.times) and marks_an_end(draft.header[mapping.times[0]])
+    heading = draft.header[mapping.times[0]] if mapping.times else ""
+    said = title_says_ends(draft.sheet.titles) and STARTS.isdisjoint(words(heading))
+    mapping.ending = bool(mapping.times) and (
+        marks_an_end(heading) or said or draft.sheet.producer.stamps == "end"
+    )
 
 
 def _in_parts(columns: list[Column]) -> list[Column]:
@@ -136,8 +141,12 @@ def _elapsed(draft: Draft) -> Column | None:
     # Records need not be in order, whereas a wide table's "hours" may be a flow.
     records = any(node_kind(heading, "origin") is not None for heading in draft.header[:FIRST_COLUMNS])
     fitting = (
-        column for column in draft.named("elapsed") if column.is_ordered or (records and column.is_numeric)
+        column
+        for column in draft.named("elapsed")
+        if column.is_ordered or column.is_stopwatch or (records and column.is_numeric)
     )
+    if draft.columns[0].is_stopwatch and not draft.columns[0].heading:
+        return draft.columns[0]
     return next(fitting, None) or next((column for column in draft.free()[:2] if column.counts_time), None)
 
 

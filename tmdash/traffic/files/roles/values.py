@@ -40,7 +40,7 @@ def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool
     headings, directed = [column.heading for column in others], list(filter(_has_direction, others))
     if any(column.varies for column in directed):
         # Beside in and out, what never changes is the port's size.
-        others = [column for column in others if column.varies or column in directed]
+        others = [column for column in others if column in directed or not _may_be_size(column)]
         headings = [column.heading for column in others]
     found = (
         [column for column in others if is_traffic(column.heading)]
@@ -58,7 +58,8 @@ def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool
         raise OptionNeededError(problem, "layout", "flows-in-rows")
     if not found and len(others) > 1 and not all_count:
         problem = f"In the header of {file}, none of {some(headings)} is plainly the traffic."
-        raise OptionNeededError(problem, "value_column", *reversed(headings[-3:]))
+        likely = [heading for heading in reversed(headings) if not re.search("(?i)port$", heading)]
+        raise OptionNeededError(problem, "value_column", *(likely or headings)[:3])
     found = _without_twins(
         found or others or _of_one_quantity(numeric, file), "volume" if lasting else "rate"
     )
@@ -67,6 +68,11 @@ def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool
         problem = f"In the header of {file}, {some(headings)} could each be the traffic."
         raise OptionNeededError(problem, "value_column", *headings[:3])
     return found
+
+
+def _may_be_size(column: Column) -> bool:
+    nominal = "bandwidth" in words(column.heading) and all(cell.endswith("00") for cell in column.filled)
+    return nominal or not column.varies
 
 
 def _has_direction(column: Column) -> bool:

@@ -37,7 +37,7 @@ class Header:
 
 
 def find_header(rows: list[Cells], name: str, context: Context) -> Header:
-    if header := _times_across(rows) or _levels(rows):
+    if header := _times_across(rows) or _levels(rows) or _levels_beside_index(rows):
         return header
     found = _header_index(rows, context.options.time_column)
     if found is not None:
@@ -267,6 +267,19 @@ def _levels(rows: list[Cells]) -> Header | None:
     filled = [_unmerged(level[1:]) for level in levels]
     time = next((cell for cell in (rows[first - 1][0], *corners) if is_named(cell, "time")), "")
     return Header([time, *joined_levels(corners, filled)], top, first)
+
+
+def _levels_beside_index(rows: list[Cells]) -> Header | None:
+    """After groupby and agg, pandas writes the values' levels, and below them the names of the index."""
+    for depth, row in enumerate(rows[2 : MOST_LEVELS + 1], start=2):
+        index, levels = trimmed(row), rows[:depth]
+        fits = 1 < len(index) < len(row) and all(len(level) == len(row) for level in levels)
+        if fits and all(index) and any(is_named(name, "time") for name in index):
+            if any(cell for level in levels for cell in level[: len(index)]):
+                return None
+            parts = zip(*(_unmerged(level[len(index) :]) for level in levels), strict=True)
+            return Header([*index, *map(" ".join, parts)], 0, depth + 1)
+    return None
 
 
 def _unmerged(cells: Cells) -> Cells:

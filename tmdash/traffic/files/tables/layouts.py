@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from tmdash.traffic.files.context import Context, Glimpse, NotTrafficError
 from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.roles.clocks import stated_zone
 from tmdash.traffic.files.roles.draft import Draft
 from tmdash.traffic.files.roles.guess import guess
 from tmdash.traffic.files.roles.mapping import Mapping
@@ -18,7 +19,8 @@ from tmdash.traffic.files.tables.sheet import Sheet
 from tmdash.traffic.files.tables.square import as_records, is_square
 from tmdash.traffic.files.tables.stamps import looks_like_time
 from tmdash.traffic.files.tables.transposed import read_transposed
-from tmdash.traffic.files.tables.wide import read_wide
+from tmdash.traffic.files.tables.uptimes import with_true_times
+from tmdash.traffic.files.tables.wide import in_footers_unit, read_wide
 
 GLIMPSED_ROWS, GLIMPSED_COLUMNS, GLIMPSED_SIGNS = 5, 60, 40
 _SAMPLING_IN_TITLE = re.compile(
@@ -41,6 +43,7 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
     if is_square(sheet, context):
         sheet = as_records(sheet, context)
         context.glimpses[-1] = replace(glimpse, roles=[])
+    sheet = with_true_times(sheet, context)
     across = first_time_heading(sheet.header, sheet.sample[0]) is not None
     if (across and not options.layout) or options.layout == "flows-in-rows":
         glimpse.roles.clear()
@@ -49,6 +52,7 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
         readings, ending = _read_mapped(sheet, mapping, context), False
     else:
         readings, ending = _read_guessed(sheet, glimpse, context)
+    readings = in_footers_unit(readings, sheet, context)
     ending = options.stamps == "end" if options.stamps else ending or producer.stamps == "end"
     # The times of records that last were already made their starts.
     ending = ending and readings.durations is None
@@ -92,7 +96,9 @@ def _read_guessed(sheet: Sheet, glimpse: Glimpse, context: Context) -> tuple[Rea
         guess(draft)
         _complete_times(draft)
         first_note = len(context.notes)
-        readings = _read_mapped(sheet, draft.mapping, context)
+        zone = context.options.timezone or stated_zone(draft)
+        zoned = replace(context, options=replace(context.options, timezone=zone))
+        readings = _read_mapped(sheet, draft.mapping, zoned)
     finally:
         roles = draft.roles()
         glimpse.roles[:] = [roles.get(index, "") for index in range(len(glimpse.header))]

@@ -9,6 +9,7 @@ from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.roles.headings import is_named, is_traffic, measure, plain, quantity
 from tmdash.traffic.files.roles.mapping import Mapping
+from tmdash.traffic.files.roles.profile import BLANK_NODES
 from tmdash.traffic.files.tables.labels import flow_labels, name_in, pair_label
 from tmdash.traffic.files.tables.numbers import MISSING
 from tmdash.traffic.files.tables.samples import Codes
@@ -22,6 +23,7 @@ Key = tuple[str, ...]
 
 NO_NODE = "(none)"
 MOST_SUGGESTED = 12
+_NO_ADDRESS = BLANK_NODES | MISSING
 
 
 class Series:
@@ -38,7 +40,10 @@ class Series:
     def keys(self, chunk: Chunk) -> list[Key]:
         if not self._columns:
             return [()] * len(chunk.lines)
-        return list(zip(*map(chunk.column, self._columns), strict=True))
+        columns = list(map(chunk.column, self._columns))
+        for side, index in enumerate(self._mapping.other_pair):
+            columns[side] = list(map(_filled_one, columns[side], chunk.column(index)))
+        return list(zip(*columns, strict=True))
 
     def is_nameless(self, key: Key) -> bool:
         cells = [cell.strip().lower() for cell in key]
@@ -197,6 +202,9 @@ class Series:
         nodes = []
         for index, cell in zip(self._mapping.pair, key, strict=False):
             heading, node = self._sheet.heading(index), name_in(cell)
+            if self._sheet.producer.name == "tshark":
+                # A packet in a tunnel has its outer address first.
+                node = node.partition(",")[0]
             if not node and not (self._sheet.producer.adds or plain(heading).startswith("peer")):
                 raise TmdashError(
                     f"{self._sheet.place(line)} does not name its flow: an origin or a destination is empty."
@@ -205,6 +213,10 @@ class Series:
                 self._context.note(f"An empty {heading} is the node {NO_NODE}.")
             nodes.append(node or NO_NODE)
         return nodes
+
+
+def _filled_one(address: str, other: str) -> str:
+    return other if address.strip() in _NO_ADDRESS and other.strip() not in _NO_ADDRESS else address
 
 
 def _label(nodes: list[str], names: list[str]) -> str:

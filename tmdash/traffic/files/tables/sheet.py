@@ -7,10 +7,11 @@ from itertools import chain, compress, islice
 from operator import itemgetter
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.context import Context, NoReadingsError
+from tmdash.traffic.files.context import Context, NoReadingsError, quoted
 from tmdash.traffic.files.roles.headings import is_named
 from tmdash.traffic.files.roles.producers import UNKNOWN_PRODUCER, Producer, producer_of
 from tmdash.traffic.files.tables.headers import Header, find_header, is_comment, trimmed
+from tmdash.traffic.files.tables.numbers import looks_numeric
 from tmdash.traffic.files.tables.stamps import looks_like_date
 from tmdash.traffic.files.units import unit_in
 
@@ -25,7 +26,22 @@ LATER_CHUNK_ROWS = 500
 # nfdump ends a table with the word Summary, a row of headings and a row of totals.
 SUMMARY_LINES = 2
 _FOOTER = re.compile(r"(totals?|sums?|averages?|mean|min|max)( \(.*\))?:?", re.IGNORECASE)
+MOST_FOOTERS = 10
+_PROSE = re.compile(
+    r"[*(]? ?[^\W\d]{3,}:? [^\W\d]{2,}:? [^\W\d]"
+    r"|(?i:generated|exported|created)\b|(?i:units?|source|notes?): "
+)
+_ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)|\d+ rows? (in set|selected).*")
 _SUMMARY = re.compile(r"Summary(: total flows.*)?|No match(ed|ing) flows")
+
+
+def _is_rule(row: list[str]) -> bool:
+    """The line that psql, MySQL and Markdown draw below a header."""
+    return "---" in "".join(row[:2]) and not "".join(row).strip("-+:| ")
+
+
+def _may_be_remark(cell: str) -> bool:
+    return bool(_FOOTER.fullmatch(cell) or _SUMMARY.fullmatch(cell) or _PROSE.match(cell))
 
 
 @dataclass(frozen=True)
@@ -57,6 +73,8 @@ class Sheet:
     """Empty if there is none. A format that knows its header gives it, and `rows` is then all data."""
     titles: list[str] = field(default_factory=list)
     """The lines above the header."""
+    footers: list[str] = field(default_factory=list)
+    """The remarks below the header that have been read so far."""
     sample: list[list[str]] = field(default_factory=list)
     """The first rows of data."""
     width: int = 0
@@ -85,10 +103,11 @@ class Sheet:
     def title_unit(self) -> str:
         # A label or a line about the unit goes before a title that merely mentions one.
         labels = [title for title in self.titles if re.match(r"\W*(vertical label|units?\b)", title.lower())]
-        return self.export.get("unit") or unit_in(*labels) or unit_in(*self.titles)
+        corner = [heading for heading in self.header[:1] if re.match(r"(?i)(time|date)", heading)]
+        return self.export.get("unit") or unit_in(*labels) or unit_in(*self.titles) or unit_in(*corner)
 
     def find_header(self, context: Context) -> None:
-        filled_rows = (row for row in self.rows if any(map(str.strip, row[1])))
+        filled_rows = (row for row in self.rows if any(map(str.strip, row[1])) and not _is_rule(row[1]))
         opening = [(line, [cell.strip() for cell in row]) for line, row in islice(filled_rows, OPENING_ROWS)]
         rows = [row for _, row in opening]
         if not rows and not self.header:
@@ -116,7 +135,7 @@ class Sheet:
 
         def usual(first_cell: str) -> bool:
             cell = first_cell.strip()
-            odd = cell.startswith("#") or _FOOTER.fullmatch(cell) or _SUMMARY.fullmatch(cell)
+            odd = cell[:1] in "#(*" or (cell[0].isalpha() and _may_be_remark(cell))
             return bool(cell) and not odd and [cell] != first_heading
 
         size = max(CHUNK_CELLS // width, 1)
@@ -131,7 +150,10 @@ class Sheet:
     def _mend(self, numbered: Row, context: Context) -> bool:
         """Fit a row to the table's width, and say whether it holds data."""
         line, row = numbered
-        if not any(map(str.strip, row)) or self._is_aside(row):
+        if not any(map(str.strip, row)):
+            return False
+        if self._is_aside(row):
+            self._keep_remark(row, context)
             return False
         if self._is_footer(row):
             context.note(f"The row {row[0].strip()!r} is no interval, and was passed over.")
@@ -149,8 +171,27 @@ class Sheet:
         del row[self.width :]
         return True
 
+    def _keep_remark(self, row: list[str], context: Context) -> None:
+        if len(self.footers) < MOST_FOOTERS and (is_comment(row) or self._is_prose(row)):
+            self.footers.append(" ".join(row).strip())
+            if not is_comment(row):
+                context.note(f"The line {quoted(self.footers[-1])} is no row, and was passed over.")
+
+    def _is_prose(self, row: list[str]) -> bool:
+        """A sentence in the first cell, which a row that is cut short cannot be."""
+        timed = len(self.header) > 1 and is_named(self.header[0], "time")
+        if not (timed and _PROSE.match(row[0].strip())) or _SUMMARY.fullmatch(row[0]):
+            return False
+        return not (looks_like_date(row[0]) or any(map(looks_numeric, trimmed(row)[1:])))
+
     def _is_aside(self, row: list[str]) -> bool:
         """A comment, the header once more, or a remark of the producer's."""
+        if (
+            self._is_prose(row)
+            or _is_rule(row)
+            or (len(trimmed(row)) == 1 and _ROW_COUNT.fullmatch(row[0].strip()))
+        ):
+            return True
         if self.header and row[0].strip() == self.header[0] and trimmed(row) == self.header:
             return True
         return is_comment(row) or bool(self.producer.aside and re.search(self.producer.aside, " ".join(row)))

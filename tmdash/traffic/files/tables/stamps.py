@@ -5,7 +5,7 @@ import re
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from dateutil import parser
@@ -35,6 +35,8 @@ _RESPELT = [
         (r"^\[?(\d\d)/([A-Za-z]{3})/(\d{4}):([^\]]*)\]?", r"\1 \2 \3 \4"),
         (r"(?<=[\dZ])\[[\w/+-]+\]$", ""),
         (r"^X(?=\d{4}\.\d\d\.)", ""),
+        # A range from its start on, as ISO 8601 and pandas write one.
+        (r"^\[?(\d{4}-[^,/]+)(?:/|, )\d{4}-[^,/]+$", r"\1"),
         (r"^(\d{4})年(\d\d?)月(\d\d?)日 ?", r"\1-\2-\3 "),
     )
 ]
@@ -44,7 +46,7 @@ _WRAPPED = re.compile(r"\((.*)\)|(.*\d:\d\d(?: ?[AaPp][Mm])?) [-–] .*\d:\d\d.*
 _NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d+)?")
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 # Only abbreviations with one meaning: CST, IST and BST have several.
-_HOURS_EAST = {
+HOURS_EAST = {
     "UTC": 0,
     "GMT": 0,
     "Z": 0,
@@ -56,8 +58,9 @@ _HOURS_EAST = {
     "EEST": 3,
     "JST": 9,
 }
-_HOURS_EAST |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+HOURS_EAST |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _SPREADSHEET_DAYS = (25569, 73050)
+_DATENUM_OF_1970 = 719529
 _EPOCH_SECONDS = (1e8, 4.2e9)
 
 
@@ -115,7 +118,9 @@ def joined_time(*cells: str) -> str:
 
 def looks_like_epoch(cells: list[str]) -> bool:
     """Whether a column without a name steps evenly through plausible times."""
-    if len(cells) < 3 or not all(re.fullmatch(r"1\d{9}(\d{3}){0,3}(\.0*)?", cell) for cell in cells):
+    # NumPy writes every number with an exponent.
+    epoch = re.compile(r"1\d{9}(\d{3}){0,3}(\.0*)?|1\.\d{9,}e\+09")
+    if len(cells) < 3 or not all(map(epoch.fullmatch, cells)):
         return False
     steps = np.diff([float(cell) for cell in cells])
     usual = np.median(steps)
@@ -165,6 +170,10 @@ def _numeric(texts: list[str], place: Place) -> Stamps:
             return Stamps(numbers / per_second, ~local)
     if _SPREADSHEET_DAYS[0] <= numbers.min() and numbers.max() < _SPREADSHEET_DAYS[1]:
         return Stamps(np.round((numbers - _SPREADSHEET_DAYS[0]) * DAY), local)
+    # MATLAB's datenum counts days from the year 0.
+    days = numbers - _DATENUM_OF_1970
+    if days.min() > 10_000 and days.max() < 30_000 and (days % 1).any():
+        return Stamps(np.round(days * DAY), local)
     return Stamps(numbers, ~local, relative=True)
 
 
@@ -202,12 +211,15 @@ def _parse(text: str, order: str, place: Place, index: int, context: Context) ->
         rewritten = f"{century}{match[4]}-{month:0>2}-{day:0>2}{match[5]}"
     with suppress(ValueError):
         return datetime.fromisoformat(rewritten)
+    with suppress(ValueError, OverflowError):
+        if re.search(r"[T ]24:00(:00)?$", rewritten):
+            return datetime.fromisoformat(rewritten.replace("24:00", "00:00")) + timedelta(days=1)
 
     def zone(name: str | None, offset: int | None) -> int | None:
-        if offset is None and name and name not in _HOURS_EAST and not context.options.timezone:
+        if offset is None and name and name not in HOURS_EAST and not context.options.timezone:
             problem = f"{place(index)}: the zone {name} in {quoted(text)} has no single meaning."
             raise OptionNeededError(problem, "timezone", "Europe/Berlin")
-        return 3600 * _HOURS_EAST[name] if offset is None and name in _HOURS_EAST and name else offset
+        return 3600 * HOURS_EAST[name] if offset is None and name in HOURS_EAST and name else offset
 
     # dateutil would swap an impossible month for the day.
     impossible = match and not 1 <= int(rewritten[5:7]) <= 12

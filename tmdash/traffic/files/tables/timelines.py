@@ -8,7 +8,7 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.headings import words
+from tmdash.traffic.files.roles.headings import is_named, words
 from tmdash.traffic.files.tables.numbers import Place
 from tmdash.traffic.files.tables.samples import Codes, Timeline
 from tmdash.traffic.files.tables.stamps import parse_stamps
@@ -23,6 +23,8 @@ _TICKS = {
     r"h|hours?": 3600.0,
     r"days?": 86400.0,
 }
+_HOURS_AND_CLOCK = re.compile(r"\d\d?:\d\d:\d\d(\.\d+)?")
+_WEEK = 7 * 86400
 _STEP_WORDS = {"id", "step", "timestep", "slot", "timeslot", "index", "bin", "sample"}
 
 
@@ -44,6 +46,8 @@ def timeline_of(
     events: bool = False,
 ) -> tuple[Timeline, Codes]:
     """The times of records that refer to `texts` by `codes`, and the codes into that timeline."""
+    if is_named(heading, "stopwatch") and all(map(_HOURS_AND_CLOCK.fullmatch, texts)):
+        texts = [f"0 days {text}" for text in texts]
     stamps = parse_stamps(texts, place, context)
     if stamps.relative:
         return _elapsed(
@@ -73,7 +77,8 @@ def counted_timeline(steps: Floats, place: Place, problem: str, context: Context
 
 
 def _elapsed(numbers: Floats, heading: str, events: bool, place: Place, context: Context) -> Timeline:
-    tick, interval = tick_in(heading), context.options.interval_seconds
+    tick = tick_in(heading) or (1.0 if is_named(heading, "seconds") else None)
+    interval = context.options.interval_seconds
     first, gaps = float(numbers.min()), np.diff(np.unique(numbers))
     step = float(np.quantile(gaps, 0.5, method="lower")) if gaps.size else 1.0
     if tick is None and interval is None:
@@ -87,6 +92,13 @@ def _elapsed(numbers: Floats, heading: str, events: bool, place: Place, context:
         if by_name or (even and not events and (step == 1 or fits)):
             step = min(step, float(gaps.min(initial=step))) if by_name else step
             context.note(f"The times count steps, and each step is {interval} s.")
+            # Whole seconds look the same, but give an uneven or a very long series.
+            uneven = gaps.size > 20 and (gaps > 1.5 * step).mean() > 0.2
+            if not by_name and (uneven or np.ptp(numbers) / step * interval > 2 * _WEEK):
+                context.doubt(
+                    f"The times in {quoted(heading)} were taken for steps of {interval} s. "
+                    "If they are seconds, call the column 'seconds'. If they are steps, 'step' says so."
+                )
             counted = counted_timeline(np.rint((numbers - first) / step), place, "", context)
             return replace(
                 counted, tick=interval / step, zero=counted.seconds.min() - round(first / step) * interval

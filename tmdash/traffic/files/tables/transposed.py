@@ -53,6 +53,12 @@ def read_transposed(sheet: Sheet, context: Context) -> Readings:
         blocks.append(read_chunk(chunk))
     if not keys:
         raise NoReadingsError(f"{sheet.name} has a header but no readings.")
+    # pandas puts the names of the index on a row of their own, below a header of two levels.
+    if len(keys) > 1 and naming and np.isnan(blocks[0][0]).all() and all(map(_heads_names, keys[0])):
+        naming = [
+            Column(column.index, name, column.cells) for column, name in zip(naming, keys[0], strict=True)
+        ]
+        keys, blocks[0] = keys[1:], blocks[0][1:]
     headings = _headings(keys, naming)
     kept = [at for at, name in enumerate(headings) if not _is_no_flow(name)] or list(range(len(keys)))
     if len(kept) < len(keys):

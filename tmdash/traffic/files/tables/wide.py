@@ -7,6 +7,7 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted
+from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.roles.headings import is_counter
 from tmdash.traffic.files.roles.mapping import Mapping
 from tmdash.traffic.files.tables.labels import flow_labels, name_in
@@ -16,7 +17,7 @@ from tmdash.traffic.files.tables.sampling import sampling_rates
 from tmdash.traffic.files.tables.sheet import Chunk, Sheet
 from tmdash.traffic.files.tables.stamps import joined_time
 from tmdash.traffic.files.tables.timelines import counted_timeline, timeline_of
-from tmdash.traffic.files.units import Kind, Unit, chosen_unit, is_rate, parse_unit, split_unit
+from tmdash.traffic.files.units import Kind, Unit, chosen_unit, is_rate, parse_unit, split_unit, unit_in
 
 
 def read_wide(sheet: Sheet, mapping: Mapping, context: Context) -> Readings:
@@ -114,6 +115,8 @@ def stated_units(spellings: list[str], sheet: Sheet, context: Context) -> list[U
         return [chosen] * len(spellings)
     fallback, place = sheet.title_unit, f"In the header of {sheet.name}, the unit"
     units = {spelling: parse_unit(spelling or fallback, None, place) for spelling in set(spellings)}
+    if all(unit and unit.kind == Kind.VOLUME for unit in units.values()) and not sheet.producer.unit:
+        units = {spelling: _under_title(unit, sheet, context) for spelling, unit in units.items() if unit}
     for spelling, unit in units.items():
         if unit and unit.kind == Kind.VOLUME and sheet.producer.per_second:
             context.note(
@@ -121,6 +124,34 @@ def stated_units(spellings: list[str], sheet: Sheet, context: Context) -> list[U
             )
             units[spelling] = replace(unit, kind=Kind.RATE, name=unit.name.replace("s per interval", "/s"))
     return [units[spelling] for spelling in spellings]
+
+
+def _under_title(volume: Unit, sheet: Sheet, context: Context) -> Unit:
+    """A heading such as bytes_in may only name the counter whose rate the title states."""
+    rate = parse_unit(sheet.title_unit, volume) if is_rate(sheet.title_unit) else None
+    if rate and (rate.factor == volume.factor or any("octets" in name.lower() for name in sheet.header)):
+        context.note(f"The values are in {rate.name}, as the title says, though their headings name volumes.")
+        return rate
+    said = rate or any(re.search(r"(?i)\bper sec(ond)?\b", title) for title in sheet.titles)
+    if said and not sheet.producer.per_second:
+        problem = f"The title of {sheet.name} speaks of a rate, and its header of {volume.name}."
+        amount = volume.name.removesuffix("s per interval")
+        raise OptionNeededError(problem, "unit", sheet.title_unit if rate else f"{amount}/s", f"{amount}s")
+    return volume
+
+
+def in_footers_unit(readings: Readings, sheet: Sheet, context: Context) -> Readings:
+    """A line below the table is only seen once its values are read."""
+    spelling = unit_in(*sheet.footers)
+    if context.options.unit or not spelling:
+        return readings
+    unit = parse_unit(spelling, None, f"Below the table in {sheet.name}, the unit")
+    kinds = {own.kind for own in readings.units}
+    if unit and kinds == {Kind.UNKNOWN}:
+        return replace(readings, values=readings.values * unit.factor, units=[unit] * len(readings.units))
+    if unit and unit.kind == Kind.RATE and Kind.VOLUME in kinds and not readings.events:
+        context.doubt(f"The values were read as volumes, though a line below the table says {spelling}.")
+    return readings
 
 
 def names_and_units(headings: list[str], sheet: Sheet) -> tuple[list[str], list[str]]:
