@@ -1,10 +1,13 @@
 """A connected set's pages, without a browser."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 
 from tests.samples import as_wide_csv, small_week
 from tmdash.web.app import create_app
 from tmdash.web.config import Config
+from tmdash.web.page.render import render
 from tmdash.web.views import VIEWS
 
 TRAFFIC = small_week(intervals=400)
@@ -20,6 +23,25 @@ def connected(tmdash, tmp_path):
 def test_a_set_without_readings_is_named(connected, shown):
     assert "net has no readings yet" in shown("/")
     assert "none yet" in shown("/data")
+
+
+@pytest.mark.parametrize(("choice", "week"), [("", "net/latest"), ("&tz=Europe/Oslo", "demo/backbone-1")])
+def test_an_untouched_tab_opens_the_set_once_it_has_readings(connected, tmdash, workspace, choice, week):
+    def page_after(before, query):
+        request = {
+            "serial": 1,
+            "path": "/data",
+            "query": query,
+            "theme": "light",
+            "width": 900,
+            "height": 900,
+        }
+        return render(Config(workspace.folder), workspace, request, {}, before).page
+
+    first = page_after(None, "")
+    waiting = page_after(first, first["query"])
+    tmdash("sync", "net")
+    assert dict(parse_qsl(page_after(waiting, waiting["query"] + choice)["query"]))["week"] == week
 
 
 def test_every_view_opens_the_last_seven_days(connected, tmdash, shown):

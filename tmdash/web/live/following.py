@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from tmdash.errors import TmdashError
+from tmdash.watch.health import Health
 from tmdash.web.page.state import WHAT_IS_STUDIED, State
-from tmdash.workspace.storage.catalogue import Catalogue, Entry
+from tmdash.workspace.storage.catalogue import Catalogue, Entry, Listing
 
 
 def revision_of(catalogue: Catalogue, entry: Entry) -> str | None:
@@ -14,6 +16,23 @@ def revision_of(catalogue: Catalogue, entry: Entry) -> str | None:
     # A view of all weeks follows the newest, whichever is open.
     weeks = [entry] if entry.sliding else [entry, *catalogue.weeks_of(entry.dataset)[-1:]]
     return "".join(week.digest[:12] for week in weeks)
+
+
+def awaited_set(catalogue: Catalogue, listing: Listing) -> str | None:
+    """What a tab says that would open on a connected set, were there any readings yet."""
+    if listing.live or not (names := catalogue.connections.names()):
+        return None
+    try:
+        health = Health.of(catalogue, names[0])
+        cause = f" {health.error}" if health.failing else ""
+    except TmdashError as error:
+        cause = f" {error}"
+    return f"{names[0]} has no readings yet, and opens here once it has some.{cause}"
+
+
+def is_still_waiting(before: dict[str, Any], state: State) -> bool:
+    """A user who has chosen anything in the week that stood in is left there."""
+    return bool(before.get("waiting")) and State.from_query(before["query"])[0] == state
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,16 @@ def freshness_route(catalogue: Catalogue) -> Blueprint:
 
 def sources_revision(catalogue: Catalogue) -> str | None:
     """It changes with all that the Data view says of the sources. None if there is none."""
-    statuses = [(name, catalogue.connections.status(name)) for name in catalogue.connections.names()]
+    statuses = [(name, _status_of(catalogue, name)) for name in catalogue.connections.names()]
     return hashlib.sha256(repr(statuses).encode()).hexdigest()[:12] if statuses else None
+
+
+def _status_of(catalogue: Catalogue, name: str) -> object:
+    """With the stored weeks, which grow during a long first sync."""
+    try:
+        return Health.of(catalogue, name)
+    except TmdashError as error:
+        return str(error)
 
 
 def _badge(catalogue: Catalogue, entry: Entry) -> dict[str, str]:

@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 from tmdash.errors import TmdashError
 from tmdash.web.config import Config
 from tmdash.web.jobs.ahead import Plan, plan_around
-from tmdash.web.live.following import Following, revision_of
+from tmdash.web.live.following import Following, awaited_set, is_still_waiting, revision_of
 from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page import frame
 from tmdash.web.page.link_check import BY_NAME, checked_state
@@ -49,8 +49,14 @@ def render(
     the whole of the last answer's `page`."""
     state, problems = State.from_query(request["query"])
     view = _view_at(request["path"], problems)
+    # Before the listing, so that a sync that ends between the two has the tab ask again.
+    sources = sources_revision(workspace.catalogue)
     listing = workspace.catalogue.listing()
+    if is_still_waiting(before or {}, state):
+        state = state.but(week=None)
     entry = _entry(workspace, listing, state.week, problems)
+    waiting = None if state.week else awaited_set(workspace.catalogue, listing)
+    problems += [waiting] if waiting else []
     problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
     following = Following(
         before or {}, view.path, state.but(week=entry.id), revision_of(workspace.catalogue, entry)
@@ -100,7 +106,8 @@ def render(
         "controls": page.controls,
         "flow": flow,
         "blank": panels is None and not live["updating"],
-        "sources": None if view.needs_study else sources_revision(workspace.catalogue),
+        "sources": None if view.needs_study and not waiting else sources,
+        "waiting": bool(waiting),
         **live,
     }
     return rendering
@@ -157,8 +164,6 @@ def _entry(workspace: Workspace, listing: Listing, week: str | None, problems: l
             return workspace.catalogue.entry(week)
         except TmdashError as error:
             problems.append(f"{error} This is {listing.default.id}.")
-    elif not listing.live and (connected := workspace.catalogue.connections.names()):
-        problems.append(f"{connected[0]} has no readings yet. The Data view shows how its source is doing.")
     return listing.default
 
 
