@@ -1,6 +1,7 @@
 """Against a real ClickHouse, with the columns of Akvorado's table that matter here."""
 
 import itertools
+import time
 
 import numpy as np
 import pytest
@@ -22,11 +23,11 @@ numbers = itertools.count()
 
 def records(matrix):
     """Each reading in two rows that have not merged yet, and once more where it crosses the core."""
-    for time, row in zip(matrix.times, matrix.values, strict=True):
+    for start, row in zip(matrix.times, matrix.values, strict=True):
         for flow, rate in zip(matrix.flows, row.tolist(), strict=True):
             half = round(rate * 300 / 8 / SAMPLING / 2)
             for boundary, size in (("external", half), ("external", half), ("internal", 2 * half)):
-                yield live.epoch(time), *endpoints(flow), SAMPLING, boundary, size, 1
+                yield live.epoch(start), *endpoints(flow), SAMPLING, boundary, size, 1
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +135,31 @@ def test_rates_average_over_shared_moments_or_else_over_their_own(
     succeeding(*connect(url, "--query", f"SELECT time, src, dst, bytes * 8 / 300 AS bps FROM {name}"))
     succeeding("sync", "net")
     np.testing.assert_allclose(stored().values, [[10, 20 * share]] * 6)
+
+
+def test_a_collector_that_stops_and_starts_leaves_a_gap_and_no_dip(
+    url, table, succeeding, stored, monkeypatch
+):
+    name, add = table
+
+    def run_until(row, *command):
+        monkeypatch.setattr(time, "time", lambda: live.epoch(START) + 300 * row)
+        succeeding(*command or ("sync", "net"))
+
+    def collect(first, last, share=1):
+        add(*[(tenth / 10, "a", "b", share) for tenth in range(round(10 * first), round(10 * last))])
+
+    collect(0, 3.2)
+    run_until(3.2, *connect(url, "--query", f"SELECT * FROM {name}"))
+    collect(3.2, 4.4)
+    run_until(5.2)
+    np.testing.assert_allclose(stored().values[:, 0], [10] * 4)
+    collect(6.7, 7.2)
+    run_until(7.2)
+    collect(7.2, 9)
+    collect(9, 10.2, share=0.5)
+    run_until(10.2)
+    np.testing.assert_allclose(stored().values[:, 0], [10] * 4 + [np.nan] * 3 + [10, 10, 5])
 
 
 def test_late_rows_are_taken_up_and_expired_ones_are_kept(url, table, succeeding, stored):

@@ -1,7 +1,9 @@
 """ClickHouse over HTTP. The SQL keeps to what release 18.16 knows."""
 
 import re
+import time
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from tmdash.traffic.sources.source import TooMuchError, as_matrix, check_size, p
 _TOO_MUCH_CODES = {158, 159, 160, 241, 307, 396}
 # Too many queries, no free connection, a socket's timeout, the network, all replicas failed.
 _TRANSIENT_CODES = {202, 203, 209, 210, 279}
+# Of its neighbour's traffic, which an interval beside a gap must have to count as whole.
+LEAST_WHOLE_SHARE = 0.85
 
 
 def quoted(column: str) -> str:
@@ -31,6 +35,13 @@ class ClickHouse:
         self._client = Client(settings)
 
     def fetch(self, start: int, end: int) -> TrafficMatrix | None:
+        if not self.settings.fills_open_interval:
+            return self._as_recorded(start, end)
+        step = self.settings.interval_seconds
+        with_neighbours = self._as_recorded(max(start - step, 0), end + step)
+        return with_neighbours and _without_half_full(with_neighbours, last_is_open=end + step > time.time())
+
+    def _as_recorded(self, start: int, end: int) -> TrafficMatrix | None:
         settings, step = self.settings, self.settings.interval_seconds
         rows = self._sums(start, end)
         if not rows:
@@ -82,7 +93,7 @@ class ClickHouse:
         settings, step = self.settings, self.settings.interval_seconds
         is_volume = unit_of(settings).kind == Kind.VOLUME
         offset = settings.offset_seconds
-        time = (
+        moment = (
             f"intDiv({self._seconds} - {offset}, {step}) * {step} + {offset}" if is_volume else self._seconds
         )
         factors = (settings.value_column, settings.sampling_column)
@@ -92,15 +103,15 @@ class ClickHouse:
             f"tmdash_name_{number}": f"toString({quoted(label)})"
             for number, label in enumerate(labels or settings.flow_labels)
         }
-        selected = {"tmdash_time": time, "tmdash_value": f"sum({value})", **names}
+        selected = {"tmdash_time": moment, "tmdash_value": f"sum({value})", **names}
         return self._ask(
             f"SELECT {', '.join(f'{formula} AS {alias}' for alias, formula in selected.items())} "
             f"FROM {self._within(start, end)} GROUP BY {', '.join(['tmdash_time', *names])}"
         )
 
     def _within(self, start: int, end: int) -> str:
-        time = quoted(self.settings.time_column or "")
-        condition = f"{time} >= toDateTime({start}) AND {time} < toDateTime({end})"
+        column = quoted(self.settings.time_column or "")
+        condition = f"{column} >= toDateTime({start}) AND {column} < toDateTime({end})"
         return f"{self._rows_of_query(start, end)} WHERE {condition}"
 
     def _rows_of_query(self, start: int, end: int) -> str:
@@ -148,3 +159,16 @@ class ClickHouse:
     def _flow_of(self, names: tuple[str, ...]) -> str:
         plain = [plain_name((name or "").rstrip("\0")) for name in names]
         return flow_label(*plain) if self.settings.origin_label else " ".join(plain) or "total"
+
+
+def _without_half_full(matrix: TrafficMatrix, last_is_open: bool) -> TrafficMatrix | None:
+    """All but the first interval and the last. One in which the collector stopped or started is a gap."""
+    totals = np.where(matrix.measured_intervals, np.nansum(matrix.values, axis=1), np.nan)
+    if last_is_open:
+        totals[-1] += np.inf  # it shows that the collector runs, but not yet how much is whole
+    before, own, after = totals[:-2], totals[1:-1], totals[2:]
+    stopped = np.isnan(after) & ~(own >= LEAST_WHOLE_SHARE * before)
+    started = np.isnan(before) & ~(own >= LEAST_WHOLE_SHARE * after)
+    inner = matrix.with_intervals(slice(1, -1))
+    inner = replace(inner, values=np.where((stopped | started)[:, None], np.nan, inner.values))
+    return inner if inner.measured_intervals.any() else None

@@ -53,6 +53,8 @@ class SourceSettings:
     sampling_column: str | None = None
     absent_is_zero: bool = False
     """Whether a flow without a record, in an interval that has others, carried nothing."""
+    fills_open_interval: bool = False
+    """Whether records are written as they come. A collector that stops then leaves an interval half full."""
     offset_seconds: int = 0
     """How long after the clock's own multiples of the interval this source's intervals start."""
     corrections: dict[str, str | list[str]] = field(default_factory=dict)

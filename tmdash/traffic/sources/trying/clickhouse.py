@@ -18,6 +18,8 @@ from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
 from tmdash.wording import day, duration, listed
 
 TIMES_LOOKED_AT = 200
+# Akvorado writes at least every 5 s.
+FLUSH_SECONDS = 10
 # Two devices that are polled in turns each have half of the moments, and one more at most.
 LEAST_PRESENCE = 0.7
 _TIME = re.compile(r"^(t|ts|stamp.*|time.*|.*time|.*timestamp)$", re.IGNORECASE)
@@ -41,6 +43,8 @@ def try_clickhouse(given: SourceSettings, now: int) -> Trial:
     ]
     if not found:
         raise TmdashError("The query has rows, but no whole interval with a value yet.")
+    if settings.absent_is_zero and times[0] >= settings.interval_start(now - FLUSH_SECONDS):
+        settings = replace(settings, fills_open_interval=True)
     doubts = [*source.warnings, *_doubts(settings)]
     return Trial(settings, Reading(found[-1], "ClickHouse", list(_notes(settings)), doubts=doubts))
 
@@ -163,6 +167,8 @@ def _notes(settings: SourceSettings) -> Iterator[str]:
         yield "A flow without rows is zero in an interval that has others. An interval without rows is a gap."
     else:
         yield "The flows are read at different moments. Each gets the mean of its own rows, or else a gap."
+    if settings.fills_open_interval:
+        yield "Rows come while an interval is open. One in which the collector stops or starts is a gap."
 
 
 def _doubts(settings: SourceSettings) -> Iterator[str]:
