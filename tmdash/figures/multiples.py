@@ -47,10 +47,11 @@ def multiples_figure(
         floor = len(rows) - 1 - place
         traffic, baseline = (np.nan_to_num(series[span.rows]) for series in (row.traffic, row.baseline))
         top = max(traffic.max() if peaks else np.quantile(traffic, 0.9), 1.4 * baseline.max()) or 1.0
-        for series, colour, width in ((row.traffic, theme.x, 0.8), (row.baseline, theme.a, 1.4)):
-            line = Line("", floor + DRAWN_SHARE * np.clip(series / top, 0, 1), colour, width)
+        lines = [("Traffic X", row.traffic, theme.x, 0.8), ("Baseline", row.baseline, theme.a, 1.4)]
+        for name, series, colour, width in lines:
+            line = Line(name, floor + DRAWN_SHARE * np.clip(series / top, 0, 1), colour, width)
             hover = f"{as_text(row.label)}<br>%{{x}}<extra></extra>"
-            traces.append(line_trace(line, span, hover, points))
+            traces.append(line_trace(line, span, hover, points, showlegend=not place))
             links.append(row.link)
         name = as_text(names.flow(row.label))
         title = f"{name} <span style='color:{theme.muted}'>0 to {rate(top, unit)}</span>"

@@ -10,6 +10,7 @@ from tmdash.figures.scatter import Cloud, Curve, log_scatter
 from tmdash.traffic.matrix import BITS_PER_SECOND
 
 SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Own deviation"}
+LONG_TITLE_HEIGHT = 280
 
 
 def has_bands(size: str, unit: str) -> bool:
@@ -31,4 +32,5 @@ def law_figure(canvas: Canvas, clouds: Sequence[Cloud], size: str, unit: str) ->
             curves.append(Curve(label, band.b, band.low, theme.pca, dash))
             curves.append(Curve("", band.b, band.high, theme.pca, dash))
     x_title = f"the flow's {SIZES[size].lower()}, {unit_name(unit)}"
-    return log_scatter(canvas, clouds, curves, x_title, f"standard deviation of its noise, {unit_name(unit)}")
+    noise = "standard deviation of its noise" if canvas.height >= LONG_TITLE_HEIGHT else "noise σ"
+    return log_scatter(canvas, clouds, curves, x_title, f"{noise}, {unit_name(unit)}")

@@ -30,8 +30,9 @@ TITLE_FONT, NOTE_FONT = 13, 11
 LINE_SPACING, LETTER_WIDTH = 1.3, 0.54
 MOST_TITLE_LINES, MOST_NOTE_LINES = 2, 4
 USUAL_HEADING_HEIGHT = 48
-SCALE_TITLE_WIDTH = 20
+SCALE_TITLE_WIDTH, LAST_LABEL_WIDTH = 20, 24
 SWATCH = "█"
+NO_BREAK = "\u00a0"
 
 
 @dataclass(frozen=True)
@@ -85,28 +86,34 @@ def settings_note(settings: Settings) -> str:
 def for_print(figure: Figure, caption: Caption) -> Figure:
     """A copy that is taller by the usual heading, with its caption, and with a heatmap's cells kept sharp."""
     layout = figure["layout"]
-    heading, height = _heading(caption, layout["width"])
-    margin = layout["margin"] | {"t": layout["margin"]["t"] + height}
-    margin["r"] += SCALE_TITLE_WIDTH if caption.scale else 0
+    height = layout["height"] + USUAL_HEADING_HEIGHT
+    heading, heading_height = _heading(caption, layout["width"])
+    more = {"t": heading_height, "l": EDGE // 2, "b": EDGE // 2}
+    margin = layout["margin"] | {side: layout["margin"][side] + room for side, room in more.items()}
+    # On the page every chart leaves room for a colour bar, so that their axes line up.
+    margin["r"] = margin["r"] + SCALE_TITLE_WIDTH if caption.scale else min(margin["r"], LAST_LABEL_WIDTH)
     changes = {
-        "height": layout["height"] + USUAL_HEADING_HEIGHT,
+        "height": height,
         "margin": margin,
         "title": heading,
         "font": {"family": FONT},
         "images": [image | {"source": _enlarged(image["source"])} for image in layout.get("images", [])],
     }
+    legend = layout.get("legend", {})
+    has_legend = layout["showlegend"] or any(trace.get("showlegend") for trace in figure["data"])
+    if has_legend and "y" not in legend:
+        # Plotly measures a legend that is placed in the container, and makes just the room that it needs.
+        place = {"yref": "container", "y": 1 - (heading_height - 6) / height, "yanchor": "top"}
+        changes["legend"], changes["showlegend"] = legend | place, True
+        margin |= {"t": heading_height, "autoexpand": True}
     traces = [_with_scale_title(trace, caption.scale) for trace in figure["data"]]
     return {"data": traces, "layout": layout | changes}
 
 
 def _heading(caption: Caption, width: int) -> tuple[dict[str, Any], int]:
-    def wrapped(text: str, font: int, most: int) -> list[str]:
-        letters = int((width - 2 * EDGE) / (font * LETTER_WIDTH))
-        return [as_text(line) for line in textwrap.wrap(text, letters, max_lines=most, placeholder=" …")]
-
-    title = wrapped(caption.title, TITLE_FONT, MOST_TITLE_LINES)
-    notes = " · ".join(filter(None, [*caption.notes, f"{SWATCH}\u00a0gap" if caption.gaps else ""]))
-    lines = wrapped(notes, NOTE_FONT, MOST_NOTE_LINES)
+    title = _lines([caption.title], width, TITLE_FONT, MOST_TITLE_LINES)
+    notes = [*caption.notes, f"{SWATCH} gap" if caption.gaps else ""]
+    lines = _lines([part for note in notes for part in note.split(" · ")], width, NOTE_FONT, MOST_NOTE_LINES)
     swatch = f"<span style='color:{LIGHT.gap}'>{SWATCH}</span>"
     small = f"<span style='font-size:{NOTE_FONT}px;color:{LIGHT.muted}'>"
     text = [f"<b>{line}</b>" for line in title]
@@ -116,6 +123,18 @@ def _heading(caption: Caption, width: int) -> tuple[dict[str, Any], int]:
     pad = {"l": EDGE, "t": EDGE + TITLE_FONT * (len(text) > 1)}
     heading = place | {"text": "<br>".join(text), "font": {"size": TITLE_FONT}, "pad": pad}
     return heading, EDGE + round(len(text) * TITLE_FONT * LINE_SPACING) + 6
+
+
+def _lines(phrases: Sequence[str], width: int, font: int, most: int) -> list[str]:
+    """Broken between the phrases, and within one only if it is too long for a line."""
+    letters = int((width - 2 * EDGE) / (font * LETTER_WIDTH))
+    whole = [
+        phrase.replace(" ", NO_BREAK) if len(phrase) <= letters else phrase for phrase in phrases if phrase
+    ]
+    lines = textwrap.wrap(
+        " · ".join(whole), letters, max_lines=most, placeholder=" …", break_on_hyphens=False
+    )
+    return [as_text(line.strip(" ·").replace(NO_BREAK, " ")) for line in lines]
 
 
 def _with_scale_title(trace: Trace, scale: str) -> Trace:

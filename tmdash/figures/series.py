@@ -28,6 +28,7 @@ MOST_POINTS = 2016
 # A peak this far above the bulk of a figure would flatten the rest, so the axis stops short of it.
 OFF_SCALE_RATIO = 30
 ROW_TITLE_HEIGHT = 20
+LOWEST_LABELLED_ROW = 24
 BAND_POINTS = 600
 FILL_ALPHA = "44"
 
@@ -145,8 +146,11 @@ def log_lines_figure(canvas: Canvas, span: Span, lines: Sequence[Line], unit: st
 def stacked_axes(canvas: Canvas, titles: Sequence[str], axes: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """The layout of rows that share the x axis, each under its title. Row n uses `row_axis(n)`."""
     height = canvas.height - ROW_TITLE_HEIGHT - canvas.margin["b"]
-    gap = ROW_TITLE_HEIGHT / height
+    # A picture can be saved at a height that leaves little for each row.
+    gap = min(ROW_TITLE_HEIGHT / height, 0.8 / len(titles))
     step = (1 + gap) / len(titles)
+    if (step - gap) * height < LOWEST_LABELLED_ROW:
+        axes = [_with_one_tick(axis) for axis in axes]
     layout: dict[str, Any] = {"annotations": [], "margin": canvas.margin | {"t": ROW_TITLE_HEIGHT}}
     for row, (title, axis) in enumerate(zip(titles, axes, strict=True)):
         top = 1 - row * step
@@ -155,6 +159,14 @@ def stacked_axes(canvas: Canvas, titles: Sequence[str], axes: Sequence[dict[str,
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
         layout["annotations"].append(place | {"text": title, "font": {"color": canvas.theme.text}})
     return layout | {"xaxis": {"anchor": row_axis(len(titles) - 1)}}
+
+
+def _with_one_tick(axis: dict[str, Any]) -> dict[str, Any]:
+    top = axis.get("range", [0, 0])[1]
+    if top <= 0:
+        return axis | {"showticklabels": False}
+    decade = 10.0 ** np.floor(np.log10(top))
+    return axis | {"tickvals": [float(top // decade * decade)]}
 
 
 def row_axis(row: int) -> str:

@@ -30,8 +30,7 @@ def with_hover(figure: Figure, heatmap: Heatmap, clock: Clock) -> Figure:
         + (f" and {stop - first - 1} more" * int(stop - first > 1))
         for first, stop in pairwise(flow_edges)
     ]
-    pooled = values.size < (span.stop - span.first) * len(heatmap.flows)
-    value = ("furthest from zero: " if pooled else "") + rate_hover(matrix.unit, "z")
+    value = ("largest here: " if heatmap.pooled else "") + rate_hover(matrix.unit, "z")
     cells = {"type": "heatmap", "x": times, "y": flows, "xaxis": "x2", "yaxis": "y2", "opacity": 0}
     cells |= {"z": packed(values) | {"shape": values.shape}, "showscale": False, "hoverongaps": False}
     cells["hovertemplate"] = f"<b>%{{y}}</b><br>%{{x}}<br>{value}<extra></extra>"

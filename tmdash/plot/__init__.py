@@ -163,7 +163,7 @@ def noise_law(
     for week in results:
         sizes, levels = noise.sizes_and_noise(week, against)
         columns = np.arange(len(sizes))
-        labels = week.flows or [f"column {column}" for column in columns]
+        labels = week.flows or [str(name) for name in getattr(week.source, "columns", columns)]
         clouds.append(
             Cloud(week.name and f"in {week.name}", labels, columns, sizes, levels, "", canvas.theme.n)
         )

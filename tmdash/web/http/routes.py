@@ -75,7 +75,7 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         view = next((view for view in VIEWS if view.path == asked["path"]), None) or abort(404)
         page = replace(asked_page(view.needs_study), screen=Screen(paper=Size.of(asked["size"])))
         panel = dict(zip(PANEL_SLOTS, view.panels(page), strict=False)).get(asked["slot"]) or abort(404)
-        figure = dict(printed_charts(page, panel)).get(asked["title"]) or abort(404)
+        figure = dict(printed_charts(page, view, panel)).get(asked["title"]) or abort(404)
         name = re.sub(r"[\W_]+", "-", "{week} {title}".format(**figure["layout"]["meta"]))
         answer = {"figure": figure, "filename": name[:LONGEST_FILE_NAME], "ratio": PIXEL_RATIO}
         return Response(to_json_plotly(answer), mimetype="application/json")

@@ -47,7 +47,7 @@ def pictures(page: Page, formats: Sequence[Format], size: Size | None) -> dict[s
     figures: dict[str, Figure] = {}
     for view in VIEWS:
         for panel in view.panels(page) if view.needs_study else []:
-            for title, figure in printed_charts(page, panel):
+            for title, figure in printed_charts(page, view, panel):
                 figures[_free_name(f"{view.name} {title}", figures)] = figure
     return rendered({f"{name}.{kind}": figure for name, figure in figures.items() for kind in formats})
 

@@ -11,19 +11,20 @@ from dash.development.base_component import Component
 from tmdash.figures.base import Figure
 from tmdash.figures.printing import Caption, for_print, settings_note
 from tmdash.web.page.render import graphs_in
-from tmdash.web.page.terms import Children, Page, Panel
+from tmdash.web.page.terms import Children, Page, Panel, View
 
 # What a note says to a reader with a mouse.
 _HINT = re.compile(r"(^|[;·,] )(click|drag|hover)\b[^;·]*")
 
 
-def printed_charts(page: Page, panel: Panel) -> Iterator[tuple[str, Figure]]:
+def printed_charts(page: Page, view: View, panel: Panel) -> Iterator[tuple[str, Figure]]:
     """The title of each chart in the panel, with its figure."""
+    settings = settings_note(page.state.settings) if view.shows_decomposition else ""
     for card in _of_class(panel.build(replace(page, columns=panel.columns)), "card"):
         for graph in graphs_in(card):
             meta, note = graph.figure["layout"]["meta"], next(_of_class(card, "note"))
             remarks = _HINT.sub("", _text(note)).removeprefix(meta["scale"]).strip(" ;·")
-            notes = [meta["week"], settings_note(page.state.settings), remarks]
+            notes = [meta["week"], settings, remarks]
             caption = Caption(meta["title"], notes, meta["scale"], bool(list(_of_class(note, "gap-key"))))
             yield meta["title"], for_print(graph.figure, caption)
 

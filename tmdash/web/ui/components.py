@@ -182,9 +182,10 @@ def chart(
     part: str | None = None,
     below: Children = None,
     scale: str = "",
+    subject: str = "",
 ) -> Children:
-    """`scale` is what a colour bar measures, for a saved picture."""
-    week = page.entry.id + (" (synthetic)" if page.entry.synthetic else "")
+    """A saved picture also tells the `scale` of a colour bar, and the `subject`: by default the week."""
+    week = (subject or page.entry.id) + (" (synthetic)" if page.entry.synthetic else "")
     figure["layout"]["meta"] |= {"title": title, "week": week, "scale": scale}
     size = {"height": figure["layout"]["height"]}
     graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)

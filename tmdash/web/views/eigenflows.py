@@ -5,6 +5,7 @@ from dash import html
 
 from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, shows_a_day, table_2
 from tmdash.figures import eigenflows as figures
+from tmdash.figures.base import Figure
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import (
@@ -104,14 +105,19 @@ def _controls(page: Page) -> Children:
     )
 
 
+def _chart(page: Page, title: str, figure: Figure, note: Children = None) -> Children:
+    subject = f"eigenflows of {page.state.of} at α = {page.state.alpha:g}, {page.entry.id}"
+    return chart(page, title, figure, note, subject=subject)
+
+
 def _class_map(page: Page) -> Children:
     figure = figures.class_map(page.canvas(200), _classes(page), target(eigenflow="{}"))
-    return chart(page, "Class map", figure, "click an eigenflow to see why")
+    return _chart(page, "Class map", figure, "click an eigenflow to see why")
 
 
 def _energy(page: Page) -> Children:
     figure = figures.energy_spectrum(page.canvas(200), _classes(page), target(eigenflow="{}"))
-    return chart(page, "Energy spectrum", figure)
+    return _chart(page, "Energy spectrum", figure)
 
 
 def table_2_row(page: Page) -> Table:
@@ -130,13 +136,13 @@ def _shapes(page: Page, title: str, indices: range, height: int, note: Children)
     colour = page.theme.x if page.state.of == "X" else page.theme.a
     links = [target(eigenflow=index + 1) for index in indices]
     figure = figures.shapes_figure(page.canvas(height), page.span, _pca(page), titles, colour, links)
-    return chart(page, title, figure, note)
+    return _chart(page, title, figure, note)
 
 
 def _spectra(page: Page, title: str, indices: range, height: int) -> Children:
     peaks = _pca(page).evidence.peak_hours
     titles = {i: f"peak at {peaks[i]:g} h" if np.isfinite(peaks[i]) else "not tested" for i in indices}
-    return chart(
+    return _chart(
         page, title, figures.spectra_figure(page.canvas(height), _pca(page), titles), "12 and 24 h marked"
     )
 
@@ -166,12 +172,13 @@ def _one_shape(page: Page) -> Children:
 
 def _one_spectrum(page: Page) -> Children:
     index = _chosen_index(page) or 0
-    return _spectra(page, "Its power", range(index, index + 1), DETAIL_HEIGHT)
+    return _spectra(page, f"Power of eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT)
 
 
 def _quantiles(page: Page) -> Children:
-    eigenflow = _pca(page).components.eigenflows[:, _chosen_index(page) or 0]
-    return chart(page, "Q-Q plot", figures.quantile_figure(page.canvas(DETAIL_HEIGHT), eigenflow))
+    index = _chosen_index(page) or 0
+    figure = figures.quantile_figure(page.canvas(DETAIL_HEIGHT), _pca(page).components.eigenflows[:, index])
+    return _chart(page, "Q-Q plot", figure, f"eigenflow {index + 1}")
 
 
 def _reasons(page: Page) -> Children:

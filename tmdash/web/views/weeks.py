@@ -63,9 +63,8 @@ def _chart(title: str, fact: str, part: str, style: str, page: Page) -> Children
     ready, weeks = page.summaries(page.siblings), page.siblings
     values = [ready[entry].facts[fact] if entry in ready else None for entry in weeks]
     names, links = [entry.name for entry in weeks], [target("/", week=entry.id) for entry in weeks]
-    return chart(
-        page, title, week_bars(page.canvas(170), names, values, getattr(page.theme, part), style, links)
-    )
+    figure = week_bars(page.canvas(170), names, values, getattr(page.theme, part), style, links)
+    return chart(page, title, figure, subject=page.entry.dataset)
 
 
 def _table(name: str, page: Page) -> Children:
