@@ -58,6 +58,23 @@ def test_importing_the_package_loads_neither_dash_plotly_nor_pandas():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
 
 
+def test_all_but_frames_work_without_pandas():
+    program = """
+import sys
+sys.modules["pandas"] = None
+import tmdash
+from tests.samples import small_week
+result = tmdash.decompose(small_week())
+tmdash.plot.flow(result, 0).to_json()
+result.to_frame()
+"""
+    ended = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, cwd=checkout_root()
+    )
+    assert "to_frame" in ended.stderr
+    assert "TmdashError" in ended.stderr.splitlines()[-1]
+
+
 def test_flask_is_new_enough_to_take_an_upload(workspace):
     client = create_app(Config(workspace.folder)).server.test_client()
     answer = client.post("/_upload", data={"files": (io.BytesIO(b"1,2"), "week.csv")})

@@ -1,4 +1,5 @@
 import json
+import sys
 import zipfile
 
 import numpy as np
@@ -88,19 +89,49 @@ def test_the_cleaned_matrix_has_neither_anomalies_nor_gaps(tmdash, export, tmp_p
 
 def test_the_bundle_has_matrices_tables_and_figures_and_reads_back(tmdash, export, tmp_path):
     week, bundle = small_week(), tmp_path / "all.zip"
-    result = tmdash("decompose", export(week), "--out", bundle)
+    result = tmdash("decompose", export(week), "--out", bundle, "--figure-size", "400x200")
     if "need Chrome" in result.stderr:
         pytest.skip("kaleido finds no Chromium")
     with zipfile.ZipFile(bundle) as archive:
         assert {"X.csv", "cleaned.csv", "tables/flows.csv"} <= set(archive.namelist())
         picture = Image.open(archive.open("figures/overview-a-baseline.png"))
         assert len(picture.getcolors(10**6)) > 30
+        assert picture.size == (1200, 600)
+    assert "Left out are" in result.stderr
     assert_array_equal(read(bundle).values, week.values)
+
+
+def test_figures_that_cannot_be_drawn_are_warned_of_or_fail_if_asked_for(
+    tmdash, export, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(sys.modules, "kaleido", None)
+    command = "decompose", export(small_week()), "--out", tmp_path / "out"
+    assert tmdash(*command, "--figure-format", "pdf").exit_code == 1
+    assert not (tmp_path / "out").exists()
+    assert "all figures are left out" in tmdash(*command).stderr
+    assert (tmp_path / "out/X.csv").exists()
+
+
+def test_each_figure_goes_to_the_renderer_in_each_format(tmdash, export, tmp_path, monkeypatch):
+    monkeypatch.setattr("tmdash.web.page.bundle.rendered", lambda figures: dict.fromkeys(figures, b""))
+    tmdash(
+        "decompose",
+        export(small_week()),
+        "--out",
+        tmp_path,
+        "--figure-format",
+        "PDF",
+        "--figure-format",
+        "svg",
+    )
+    assert {file.suffix for file in tmp_path.glob("figures/overview-x-traffic.*")} == {".pdf", ".svg"}
 
 
 def test_out_refuses_what_it_cannot_write_and_spares_its_source(tmdash, export):
     source = export(small_week())
-    assert "not .pdf" in tmdash("decompose", source, "--out", "x.pdf").stderr
+    assert "add --figure-format pdf" in tmdash("decompose", source, "--out", "x.pdf").stderr
+    assert "a folder or a .zip" in tmdash("decompose", source, "--figure-format", "pdf").stderr
+    assert "is no size" in tmdash("decompose", source, "--out", "x", "--figure-size", "A4").stderr
     assert "would overwrite" in tmdash("decompose", source, "--out", source).stderr
     assert "stored week" in tmdash("decompose", "demo/backbone-1", "--unit", "bytes").stderr
 

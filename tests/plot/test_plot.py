@@ -108,12 +108,13 @@ def test_every_figure_has_its_size_its_week_and_names_as_text(week):
 
 @pytest.mark.parametrize("model", ["paper", "steady"])
 def test_the_result_of_a_frame_is_drawn_whatever_its_order_of_columns(week, model):
-    frame = week.to_frame().iloc[:, [9, 1, 4, 0, 5, 8]]
+    frame = week.to_frame().iloc[:, [9, 1, 4, 0, 5, 3]].tz_convert("Asia/Tokyo")
     frame.columns = pd.MultiIndex.from_tuples(name.split("→") for name in frame)
     result = tmdash.decompose(frame, model=model)
     assert_allclose(line(plot.flow(result, "c→b"), "Baseline A"), result.deterministic[:, 0], rtol=1e-6)
     assert_allclose(line(plot.flow(result, 1), "Traffic X"), week.values[:, 1], rtol=1e-6)
-    assert len(plot.heatmap(result).data[-1].y) == 6
+    cells = plot.heatmap(result).data[-1]
+    assert (len(cells.y), cells.x[0]) == (6, "Mon 5 Jan 00:00 UTC")
 
 
 @pytest.mark.parametrize(
@@ -131,7 +132,8 @@ def test_the_result_of_a_frame_is_drawn_whatever_its_order_of_columns(week, mode
         (lambda r: plot.eigenflows(r, []), "1 to 15"),
         (lambda r: plot.eigenflows(r, [1, 99]), "1 to 15"),
         (lambda r: plot.heatmap(tmdash.decompose(r.traffic)), "result of a plain array"),
-        (lambda r: plot.heatmap(tmdash.decompose(r.to_frame("X").dropna())), "even grid"),
+        (lambda r: plot.heatmap(tmdash.decompose(r.to_frame("X").dropna())), "evenly spaced"),
+        (lambda r: plot.heatmap(tmdash.decompose(pd.DataFrame(r.traffic))), "index has none"),
         (lambda r: plot.save(plot.energy(r), "figure.gif"), "Unknown format 'gif'"),
     ],
 )

@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 from tmdash.analysis import pcp
 from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, Model, default_parameters
 from tmdash.analysis.validation import as_matrix, positive
+from tmdash.api.keywords import chosen
+from tmdash.api.studies import column_names, frame_as_it_is, steady_study
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.frames import is_frame
-from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
+from tmdash.traffic.matrix import UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.wording import duration
-from tmdash.workspace.studies.steady import SteadyStudy, every_flow
+from tmdash.workspace.studies.steady import SteadyStudy
 from tmdash.workspace.studies.suitability import paper_misfit, shape_doubt
 
 USUAL_INTERVALS = (60, 120, 300, 600, 900, 1800, 3600)
@@ -69,9 +71,7 @@ def decompose(
         ConvergenceWarning: The solver stopped short of `tol`.
         UserWarning: `lam` or `mu` is far from the paper's value, or the model does not suit the data.
     """
-    if model not in get_args(Model):
-        raise TmdashError(f"Unknown model {model!r}: choose 'paper' or 'steady'.")
-    if model == "steady":
+    if chosen("model", model, get_args(Model)) == "steady":
         given: dict[str, object] = {
             "lam": lam,
             "mu": mu,
@@ -121,8 +121,7 @@ def _steady(
 ) -> Decomposition:
     named = isinstance(x, TrafficMatrix)
     matrix = replace(x, values=as_matrix(x.values)) if named else _on_a_grid(x, interval)
-    selection = every_flow(matrix) if named else Selection(matrix, [], "", 0)
-    study = SteadyStudy.run(selection)
+    study = steady_study(matrix) if named else SteadyStudy.run(Selection(matrix, [], "", 0))
     if progress:
         progress(study.result.iterations, 1.0)
     if study.caveat:
@@ -140,29 +139,18 @@ def _steady(
 
 def _on_a_grid(x: Any, interval: timedelta | None) -> TrafficMatrix:
     values = as_matrix(x)
-    seconds = _interval_seconds(x, values, interval)
-    columns = getattr(x, "columns", ())
-    flows = [ARROW.join(map(str, name)) if isinstance(name, tuple) else str(name) for name in columns]
-    if len(set(flows)) != values.shape[1]:
-        flows = [str(column) for column in range(values.shape[1])]
-    return TrafficMatrix(
-        values, time_grid(np.datetime64(0, "s"), len(values), seconds), flows, UNKNOWN_UNIT, seconds
-    )
+    if interval is None and (timed := frame_as_it_is(x)):
+        return timed
+    seconds = _interval_seconds(values, interval)
+    times = time_grid(np.datetime64(0, "s"), len(values), seconds)
+    return TrafficMatrix(values, times, column_names(x), UNKNOWN_UNIT, seconds)
 
 
-def _interval_seconds(x: Any, values: Floats, interval: timedelta | None) -> int:
+def _interval_seconds(values: Floats, interval: timedelta | None) -> int:
     if interval is not None:
         if not isinstance(interval, timedelta) or interval < timedelta(seconds=1):
             raise TmdashError(f"interval must be a timedelta of a second or more, but it is {interval!r}.")
         return round(interval.total_seconds())
-    index = np.asarray(getattr(getattr(x, "index", None), "values", []))
-    if index.dtype.kind == "M" and len(index) > 1:
-        steps = np.unique(np.diff(index) / np.timedelta64(1, "s"))
-        if len(steps) > 1 or steps[0] < 1:
-            raise TmdashError(
-                "The frame's times are not evenly spaced. Put them on a grid with `tmdash.read`."
-            )
-        return round(float(steps[0]))
     seconds, rest = divmod(WEEK_SECONDS, len(values))
     if rest or seconds not in USUAL_INTERVALS:
         raise TmdashError("The steady model needs to know the time: add interval=timedelta(minutes=5), say.")
@@ -173,15 +161,15 @@ def _interval_seconds(x: Any, values: Floats, interval: timedelta | None) -> int
 
 
 def _named(result: Decomposition, matrix: TrafficMatrix, flows: list[str]) -> Decomposition:
-    source, chosen = deepcopy(replace(matrix, values=as_matrix(matrix.values))), set(flows)
+    source, kept = deepcopy(replace(matrix, values=as_matrix(matrix.values))), set(flows)
     return replace(
         result,
         flows=list(flows),
         times=source.times,
         unit=source.unit,
         name=source.name,
-        left_out=tuple(flow for flow in source.flows if flow not in chosen),
-        traffic=source.with_flows(np.array([flow in chosen for flow in source.flows])).values,
+        left_out=tuple(flow for flow in source.flows if flow not in kept),
+        traffic=source.with_flows(np.array([flow in kept for flow in source.flows])).values,
         source=source,
     )
 

@@ -1,6 +1,6 @@
 """The dashboard's main charts as plotly figures, which need no server.
 
-Each takes what `tmdash.decompose` gives, or a `TrafficMatrix` to decompose with the defaults. `size` is that
+Each takes what `tmdash.decompose` gives, or traffic to decompose with the defaults. `size` is that
 of the whole figure: (900, 400) in pixels, or text such as "180x70mm". `timezone` is the zone of its axis,
 and of a `start` or `end` that names none.
 """
@@ -9,7 +9,7 @@ import os
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from tmdash.analysis.eigenflows import DEFAULT_ALPHA, SPIKE_DEVIATIONS, Eigenflo
 from tmdash.analysis.pcp import Decomposition, PartName
 from tmdash.api import noise
 from tmdash.api.keywords import chosen
-from tmdash.api.studies import as_traffic, steady_study
+from tmdash.api.studies import as_traffic, column_names, steady_study
 from tmdash.errors import TmdashError
 from tmdash.figures import eigenflows as eigenflow_figures
 from tmdash.figures.base import Canvas
@@ -38,17 +38,18 @@ from tmdash.workspace.studies.event_words import KIND_NAMES
 from tmdash.workspace.studies.events import Event, event_with_id
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from plotly.graph_objects import Figure
 
 __all__ = ["class_map", "eigenflows", "energy", "event", "flow", "heatmap", "noise_law", "save"]
 
-Source = Decomposition | TrafficMatrix
+Source: TypeAlias = "Decomposition | TrafficMatrix | DataFrame"
 Time = datetime | np.datetime64 | str | None
 Zone = tzinfo | str | None
 Extent = tuple[int, int] | str
 
 USUAL_SIZE = (900, 400)
-MOST_EIGENFLOWS = 12
+USUAL_EIGENFLOWS, MOST_EIGENFLOWS = 6, 12
 
 
 def heatmap(
@@ -114,7 +115,7 @@ def event(
 
 def eigenflows(
     result: Source,
-    numbers: int | Sequence[int] = (1, 2, 3, 4, 5, 6),
+    numbers: int | Sequence[int] | None = None,
     *,
     of: Literal["X", "A"] = "X",
     alpha: float = DEFAULT_ALPHA,
@@ -123,12 +124,17 @@ def eigenflows(
     timezone: Zone = None,
     size: Extent = (900, 640),
 ) -> "Figure":
-    """The shapes of the eigenflows with these numbers, from 1, as far as there are any."""
+    """The shapes of the eigenflows with these numbers, from 1. By default the first six."""
     subject, canvas = Subject.of(result), _canvas(size, timezone)
-    pca, wanted = subject.pca(of), np.atleast_1d(numbers)
-    if wanted.dtype.kind not in "iu" or len(wanted) > MOST_EIGENFLOWS or not 1 <= wanted.min() <= pca.size:
+    pca = subject.pca(of)
+    wanted = np.arange(min(USUAL_EIGENFLOWS, pca.size)) + 1 if numbers is None else np.ravel(numbers)
+    if (
+        wanted.dtype.kind not in "iu"
+        or not 0 < len(wanted) <= MOST_EIGENFLOWS
+        or not all((wanted >= 1) & (wanted <= pca.size))
+    ):
         raise TmdashError(f"Choose up to {MOST_EIGENFLOWS} eigenflows by their numbers, 1 to {pca.size}.")
-    indices = [int(number) - 1 for number in wanted if number <= pca.size]
+    indices = [int(number) - 1 for number in wanted]
     titles = eigenflow_figures.shape_titles(pca.evidence.classes(checked_alpha(alpha)), indices)
     span, colour = span_of(pca.matrix, start, end, canvas.clock), getattr(canvas.theme, of.lower())
     figure = eigenflow_figures.shapes_figure(canvas, span, pca, titles, colour, links=())
@@ -155,15 +161,17 @@ def energy(
 
 
 def noise_law(
-    result: Source | Sequence[Decomposition], against: noise.Measure = "mean", *, size: Extent = (700, 500)
+    result: "Source | Sequence[Decomposition]", against: noise.Measure = "mean", *, size: Extent = (700, 500)
 ) -> "Figure":
     """The flows' noise against their size, of one result or of several, with `tmdash.noise_law`'s fit."""
-    results = noise.several(Subject.of(result).result if isinstance(result, TrafficMatrix) else result)
+    results = noise.several(
+        result if isinstance(result, Decomposition | Sequence) else Subject.of(result).result
+    )
     canvas, clouds = _canvas(size), []
     for week in results:
         sizes, levels = noise.sizes_and_noise(week, against)
         columns = np.arange(len(sizes))
-        labels = week.flows or [str(name) for name in getattr(week.source, "columns", columns)]
+        labels = week.flows or column_names(week.noise if week.source is None else week.source)
         clouds.append(
             Cloud(week.name and f"in {week.name}", labels, columns, sizes, levels, "", canvas.theme.n)
         )

@@ -10,7 +10,7 @@ import numpy as np
 from tmdash.analysis.pcp import Decomposition, default_parameters
 from tmdash.api.decomposing import decompose
 from tmdash.api.keywords import chosen
-from tmdash.api.studies import as_traffic, steady_study
+from tmdash.api.studies import as_traffic, frame_as_it_is, steady_study
 from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Span
@@ -31,15 +31,11 @@ class Subject:
 
     @classmethod
     def of(cls, source: Any) -> "Subject":
-        matrix = as_traffic(source, "Figures")
+        matrix = _traffic_of(source)
         result = source if isinstance(source, Decomposition) else decompose(matrix)
         if result.model == "steady":
             return cls(result, matrix, steady_study(matrix))
         traffic = result.part("X")
-        if is_frame(result.source) and not np.array_equal(traffic, matrix.values, equal_nan=True):
-            raise TmdashError(
-                "This frame is not on an even grid of times. Decompose tmdash.read(frame) instead."
-            )
         kept = replace(matrix, values=traffic, flows=result.flows or matrix.flows)
         lam, mu = default_parameters(traffic)
         settings = Settings(lam=result.lam / lam, mu=result.mu / mu)
@@ -70,11 +66,16 @@ class Subject:
         )
 
 
+def _traffic_of(source: Any) -> TrafficMatrix:
+    if not (isinstance(source, Decomposition) and is_frame(source.source)):
+        return as_traffic(source, "Figures")
+    if matrix := frame_as_it_is(source.source):
+        return matrix
+    raise TmdashError("Figures need times, and this frame's index has none. Decompose tmdash.read(frame).")
+
+
 def clock_of(zone: tzinfo | str | None) -> Clock:
-    try:
-        return Clock(zone) if isinstance(zone, tzinfo) else Clock.of(zone or "UTC")
-    except TmdashError as error:
-        raise TmdashError(f"{zone!r}: {error}.") from None
+    return Clock(zone) if isinstance(zone, tzinfo) else Clock.of(zone or "UTC")
 
 
 def span_of(matrix: TrafficMatrix, start: object, end: object, clock: Clock) -> Span:
