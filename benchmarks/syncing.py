@@ -1,5 +1,6 @@
 """One sync of one new interval, late on a Sunday, when the week that is rewritten is longest."""
 
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -17,9 +18,9 @@ INTERVALS, IN_THE_SOURCE = 2 * 2016 - 1, 18
 
 
 def _records(traffic):
-    for time, row in zip(traffic.times, traffic.values, strict=True):
+    for start, row in zip(traffic.times, traffic.values, strict=True):
         for flow, rate in zip(traffic.flows, row.tolist(), strict=True):
-            yield live.epoch(time), *endpoints(flow), round(rate * 300 / 8)
+            yield live.epoch(start), *endpoints(flow), round(rate * 300 / 8)
 
 
 @contextmanager
@@ -62,12 +63,14 @@ def _round(source, traffic):
         workspace = Workspace(folder)
         workspace.catalogue.store("net", split_weeks(traffic.with_intervals(slice(-3))), synced=True)
         sync(workspace, "net", traffic.times[-2])
+        cpu_before = time.process_time()
         seconds, report = timed(sync, workspace, "net", traffic.times[-1], repeats=1)
+        cpu_seconds = time.process_time() - cpu_before
         assert report.new_intervals == 1
         _, peak = timed_command("sync", "net", "--until", traffic.end, "--data-dir", folder)
         catalogue = workspace.catalogue
         opening, _ = timed(lambda: catalogue.load(catalogue.entry("net/latest")), repeats=1)
-        return [f"{seconds:.2f}", peak, f"{opening:.2f}"]
+        return [f"{seconds:.2f}", f"{cpu_seconds:.2f}", peak, f"{opening:.2f}"]
 
 
 def rounds():
@@ -77,4 +80,6 @@ def rounds():
         for traffic in map(_traffic, (11, 100))
         for name, source in sources.items()
     ]
-    print_table("One sync", ["Source", "Flows", "Seconds", "Peak MB", "Opening latest, s"], rows)
+    print_table(
+        "One sync", ["Source", "Flows", "Seconds", "Own CPU, s", "Peak MB", "Opening latest, s"], rows
+    )

@@ -173,7 +173,7 @@ def test_late_rows_are_taken_up_and_expired_ones_are_kept(url, table, succeeding
     expected[18, 0], expected[30, 1] = 15, 0
 
     live.run_sql(url, f"TRUNCATE TABLE {name}")
-    add((29, "a", "b", 10), (30, "a", "b", 10))
+    add((29.9, "a", "b", 1), (30, "a", "b", 10))
     succeeding("sync", "net")
     np.testing.assert_allclose(stored().values, expected)
 

@@ -82,6 +82,25 @@ def test_rotated_files_stay_and_a_late_one_fills_its_gap(connected, succeeding, 
     np.testing.assert_allclose(stored().values, TRAFFIC.values[:30], rtol=1e-6)
 
 
+def test_an_interval_that_rotation_cuts_in_two_stays_whole(collector, succeeding, stored):
+    def write(number):
+        """Seven minutes of records, at 8 bit/s."""
+        times = TRAFFIC.times[0] + np.timedelta64(1, "m") * (7 * number + np.arange(7))
+        (collector / f"{number}.csv").write_text(
+            "time,src,dst,bytes\n" + "".join(f"{t},a,b,60\n" for t in times)
+        )
+
+    for number in range(3):
+        write(number)
+    succeeding("connect", "net", "--folder", collector, "--interval", "5min")
+    for number in range(3, 5):
+        succeeding("sync", "net")
+        (collector / f"{number - 3}.csv").unlink()
+        write(number)
+    succeeding("sync", "net")
+    np.testing.assert_allclose(stored().values[:, 0], [8] * 7)
+
+
 def test_a_second_exporters_late_file_adds_to_the_first(connected, succeeding, stored):
     write_interval(connected, 5, TRAFFIC.flows[:4])
     succeeding("sync", "net")

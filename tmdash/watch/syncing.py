@@ -126,8 +126,8 @@ class _Round:
         spans, newest = [file for file in folder.seen.values() if file.end], self._newest()
         held_back = any(newest is None or file.end > seconds_of(newest) for file in spans)
         if changed_from is not None or held_back:
-            start = start if changed_from is None else min(start, changed_from)
             margin = self._settings.interval_seconds
+            start = start if changed_from is None else min(start, changed_from - margin)
             first, last = min(file.start for file in spans), max(file.end for file in spans)
             self._copy(folder, max(start, first - margin), min(end, last + margin))
         if folder.seen != known:
@@ -141,11 +141,11 @@ class _Round:
             for name, part in _by_week(self._fetched(source, start, end)):
                 if name != week:
                     whole, parts = parts, []
-                    self._store(week, whole)
+                    self._store(week, whole, start)
                 week = name
                 parts.append(part)
         finally:
-            self._store(week, parts)
+            self._store(week, parts, start)
 
     def _copy_backwards(self, source: Source, end: int) -> None:
         """What an earlier --since adds before the stored weeks. Newest first, so that no hole can remain."""
@@ -154,7 +154,7 @@ class _Round:
             for name, part in _by_week(self._fetched(source, stop - WEEK_SECONDS, stop)):
                 weeks.setdefault(name, []).append(part)
             for name, parts in reversed(weeks.items()):
-                self._store(name, parts)
+                self._store(name, parts, stop - WEEK_SECONDS)
 
     def _fetched(self, source: Source, start: int, end: int) -> Iterator[TrafficMatrix]:
         settings = self._settings
@@ -166,11 +166,11 @@ class _Round:
             if piece.matrix:
                 yield piece.matrix
 
-    def _store(self, week: str, parts: list[TrafficMatrix]) -> None:
+    def _store(self, week: str, parts: list[TrafficMatrix], asked_from: int) -> None:
         if not parts:
             return
         stored = self._stored(week, like=parts[0])
-        layers = [stored, *parts] if stored else parts
+        layers = [stored, *parts, *_partly_expired(stored, parts[0], asked_from)] if stored else parts
         check_size(len({flow for layer in layers for flow in layer.flows}), self._settings.interval_seconds)
         start, end = min(layer.times[0] for layer in layers), max(layer.end for layer in layers)
         merged = joined(layers, start, end, self._settings.absent_is_zero)
@@ -212,6 +212,15 @@ def _by_week(matrices: Iterable[TrafficMatrix]) -> Iterator[tuple[str, TrafficMa
             trimmed = part.with_intervals(slice(rows[0], rows[-1] + 1))
             flows = [part.flows[column] for column in columns]
             yield name, replace(trimmed, values=trimmed.values[:, columns], flows=flows)
+
+
+def _partly_expired(stored: TrafficMatrix, fresh: TrafficMatrix, asked_from: int) -> list[TrafficMatrix]:
+    """The stored interval in which the source's retention ends, if any. It may have lost some records."""
+    first = seconds_of(fresh.times[0])
+    row = (first - seconds_of(stored.times[0])) // stored.interval_seconds
+    if first > asked_from and 0 < row < len(stored.times) and stored.measured_intervals[row - 1]:
+        return [stored.with_intervals(slice(row, row + 1))]
+    return []
 
 
 def _same(stored: TrafficMatrix, merged: TrafficMatrix) -> bool:
