@@ -83,12 +83,14 @@ def test_rotated_files_stay_and_a_late_one_fills_its_gap(connected, succeeding, 
 
 
 def test_an_interval_that_rotation_cuts_in_two_stays_whole(collector, succeeding, stored):
+    rng = np.random.default_rng(0)
+    seconds, sizes = np.sort(rng.integers(0, 2100, 700)), rng.integers(40, 1500, 700)
+
     def write(number):
-        """Seven minutes of records, at 8 bit/s."""
-        times = TRAFFIC.times[0] + np.timedelta64(1, "m") * (7 * number + np.arange(7))
-        (collector / f"{number}.csv").write_text(
-            "time,src,dst,bytes\n" + "".join(f"{t},a,b,60\n" for t in times)
-        )
+        """Seven minutes of records."""
+        rows = np.flatnonzero(seconds // 420 == number)
+        lines = [f"{TRAFFIC.times[0] + seconds[row]},a,b,{sizes[row]}" for row in rows]
+        (collector / f"{number}.csv").write_text("\n".join(["time,src,dst,bytes", *lines]))
 
     for number in range(3):
         write(number)
@@ -98,7 +100,7 @@ def test_an_interval_that_rotation_cuts_in_two_stays_whole(collector, succeeding
         (collector / f"{number - 3}.csv").unlink()
         write(number)
     succeeding("sync", "net")
-    np.testing.assert_allclose(stored().values[:, 0], [8] * 7)
+    np.testing.assert_allclose(stored().values[:, 0], np.bincount(seconds // 300, sizes) * 8 / 300)
 
 
 def test_a_second_exporters_late_file_adds_to_the_first(connected, succeeding, stored):
