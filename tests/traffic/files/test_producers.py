@@ -340,6 +340,18 @@ def test_cacti(reading, label, factor):
     assert reading(table, stamps="start").matrix.times[0].astype(int) == START + 300
 
 
+@pytest.mark.parametrize(("start", "late"), [(300, 600), (300, 300), (0, 300)])
+def test_cacti_is_dated_by_its_title(reading, start, late):
+    """Cacti 1.2.24 with rrdtool 1.7.2 writes the first of these."""
+    top = (
+        f"Vertical Label,bits per second\nStart Date,{at(START + start)}\nEnd Date,{at(TIMES[-1] + 300)}\n"
+        'Step,300\nTotal Rows,24\n""\nDate,a,b,c'
+    )
+    assert_planted(
+        reading(wide_table(top, lambda time, rates: [at(time + late), *rates])).matrix, list("abc")
+    )
+
+
 def test_vnstat(reading):
     polls = [{"timestamp": t, "rx": v, "tx": 2 * v} for t, n, a, b, r, v in readings() if n == 0]
     matrix = reading(json.dumps({"interfaces": [{"name": "eth0", "traffic": {"fiveminute": polls}}]})).matrix

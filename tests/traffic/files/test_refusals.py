@@ -3,6 +3,7 @@
 TMDASH_MUTATIONS=100000 runs the mutations at length.
 """
 
+import json
 import os
 import random
 import re
@@ -11,6 +12,7 @@ import shlex
 import pytest
 
 from tests.traffic.files.planted import FLOWS, RATES, START, TIMES, at, long_table, text, wide_table, zipped
+from tests.traffic.files.test_nesting import DOCUMENTS
 from tests.traffic.files.test_producers import FLOW_RECORDS, SERIES_FILES
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OPTIONS, PAGE_LIMITS, OptionNeededError
@@ -58,6 +60,8 @@ QUESTIONABLE = {
     ),
     "some units": wide_table("time,a bps,b,c"),
     "dates, marks and signs": "time;a\n01/02/2026 00:00;-1,234\n01/02/2026 00:05;2,345\n",
+    "a title against the header": wide_table("Traffic in Mbit/s\ntime,a bytes,b bytes,c bytes"),
+    "Graphite's CSV": long_table("", lambda t, n, a, b, r, v: (f"net.{a}.bps", at(t), r), by_flow=True),
     "capitals": wide_table("time,a MB/S,b MB/S,c MB/S"),
     "mixed stamps": zipped({"a.xml": SERIES_FILES["xport"](), "b.csv": wide_table("time,a,b,c")}),
     "MRTG": f"{START} 1 1\n" + "".join(f"{START - back} 1 2 3 4\n" for back in (0, 300, 600, 2400, 4200)),
@@ -212,6 +216,12 @@ def test_a_mutated_table_gives_a_result_or_a_clear_error(reading):
         long_table(
             "date,start,end,host,vrf,bytes (x1000)",
             lambda t, n, a, b, r, v: (at(t, "%Y%m%d"), at(t, "%H:%M"), at(t + 400, "%H:%M"), "r1", n, v),
+        ),
+        *(json.dumps(document) for document in DOCUMENTS.values()),
+        wide_table("Time zone: CET\ntime,a in,a out,a total") + "All values in Mbit/s\n",
+        long_table(
+            "unix_secs,sysuptime,first,last,ip.src,ip.dst,ipv6.src,ipv6.dst,sampling_percent,length,bytes",
+            lambda t, n, a, b, r, v: (t, 9000, 1000, 8000, a, b, "", "", 10, 40, v),
         ),
         wide_table("src,a,b,c\ndst,b,c,a\ntime,,,"),
         text([["", *map(at, TIMES)], *([flow, *rates] for flow, rates in zip(FLOWS, RATES.T, strict=True))]),

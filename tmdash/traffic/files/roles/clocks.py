@@ -1,10 +1,12 @@
 """What a table says in words about its times: their zone, and whether they end their intervals."""
 
 import re
+from datetime import datetime, timedelta
 from zoneinfo import available_timezones
 
 from tmdash.traffic.files.roles.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.roles.headings import plain
+from tmdash.traffic.files.tables.sheet import Sheet
 from tmdash.traffic.files.tables.stamps import HOURS_EAST
 
 _OFFSET = r"(?:(?:UTC|GMT) ?|(?<![\w:]))([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?![\d-])"
@@ -36,6 +38,20 @@ def stated_zone(draft: Draft) -> str | None:
         if short in HOURS_EAST:
             return f"{HOURS_EAST[short]:+}"
     return None
+
+
+def seconds_late(sheet: Sheet) -> int:
+    """Cacti 1.2 counts its rows from 1, and stamps each a step after its true end."""
+    about = dict(re.findall(r"(?m)^(Start Date|End Date|Step|Total Rows) (.+)", "\n".join(sheet.titles)))
+    try:
+        start, end, first = map(
+            datetime.fromisoformat, (about["Start Date"], about["End Date"], sheet.sample[0][0])
+        )
+        step, rows = timedelta(seconds=int(about["Step"])), int(about["Total Rows"])
+        # Its title then gives the true ends of the first and the last row.
+        return int(about["Step"]) if first - start == step and end - start == (rows - 1) * step else 0
+    except (KeyError, ValueError, OverflowError, TypeError):
+        return 0
 
 
 def title_says_ends(titles: list[str]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tmdash.traffic.files.context import Context, Glimpse, NotTrafficError
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.clocks import stated_zone
+from tmdash.traffic.files.roles.clocks import seconds_late, stated_zone
 from tmdash.traffic.files.roles.draft import Draft
 from tmdash.traffic.files.roles.guess import guess
 from tmdash.traffic.files.roles.mapping import Mapping
@@ -59,6 +59,9 @@ def read_sheet(sheet: Sheet, context: Context) -> Readings:
     stated = sheet.export.get("interval_seconds", "")
     interval = int(stated) if stated.isdecimal() and len(stated) < 10 else sheet.interval
     timeline = replace(readings.timeline, ending=ending, interval=interval or readings.timeline.interval)
+    if ending and (late := seconds_late(sheet)):
+        context.note(f"The rows' times are {late} s later than the title's, and were moved back.")
+        timeline = replace(timeline, seconds=timeline.seconds - late)
     return replace(readings, timeline=timeline, exported=bool(stated))
 
 
