@@ -12,6 +12,8 @@ from tmdash.names import Names
         (["a.example.net→other", "b.example.net→other"], ["a→other", "b→other"]),
         (["r1.example.net:ae1 in", "r2.example.net:ae2 out"], ["r1:ae1 in", "r2:ae2 out"]),
         (["acme-core-fra", "acme-core-ams"], ["fra", "ams"]),
+        (["r1.example.net:et-0/0/1", "r2.example.net:et-0/0/1"], ["r1:et-0/0/1", "r2:et-0/0/1"]),
+        (["acme-core-1", "acme-core-2"], ["core-1", "core-2"]),
         (["192.168.10.1", "192.168.10.2"], None),
         (["2001:db8::10", "2001:db8::20"], None),
         (["AS4200000001→AS4200000002"], None),

@@ -10,6 +10,7 @@ from tmdash.traffic.matrix import endpoints, flow_label
 
 SEPARATORS = "-_.,:;/@|= "
 WORD = re.compile(f"([{SEPARATORS}]*)([^{SEPARATORS}]+)")
+NUMBER_FOLLOWS = re.compile(r"[-_ ]\d")
 # Names up to this length fit anywhere, and are left whole.
 SHORT_ENOUGH = 9
 
@@ -56,7 +57,11 @@ def _shared_words(names: Sequence[str]) -> set[str]:
 
 
 def _without(name: str, words: Collection[str]) -> str:
-    rest = WORD.sub(lambda found: "" if found[2] in words else found[0], name)
+    def kept(found: re.Match[str]) -> str:
+        says_what_a_number_counts = NUMBER_FOLLOWS.match(name, found.end())
+        return found[0] if found[2] not in words or says_what_a_number_counts else ""
+
+    rest = WORD.sub(kept, name)
     return name if rest == name else rest.strip(SEPARATORS) or name
 
 

@@ -28,7 +28,8 @@ def volume(value: float, unit: str) -> str:
 
 
 def percent(fraction: float) -> str:
-    return f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:.1%}".replace("-", "−")
+    text = f"{100 * fraction:.2g}%" if 1e-5 < abs(fraction) < 0.0005 else f"{fraction:z.1%}"
+    return text.replace("-", "−")
 
 
 def ratio(value: float) -> str:

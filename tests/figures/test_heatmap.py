@@ -90,6 +90,13 @@ def test_a_hundred_lone_spikes_all_keep_their_full_colour():
     assert (pixels == SHADES - 1).sum() == 100
 
 
+def test_flows_that_flood_all_week_do_not_hide_a_spike():
+    values = np.zeros(WEEK.values.shape)
+    values[:, :20], values[1000, 300] = 50, 1
+    _, pixels = drawn(values, Span(WEEK, 0, 2016), np.arange(FLOWS), 600, 250)
+    assert (pixels[len(pixels) // 2 :] == SHADES - 1).sum() == 1
+
+
 def test_long_host_names_label_the_rows_distinctly_within_the_margin():
     week = small_week(nodes=[f"edge{number}.fra{number % 3}.example.net" for number in range(8, 14)])
     canvas, flows = Canvas(LIGHT, 600, 250), np.arange(36)

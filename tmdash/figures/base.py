@@ -22,6 +22,7 @@ Trace = dict[str, Any]
 
 HOUR_MS = 3_600_000
 FEWEST_INTERVALS = 2
+LINE_KEY_WIDTH, MARKER_KEY_WIDTH = 44, 60
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,16 @@ class Canvas:
         """The same for every figure against time, so that their axes line up."""
         return {"l": 64, "r": 46, "t": 6, "b": 36, "autoexpand": False}
 
-    def margin_under_legend(self, names: Sequence[str]) -> dict[str, int]:
+    def margin_under_legend(self, names: Sequence[str], key_width: int = LINE_KEY_WIDTH) -> dict[str, int]:
         """A legend too long for one line is set in columns as wide as its widest entry."""
-        room = self.width - 110
-        widths = [45 + 6 * len(name) for name in names]
+        margin = self.margin | ({"r": 30} if self.narrow else {})
+        room = self.width - margin["l"] - margin["r"]
+        widths = [key_width + 5.8 * len(name) for name in names]
         lines = 1
         if sum(widths) > room:
             columns = max(room // max(widths), 1)
             lines = math.ceil(len(widths) / columns)
-        return self.margin | {"t": 20 * lines}
+        return margin | {"t": 20 * lines}
 
     def figure(self, traces: list[Trace], **layout: Any) -> Figure:
         # On a phone, dragging scrolls the page.
@@ -160,8 +162,11 @@ def log_axis(title: str, values: Floats, **more: Any) -> dict[str, Any]:
     logarithms = np.log10(values[values > 0])
     low, high = (float(logarithms.min()), float(logarithms.max())) if logarithms.size else (0, 1)
     pad = 0.05 * (high - low) + 0.05
-    step = int(np.ceil((high - low) / 7)) if high - low > 2 else "D2"
-    return titled(title, type="log", range=[low - pad, high + pad], dtick=step, tickformat="~s") | more
+    axis = titled(title, type="log", range=[low - pad, high + pad], tickformat="~s", nticks=6)
+    # Within a narrow range, plotly's own ticks are evenly spaced.
+    if high - low > 0.6:
+        axis["dtick"] = int(np.ceil((high - low) / 7)) if high - low > 2 else "D2"
+    return axis | more
 
 
 def colour_scale(ramp: Sequence[str]) -> list[list[float | str]]:

@@ -15,7 +15,17 @@ from tmdash.analysis.eigenflows import (
     standardised,
 )
 from tmdash.arrays import Floats, Ints
-from tmdash.figures.base import Canvas, Figure, Span, Trace, log_axis, packed, time_figure, titled
+from tmdash.figures.base import (
+    MARKER_KEY_WIDTH,
+    Canvas,
+    Figure,
+    Span,
+    Trace,
+    log_axis,
+    packed,
+    time_figure,
+    titled,
+)
 from tmdash.figures.series import Line, line_trace, row_axis, stacked_axes
 from tmdash.figures.theme import Theme
 from tmdash.wording import percent
@@ -93,12 +103,13 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
         )
         for name, (member, colour, symbol) in groups.items()
     ]
+    in_legend = [trace["name"] for trace in traces if trace["x"]]
     return canvas.figure(
         traces,
         xaxis=_number_axis(len(shares)),
-        yaxis=log_axis("share of the energy, %", shares[visible], tickformat="", exponentformat="power"),
+        yaxis=log_axis("share of the energy, %", shares[visible], tickformat="~g"),
         showlegend=True,
-        margin=canvas.margin | {"r": 10, "t": 20},
+        margin=canvas.margin_under_legend(in_legend, MARKER_KEY_WIDTH) | {"r": 10},
         meta={"link": link},
     )
 

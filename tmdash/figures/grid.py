@@ -8,13 +8,14 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, as_text, colour_scale, titled
-from tmdash.figures.row_labels import PIXELS_PER_LETTER
+from tmdash.figures.row_labels import label_width
 from tmdash.names import Names
 from tmdash.traffic.matrix import endpoints, natural_order
 
 MOST_NODES = 100
 PIXELS_PER_LABEL = 12
 MOST_LETTERS = 13
+AXIS_TITLE_ROOM = 32
 
 
 def grid_figure(
@@ -60,7 +61,7 @@ def grid_figure(
     }
 
     names = Names.of(flows).within(MOST_LETTERS)
-    margin = max(26 + PIXELS_PER_LETTER * names.longest, 50)
+    margin = max(AXIS_TITLE_ROOM + max(map(label_width, names.short.values())), 50)
 
     def axis(title: str, nodes: dict[str, int], room: int) -> dict[str, object]:
         step = math.ceil(len(nodes) * PIXELS_PER_LABEL / room)

@@ -6,6 +6,8 @@ import numpy as np
 
 from tmdash.arrays import Floats, Ints
 
+FEWEST_SPIKES = 16
+
 
 def bucket_edges(cells: int, room: int) -> Ints:
     """Cut `cells` into at most `room` runs of nearly equal length."""
@@ -34,9 +36,13 @@ def means(values: Floats, edges: Ints) -> Floats:
 
 
 def with_spikes(pooled: Floats, peaks: Floats, share: float) -> Floats:
-    """The means, but for this share of pixels with the strongest peaks, which show those."""
-    strength = np.nan_to_num(np.abs(peaks))
-    kept = min(math.ceil(share * strength.size), strength.size)
+    """The means, but for this share of pixels, which show their peaks. Colours end at ±1.
+
+    The strongest peaks win, unless the mean has their colour already: a long flood takes no spike's place.
+    """
+    paler = np.clip(pooled, -1, 1) != np.clip(peaks, -1, 1)
+    strength = np.nan_to_num(np.abs(peaks) * paler)
+    kept = min(max(math.ceil(share * strength.size), FEWEST_SPIKES), strength.size)
     strongest = np.argpartition(strength, -kept, axis=None)[-kept:]
     shown = pooled.copy()
     shown.flat[strongest] = peaks.flat[strongest]

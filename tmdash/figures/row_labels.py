@@ -49,12 +49,19 @@ def row_labels(canvas: Canvas, names: Names, flows: Sequence[str], by_origin: bo
     for candidate in candidates[1:]:
         if candidate[0] - shown[-1][0] >= spacing:
             shown.append(candidate)
-    widest = max(len(line) for _, lines in shown for line in lines)
+    widest = max(label_width(line) for _, lines in shown for line in lines)
     return RowLabels(
         [place for place, _ in shown],
         ["<br>".join(map(as_text, lines)) for _, lines in shown],
         borders,
-        max(canvas.margin["l"], PADDING + widest * PIXELS_PER_LETTER),
+        max(canvas.margin["l"], PADDING + widest),
+    )
+
+
+def label_width(text: str) -> int:
+    """In pixels, in the widest of the usual fonts. Capitals and digits take more than small letters."""
+    return sum(
+        PIXELS_PER_LETTER + (letter.isupper() or letter.isdigit() or letter == ARROW) for letter in text
     )
 
 

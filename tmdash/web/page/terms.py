@@ -13,7 +13,7 @@ from tmdash.figures.base import Canvas, Span
 from tmdash.figures.printing import Size
 from tmdash.figures.theme import LIGHT, THEMES, Theme
 from tmdash.names import Names
-from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.workspace.reports.table import Table
@@ -106,6 +106,11 @@ class Page:
     def names(self) -> Names:
         """For tables and pickers. Sentences, titles and files have the full ones."""
         return Names.of(self.matrix.flows)
+
+    @cached_property
+    def has_pairs(self) -> bool:
+        """False for plain links, which have no origin and no destination."""
+        return any(map(endpoints, self.matrix.flows))
 
     @cached_property
     def steady_if_ready(self) -> SteadyStudy | None:

@@ -59,10 +59,10 @@ def step_links(noun: str, name: str, among: Sequence[str] | int, current: str | 
 
 def breakable(name: str) -> Children:
     """A pair too long for its line is broken at the arrow."""
-    origin, arrow, destination = name.partition(ARROW)
-    if not arrow or len(name) <= LETTERS_THAT_FIT:
+    if len(name) <= LETTERS_THAT_FIT:
         return name
-    return [origin, html.Span(arrow + destination, className="destination")]
+    origin, arrow, destination = name.partition(ARROW)
+    return [html.Span(end, className="end") for end in (origin, arrow + destination) if end]
 
 
 def download_link(text: str, route: str, kind: str = "button", label: str | None = None) -> Children:

@@ -35,10 +35,11 @@ def heatmap_panel(name: str, height: int) -> Panel:
 
 
 def heatmap_controls(page: Page) -> list[Children]:
+    orders = {"origin": "By origin" if page.has_pairs else "As listed", "volume": "By volume"}
     return [
         zoom_links(page, rows_zoomed=bool(page.state.top or page.state.bottom)),
         choice(page, "Scale", "scale", {"flow": "Per flow", "absolute": "Absolute", "log": "Log"}),
-        choice(page, "Rows", "order", {"origin": "By origin", "volume": "By volume"}, top=None, bottom=None),
+        choice(page, "Rows", "order", orders, top=None, bottom=None),
     ]
 
 

@@ -31,6 +31,7 @@ from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.pca_study import PcaStudy
 
 LEADING_SHOWN = 6
+SHARP_PERIOD_DAYS = 4
 ROW_HEIGHT = 92
 DETAIL_HEIGHT = 190
 CLASSES = ("of", "alpha")
@@ -87,6 +88,11 @@ def _intro(page: Page) -> Children:
         )
     if not shows_a_day(pca.components, pca.interval_minutes):
         caveats.append("These readings cannot show a day's rhythm, so no eigenflow is tested for a period.")
+    elif page.entry.intervals * page.entry.interval_seconds < SHARP_PERIOD_DAYS * 86400:
+        caveats.append(
+            f"In under {SHARP_PERIOD_DAYS} days a period shows only roughly, so an eigenflow with a daily "
+            "rhythm may peak at 22 or 26 hours and miss its class."
+        )
     return [intro(page, "What shapes are in the traffic?", finding), *map(notice, caveats)]
 
 
@@ -213,15 +219,20 @@ def weight_table(page: Page) -> Table:
             Column(
                 "flow", "Flow", [page.study.matrix.flows[flow] for flow in order], page.names.flow, text=True
             ),
-            Column("weight", "Weight", weights[order], "{:+.3f}".format),
-            Column("share", "Share of its energy", weights[order] ** 2, percent),
+            Column("weight", "Weight", weights[order], lambda weight: f"{weight:+.3f}".replace("-", "−")),
+            Column("share", "Of its energy", weights[order] ** 2, percent),
         ]
     )
 
 
 def _weights(page: Page) -> Children:
     table = weight_table(page)
-    body = table_of(table, range(min(5, len(table))), lambda row: to_flow(table.columns[0].values[row] - 1))
+    body = table_of(
+        table,
+        range(min(5, len(table))),
+        lambda row: to_flow(table.columns[0].values[row] - 1),
+        leave_out=["number"],
+    )
     return card("The flows that weigh most in it", body, action=csv_link("weights"))
 
 

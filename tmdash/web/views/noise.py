@@ -33,13 +33,19 @@ def panels(page: Page) -> list[Panel]:
         others = [versus, *(entry for entry in others if entry != versus)]
     ready = list(page.summaries(others))
     pair = (versus, versus in ready, page.listing.entries)
+    head = [Panel(_intro, uses=LAW, revision=ready), Panel(_law, 6, LAW, revision=(ready, page.siblings))]
+    if not versus:
+        return [*head, Panel(_beside_lone_week, 6, (*LAW, "versus"), revision=pair)]
     return [
-        Panel(_intro, uses=LAW, revision=ready),
-        Panel(_law, 6, LAW, revision=(ready, page.siblings)),
+        *head,
         Panel(_stability, 6, ["versus"], revision=pair),
         Panel(_fit, 6, LAW, revision=ready),
         Panel(_changes, 6, ["versus"], revision=pair),
     ]
+
+
+def _beside_lone_week(page: Page) -> Children:
+    return [_fit(page), _stability(page)]
 
 
 def _scope(page: Page) -> list[Entry]:
@@ -99,7 +105,9 @@ def _law(page: Page) -> Children:
     controls = toolbar(choice(page, "Of", "scope", scopes), choice(page, "Against", "size", SIZES))
     if not clouds:
         return card("Noise against volume", controls)
-    note = f"1 point in {thinning(clouds)} is drawn" if thinning(clouds) > 1 else "green: this week"
+    note = "green: this week" if len(clouds) > 1 else "a point for each flow"
+    if thinning(clouds) > 1:
+        note = f"1 point in {thinning(clouds)} is drawn"
     figure = law_figure(page.canvas(HEIGHT), clouds, size, page.entry.unit)
     return chart(page, "Noise against volume", figure, note, below=controls)
 

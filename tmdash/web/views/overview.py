@@ -11,7 +11,7 @@ from tmdash.figures.series import Line, lines_figure
 from tmdash.web.page.frame import offers_real_sets
 from tmdash.web.page.state import HEATMAP_LOOK, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel, View
-from tmdash.web.ui.components import card, chart, facts, intro, link, model_choice, target, toolbar
+from tmdash.web.ui.components import breakable, card, chart, facts, intro, link, model_choice, target, toolbar
 from tmdash.web.ui.events import severity_badge, short_headline
 from tmdash.web.ui.heatmaps import heatmap_controls, heatmap_panel
 from tmdash.web.ui.rates import rates_in
@@ -47,7 +47,7 @@ def _intro(page: Page) -> Children:
     share = baseline[sound].sum() / (traffic[sound].sum() or 1)
     mean = rate(float(traffic[sound].mean()), matrix.unit)
     flows = count(len(matrix.flows), "flow")
-    finding = f"The traffic of {flows} averages {mean} in all, and {percent(share)} of it is baseline."
+    finding = f"The traffic of {flows} averages {mean} in all, and its baseline {percent(share)} of that."
     if errors.any():
         finding += f" That leaves out {count(int(errors.sum()), 'suspected measurement error')}."
     return intro(page, "What is this week made of?", finding)
@@ -122,7 +122,7 @@ def _top_events(page: Page) -> Children:
     for event in events[:TOP_EVENTS]:
         cells = [
             severity_badge(event),
-            html.Span(short_headline(page, event), className="who"),
+            html.Span(breakable(short_headline(page, event)), className="who"),
             html.Span(KIND_NAMES[event.kind]),
             html.Span(page.clock.moment(event.start), className="when"),
         ]

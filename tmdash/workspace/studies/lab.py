@@ -1,6 +1,7 @@
 """Plant an incident in a copy of a week, and measure how each method responds."""
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -38,10 +39,10 @@ class Plant:
         hit = [self.reach == "network" or self.node in (endpoints(label) or ()) for label in study.flows]
         return [flow for flow, is_hit in enumerate(hit) if is_hit]
 
-    def subject(self, study: Study) -> str:
+    def subject(self, study: Study, shorten: Callable[[str], str] = str) -> str:
         if self.reach == "flow":
-            return study.flows[self.flow]
-        return "the whole network" if self.reach == "network" else f"the node {self.node}"
+            return shorten(study.flows[self.flow])
+        return "the whole network" if self.reach == "network" else f"the node {shorten(str(self.node))}"
 
     def changes(self, study: Study) -> Floats:
         """What it adds to its flows, over its intervals. A missing reading stays missing."""

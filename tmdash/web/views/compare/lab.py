@@ -148,14 +148,15 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
         measures.append(("Found in E", percent(in_e)))
     lines = [
         Line("Traffic", study.sums(flows)[0] + change, theme.x, 2.6, opacity=0.5),
-        Line("Without it", response.before, theme.muted, 1.2, "dot"),
-        Line("Baseline", response.after, colour, 1.8),
+        Line("Baseline before", response.before, theme.muted, 1.2, "dot"),
+        Line("Baseline after", response.after, colour, 1.8),
     ]
     length = plant.stop - plant.first
     margin = max(min(MARGIN_INTERVALS, 8 * length), length)
     span = Span.around(study.matrix, plant.first, plant.stop, margin)
     figure = without_zoom(lines_figure(page.canvas(240), span, lines, whole_peaks=True))
-    note, part = f"the {plant.shape} in {plant.subject(study)}", "pca" if method == "pca" else "a"
+    note = f"the {plant.shape} in {plant.subject(study, page.names.flow)}"
+    part = "pca" if method == "pca" else "a"
     return chosen(chart(page, title, figure, note, part, facts(measures, "left")), "plant")
 
 

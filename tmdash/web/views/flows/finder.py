@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdash.figures.base import unit_name
 from tmdash.figures.grid import grid_figure
-from tmdash.traffic.matrix import ARROW, endpoints
+from tmdash.traffic.matrix import ARROW
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, choice, target, text_box, toolbar
 from tmdash.web.ui.tables import csv_link, paged, sorted_rows, table_of
@@ -19,9 +19,8 @@ MOST_FLOWS_OUTLINED = 1000
 
 
 def panels(page: Page) -> list[Panel]:
-    flows = page.every_flow.matrix.flows
     uses = ("flow", "sort", "page", "find")
-    if not any(map(endpoints, flows)):
+    if not page.has_pairs:
         return [Panel(_table, uses=uses)]
     grid_uses = ["colour", "flow"] if _outlines_flow(page) else ["colour"]
     return [Panel(_grid, 5, grid_uses), Panel(_table, 7, uses)]

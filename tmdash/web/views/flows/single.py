@@ -63,6 +63,8 @@ def _intro(page: Page) -> Children:
 
 def _options(page: Page) -> Children:
     overlays = {"none": "Nothing", "reverse": "Reverse direction", "previous": "Previous week"}
+    if not page.has_pairs:
+        del overlays["reverse"]
     return toolbar(
         choice(page, "Parts", "layout", {"overlaid": "Overlaid", "stacked": "Stacked"}),
         choice(page, "Against", "overlay", overlays),
