@@ -84,7 +84,7 @@
     for (const axis of layout.meta.time ? [] : ["xaxis", "yaxis"]) {
       if (layout[axis]?.autorange === false) figure.layout[axis] = { ...figure.layout[axis], range: layout[axis].range };
     }
-    for (const [index, trace] of figure.data.entries()) trace.visible = data[index]?.visible;
+    for (const [index, trace] of figure.data.entries()) trace.visible = data[index]?.visible !== "legendonly";
     const size = { width: figure.layout.width, height: figure.layout.height };
     return { figure, ratio, options: { ...size, format, filename, scale: format === "png" ? ratio : 1 } };
   }

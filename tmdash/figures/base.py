@@ -21,6 +21,7 @@ Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 HOUR_MS = 3_600_000
+HOURS_FORMAT = "%H:%M\n%a %-d %b"
 FEWEST_INTERVALS = 2
 LINE_KEY_WIDTH, MARKER_KEY_WIDTH = 44, 60
 
@@ -121,7 +122,7 @@ class Span:
             "ticks": "outside",
             "ticklen": 3,
             "nticks": max(3, width // 90),
-            "tickformat": "%H:%M\n%a %-d %b",
+            "tickformat": HOURS_FORMAT,
         }
         days = self.milliseconds / (24 * HOUR_MS)
         if days > 2.5:

@@ -11,6 +11,9 @@ from tmdash.figures.printing import PIXEL_RATIO
 
 Format = Literal["png", "svg", "pdf"]
 
+# Within kaleido's own margins a PDF's figure shrinks to fit the width, and loses its bottom line.
+WITHOUT_MARGINS = "<style>@page { margin: 0 } img { display: block }</style>"
+
 
 def rendered(figures: Mapping[str, Figure]) -> dict[str, bytes]:
     """The content for each file's name, whose suffix gives the format."""
@@ -20,6 +23,9 @@ def rendered(figures: Mapping[str, Figure]) -> dict[str, bytes]:
         raise TmdashError(
             "The figures need the extra `png`: pip install '.[png]'. The page saves them without it."
         ) from error
+    # MathJax would come from the internet.
+    page = kaleido.PageGenerator(mathjax=False)
+    page.header += WITHOUT_MARGINS
     with tempfile.TemporaryDirectory() as scratch:
         paths = {
             name: Path(scratch, f"{number}{PurePath(name).suffix.lower()}")
@@ -27,8 +33,7 @@ def rendered(figures: Mapping[str, Figure]) -> dict[str, bytes]:
         }
         orders = [_order(figures[name], path) for name, path in paths.items()]
         try:
-            # MathJax would come from the internet.
-            kaleido.write_fig_from_object_sync(orders, kopts={"mathjax": False}, cancel_on_error=True)
+            kaleido.write_fig_from_object_sync(orders, kopts={"page_generator": page}, cancel_on_error=True)
             return {name: path.read_bytes() for name, path in paths.items()}
         except Exception as error:
             raise TmdashError(f"The figures need Chrome or Chromium, which failed: {error}") from error

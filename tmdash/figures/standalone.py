@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tmdash.clock import Clock
-from tmdash.figures.base import Figure, as_text, packed, rate_hover
+from tmdash.figures.base import HOUR_MS, HOURS_FORMAT, Figure, as_text, packed, rate_hover
 from tmdash.figures.heatmap import Heatmap
 from tmdash.figures.pooling import bucket_edges, largest_magnitude
 
@@ -52,7 +52,18 @@ def as_plotly(figure: Figure) -> Any:
     from plotly import graph_objects  # slow to import
 
     traces = [{key: _unpacked(value) for key, value in trace.items()} for trace in figure["data"]]
-    return graph_objects.Figure(traces, figure["layout"] | {"meta": None, "dragmode": "zoom"})
+    changes = {"meta": None, "dragmode": "zoom", "xaxis": _zoomable(figure["layout"])}
+    return graph_objects.Figure(traces, figure["layout"] | changes)
+
+
+def _zoomable(layout: dict[str, Any]) -> dict[str, Any]:
+    """On the page each zoom brings a new axis. Here an axis of whole days has to come to hours by itself."""
+    axis: dict[str, Any] = layout["xaxis"]
+    if axis.get("type") != "date" or "dtick" not in axis:
+        return axis
+    most_ticks = int(np.clip(layout["width"] // 75, 4, 10))
+    hours = {"dtickrange": [None, 23 * HOUR_MS], "value": HOURS_FORMAT}
+    return axis | {"dtick": None, "tick0": None, "nticks": most_ticks, "tickformatstops": [hours]}
 
 
 def _unpacked(value: Any) -> Any:

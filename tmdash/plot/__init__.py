@@ -109,8 +109,8 @@ def event(
         raise TmdashError(
             f"This traffic has no event {wanted!r}. tmdash.find_events lists those that it has."
         )
-    figure = event_figure(canvas, study, study.finding_of(found))
-    return _finished(figure, Caption(KIND_NAMES[found.kind], [matrix.name, found.description]))
+    figure, title = event_figure(canvas, study, study.finding_of(found)), KIND_NAMES[found.kind]
+    return _finished(figure, Caption(title, [matrix.name, found.description.removeprefix(f"{title}: ")]))
 
 
 def eigenflows(

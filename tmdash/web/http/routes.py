@@ -73,7 +73,11 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         """A chart of the page, built anew and dressed for a file, which the browser then draws."""
         asked = request.args
         view = next((view for view in VIEWS if view.path == asked["path"]), None) or abort(404)
-        page = replace(asked_page(view.needs_study), screen=Screen(paper=Size.of(asked["size"])))
+        try:
+            screen = Screen(paper=Size.of(asked["size"]))
+        except TmdashError as error:
+            return Response(str(error), 400, mimetype="text/plain")
+        page = replace(asked_page(view.needs_study), screen=screen)
         panel = dict(zip(PANEL_SLOTS, view.panels(page), strict=False)).get(asked["slot"]) or abort(404)
         figure = dict(printed_charts(page, view, panel)).get(asked["title"]) or abort(404)
         name = re.sub(r"[\W_]+", "-", "{week} {title}".format(**figure["layout"]["meta"]))
