@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import shlex
+import zlib
 
 import pytest
 from plotly.graph_objects import Figure
@@ -63,15 +64,20 @@ def test_the_readmes_snippet_ends_in_a_figure():
     assert isinstance(shown_by(blocks("README.md", "python"))[-1], Figure)
 
 
-def test_the_python_page_runs_and_writes_a_pdf_of_its_size(tmp_path):
+def test_the_python_page_runs_and_writes_a_pdf_that_its_figure_fills(tmp_path):
     try:
         shown_by(blocks("docs/python.md", "python"))
     except TmdashError as error:
         if "need Chrome" in str(error):
             pytest.skip("kaleido finds no Chromium")
         raise
-    box = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", (tmp_path / "anomalies.pdf").read_bytes())
+    pdf = (tmp_path / "anomalies.pdf").read_bytes()
+    box = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", pdf)
     assert [float(points) / 72 * 25.4 for points in box.groups()] == pytest.approx([180, 70], abs=0.5)
+    streams = re.findall(rb"FlateDecode\s*/Length \d+>> stream\n(.*?)\nendstream", pdf, re.DOTALL)
+    drawing = next(content for content in map(zlib.decompress, streams) if b" cm\n" in content[:80])
+    # The first transform turns the page upright. A margin would shift the second.
+    assert re.findall(rb"(\S+ \S+) cm\n", drawing)[1] == b"0 0"
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

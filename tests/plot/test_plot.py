@@ -94,6 +94,12 @@ def test_the_noise_law_shows_the_fit_that_the_library_gives(result):
     assert f"median<sup>{tmdash.noise_law(result, 'median').c:.3f}" in names
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_flow_that_was_never_measured_is_a_gap(week):
+    cells = plot.heatmap(tmdash.decompose(week.to_frame().assign(dead=np.nan)), scale="log").data[-1]
+    assert np.isnan(cells.z[cells.y.index("dead")]).all()
+
+
 def test_the_title_tells_settings_that_are_not_the_papers(week, result):
     assert "λ" not in plot.heatmap(result).layout.title.text
     assert "λ × 2" in plot.heatmap(tmdash.decompose(week, lam_times=2)).layout.title.text

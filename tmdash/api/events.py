@@ -2,7 +2,7 @@
 
 import warnings
 from copy import deepcopy
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any, SupportsIndex, get_args, overload
 
 from tmdash.analysis.events.findings import Order
 from tmdash.api.keywords import chosen
@@ -23,6 +23,10 @@ MOST_SHOWN = 10
 class EventList(list[Event]):
     """A list of events that shows as a table, as its slices do."""
 
+    @overload
+    def __getitem__(self, place: SupportsIndex) -> Event: ...
+    @overload
+    def __getitem__(self, place: slice) -> "EventList": ...
     def __getitem__(self, place: Any) -> Any:
         found = super().__getitem__(place)
         return EventList(found) if isinstance(place, slice) else found

@@ -58,6 +58,12 @@ def test_every_chart_is_on_white_at_its_size_with_its_title_and_no_hint_for_a_mo
         assert all(bar["title"]["text"] for bar in found(figure["data"], "colorbar"))
 
 
+def test_a_size_past_the_limit_is_refused_in_words(workspace):
+    client = create_app(Config(workspace.folder)).server.test_client()
+    answer = client.get("/_print", query_string={"path": "/", "size": "99999x99999"})
+    assert (answer.status_code, "280 to 2400 px wide" in answer.text) == (400, True)
+
+
 def test_a_caption_names_only_settings_that_shape_the_chart(saved):
     def captions(path):
         return [figure["layout"]["title"]["text"] for _, figure in saved(f"{path}&week=net/first", "900x400")]

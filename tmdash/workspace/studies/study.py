@@ -60,7 +60,7 @@ class Study:
     def usual_level(self) -> Floats:
         """Each flow's mean without its anomalies: a yardstick that no single reading can distort."""
         calm = np.abs(self.matrix.values - self.result.anomaly)
-        level: Floats = np.nanmean(calm, axis=0)
+        level: Floats = np.nansum(calm, axis=0) / np.maximum(np.isfinite(calm).sum(axis=0), 1)
         return np.where(level > 0, level, 1.0)
 
     @cached_property
