@@ -1,9 +1,9 @@
 import functools
 import json
 import os
-import threading
+from contextlib import ExitStack
 from dataclasses import replace
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import SimpleHTTPRequestHandler
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from tests.samples import small_week
+from tests.servers import http_server
 from tmdash.cli import main
 from tmdash.progress import silent
 from tmdash.workspace.workspace import Workspace
@@ -57,18 +58,12 @@ class QuietFiles(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="session")
 def serve_folder():
     """Serve a folder on loopback and give its URL."""
-    servers = []
 
     def start(folder, handler=QuietFiles):
-        server = ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(handler, directory=str(folder)))
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        servers.append(server)
-        return f"http://127.0.0.1:{server.server_port}"
+        return servers.enter_context(http_server(functools.partial(handler, directory=str(folder))))
 
-    yield start
-    for server in servers:
-        server.shutdown()
-        server.server_close()
+    with ExitStack() as servers:
+        yield start
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,10 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import contextmanager, suppress
+from http.server import ThreadingHTTPServer
 from pathlib import Path
 
 import psutil
@@ -87,6 +89,17 @@ def serving(folder, *flags, command=(*TMDASH, "serve"), environment=None):
     arguments = [*command, "--no-browser", "--port", "0", "--data-dir", str(folder), *flags]
     with running(arguments, environment) as (process, log):
         yield Server(folder, process, log)
+
+
+@contextmanager
+def http_server(handler):
+    """In a thread, on loopback. Gives its URL."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
 
 
 def chromium_path(playwright):

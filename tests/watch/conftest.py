@@ -1,8 +1,9 @@
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler
 
 import pytest
 
+from tests.servers import http_server
 from tmdash.traffic.sources import client
 
 
@@ -41,7 +42,6 @@ def failing(tmdash):
 @pytest.fixture
 def mock_server():
     """Serve `answer(request)` on loopback, for the faults that a real server cannot be made to show."""
-    servers = []
 
     def start(answer):
         class Handler(BaseHTTPRequestHandler):
@@ -57,12 +57,7 @@ def mock_server():
             def log_message(self, *args):
                 pass
 
-        server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        servers.append(server)
-        return f"http://127.0.0.1:{server.server_port}"
+        return servers.enter_context(http_server(Handler))
 
-    yield start
-    for server in servers:
-        server.shutdown()
-        server.server_close()
+    with ExitStack() as servers:
+        yield start

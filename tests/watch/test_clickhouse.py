@@ -181,7 +181,8 @@ def test_late_rows_are_taken_up_and_expired_ones_are_kept(url, table, succeeding
 def test_a_failure_after_the_first_rows_stores_none_of_them(url, table, succeeding, failing, stored):
     name, add = table
     add(*[(row, "a", "b", 10) for row in range(4)])
-    succeeding(*connect(url, "--query", f"SELECT * FROM {name} WHERE throwIf(src = 'bad') = 0"))
+    said = succeeding(*connect(url, "--query", f"SELECT * FROM {name} WHERE throwIf(src = 'bad') = 0"))
+    assert "4 × 5 min" in said.stdout
     succeeding("sync", "net")
     add((4, "a", "b", 10))
     add((4, "bad", "b", 10))

@@ -15,7 +15,7 @@ from tmdash.traffic.sources.folder import Folder, SeenFile
 from tmdash.traffic.sources.prometheus import Prometheus
 from tmdash.traffic.sources.replay import Replay
 from tmdash.traffic.sources.settings import SourceSettings
-from tmdash.traffic.sources.source import Source, check_size, pieces, seconds_of
+from tmdash.traffic.sources.source import Source, check_size, pieces, seconds_of, without_empty_ends
 from tmdash.traffic.weeks import split_weeks
 from tmdash.wording import day, duration
 from tmdash.workspace.storage.catalogue import Catalogue
@@ -206,10 +206,9 @@ def _by_week(matrices: Iterable[TrafficMatrix]) -> Iterator[tuple[str, TrafficMa
     """Trimmed and sorted, so that what is stored does not depend on the pieces that it came in."""
     for matrix in matrices:
         for name, part in split_weeks(matrix).items():
-            rows = np.flatnonzero(part.measured_intervals)
             measured = np.flatnonzero(~np.isnan(part.values).all(axis=0))
             columns = sorted(measured.tolist(), key=lambda column: flow_order(part.flows[column]))
-            trimmed = part.with_intervals(slice(rows[0], rows[-1] + 1))
+            trimmed = without_empty_ends(part)
             flows = [part.flows[column] for column in columns]
             yield name, replace(trimmed, values=trimmed.values[:, columns], flows=flows)
 

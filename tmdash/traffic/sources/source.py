@@ -88,6 +88,11 @@ def as_matrix(
     return TrafficMatrix(values, times, flows, BITS_PER_SECOND if unit.kind else UNKNOWN_UNIT, step)
 
 
+def without_empty_ends(matrix: TrafficMatrix) -> TrafficMatrix:
+    rows = np.flatnonzero(matrix.measured_intervals)
+    return matrix.with_intervals(slice(rows[0], rows[-1] + 1))
+
+
 def plain_name(text: str) -> str:
     """A label's value as part of a flow's name, where an arrow would part an origin from a destination."""
     return text.replace(ARROW, "->") or "(none)"

@@ -13,7 +13,7 @@ from tmdash.traffic.files.units import Kind, unit_in
 from tmdash.traffic.matrix import WEEK_SECONDS
 from tmdash.traffic.sources.clickhouse import ClickHouse
 from tmdash.traffic.sources.settings import SourceSettings
-from tmdash.traffic.sources.source import DEFAULT_INTERVAL_SECONDS, pieces, unit_of
+from tmdash.traffic.sources.source import DEFAULT_INTERVAL_SECONDS, pieces, unit_of, without_empty_ends
 from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
 from tmdash.wording import day, duration, listed
 
@@ -46,7 +46,8 @@ def try_clickhouse(given: SourceSettings, now: int) -> Trial:
     if settings.absent_is_zero and times[0] >= settings.interval_start(now - FLUSH_SECONDS):
         settings = replace(settings, fills_open_interval=True)
     doubts = [*source.warnings, *_doubts(settings)]
-    return Trial(settings, Reading(found[-1], "ClickHouse", list(_notes(settings)), doubts=doubts))
+    sample = Reading(without_empty_ends(found[-1]), "ClickHouse", list(_notes(settings)), doubts=doubts)
+    return Trial(settings, sample)
 
 
 def _with_roles(settings: SourceSettings, types: dict[str, str]) -> SourceSettings:

@@ -13,7 +13,13 @@ from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.sources import promql
 from tmdash.traffic.sources.prometheus import UNNAMING_LABELS, Prometheus, Series, differing_labels
 from tmdash.traffic.sources.settings import SourceSettings
-from tmdash.traffic.sources.source import DEFAULT_INTERVAL_SECONDS, TooMuchError, pieces, seconds_of
+from tmdash.traffic.sources.source import (
+    DEFAULT_INTERVAL_SECONDS,
+    TooMuchError,
+    pieces,
+    seconds_of,
+    without_empty_ends,
+)
 from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
 from tmdash.wording import count, day, duration, listed
 
@@ -50,7 +56,8 @@ def try_prometheus(given: SourceSettings, now: int) -> Trial:
     if promql.bare_gauge(settings.query):
         notes.append("The gauge is read within each interval, so that no value lasts into a gap.")
     notes.append("A series without a point in an interval has a gap there, not a zero.")
-    return Trial(settings, Reading(matrix, "Prometheus", notes, doubts=list(dict.fromkeys(doubts))))
+    sample = Reading(without_empty_ends(matrix), "Prometheus", notes, doubts=list(dict.fromkeys(doubts)))
+    return Trial(settings, sample)
 
 
 def _a_sample(settings: SourceSettings, now: int) -> tuple[int, list[Series]]:
