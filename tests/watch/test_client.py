@@ -96,9 +96,17 @@ def test_time_and_size_are_bounded_and_nothing_odd_is_stored(
 
 
 @pytest.mark.parametrize(
-    "refusal", [(504, b"<html>"), (503, b'{"status": "error", "error": "query timed out in evaluation"}')]
+    "refusal",
+    [
+        (504, b"<html>"),
+        (503, b'{"status": "error", "error": "query timed out in evaluation"}'),
+        (200, b" " * 6000),
+    ],
+    ids=["proxy", "server", "size"],
 )
-def test_a_stretch_that_takes_the_server_too_long_is_halved(source, succeeding, stored, refusal):
+def test_a_stretch_that_is_too_slow_or_too_large_is_halved(source, succeeding, stored, monkeypatch, refusal):
+    monkeypatch.setattr(client, "MOST_ANSWER_BYTES", 5000)
+
     def answer(request):
         body = points(request)
         request.reply(*refusal) if body.count(b'"5"') > 3 else request.reply(200, body)

@@ -128,6 +128,8 @@ class Client:
                 pause = response.headers.get("Retry-After", "")
                 body = self._body(response, deadline)
                 return Answer(response.status_code, body, int(pause) if pause.isdecimal() else 0)
+        except TmdashError:
+            raise  # it is a ValueError too, and its kind must not be lost
         except requests.exceptions.SSLError as error:
             raise TmdashError(
                 f"No secure connection could be made to {self.server}. {_advice_on_tls(error)}"
