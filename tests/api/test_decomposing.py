@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -63,3 +64,16 @@ def test_an_absolute_value_that_was_meant_as_a_multiple_is_warned_of(week, name)
     with pytest.warns(UserWarning, match=f"{name}_times") as caught:
         assert getattr(tmdash.decompose(week, **{name: 2}), name) == 2
     assert caught[0].filename == __file__
+
+
+def test_a_very_unlikely_shape_is_warned_of():
+    week = small_week()
+    turned = replace(
+        week, values=week.values[:48, :3].T, times=week.times[:3], flows=list(map(str, range(48)))
+    )
+    for traffic in (turned, turned.values):
+        with pytest.warns(
+            UserWarning, match="3 intervals of 48 flows is an unlikely shape|does not suit"
+        ) as said:
+            tmdash.decompose(traffic)
+        assert "unlikely shape" in str(said[0].message)

@@ -92,9 +92,9 @@ def decompose(
     default_lam, default_mu = default_parameters(values)
     lam, mu = _penalty("lam", lam, lam_times, default_lam), _penalty("mu", mu, mu_times, default_mu)
     result = pcp.decompose_from(None, values, solver, lam, mu, tol, max_iter, progress)
+    if doubt := shape_doubt(values.shape):
+        warnings.warn(f"{doubt} If the flows are in rows, pass the transpose.", stacklevel=2)
     if not isinstance(x, TrafficMatrix):
-        if doubt := shape_doubt(values.shape):
-            warnings.warn(f"{doubt} If the flows are in rows, pass the transpose.", stacklevel=2)
         return _unnamed(result, x, values)
     if misfit := paper_misfit(values, result.deterministic):
         warnings.warn(f'{misfit} Try model="steady".', stacklevel=2)

@@ -12,13 +12,12 @@ from tmdash.cli.shared import chosen_folder, print_table, printable, progress_ba
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
-from tmdash.wording import count
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.importing import Report, name_after, save
+from tmdash.workspace.studies.suitability import shape_doubt
 from tmdash.workspace.workspace import Workspace
 
 Corrections = Mapping[str, str | tuple[str, ...] | None]
-FEWEST_LIKELY_INTERVALS = 24
 
 
 def correction_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -73,13 +72,9 @@ def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, E
 
 def _stored_whole(workspace: Workspace, path: Path, corrections: Corrections) -> Entry:
     reading = read_and_report([path], corrections, as_result=False)
-    intervals, flows = reading.matrix.values.shape
-    if not reading.doubts and intervals < FEWEST_LIKELY_INTERVALS and flows >= 4 * intervals:
-        click.echo(
-            f"Warning: {count(intervals, 'interval')} of {flows:,} flows is an unlikely shape to analyse. "
-            "If each row is a flow, read it with --layout flows-in-rows.",
-            err=True,
-        )
+    doubt = shape_doubt(reading.matrix.values.shape)
+    if doubt and not any(doubt in said for said in reading.doubts):
+        click.echo(f"Warning: {doubt} If each row is a flow, read it with --layout flows-in-rows.", err=True)
     if len(reading.public_weeks) != 1:
         reading = Reading(reading.matrix, reading.layout, reading.notes)
     (week,) = save(workspace.catalogue, reading, name_after(path.resolve().name), True, None)

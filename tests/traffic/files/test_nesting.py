@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from tests.traffic.files.planted import (
     readings,
 )
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError
 
 SERIES = list(zip(PAIRS, RATES.T.tolist(), strict=True))
 POLLS = list(zip(TIMES, RATES.tolist(), strict=True))
@@ -123,3 +125,29 @@ def test_each_packet_has_the_outer_addresses_of_its_own_ip_version(reading):
 def test_text_above_json_is_named_as_the_fault(reading):
     with pytest.raises(TmdashError, match="is JSON from line 3 on"):
         reading("HTTP/1.1 200 OK\n\n" + json.dumps(FRAMES))
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        {"link": "x" * 2000, "points": [{"time": time, "value": 1} for time in TIMES * 5]},
+        {"metric": {"link": "x" * 2000}, "values": [[time, 1] for time in TIMES * 5]},
+    ],
+)
+def test_what_every_row_repeats_counts_towards_the_size(reading, series):
+    with pytest.raises(LimitError, match="unpacks to more"):
+        reading(json.dumps([series]), limits=replace(COMMAND_LIMITS, unpacked_bytes=200_000))
+
+
+def test_parquet_passes_over_lists_and_says_so(reading):
+    frame = long_frame().reset_index().astype({"src": "category"})
+    found = reading(frame.assign(path=[[1, 2]] * len(frame), note=None).to_parquet())
+    assert_planted(found.matrix, unit="unknown")
+    assert "Not used, as they hold lists or records: 'path'." in found.notes
+
+
+def test_a_wide_parquet_file_is_refused_by_its_stated_shape(reading, monkeypatch):
+    content = pd.DataFrame(np.ones((24, 50), int), pd.to_datetime(TIMES, unit="s")).to_parquet()
+    monkeypatch.delattr("pyarrow.parquet.ParquetFile.iter_batches")
+    with pytest.raises(LimitError, match="24 × 50 cells"):
+        reading(content, limits=replace(COMMAND_LIMITS, cells=1000))

@@ -132,18 +132,19 @@ def test_sampling_rates(reading, heading, cell, factor):
     assert_planted(reading(table).matrix)
 
 
+@pytest.mark.parametrize("column", ["bytes", "frame_length", None])
+def test_a_sampling_rate_is_applied_once(reading, column):
+    table = long_table(
+        "time,src,dst,sampling_rate,frame_length,bytes", lambda t, n, a, b, r, v: (t, a, b, 100, v // 100, v)
+    )
+    assert_planted(reading(table, value_column=column, unit="bytes").matrix)
+
+
 @pytest.mark.parametrize(
-    ("headings", "cells"),
-    [
-        ("samp", lambda size: [100]),
-        ("pkt_sample", lambda size: [0.01]),
-        ("mode", lambda size: ["1:100"]),
-        ("sample_interval", lambda size: [300]),
-        ("sampling_rate,frame_length", lambda size: [100, size // 100]),
-    ],
+    ("heading", "cell"), [("samp", 100), ("pkt_sample", 0.01), ("mode", "1:100"), ("sample_interval", 300)]
 )
-def test_a_doubtful_sampling_rate_is_asked_about(reading, headings, cells):
-    table = long_table(f"time,src,dst,{headings},bytes", lambda t, n, a, b, r, v: (t, a, b, *cells(v), v))
+def test_a_doubtful_sampling_rate_is_asked_about(reading, heading, cell):
+    table = long_table(f"time,src,dst,{heading},bytes", lambda t, n, a, b, r, v: (t, a, b, cell, v))
     with pytest.raises(OptionNeededError, match="--sampling-column"):
         reading(table)
     assert_planted(reading(table, sampling_column="none").matrix)

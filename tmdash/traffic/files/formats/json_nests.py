@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from tmdash.traffic.files.options import Limits
 from tmdash.traffic.files.roles.headings import is_named, is_traffic
 from tmdash.traffic.files.tables.stamps import looks_like_time
 
 Record = dict[str, Any]
+Numbered = Iterator[tuple[int, Any]]
+"""JSON values, each after the number of its line."""
 
 
 def nested_key(record: object) -> str | None:
@@ -22,12 +25,22 @@ def nested_key(record: object) -> str | None:
     return keys[0] if len(keys) == 1 else None
 
 
-def unnested(record: object, key: str) -> list[object]:
-    """Each reading under the key, with the members that stand beside the list."""
-    if not isinstance(record, dict) or not isinstance(record.get(key), list):
-        return [record]
-    shared = {name: member for name, member in record.items() if name != key}
-    return [shared | inner if isinstance(inner, dict) else inner for inner in record[key]]
+def unnested(records: Numbered, key: str, name: str, limits: Limits) -> Numbered:
+    """Each reading under the key, with the members that stand beside its list."""
+    size = 0
+    for number, record in records:
+        if not isinstance(record, dict) or not isinstance(record.get(key), list):
+            yield number, record
+            continue
+        shared = {other: member for other, member in record.items() if other != key}
+        size += repeated_size(shared, len(record[key]))
+        limits.check_bytes(size, name)
+        yield from ((number, shared | inner if isinstance(inner, dict) else inner) for inner in record[key])
+
+
+def repeated_size(members: Record, rows: int) -> int:
+    """The bytes that these take as cells in each of so many rows."""
+    return rows * sum(len(str(member)) + 8 for member in members.values())
 
 
 def _has_reading(record: Record) -> bool:

@@ -10,10 +10,12 @@ from typing import Any
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.json_nests import (
+    Numbered,
     frame_series,
     is_matrix_by_time,
     matrix_cells,
     nested_key,
+    repeated_size,
     unnested,
 )
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
@@ -23,9 +25,6 @@ from tmdash.traffic.files.roles.headings import is_named
 from tmdash.traffic.files.roles.producers import LABELLED_SERIES
 from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.traffic.files.tables.stamps import looks_like_time
-
-Numbered = Iterator[tuple[int, Any]]
-"""JSON values, each after the number of its line."""
 
 KEYS_FROM_RECORDS = 1000
 DEEPEST = 4
@@ -153,7 +152,7 @@ def values_sheet(name: str, kind: str, values: Numbered, context: Context, by_li
     if _is_series(first[0][1]):
         return _series_sheet(name, (series for _, series in values), context)
     if key := nested_key(first[0][1]):
-        values = ((number, inner) for number, record in values for inner in unnested(record, key))
+        values = unnested(values, key, name, context.limits)
     records = ((number, _flat(record, name, number)) for number, record in values)
     opening = list(islice(records, KEYS_FROM_RECORDS))
     keys = list({_IP_VERSION.sub("", key): None for _, record in opening for key in record})
@@ -267,6 +266,8 @@ def _series_sheet(name: str, values: Iterable[Any], context: Context) -> Sheet:
         context.limits.check_shape(points_held, 1, name)
     labels = list(dict.fromkeys(label for own, *_ in found for label in own))
     context.limits.check_shape(len(found), len(labels), name)
+    sizes = (repeated_size(dict.fromkeys(labels, "") | own, len(points)) for own, _, points in found)
+    context.limits.check_bytes(sum(sizes), name)
 
     def rows() -> Iterator[Sequence[object]]:
         for own, columns, points in found:

@@ -27,10 +27,12 @@ def guess(draft: Draft) -> None:
         draft.set_aside([*counts, *(column for column in outer if column.annotates and not crowded)])
         mapping.spares = [column.index for column in counts if column.heading]
     find_end(draft)
-    find_sampling(draft)
+    question = find_sampling(draft)
     if layout not in ("wide", "matrix"):
         find_pair(draft)
         find_names(draft)
+    if question:
+        raise question
     if mapping.wanted_fields and not (mapping.fields or mapping.names):
         raise draft.no_such_column(mapping.wanted_fields[0], "value")
     mapping.values = mapping.values or [column.index for column in _known_values(draft) or _values(draft)]

@@ -1,6 +1,7 @@
 """The column with the sampling rate. A wrong guess is a thousandfold error, so a doubtful one is asked."""
 
 import re
+from itertools import product
 
 from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.intervals.grid import USUAL_INTERVALS
@@ -11,7 +12,8 @@ from tmdash.traffic.files.roles.profile import Column
 from tmdash.traffic.files.tables.timelines import tick_in
 
 
-def find_sampling(draft: Draft) -> None:
+def find_sampling(draft: Draft) -> OptionNeededError | None:
+    """A question is handed back, to be raised once the other columns have their roles."""
     # nfdump's "sampled" is only a yes or no.
     found = draft.named("sampling") + [
         column
@@ -23,21 +25,22 @@ def find_sampling(draft: Draft) -> None:
         found = draft.stated("sampling")
     else:
         # One in seconds is the time between polls.
-        found = [column for column in found if not tick_in(column.heading)]
+        found = [column for column in found if not (tick_in(column.heading) or _is_applied(column, draft))]
         problem, doubtful = _doubt_about(found[0], draft) if found else _doubt_about_others(draft)
         if problem:
-            raise OptionNeededError(
+            draft.set_aside(column for column in draft.columns if column.heading == doubtful)
+            return OptionNeededError(
                 f"In {draft.sheet.name}, {problem}", "sampling_column", NO_COLUMN, doubtful
             )
     if found:
         draft.mapping.sampling = draft.only(found, "sampling").index
+    return None
 
 
 def _doubt_about(rates: Column, draft: Draft) -> tuple[str, str]:
-    traffic = [column for column in draft.free()[:FIRST_COLUMNS] if is_traffic(column.heading)]
-    lengths, name = draft.named("length"), quoted(rates.heading)
-    for column in traffic:
-        if is_named(column.heading, "scaled") or any(_is_product(column, size, rates) for size in lengths):
+    name = quoted(rates.heading)
+    for column in draft.named("scaled"):
+        if is_traffic(column.heading):
             return f"{quoted(column.heading)} may be multiplied by {name} already.", rates.heading
     like_seconds = set(rates.filled) <= set(map(str, USUAL_INTERVALS)) and not draft.named("port")
     if "interval" in plain(rates.heading) and (like_seconds or "volume" not in map(quantity, draft.header)):
@@ -46,8 +49,17 @@ def _doubt_about(rates: Column, draft: Draft) -> tuple[str, str]:
     return "", ""
 
 
-def _is_product(traffic: Column, lengths: Column, rates: Column) -> bool:
+def _is_applied(rates: Column, draft: Draft) -> bool:
     """As Telegraf writes an sFlow sample: its bytes are the frame's length times the rate."""
+    values = [draft.columns[index] for index in draft.mapping.values] or draft.free()
+    for traffic, lengths in product(values[:FIRST_COLUMNS], draft.named("length")[:2]):
+        if is_traffic(traffic.heading) and _is_product(traffic, lengths, rates):
+            draft.context.note(f"{quoted(traffic.heading)} is multiplied by the sampling rate already.")
+            return True
+    return False
+
+
+def _is_product(traffic: Column, lengths: Column, rates: Column) -> bool:
     rows = list(zip(traffic.cells, lengths.cells, rates.cells, strict=True))
     if not all(cell.isdecimal() and len(cell) < 20 for row in rows for cell in row):
         return False
