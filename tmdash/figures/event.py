@@ -16,13 +16,18 @@ MARGIN_INTERVALS = 36
 
 def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
     flows = finding.flows or list(range(len(study.flows)))
+    span, mark = _surroundings(canvas, study, finding)
+    return sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
+
+
+def sum_figure(canvas: Canvas, span: Span, study: SteadyStudy, flows: list[int], **options: Any) -> Figure:
+    """The traffic of these flows against its usual band."""
     traffic, baseline = study.sums(flows)
     lines = [
         Line("Traffic X", traffic, canvas.theme.x),
         Line("Steady baseline", baseline, canvas.theme.a, 1.8),
     ]
-    span, mark = _surroundings(canvas, study, finding)
-    return lines_figure(canvas, span, lines, whole_peaks=True, band=study.band(flows), shapes=mark)
+    return lines_figure(canvas, span, lines, band=study.band(flows), **options)
 
 
 def event_flows_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, links: Sequence[str]) -> Figure:

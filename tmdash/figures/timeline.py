@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import is_move
-from tmdash.figures.base import Canvas, Figure, Span, Trace, as_text, log_axis, time_figure
+from tmdash.figures.base import MARKER_KEY_WIDTH, Canvas, Figure, Span, Trace, as_text, log_axis, time_figure
 from tmdash.workspace.studies.events import Event
 
 SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Moved", "Suspected error, off the scale"
@@ -53,6 +53,7 @@ def timeline_figure(
         outline = {"color": theme.surface, "width": 0.5}
         marks = {
             "mode": "markers",
+            "cliponaxis": False,
             "x": [str(event.start) for event in members],
             "y": [heights[event.id] for event in members],
             "customdata": [event.id for event in members],
@@ -63,7 +64,7 @@ def timeline_figure(
         traces += [common | lengths, common | marks]
     if current and current.id in heights:
         ring = {"symbol": "circle-open", "size": 19, "color": theme.x, "line": {"width": 2}}
-        place: Trace = {"x": [str(current.start)], "y": [heights[current.id]]}
+        place: Trace = {"x": [str(current.start)], "y": [heights[current.id]], "cliponaxis": False}
         traces.append(place | {"mode": "markers", "marker": ring, "hoverinfo": "skip", "showlegend": False})
     # Room for the marks, and for some ticks when all events are of one size.
     reach = np.outer(list(heights.values()), [0.7, 1.4]).ravel()
@@ -74,7 +75,7 @@ def timeline_figure(
         yaxis=log_axis(title, reach, fixedrange=True, tickformat="~s" if measure == "volume" else "~g"),
         shapes=[_gap(event, theme.gap) for event in events if event.kind == "gap"],
         showlegend=True,
-        margin=canvas.margin_under_legend(list(groups)),
+        margin=canvas.margin_under_legend(list(groups), MARKER_KEY_WIDTH),
         meta={"link": link},
     )
 

@@ -22,7 +22,7 @@ from tmdash.web.ui.components import (
 from tmdash.web.ui.events import severity_badge, short_headline
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.tables import csv_link, paged, table_of
-from tmdash.web.views.events import detail
+from tmdash.web.views.events import detail, quiet
 from tmdash.web.views.events.filters import FILTERS, current_event, is_narrowed, listed, matching, only_major
 from tmdash.wording import count, duration
 from tmdash.workspace.reports.events import event_table, seconds_of
@@ -34,11 +34,11 @@ PAGE_ROWS = 20
 
 def panels(page: Page) -> list[Panel]:
     if not page.steady.events:
-        return [Panel(_intro, uses=FILTERS)]
+        return [Panel(_intro, uses=FILTERS), quiet.PANEL]
     chosen = ("event", *FILTERS)
     head = [Panel(_intro, uses=FILTERS), Panel(_filters, uses=FILTERS)]
     if current_event(page) is None:
-        return head
+        return [*head, quiet.PANEL]
     return [
         *head,
         Panel(_timeline, uses=chosen),
