@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
-from tests.samples import small_week
+from tests.samples import remembered_weeks, small_week
 from tests.servers import http_server
 from tmdash.cli import main
 from tmdash.progress import silent
@@ -103,3 +103,11 @@ def real_folder(mirror, real_weeks, tmp_path_factory):
     week = replace(named, values=real_weeks["Y01"] * 1000.0, flows=named.flows[:483])
     workspace.catalogue.store("geant", {"2005-03-28": week})
     return workspace.folder
+
+
+@pytest.fixture
+def remembered(workspace):
+    """The weeks of the data set `net`."""
+    weeks = remembered_weeks()
+    workspace.catalogue.store("net", weeks)
+    return weeks

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from benchmarks.drills import quiet_week
 from tmdash.traffic.matrix import TrafficMatrix, flow_label, time_grid
+from tmdash.traffic.weeks import split_weeks
 
 PAPER_WEEKS = [f"X0{number}" for number in range(1, 9)] + [f"Y0{number}" for number in range(1, 5)]
 
@@ -35,3 +37,14 @@ def study_job(week="demo/backbone-1", **settings):
 def endless_job(mu=0.1):
     """Thousands of the paper's iterations at a high rank: far longer than any test waits."""
     return study_job("demo/continental-1", solver="apg", lam=10, mu=mu)
+
+
+def remembered_weeks():
+    """Four weeks and a morning that grow by 5% a week. Node n1 fails for two hours in three of them."""
+    matrix = quiet_week(0, 0.5, 0.05, nodes=4, intervals=4 * 672 + 20, interval_seconds=900)
+    matrix.values[:] *= 1.05 ** (np.arange(len(matrix.times))[:, None] / 672)
+    node = [column for column, flow in enumerate(matrix.flows) if "n1" in flow]
+    for first in (300, 2 * 672 + 100, 4 * 672 + 4):
+        matrix.values[first : first + 8, node] = 0
+    matrix.values[672 + 50 : 672 + 52, matrix.flows.index("n0→n2")] *= 20
+    return split_weeks(matrix)

@@ -64,6 +64,10 @@ class Clock:
         comes_twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
         return self.stamp(instant) if comes_twice else wording.moment(self._wall(instant))
 
+    def dated(self, instant: Instant) -> str:
+        """Among times of many weeks: Mon 1 Mar 2004 14:00 CET."""
+        return f"{self.day(instant)} {self.local(instant):%H:%M} {self.name(instant)}"
+
     def day(self, instant: Instant) -> str:
         return wording.day(self._wall(instant))
 

@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.servers import serving
+
 
 def test_from_the_overview_to_an_event_to_its_flow(visit, real_server):
     user = visit(real_server, "/?week=abilene/X03").drawn()
@@ -61,3 +63,17 @@ def test_the_lab_lives_in_the_url(visit, real_server):
     assert user.page.get_by_text("Against the known truth").count() == 0
     user.pick("week", "demo/backbone-1")
     expect(user.card("Against the known truth")).to_contain_text("PCA at its best")
+
+
+def test_from_all_weeks_to_an_event_and_back_to_one_like_it(visit, workspace, remembered):
+    with serving(workspace.folder) as server:
+        user = visit(server, "/events?week=net/2026-01-12").drawn().follow("All weeks")
+        user.enter("Flow or node", "n1")
+        expect(user.page.locator("#finding")).to_contain_text("3 events in 5 weeks")
+        user.drawn().card("Events").locator("tr", has_text="2 Feb").get_by_role("link").click()
+        earlier = user.card("Earlier events like it").get_by_role("link")
+        expect(earlier).to_have_count(2)
+        earlier.last.click()
+        expect(user.card("Earlier events like it")).to_contain_text("Nothing like it")
+        assert user.drawn().query.items() >= {"week": "net/2026-01-05", "find": "n1", "weeks": "all"}.items()
+        user.page.context.close()

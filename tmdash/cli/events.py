@@ -1,17 +1,35 @@
 """`tmdash events`."""
 
+from collections.abc import Collection, Sequence
+from difflib import get_close_matches
+from pathlib import Path
 from typing import Any, get_args
 
 import click
 
-from tmdash.analysis.events.findings import Order
+from tmdash.analysis.events.findings import Kind, Order
 from tmdash.cli.analyse import study_of
-from tmdash.cli.opening import correction_options, opened
-from tmdash.cli.shared import Command, data_dir_option, json_option, print_json, print_table
-from tmdash.wording import count, moment
+from tmdash.cli.opening import Corrections, correction_options, opened, refuse_corrections
+from tmdash.cli.shared import (
+    Command,
+    chosen_folder,
+    data_dir_option,
+    json_option,
+    print_json,
+    print_table,
+    progress_bar,
+)
+from tmdash.errors import TmdashError
+from tmdash.traffic.matrix import endpoints
+from tmdash.wording import count, listed, moment
+from tmdash.workspace.history.event_log import Chapter, EventLog, Past, chapters_of, events_in
+from tmdash.workspace.history.search import Search, flows_at, flows_called
 from tmdash.workspace.reports.events import as_record, severity_text
 from tmdash.workspace.studies.event_words import NOTHING_UNUSUAL, signed
 from tmdash.workspace.studies.study import STEADY
+from tmdash.workspace.workspace import Workspace, week_by_week
+
+Logs = dict[Chapter, EventLog]
 
 
 @click.command(cls=Command)
@@ -25,39 +43,106 @@ from tmdash.workspace.studies.study import STEADY
     help="By the net change in volume, by what is most unusual for its flow, or by severity.",
 )
 @click.option("--major", is_flag=True, help="Only the major events.")
+@click.option("--flow", help="Only events on this flow, such as 'A->B'.")
+@click.option("--node", help="Only events on flows into or out of this node.")
+@click.option("--kind", type=click.Choice(get_args(Kind)), help="Only events of this kind.")
 @click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
 @json_option
 @correction_options
 @data_dir_option
 def events(
-    source: str, top: int, order: Order, major: bool, gaps: bool, as_json: bool, **corrections: Any
+    source: str,
+    top: int,
+    order: Order,
+    major: bool,
+    flow: str | None,
+    node: str | None,
+    kind: Kind | None,
+    gaps: bool,
+    as_json: bool,
+    **corrections: Any,
 ) -> None:
-    """List what is most worth a look in SOURCE. It is a week, such as abilene/X01, or a file."""
+    """List what is most worth a look in SOURCE: a week such as abilene/X01, a whole data set, or a file."""
+    of_set = _logs_of_set(source, corrections)
+    logs, can_judge = (of_set, True) if of_set else _log_of_week(source, corrections)
+    search = _search(source, {label for log in logs.values() for label in log.flows}, flow, node, kind)
+    every = events_in(logs, order)
+    missing = [past for past in every if past.event.kind == "gap" and kind != "gap"]
+    found = [past for past in every if (past.event.direction or kind == "gap") and search.finds(past.event)]
+    wanted = [past for past in found if past.event.major or not major]
+    if (first := next(iter(logs)).week).synthetic:
+        click.echo(f"{source if of_set else first.id} is synthetic.", err=as_json)
+    if as_json:
+        print_json([_record(past, bool(of_set)) for past in wanted[:top] + (missing if gaps else [])])
+    elif wanted:
+        _print_events(wanted[:top], bool(of_set))
+    elif can_judge:
+        where = f"{count(len(logs), 'week')} of {source}" if of_set else source
+        nothing = f"No {'major ' * major}event matches in {where}."
+        minor = f" Without --major, see {count(len(found), 'minor event')}." if found else ""
+        click.echo((nothing if of_set or search != Search() else NOTHING_UNUSUAL) + minor)
+    if of_set and len(wanted) > top:
+        click.echo(f"These are the first {top} of {len(wanted):,}. --top lists more.", err=True)
+    for _, gap in [] if of_set else missing:
+        click.echo(f"Gap: no readings from {moment(gap.start)} until {moment(gap.end)} UTC.", err=as_json)
+
+
+def _logs_of_set(source: str, corrections: Corrections) -> Logs:
+    """Empty unless the source is a data set. A file of that name wins."""
+    if "/" in source or Path(source).exists():
+        return {}
+    workspace = Workspace(chosen_folder())
+    listing = workspace.catalogue.listing()
+    chapters = chapters_of(workspace.catalogue, listing.of(source))
+    if not chapters:
+        return {}
+    refuse_corrections(corrections, f"{source} is a stored data set")
+    for problem in listing.problems:
+        click.echo(f"Skipped: {problem}", err=True)
+    with progress_bar() as progress:
+        weeks = week_by_week([chapter.judged for chapter in chapters], progress)
+        logs = [workspace.event_log(week).get(report) for week, report in weeks]
+    return dict(zip(chapters, logs, strict=True))
+
+
+def _log_of_week(source: str, corrections: Corrections) -> tuple[Logs, bool]:
+    """With whether it has enough readings to judge."""
     with opened(source, corrections) as (workspace, entry):
         study_of(workspace, entry, STEADY)
         study = workspace.steady(entry).get()
-    found = [event for event in study.events_by(order) if event.kind != "gap"]
-    leading = [event for event in found if event.major or not major][:top]
-    missing = [event for event in study.events if event.kind == "gap"]
-    if entry.synthetic:
-        click.echo(f"{entry.id} is synthetic.", err=as_json)
-    if as_json:
-        print_json([as_record(event) for event in leading + (missing if gaps else [])])
-    elif leading:
-        rows = [
-            (
-                place,
-                moment(event.start),
-                severity_text(event.severity),
-                signed(event.net, entry.unit),
-                event.description,
-            )
-            for place, event in enumerate(leading, 1)
-        ]
-        print_table([("", "start (UTC)", "severity", "net change", "what was seen"), *rows])
-    elif study.can_judge:
-        click.echo(
-            NOTHING_UNUSUAL + (f" Without --major, see {count(len(found), 'minor event')}." if found else "")
+    return {Chapter(entry, entry): EventLog(study.matrix.flows, study.events)}, study.can_judge
+
+
+def _search(
+    source: str, flows: Collection[str], flow: str | None, node: str | None, kind: Kind | None
+) -> Search:
+    nodes = {end for label in flows for end in endpoints(label) or [label]}
+    flow_sets = []
+    for noun, name, known, find in (("flow", flow, flows, flows_called), ("node", node, nodes, flows_at)):
+        if name is not None:
+            flow_sets.append(find(name, flows))
+            if not flow_sets[-1]:
+                near = get_close_matches(name, known) or sorted(known)
+                raise TmdashError(f"{source} has no {noun} '{name}'. It has {listed(near)}.")
+    return Search(kind, None, tuple(flow_sets))
+
+
+def _record(past: Past, with_week: bool) -> dict[str, Any]:
+    return as_record(past.event) | ({"week": past.chapter.judged.id} if with_week else {})
+
+
+def _print_events(found: Sequence[Past], with_week: bool) -> None:
+    rows = [
+        (
+            place,
+            *[chapter.judged.id] * with_week,
+            moment(event.start),
+            severity_text(event.severity),
+            signed(event.net, chapter.week.unit),
+            event.description,
         )
-    for gap in missing:
-        click.echo(f"Gap: no readings from {moment(gap.start)} until {moment(gap.end)} UTC.", err=as_json)
+        for place, (chapter, event) in enumerate(found, 1)
+    ]
+    print_table(
+        [("", *["week"] * with_week, "start (UTC)", "severity", "net change", "what was seen"), *rows]
+    )

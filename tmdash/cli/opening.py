@@ -65,9 +65,13 @@ def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, E
         if path.suffix or len(path.parts) != 2:
             raise TmdashError(f"There is no file '{source}'. {error}") from error
         raise
-    if given := [flag(name) for name, value in corrections.items() if value not in (None, ())]:
-        raise TmdashError(f"{given[0]} corrects how a file is read, and {entry.id} is a stored week.")
+    refuse_corrections(corrections, f"{entry.id} is a stored week")
     yield workspace, entry
+
+
+def refuse_corrections(corrections: Corrections, reason: str) -> None:
+    if given := [flag(name) for name, value in corrections.items() if value not in (None, ())]:
+        raise TmdashError(f"{given[0]} corrects how a file is read, and {reason}.")
 
 
 def _stored_whole(workspace: Workspace, path: Path, corrections: Corrections) -> Entry:

@@ -84,6 +84,12 @@ class Span:
         return cls(matrix, first, min(max(stop, first + FEWEST_INTERVALS), total))
 
     @classmethod
+    def over(cls, start: np.datetime64, end: np.datetime64, unit: str) -> "Span":
+        """For a figure of more than one matrix."""
+        seconds = int((end - start) // np.timedelta64(1, "s"))
+        return cls(TrafficMatrix(np.empty((1, 0)), np.array([start]), [], unit, seconds), 0, 1)
+
+    @classmethod
     def around(cls, matrix: TrafficMatrix, first: int, stop: int, margin: int) -> "Span":
         return cls(matrix, max(first - margin, 0), min(stop + margin, len(matrix.times)))
 
@@ -127,9 +133,10 @@ class Span:
         days = self.milliseconds / (24 * HOUR_MS)
         if days > 2.5:
             step = int(np.ceil(days * 48 / max(width - 108, 100)))
+            of_many_weeks = days > 21
             axis |= {
-                "tickformat": "%a<br>%-d %b",
-                "dtick": step * 24 * HOUR_MS,
+                "tickformat": "%-d %b<br>%Y" if of_many_weeks else "%a<br>%-d %b",
+                "dtick": (7 * math.ceil(step / 7) if of_many_weeks else step) * 24 * HOUR_MS,
                 "tick0": str(self.start)[:10],
             }
         return axis

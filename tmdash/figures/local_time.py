@@ -59,7 +59,10 @@ def _ticks(axis: dict[str, Any], clock: Clock, start: datetime, end: datetime) -
     days = [day for day, _ in clock.days(start, end).values()]
     if "dtick" in axis:
         ticks = [day for day in days if day >= start][:: axis["dtick"] // DAY_MS]
-        texts = [f"{when:%a}<br>{when.day} {when:%b}" for when in map(clock.local, ticks)]
+        texts = [
+            when.strftime(axis["tickformat"].replace("%-d", str(when.day)))
+            for when in map(clock.local, ticks)
+        ]
     else:
         least = (end - start) / axis["nticks"] / timedelta(minutes=1)
         step = next((minutes for minutes in TICK_MINUTES if minutes >= least), TICK_MINUTES[-1])

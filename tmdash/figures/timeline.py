@@ -1,7 +1,7 @@
 """Events against time: each a mark at its start, as high as it is large, with a line for its length."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,9 @@ def timeline_figure(
     measure: str,
     title: str,
     current: Event | None,
-    link: str,
+    link_to: Callable[[Event], str],
 ) -> Figure:
-    """`measure` names the field that gives an event's height. `link` takes its id."""
+    """`measure` names the field that gives an event's height."""
     theme = canvas.theme
     looks = {
         SURGE: (theme.e, "triangle-up"),
@@ -56,7 +56,7 @@ def timeline_figure(
             "cliponaxis": False,
             "x": [str(event.start) for event in members],
             "y": [heights[event.id] for event in members],
-            "customdata": [event.id for event in members],
+            "customdata": list(map(link_to, members)),
             "text": ["<br>".join(map(as_text, textwrap.wrap(event.description, 48))) for event in members],
             "marker": {"color": colour, "symbol": symbol, "size": 9, "line": outline},
             "hovertemplate": "%{text}<br>%{x}<extra></extra>",
@@ -76,7 +76,7 @@ def timeline_figure(
         shapes=[_gap(event, theme.gap) for event in events if event.kind == "gap"],
         showlegend=True,
         margin=canvas.margin_under_legend(list(groups), MARKER_KEY_WIDTH),
-        meta={"link": link},
+        meta={"link": "{}"},
     )
 
 

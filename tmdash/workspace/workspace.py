@@ -17,6 +17,8 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
 from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.history.event_log import EventLog
+from tmdash.workspace.history.trend import Load, Subject
 from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
@@ -27,6 +29,17 @@ from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.studies.summary import Summary
+
+
+def week_by_week(entries: Sequence[Entry], progress: Progress) -> Iterator[tuple[Entry, Progress]]:
+    """Each week with its own share of the progress."""
+
+    def report(done: int, message: str, fraction: float) -> None:
+        progress(f"Week {done + 1} of {len(entries)}. {message}".strip(), (done + fraction) / len(entries))
+
+    for done, entry in enumerate(entries):
+        report(done, "", 0)
+        yield entry, partial(report, done)
 
 
 class Workspace:
@@ -52,6 +65,24 @@ class Workspace:
             lambda progress: SteadyStudy.run(self.selection(entry, "steady"), progress),
             SteadyStudy.pack,
             lambda packed: SteadyStudy.unpack(packed, self.selection(entry, "steady")),
+        )
+
+    def event_log(self, entry: Entry) -> Result[EventLog]:
+        def compute(progress: Progress) -> EventLog:
+            steady = self.steady(entry).unlocked(progress)
+            return EventLog(steady.matrix.flows, steady.events)
+
+        return self._result(
+            result_key("log", entry), 200_000 + 100 * entry.flows, compute, EventLog.pack, EventLog.unpack
+        )
+
+    def load(self, entry: Entry, subject: Subject) -> Result[Load]:
+        return self._result(
+            result_key("load", entry, subject),
+            10_000,
+            lambda _: Load.of(self.catalogue.load(entry), subject),
+            Load.pack,
+            Load.unpack,
         )
 
     def completed(self, entry: Entry, study: Study, steady: SteadyStudy) -> Study:
@@ -139,16 +170,12 @@ class Workspace:
         self, entries: Sequence[Entry], settings: Settings, progress: Progress, turn: Turn = nullcontext
     ) -> Iterator[Summary | TmdashError]:
         """Each week's summary, or the reason why it has none."""
-
-        def report(done: int, message: str, fraction: float) -> None:
-            progress(f"Week {done + 1} of {len(entries)}. {message}", (done + fraction) / len(entries))
-
-        for done, entry in enumerate(entries):
+        for entry, report in week_by_week(entries, progress):
             summary = self.summary(entry, settings)
             try:
                 if summary.cached() is None:
-                    self.study(entry, settings).get(partial(report, done), turn)
-                yield summary.get(partial(report, done), turn)
+                    self.study(entry, settings).get(report, turn)
+                yield summary.get(report, turn)
             except TmdashError as error:
                 yield TmdashError(f"{entry.id}: {error}")
 

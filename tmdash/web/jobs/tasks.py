@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 from tmdash.errors import TmdashError
@@ -12,12 +13,15 @@ from tmdash.web.jobs.leases import Lease
 from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
+from tmdash.workspace.history.trend import Subject
 from tmdash.workspace.storage.disk_store import ResultStore
+from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.storage.importing import name_after, save
+from tmdash.workspace.storage.results import Result
 from tmdash.workspace.studies.lab import Plant
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.studies.sweep import Sweep
-from tmdash.workspace.workspace import Workspace
+from tmdash.workspace.workspace import Workspace, week_by_week
 
 log = logging.getLogger(__name__)
 
@@ -103,6 +107,28 @@ def _summaries(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"error": " ".join(failures)}
 
 
+def _logs(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    return _for_each_week(workspace, job, progress, workspace.event_log)
+
+
+def _loads(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    return _for_each_week(workspace, job, progress, partial(workspace.load, subject=Subject(*job["of"])))
+
+
+def _for_each_week(
+    workspace: Workspace, job: Job, progress: Reporter, result_of: Callable[[Entry], Result[Any]]
+) -> Outcome:
+    failures = []
+    for entry, report in week_by_week(list(map(workspace.catalogue.entry, job["weeks"])), progress):
+        try:
+            if result_of(entry).cached() is None:
+                result_of(entry).get(report, progress.turn)
+                progress.steps += 1
+        except TmdashError as error:
+            failures.append(f"{entry.id}: {error}")
+    return {"error": " ".join(failures)}
+
+
 def _sweep(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
     sweep = Sweep(workspace.store, entry, _settings(job).solver)
@@ -150,6 +176,14 @@ def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
 
 
-COMPUTING = {"study": _study, "pca": _pca, "lab": _lab, "summaries": _summaries, "sweep": _sweep}
+COMPUTING = {
+    "study": _study,
+    "pca": _pca,
+    "lab": _lab,
+    "summaries": _summaries,
+    "sweep": _sweep,
+    "logs": _logs,
+    "loads": _loads,
+}
 CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
 TASKS = COMPUTING | CHANGING_DATA

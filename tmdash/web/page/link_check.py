@@ -6,7 +6,8 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page
-from tmdash.workspace.studies.events import Event, event_with_id
+from tmdash.workspace.storage.entries import Entry, Listing
+from tmdash.workspace.studies.events import Event, event_with_id, time_of_id
 from tmdash.workspace.studies.steady import SteadyStudy
 
 BY_NAME = "name:"
@@ -59,6 +60,14 @@ def checked_state(page: Page, problems: list[str]) -> State:
                 "event",
             )
     return state
+
+
+def week_holding(listing: Listing, entry: Entry, event: int | str | None) -> Entry:
+    """An alert links to the last seven days, which its event leaves in time."""
+    time = time_of_id(event) if entry.sliding and isinstance(event, str) else None
+    if time is None or time >= entry.start:
+        return entry
+    return next((week for week in listing.of(entry.dataset) if week.start <= time < week.end), entry)
 
 
 def _event(steady: SteadyStudy, asked: int | str) -> Event | None:

@@ -17,7 +17,7 @@ from tmdash.web.jobs.ahead import Plan, plan_around
 from tmdash.web.live.following import Following, awaited_set, is_still_waiting, revision_of
 from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page import frame
-from tmdash.web.page.link_check import BY_NAME, checked_state
+from tmdash.web.page.link_check import BY_NAME, checked_state, week_holding
 from tmdash.web.page.state import SEEN_BY_EVERY_PANEL, SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.ui.components import notice
@@ -57,6 +57,8 @@ def render(
     entry = _entry(workspace, listing, state.week, problems)
     waiting = None if state.week else awaited_set(workspace.catalogue, listing)
     problems += [waiting] if waiting else []
+    if (holder := week_holding(listing, entry, state.event)) != entry:
+        entry, state = holder, state.but(start=None, end=None)
     problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
     following = Following(
         before or {}, view.path, state.but(week=entry.id), revision_of(workspace.catalogue, entry)

@@ -68,6 +68,7 @@ class State(UploadState):
     split: bool = False
     colour: Literal["volume", "anomaly", "noise"] = "volume"
 
+    weeks: Annotated[Literal["this", "all"], Rule.OF_ONE_VIEW] = "this"
     sort: Annotated[SortKey | None, Rule.OF_ONE_VIEW] = None
     page: Annotated[Number | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
     find: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None

@@ -151,11 +151,16 @@ def toolbar(*controls: Children) -> Children:
 
 
 def intro(
-    page: Page, question: str, finding: Children, of_week: bool = True, of_settings: bool = True
+    page: Page,
+    question: str,
+    finding: Children,
+    of_week: bool = True,
+    of_settings: bool = True,
+    subject: str = "",
 ) -> Children:
     heading: list[Children] = [html.H1(question)]
     if of_week:
-        heading.append(html.Span(page.entry.id, className="badge", id="shown-week"))
+        heading.append(html.Span(subject or page.entry.id, className="badge", id="shown-week"))
         if page.entry.synthetic:
             heading.append(html.Span("synthetic", className="badge synthetic"))
         if of_settings and (settings := settings_note(page.state.settings)):

@@ -72,9 +72,9 @@ class SteadyStudy(Study):
 
     def band(self, flows: list[int]) -> tuple[Floats, Floats]:
         """Where the sum of these flows usually lies."""
-        in_events = np.count_nonzero(self.result.anomaly[:, flows], axis=1)
-        calm = 4 * in_events < len(flows)
-        return usual_band(*self.sums(flows), calm)
+        anomaly, (traffic, baseline) = self.result.anomaly[:, flows], self.sums(flows)
+        calm = 4 * np.count_nonzero(anomaly, axis=1) < len(flows)
+        return usual_band(traffic - anomaly.sum(axis=1), baseline, calm)
 
     def pack(self) -> bytes:
         facts = vars(self.steady) | {"findings": [vars(finding) for finding in self.findings]}

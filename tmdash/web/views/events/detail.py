@@ -6,16 +6,21 @@ from tmdash.figures.base import without_zoom
 from tmdash.figures.event import MOST_FLOWS_DRAWN, event_figure, event_flows_figure
 from tmdash.figures.multiples import height_for
 from tmdash.web.page.state import as_query
-from tmdash.web.page.terms import Children, Page
+from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, target, toolbar
 from tmdash.web.ui.flow_controls import moment_changes
-from tmdash.web.views.events.filters import current_event
+from tmdash.web.views.events.filters import FILTERS, current_event
+from tmdash.web.views.events.precedents import earlier_logs, precedents
 from tmdash.workspace.reports.events import measures, ticket
 from tmdash.workspace.studies.event_words import KIND_NAMES
 from tmdash.workspace.studies.events import Event
 
 
-def panel(page: Page) -> Children:
+def panel_of(page: Page) -> Panel:
+    return Panel(_cards, 5, ("event", *FILTERS), revision=list(earlier_logs(page)))
+
+
+def _cards(page: Page) -> Children:
     event = current_event(page)
     if event is None:
         return None
@@ -39,6 +44,8 @@ def panel(page: Page) -> Children:
     )
     figure = without_zoom(event_figure(page.canvas(250), steady, finding))
     cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
+    if event.direction:
+        cards.append(precedents(page, event))
     if len(links) > 1:
         figure = without_zoom(event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links))
         cards.append(chart(page, "Its most affected flows", figure, "click a flow"))

@@ -1,11 +1,13 @@
 """Which events the page lists, and which one it shows."""
 
-from tmdash.traffic.matrix import ARROW
+from collections.abc import Collection
+
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Page
+from tmdash.workspace.history.search import Search, flow_sets_for
 from tmdash.workspace.studies.events import Event, event_with_id
 
-FILTERS = ("show", "rank", "kind", "direction", "find", *TIME_ZOOM)
+FILTERS = ("weeks", "show", "rank", "kind", "direction", "find", *TIME_ZOOM)
 
 
 def only_major(page: Page) -> bool:
@@ -18,21 +20,15 @@ def is_narrowed(page: Page) -> bool:
     return bool(page.span.zoomed or page.state.kind or page.state.direction or page.state.find)
 
 
+def search_in(page: Page, flows: Collection[str]) -> Search:
+    state = page.state
+    return Search(state.kind, state.direction, flow_sets_for(state.find or "", flows))
+
+
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
-    state, span = page.state, page.span
-    words = (state.find or "").replace("->", ARROW).casefold().split()
-
-    def matches(event: Event) -> bool:
-        names = " ".join(event.flows).casefold() if words else ""
-        return bool(
-            state.kind in (None, event.kind)
-            and state.direction in (None, event.direction)
-            and span.overlaps(event.start, event.end)
-            and all(word in names for word in words)
-        )
-
-    return [event for event in page.steady.events_by(state.rank) if matches(event)]
+    search, events = search_in(page, page.matrix.flows), page.steady.events_by(page.state.rank)
+    return [event for event in events if search.finds(event) and page.span.overlaps(event.start, event.end)]
 
 
 def listed(page: Page) -> list[Event]:

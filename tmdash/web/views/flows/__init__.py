@@ -6,12 +6,15 @@ from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import dropdown, toolbar
 from tmdash.web.ui.flow_controls import flow_picker
 from tmdash.web.ui.heatmaps import zoom_links
-from tmdash.web.views.flows import finder, node, single
+from tmdash.web.ui.weeks import weeks_choice
+from tmdash.web.views.flows import all_weeks, finder, node, single
 
 
 def panels(page: Page) -> list[Panel]:
-    intro, *charts = (node if _shows_node(page) else single).panels(page)
-    return [intro, Panel(_subject, uses=(*SUBJECT, *TIME_ZOOM)), *charts, *finder.panels(page)]
+    shown = all_weeks if page.state.weeks == "all" else node if _shows_node(page) else single
+    intro, *charts = shown.panels(page)
+    subject = Panel(_subject, uses=(*SUBJECT, *TIME_ZOOM, "weeks"), revision=len(page.siblings))
+    return [intro, subject, *charts, *([] if shown is all_weeks else finder.panels(page))]
 
 
 def _shows_node(page: Page) -> bool:
@@ -26,7 +29,7 @@ def _subject(page: Page) -> Children:
         nodes = {node: page.names.flow(node) for node in ends}
         if nodes:
             pickers.append(dropdown(page, label, name, nodes, getattr(page.state, name), name))
-    return toolbar(*pickers, zoom_links(page))
+    return toolbar(*pickers, weeks_choice(page), zoom_links(page) if page.state.weeks == "this" else None)
 
 
-VIEW = View("/flows", "Flows", panels, tables={"flows": finder.flow_table})
+VIEW = View("/flows", "Flows", panels, tables={"flows": finder.flow_table, "trend": all_weeks.for_download})

@@ -1,11 +1,11 @@
-"""How do the weeks compare?"""
+"""The weeks by the paper's measures, and its tables."""
 
 from functools import partial
 
 from dash import html
 
 from tmdash.figures.bars import week_bars
-from tmdash.web.page.terms import Children, Page, Panel, View
+from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, choice, intro, model_choice, number_box, target, toolbar
 from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.wording import count, percent
@@ -21,10 +21,10 @@ CHARTS = (
 SOLVER_NAMES = {"fast": "the fast solver", "apg": "the paper's solver (APG)"}
 
 
-def panels(page: Page) -> list[Panel]:
+def panels(page: Page, leading: bool) -> list[Panel]:
     ready = (page.siblings, list(page.summaries(page.siblings)))
     return [
-        Panel(_intro, revision=ready),
+        Panel(_intro if leading else _subheading, revision=ready),
         Panel(_controls, uses=["alpha"]),
         *[Panel(partial(_chart, *which), 4, revision=ready) for which in CHARTS],
         *[Panel(partial(_table, name), uses=["alpha"], revision=ready) for name in TITLES],
@@ -37,6 +37,14 @@ def _records(page: Page) -> list[Record]:
 
 
 def _intro(page: Page) -> Children:
+    return intro(page, "How do the weeks compare?", _finding(page))
+
+
+def _subheading(page: Page) -> Children:
+    return html.Div([html.H2("By the paper's measures"), html.P(_finding(page))], className="subheading")
+
+
+def _finding(page: Page) -> str:
     ready = page.summaries(page.siblings)
     finding = f"No week of {page.entry.dataset} is decomposed yet."
     if ready:
@@ -47,7 +55,7 @@ def _intro(page: Page) -> Children:
             f"to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the cells are "
             "anomalous."
         )
-    return intro(page, "How do the weeks compare?", finding)
+    return finding
 
 
 def _controls(page: Page) -> Children:
@@ -107,14 +115,5 @@ def _agreement(weeks: list[Record], name: str) -> Children:
     return html.P(text, className="small")
 
 
-def _for_download(name: str, page: Page) -> Table:
+def for_download(name: str, page: Page) -> Table:
     return paper_table(_records(page), name)
-
-
-VIEW = View(
-    "/weeks",
-    "Weeks",
-    panels,
-    needs_study=False,
-    tables={name: partial(_for_download, name) for name in TITLES},
-)
