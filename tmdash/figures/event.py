@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
+
 from tmdash.analysis.events.findings import Finding
 from tmdash.figures.base import Canvas, Figure, Span
 from tmdash.figures.multiples import Multiple, multiples_figure
@@ -12,12 +14,19 @@ from tmdash.workspace.studies.steady import SteadyStudy
 
 MOST_FLOWS_DRAWN = 4
 MARGIN_INTERVALS = 36
+MOST_HEADROOM = 4
 
 
 def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
     flows = finding.flows or list(range(len(study.flows)))
     span, mark = _surroundings(canvas, study, finding)
-    return sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
+    figure = sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
+    # A far larger burst nearby must not flatten the event.
+    limits, own = figure["layout"]["yaxis"]["range"], study.sums(flows)[0][finding.first : finding.stop]
+    ceiling = MOST_HEADROOM * max(np.nan_to_num(own).max(), finding.baseline)
+    if 0 < ceiling < limits[1]:
+        limits[:] = [float(limit * ceiling / limits[1]) for limit in limits]
+    return figure
 
 
 def sum_figure(canvas: Canvas, span: Span, study: SteadyStudy, flows: list[int], **options: Any) -> Figure:
