@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.drills import quiet_week
 from tmdash.watch.alerts import Tracker
-from tmdash.workspace.studies.events import event_with_id
+from tmdash.workspace.studies.events import Event, event_id, event_with_id
 from tmdash.workspace.studies.steady import events_of
 
 WINDOW = 4 * 96
@@ -95,3 +95,39 @@ def test_minor_events_and_gaps_are_not_announced(traffic):
     assert [event.ongoing for event in events] == [True, False]
     major = replace(events[0], major=True)
     assert len(Tracker().advance([major], major.end, 900)) == 1
+
+
+def drop(first, stop, flows, severity, ongoing=True):
+    start, end = (
+        np.datetime64("2026-01-05T00:00:00") + np.timedelta64(300 * at, "s") for at in (first, stop)
+    )
+    facts = {"severity": severity, "major": severity >= 10, "ongoing": ongoing, "fell": 1}
+    return Event("shift", start, end, flows, "drop", 0, 1, 1, 1, "", event_id(start, flows[0]), **facts)
+
+
+def told_of(*rounds):
+    """Each round is the number of its intervals, and then its events."""
+    tracker = Tracker()
+    return [
+        (stop, change.state)
+        for stop, *events in rounds
+        for change in tracker.advance(events, drop(0, stop, ["a"], 0).end, 300)
+    ]
+
+
+@pytest.mark.parametrize(("severity", "told"), [(11, []), (20, [(901, "firing")])])
+def test_an_old_change_is_news_only_if_it_clears_the_bar_by_far(severity, told):
+    assert told_of((900, drop(0, 900, ["a"], 9)), (901, drop(0, 901, ["a"], severity))) == told
+
+
+def test_a_long_change_that_flickers_stays_one_alert():
+    assert told_of(
+        (900, drop(0, 900, list("abcd"), 20)),
+        (901, drop(0, 901, ["a"], 8)),
+        (902, drop(2, 902, list("ebcd"), 20)),
+        (910, drop(0, 905, list("abcd"), 20, ongoing=False)),
+        (920,),
+        (930, drop(880, 890, ["b"], 2, ongoing=False)),
+        (940, drop(0, 940, list("abcd"), 20)),
+        (980, drop(0, 950, list("abcd"), 20, ongoing=False)),
+    ) == [(900, "firing"), (980, "resolved")]

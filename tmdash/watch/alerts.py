@@ -10,14 +10,19 @@ from typing import Literal
 
 import numpy as np
 
+from tmdash.analysis.events.findings import MAJOR_SEVERITY
 from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
 
 State = Literal["firing", "resolved"]
 
 # An event has ended once the traffic has been usual for this long, and for at least an interval.
 CALM_SECONDS = 600
-# An event that is no longer found may come back with the next readings.
-UNSEEN_INTERVALS = 6
+# The end of a long change is less certain than an outage's, and takes this share of its length to believe.
+CALM_SHARE, LONGEST_CALM_SECONDS = 0.04, 7200
+# An event that is no longer found may come back, for this many intervals or this share of its length.
+UNSEEN_INTERVALS, UNSEEN_SHARE = 6, 0.25
+# A change that was minor for this long is no news if it drifts over the bar. It must clear it by far.
+NEWS_WITHIN = np.timedelta64(1, "D")
 # A later event on an alert's flows is news if it is this many times as severe.
 GRAVER_MULTIPLE = 1.5
 REMEMBERED = np.timedelta64(8, "D")
@@ -25,6 +30,8 @@ REMEMBERED = np.timedelta64(8, "D")
 
 @dataclass
 class Alert:
+    told: Event
+    """As it was announced."""
     event: Event
     """As it was last seen, under the alert's id."""
     state: State
@@ -63,14 +70,9 @@ class Tracker:
             if alert.state == "firing":
                 changes += _follow(alert, events, end, interval)
         for event in events:
-            # What ended between two rounds is told too, but not what a first round finds in the past.
-            fresh = event.ongoing or (self.judged_until is not None and event.end > self.judged_until)
-            if (
-                event.major
-                and fresh
-                and not any(_covers(alert, event, interval) for alert in self._of_events())
-            ):
-                alert = Alert(replace(event, id=self._free_id(event.id)), "firing", event.severity, end)
+            if self._is_news(event) and not any(_covers(one, event, interval) for one in self._of_events()):
+                told = replace(event, id=self._free_id(event.id))
+                alert = Alert(told, told, "firing", event.severity, end)
                 self.alerts.append(alert)
                 changes += [Change("firing", alert.event), *_follow(alert, [event], end, interval)]
         self.judged_until = end
@@ -89,9 +91,17 @@ class Tracker:
             return [Change("resolved", alert.event)]
         elif silence:
             silence = replace(silence, id=self._free_id(silence.id))
-            self.alerts.append(Alert(silence, "firing", 0, silence.end))
+            self.alerts.append(Alert(silence, silence, "firing", 0, silence.end))
             return [Change("firing", silence)]
         return []
+
+    def _is_news(self, event: Event) -> bool:
+        """What ended between two rounds is told too, but not what a first round finds in the past."""
+        if self.judged_until is None:
+            return event.major and event.ongoing
+        recent = event.start >= self.judged_until - NEWS_WITHIN
+        grave = event.major and (recent or event.severity >= GRAVER_MULTIPLE * MAJOR_SEVERITY)
+        return bool(grave and (event.ongoing or event.end > self.judged_until))
 
     def _of_events(self) -> list[Alert]:
         return [alert for alert in self.alerts if alert.event.direction]
@@ -106,15 +116,20 @@ class Tracker:
 def _follow(
     alert: Alert, events: Sequence[Event], end: np.datetime64, interval: np.timedelta64
 ) -> list[Change]:
-    parts = [event for event in events if _covers(alert, event, interval)]
+    # A trifle that began much later says nothing of the alert's end.
+    early = alert.event.start + max(ID_SLACK_INTERVALS * interval, (alert.event.end - alert.event.start) // 2)
+    parts = [one for one in events if (one.major or one.start <= early) and _covers(alert, one, interval)]
     if parts:
         # The latest part says whether it has ended, unless that is a mere remnant of the gravest.
         event = max(parts, key=lambda part: (part.end if part.major else parts[0].end, part.severity))
         alert.event = replace(event, id=alert.event.id)
         alert.worst, alert.seen = max(alert.worst, event.severity), end
+    length = alert.event.end - alert.event.start
     calm = max(np.timedelta64(CALM_SECONDS, "s"), interval)
+    if alert.event.kind != "outage":
+        calm = max(calm, min(CALM_SHARE * length, np.timedelta64(LONGEST_CALM_SECONDS, "s")))
     over = bool(parts) and end - alert.event.end >= calm
-    if not over and end - alert.seen < UNSEEN_INTERVALS * interval:
+    if not over and end - alert.seen < max(UNSEEN_INTERVALS * interval, UNSEEN_SHARE * length):
         return []
     faded = not parts and alert.event.ongoing
     alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
@@ -122,8 +137,12 @@ def _follow(
 
 
 def _covers(alert: Alert, event: Event, interval: np.timedelta64) -> bool:
-    """Whether the event is the alert's own, grown or in part."""
-    known, slack = alert.event, ID_SLACK_INTERVALS * interval
+    """Whether the event is the alert's own, grown or in part. What was last seen may be a part itself."""
+    forms = alert.event, replace(alert.told, end=max(alert.told.end, alert.event.end))
+    return any(_is_form_of(known, alert, event, ID_SLACK_INTERVALS * interval) for known in forms)
+
+
+def _is_form_of(known: Event, alert: Alert, event: Event, slack: np.timedelta64) -> bool:
     shared = len(set(event.flows).intersection(known.flows))
     if not shared or event.end <= known.start or event.start > known.end:
         return False
@@ -135,7 +154,8 @@ def _covers(alert: Alert, event: Event, interval: np.timedelta64) -> bool:
         returned = event.end > known.end + slack and (graver or event.kind == "outage")
         return not returned and 2 * shared >= min(len(event.flows), len(known.flows))
     if event.start <= known.start + slack:
-        return known.flows[0] in event.flows or event.flows[0] in known.flows
+        same_leader = known.flows[0] in event.flows or event.flows[0] in known.flows
+        return same_leader or 2 * shared >= max(len(event.flows), len(known.flows))
     worse = graver or (event.kind == "outage" and known.kind != "outage")
     return 2 * shared >= len(event.flows) and not worse
 

@@ -42,7 +42,13 @@ class Ledger:
     @classmethod
     def _from(cls, fields: dict[str, Any]) -> "Ledger":
         alerts = [
-            Alert(from_record(alert["event"]), alert["state"], alert["worst"], np.datetime64(alert["seen"]))
+            Alert(
+                from_record(alert["told"]),
+                from_record(alert["event"]),
+                alert["state"],
+                alert["worst"],
+                np.datetime64(alert["seen"]),
+            )
             for alert in fields["alerts"]
         ]
         judged_until = np.datetime64(fields["judged_until"]) if fields["judged_until"] else None
@@ -53,7 +59,8 @@ class Ledger:
         return {
             "judged_until": None if judged_until is None else str(judged_until),
             "alerts": [
-                vars(alert) | {"event": as_record(alert.event), "seen": str(alert.seen)}
+                vars(alert)
+                | {"told": as_record(alert.told), "event": as_record(alert.event), "seen": str(alert.seen)}
                 for alert in self.tracker.alerts
             ],
             "parcels": [vars(parcel) | {"owed": list(parcel.owed)} for parcel in self.parcels],
