@@ -11,6 +11,7 @@ from PIL import Image
 from tests.samples import as_wide_csv, relative_error, small_week
 from tmdash import read
 from tmdash.cli import main
+from tmdash.figures.rendering import rendered
 
 
 @pytest.fixture
@@ -87,7 +88,12 @@ def test_the_cleaned_matrix_has_neither_anomalies_nor_gaps(tmdash, export, tmp_p
         assert json.loads(str(out["settings"]))["solver"] == "fast"
 
 
-def test_the_bundle_has_matrices_tables_and_figures_and_reads_back(tmdash, export, tmp_path):
+def test_the_bundle_has_matrices_tables_and_figures_and_reads_back(tmdash, export, tmp_path, monkeypatch):
+    def draw_baselines(figures):
+        """Kaleido takes most of a second for each."""
+        return rendered({name: figure for name, figure in figures.items() if "a-baseline" in name})
+
+    monkeypatch.setattr("tmdash.web.page.bundle.rendered", draw_baselines)
     week, bundle = small_week(), tmp_path / "all.zip"
     result = tmdash("decompose", export(week), "--out", bundle, "--figure-size", "400x200")
     if "need Chrome" in result.stderr:

@@ -83,6 +83,7 @@ def _views(figures: Figures, workspace: Workspace, entry: Entry, study: Study) -
 
     page = bundle.page_of(workspace, entry, study.settings)
     files = {f"tables/{name}": content for name, content in bundle.tables(page).items()}
+    click.echo("Drawing the figures.", err=True)
     try:
         pictures = bundle.pictures(page, figures.formats or ["png"], figures.size)
     except TmdashError as error:

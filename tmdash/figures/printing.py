@@ -27,7 +27,9 @@ NARROW_BELOW = 520
 
 EDGE = 8
 TITLE_FONT, NOTE_FONT = 13, 11
-LINE_SPACING, LETTER_WIDTH = 1.3, 0.54
+TITLE_LETTER, NOTE_LETTER = 8.2, 6
+"""Their usual widths in a wide font."""
+LINE_SPACING = 1.3
 MOST_TITLE_LINES, MOST_NOTE_LINES = 2, 4
 USUAL_HEADING_HEIGHT = 48
 SCALE_TITLE_WIDTH, LAST_LABEL_WIDTH = 20, 32
@@ -111,9 +113,11 @@ def for_print(figure: Figure, caption: Caption) -> Figure:
 
 
 def _heading(caption: Caption, width: int) -> tuple[dict[str, Any], int]:
-    title = _lines([caption.title], width, TITLE_FONT, MOST_TITLE_LINES)
+    title = _lines([caption.title], width, TITLE_LETTER, MOST_TITLE_LINES)
     notes = [*caption.notes, f"{SWATCH} gap" if caption.gaps else ""]
-    lines = _lines([part for note in notes for part in note.split(" · ")], width, NOTE_FONT, MOST_NOTE_LINES)
+    lines = _lines(
+        [part for note in notes for part in note.split(" · ")], width, NOTE_LETTER, MOST_NOTE_LINES
+    )
     swatch = f"<span style='color:{LIGHT.gap}'>{SWATCH}</span>"
     small = f"<span style='font-size:{NOTE_FONT}px;color:{LIGHT.muted}'>"
     text = [f"<b>{line}</b>" for line in title]
@@ -125,9 +129,9 @@ def _heading(caption: Caption, width: int) -> tuple[dict[str, Any], int]:
     return heading, EDGE + round(len(text) * TITLE_FONT * LINE_SPACING) + 6
 
 
-def _lines(phrases: Sequence[str], width: int, font: int, most: int) -> list[str]:
+def _lines(phrases: Sequence[str], width: int, letter: float, most: int) -> list[str]:
     """Broken between the phrases, and within one only if it is too long for a line."""
-    letters = int((width - 2 * EDGE) / (font * LETTER_WIDTH))
+    letters = int((width - 2 * EDGE) / letter)
     whole = [
         phrase.replace(" ", NO_BREAK) if len(phrase) <= letters else phrase for phrase in phrases if phrase
     ]

@@ -70,6 +70,8 @@ def test_a_caption_names_only_settings_that_shape_the_chart(saved):
 
     assert {"λ × 2" in caption for caption in captions("/?lam=2")} == {True}
     assert {"λ × 2" in caption for caption in captions("/events?lam=2")} == {False}
+    compared = " ".join(captions("/compare?k=3&plant=surge"))
+    assert (compared.count("k = 3 on net/first"), compared.count("planted in net/first")) == (2, 3)
     assert {"eigenflows of A" in caption for caption in captions("/eigenflows?of=A")} == {True}
 
 

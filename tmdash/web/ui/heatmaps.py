@@ -71,4 +71,7 @@ def _heatmap(name: str, height: int, page: Page) -> Children:
     if page.study.missing_cells:
         note.append(html.Span("gap", className="gap-key"))
     colour = "pca" if name in PCA_PARTS else part.colour
-    return chart(page, part.title, view.figure(canvas, heatmap), note, colour, scale=view.measure)
+    subject = f"k = {chosen_k(page)} on {page.entry.id}" if name in PCA_PARTS else ""
+    return chart(
+        page, part.title, view.figure(canvas, heatmap), note, colour, scale=view.measure, subject=subject
+    )

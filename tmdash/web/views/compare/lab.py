@@ -157,7 +157,8 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
     figure = without_zoom(lines_figure(page.canvas(240), span, lines, whole_peaks=True))
     note = f"the {plant.shape} in {plant.subject(study, page.names.flow)}"
     part = "pca" if method == "pca" else "a"
-    return chosen(chart(page, title, figure, note, part, facts(measures, "left")), "plant")
+    below, subject = facts(measures, "left"), f"an incident planted in {page.entry.id}"
+    return chosen(chart(page, title, figure, note, part, below, subject=subject), "plant")
 
 
 def _against_truth(page: Page) -> Children:
