@@ -24,6 +24,12 @@ def test_long_names_leave_the_events_table_whole(visit, hosts):
     assert table.evaluate("table => table.scrollWidth - table.clientWidth") == 0
 
 
+def test_a_long_name_in_a_sentence_does_not_widen_a_phones_page(visit, hosts):
+    user = visit(hosts, "/flows?week=net/hosts&flow=14", width=390, height=800).drawn()
+    assert "paris.example.net→edge1.amsterdam.example.net" in user.text("#finding")
+    assert user.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
 def test_a_term_is_explained_to_the_pointer_and_the_keyboard(visit, hosts):
     user = visit(hosts, "/?week=net/hosts", width=390, height=800).drawn()
     term = user.page.locator(".term", has_text="Rank")

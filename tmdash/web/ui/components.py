@@ -14,7 +14,7 @@ from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.glossary import explained
 
-LETTERS_THAT_FIT = 16
+LONGEST_UNBROKEN_PAIR, LONGEST_UNBROKEN_NAME = 16, 24
 GRAPH_CONFIG: Any = {
     "displayModeBar": False,
     "showSendToCloud": False,
@@ -59,9 +59,9 @@ def step_links(noun: str, name: str, among: Sequence[str] | int, current: str | 
 
 def breakable(name: str) -> Children:
     """A pair too long for its line is broken at the arrow."""
-    if len(name) <= LETTERS_THAT_FIT:
-        return name
     origin, arrow, destination = name.partition(ARROW)
+    if len(name) <= (LONGEST_UNBROKEN_PAIR if arrow else LONGEST_UNBROKEN_NAME):
+        return name
     return [html.Span(end, className="end") for end in (origin, arrow + destination) if end]
 
 
