@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import dashboard, imports, load, scale, solver, syncing
+from benchmarks import dashboard, imports, load, rounds, scale, solver, syncing
 from benchmarks.common import machine
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
     "dashboard": dashboard.actions,
     "imports": imports.imports,
     "sync": syncing.rounds,
+    "rounds": rounds.week_of_rounds,
     "load": load.load,
     "soak": lambda: load.load(360),
 }

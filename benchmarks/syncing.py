@@ -1,6 +1,5 @@
-"""One sync of one new interval, late on a Sunday, when the week that is rewritten is longest."""
+"""One round of `watch` for one new interval, late on a Sunday, when the week that is rewritten is longest."""
 
-import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -11,7 +10,9 @@ from tmdash.traffic.demo import synthesize
 from tmdash.traffic.joining import flow_order
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.weeks import split_weeks
+from tmdash.watch.delivery import Outputs
 from tmdash.watch.syncing import sync
+from tmdash.watch.watcher import Watcher
 from tmdash.workspace.workspace import Workspace
 
 INTERVALS, IN_THE_SOURCE = 2 * 2016 - 1, 18
@@ -38,13 +39,15 @@ def _clickhouse(folder, traffic):
         yield "--clickhouse", url, "--query", "SELECT * FROM t"
 
 
+def write_records(path, traffic):
+    lines = (",".join(map(str, record)) for record in _records(traffic))
+    path.write_text("\n".join(["time,src,dst,bytes", *lines, ""]), encoding="utf-8")
+
+
 @contextmanager
 def _folder(folder, traffic):
     for row in range(len(traffic.times)):
-        lines = (
-            ",".join(map(str, record)) for record in _records(traffic.with_intervals(slice(row, row + 1)))
-        )
-        (folder / f"{row}.csv").write_text("\n".join(["time,src,dst,bytes", *lines]), encoding="utf-8")
+        write_records(folder / f"{row}.csv", traffic.with_intervals(slice(row, row + 1)))
     yield "--folder", folder
 
 
@@ -61,16 +64,15 @@ def _round(source, traffic):
     with scratch_folder() as served, scratch_folder() as folder, source(served, recent) as flags:
         timed_command("connect", "net", *flags, "--since", recent.times[0], "--data-dir", folder)
         workspace = Workspace(folder)
-        workspace.catalogue.store("net", split_weeks(traffic.with_intervals(slice(-3))), synced=True)
-        sync(workspace, "net", traffic.times[-2])
-        cpu_before = time.process_time()
-        seconds, report = timed(sync, workspace, "net", traffic.times[-1], repeats=1)
-        cpu_seconds = time.process_time() - cpu_before
+        workspace.catalogue.store("net", split_weeks(traffic.with_intervals(slice(-4))), synced=True)
+        sync(workspace, "net", traffic.times[-3])
+        syncing, report = timed(sync, workspace, "net", traffic.times[-2], repeats=1)
         assert report.new_intervals == 1
-        _, peak = timed_command("sync", "net", "--until", traffic.end, "--data-dir", folder)
-        catalogue = workspace.catalogue
-        opening, _ = timed(lambda: catalogue.load(catalogue.entry("net/latest")), repeats=1)
-        return [f"{seconds:.2f}", f"{cpu_seconds:.2f}", peak, f"{opening:.2f}"]
+        watcher = Watcher(workspace, "net", Outputs(lambda notice: None), "http://127.0.0.1", 3)
+        whole, outcome = timed(watcher.round, traffic.times[-1], repeats=1)
+        assert not outcome.failures
+        command = timed_command("watch", "net", "--until", traffic.end, "--data-dir", folder)
+        return [f"{syncing:.2f}", f"{whole:.2f}", *command]
 
 
 def rounds():
@@ -80,6 +82,4 @@ def rounds():
         for traffic in map(_traffic, (11, 100))
         for name, source in sources.items()
     ]
-    print_table(
-        "One sync", ["Source", "Flows", "Seconds", "Own CPU, s", "Peak MB", "Opening latest, s"], rows
-    )
+    print_table("One round", ["Source", "Flows", "Sync, s", "Round, s", "As a command, s", "Peak MB"], rows)
