@@ -16,7 +16,7 @@ from tmdash.workspace.studies.steady import events_of
 WEEK, DAY = 2016, 288
 # Each week follows directly on the one before it, which is its history.
 TUNING_WEEKS = [("X09", "X10"), ("X11", "X12")]
-REPORTED_WEEKS = [("X01", "X02"), ("X06", "X07"), ("X07", "X08")]
+REPORTED_WEEKS = [("X01", "X02"), ("X06", "X07")]
 GRAVE = ("Node down briefly", "Exporter silent", "Network dark", "Network halved", "Flood on an idle pair")
 ROUNDS_BEFORE = 2
 

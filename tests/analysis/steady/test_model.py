@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from benchmarks import drills
 from benchmarks.detectors import steady
+from tmdash import read
 from tmdash.analysis.events.findings import ranked
 from tmdash.workspace.workspace import Workspace
 
@@ -154,3 +155,8 @@ def test_a_node_that_owns_most_of_the_large_flows_does_not_pass_for_the_network(
     week.values[900:1140, hub] *= 0.4
     (found,) = steady(week).findings
     assert (found.first, found.stop, sorted(found.flows)) == (900, 1140, hub)
+
+
+def test_bursty_hosts_have_no_event_that_lasts_from_start_to_end(real_data):
+    hosts = read(real_data / "links" / "cesnet-hosts.csv.gz")
+    assert max(found.stop - found.first for found in steady(hosts).findings) < 0.9 * len(hosts.times)

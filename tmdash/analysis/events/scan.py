@@ -20,6 +20,8 @@ CALM_SHARE = 0.12
 EXPLAINED_SHARE = 0.4
 # Beyond this many intervals, a train of bursts with calm between them is no stretch.
 LONGEST_TRAIN = 96
+# What fills more of a series than this has nothing left to differ from.
+LONGEST_SHARE = 0.97
 # A brief, deep stretch may lie within a long one that is this many times its length.
 NESTING_RATIO = 4
 
@@ -77,7 +79,7 @@ def scan(
         stretch = Stretch(row, first, stop, sign, score)
         if (
             score >= least
-            and stretch.length >= shortest
+            and shortest <= stretch.length <= LONGEST_SHARE * series.shape[1]
             and not any(_clash(stretch, other) for other in alike)
         ):
             found[row].append(stretch)

@@ -84,7 +84,7 @@ class ChangeSearch:
                 self._shortest,
             )
             stretches = [stretch._replace(series=int(rows[stretch.series])) for stretch in found]
-            changes = [(s, members(s)) for s in stretches if s.length < series.shape[1]]
+            changes = [(s, members(s)) for s in stretches]
             return _without_recoveries(
                 [(sharp, flows) for s, flows in changes if (sharp := self._at_sharp_edges(s, flows, edges))],
                 series.shape[1],
