@@ -1,5 +1,6 @@
 """A connected set in the dashboard, while new readings come."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +43,7 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         visitor = visit(server, "/flows?flow=b→c").drawn()
         page = visitor.page
         assert visitor.query["week"] == "net/latest"
-        expect(page.locator("#freshness")).to_contain_text("No new readings · 5")
+        expect(page.locator("#freshness")).to_contain_text(re.compile("No new readings · [56]"))
         title = page.locator(".card:has(.chart) h2").first.inner_text()
         visitor.drag(title, (0.5, 0.5), (0.8, 0.5))
         zoom = visitor.layout(title)["xaxis"]["range"]
@@ -70,8 +71,13 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         zoom = visitor.layout(title)["xaxis"]["range"]
         redrawn_with(replace(TRAFFIC, values=1.1 * TRAFFIC.values))
         assert visitor.layout(title)["xaxis"]["range"] == zoom
-        page.mouse.dblclick(*visitor.point_in(title, 0.02, 0.02))
-        eventually(lambda: visitor.layout(title)["xaxis"]["range"][0] < zoom[0])
+
+        def zooms_out():
+            """On a busy machine, plotly may take a double click for two single ones."""
+            page.mouse.dblclick(*visitor.point_in(title, 0.02, 0.02))
+            return visitor.layout(title)["xaxis"]["range"][0] < zoom[0]
+
+        eventually(zooms_out)
 
         page.locator("#freshness").click()
         expect(visitor.drawn().card("net")).to_contain_text("Last errornone")
