@@ -74,7 +74,7 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
 
         def zooms_out():
             """On a busy machine, plotly may take a double click for two single ones."""
-            page.mouse.dblclick(*visitor.point_in(title, 0.02, 0.02))
+            page.mouse.dblclick(*visitor.point_in(title, 0.97, 0.97))
             return visitor.layout(title)["xaxis"]["range"][0] < zoom[0]
 
         eventually(zooms_out)
