@@ -139,7 +139,7 @@ def chosen_unit(options: ReadOptions) -> Unit | None:
 
 def unit_in(*texts: str) -> str:
     """The spelling of the one unit that titles or a heading name, wherever it stands. Else empty."""
-    found = {spelling for text in texts for spelling in _units_among(text[:1000])}
+    found = {spelling for text in texts if text.strip() for spelling in _units_among(text[:1000])}
     # Beside "bits per second", a plain "bytes" is about something else, such as a sum.
     found = set(filter(is_rate, found)) or found
     meanings = {parse_unit(spelling, IN_BITS) for spelling in found}

@@ -119,7 +119,7 @@ class Column:
         masks = plain(self.heading).endswith("net") and self.is_whole and max(map(int, self.filled)) <= 128
         return not (masks or set(self.filled) <= BLANK_NODES)
 
-    @property
+    @cached_property
     def measures(self) -> bool:
         return self.has_other_unit or is_traffic(self.heading) or is_other_quantity(self.heading)
 

@@ -55,7 +55,7 @@ def find_header(rows: list[Cells], name: str, context: Context) -> Header:
 
 
 def trimmed(row: Cells) -> Cells:
-    return row[: max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)]
+    return row[: next((end for end in range(len(row), 0, -1) if row[end - 1].strip()), 0)]
 
 
 def is_comment(row: Cells) -> bool:
