@@ -1,7 +1,7 @@
 """Numbers, rates and times as people read them: the same on the page and on the command line."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -34,6 +34,11 @@ def percent(fraction: float) -> str:
 
 def ratio(value: float) -> str:
     return f"{value:.1e}" if 0 < value < 0.001 else f"{value:.4f}"
+
+
+def extent(values: Sequence[float], show: Callable[[float], str]) -> str:
+    """From the least to the greatest, or just one figure if they read alike."""
+    return " to ".join(dict.fromkeys([show(min(values)), show(max(values))]))
 
 
 def count(number: int, noun: str) -> str:

@@ -58,6 +58,7 @@ class Theme:
                 },
                 "legend": {
                     "orientation": "h",
+                    "tracegroupgap": 0,
                     "x": 0,
                     "y": 1,
                     "yanchor": "bottom",

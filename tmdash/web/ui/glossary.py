@@ -53,6 +53,7 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Noise against volume": "A point for each flow. Its noise is the standard deviation of its N.",
     "Correlation": "How closely the points follow the power law, where 1 is exactly.",
 }
+MEANINGS |= {"Rank of A": MEANINGS["Rank"], "Anomalous cells": MEANINGS["Anomalous"]}
 
 
 def explained(text: str) -> Children:

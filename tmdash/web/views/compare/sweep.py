@@ -12,7 +12,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chosen, link, target, toolbar
 from tmdash.web.ui.glossary import explained
 from tmdash.web.ui.tables import csv_link
-from tmdash.wording import percent, ratio
+from tmdash.wording import extent, percent, ratio
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.studies.sweep import GRID, MULTIPLES, Point, Sweep
@@ -72,13 +72,10 @@ def _sweep(points: Points, page: Page) -> Children:
 
 def _finding(points: Points) -> str:
     near = [point for pair, point in points.items() if min(pair) >= 0.5 and max(pair) <= 2]
-    rank, share, noise = (
-        f"{measure.show(min(map(measure.of, near)))} to {measure.show(max(map(measure.of, near)))}"
-        for measure in MEASURES
-    )
+    rank, share, noise = (extent(list(map(measure.of, near)), measure.show) for measure in MEASURES)
     return (
-        f"Between half and twice the paper's values, the rank runs from {rank}, "
-        f"the anomalous share from {share}, and the noise ratio from {noise}."
+        f"Between half and twice the paper's values, the rank is {rank}, "
+        f"the anomalous share {share}, and the noise ratio {noise}."
     )
 
 

@@ -65,7 +65,7 @@ def _timeline(page: Page) -> Children:
     events = listed(page)
     gaps = any(event.kind == "gap" for event in events)
     note = [
-        "click an event, or drag to narrow the list",
+        "click an event" + ("" if page.screen.narrow else ", or drag to narrow the list"),
         html.Span("gap", className="gap-key") if gaps else None,
     ]
     return chart(page, "Timeline", timeline(page, page.span, events, current_event(page), _link_to), note)

@@ -8,7 +8,7 @@ from tmdash.figures.bars import week_bars
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, choice, intro, model_choice, number_box, target, toolbar
 from tmdash.web.ui.tables import csv_link, table_of
-from tmdash.wording import count, percent
+from tmdash.wording import count, extent, percent
 from tmdash.workspace.reports.paper_tables import FIGURES, TITLES, Record, paper_table, published, record
 from tmdash.workspace.reports.table import Table
 
@@ -26,7 +26,7 @@ def panels(page: Page, leading: bool) -> list[Panel]:
     return [
         Panel(_intro if leading else _subheading, revision=ready),
         Panel(_controls, uses=["alpha"]),
-        *[Panel(partial(_chart, *which), 4, revision=ready) for which in CHARTS],
+        *[Panel(partial(_chart, *which), 4, revision=ready) for which in CHARTS if len(page.siblings) > 1],
         *[Panel(partial(_table, name), uses=["alpha"], revision=ready) for name in TITLES],
     ]
 
@@ -51,9 +51,8 @@ def _finding(page: Page) -> str:
         ranks = [week.facts["rank"] for week in ready.values()]
         shares = [week.facts["anomalous_share"] for week in ready.values()]
         finding = (
-            f"Over {count(len(ready), 'week')} of {page.entry.dataset}, the baseline has rank {min(ranks)} "
-            f"to {max(ranks)}, and {percent(min(shares))} to {percent(max(shares))} of the cells are "
-            "anomalous."
+            f"Over {count(len(ready), 'week')} of {page.entry.dataset}, the baseline has rank "
+            f"{extent(ranks, str)}, and {extent(shares, percent)} of the cells are anomalous."
         )
     return finding
 

@@ -28,7 +28,7 @@ def panels(page: Page) -> list[Panel]:
     bars = [Panel(partial(_bars, figure), 4, revision=ready) for figure in ("volume", "peak", "major")]
     return [
         Panel(_intro, revision=ready),
-        *bars,
+        *(bars if len(page.siblings) > 1 else []),
         Panel(_trend, revision=ready),
         Panel(_table, revision=ready),
     ]
