@@ -55,10 +55,10 @@ def test_the_lab_lives_in_the_url(visit, real_server):
     user.page.reload()
     expect(user.card("PCA with k = 5")).to_be_visible()
     assert taken_up("PCA with k = 5") > 90
-    assert taken_up("Relaxed PCP") < 5
+    assert taken_up("The paper's Relaxed PCP") < 5
     user.follow("An outage").follow("The network")
     expect(user.card("The steady model")).to_contain_text("the outage in the whole network")
-    assert taken_up("Relaxed PCP") > 70
+    assert taken_up("The paper's Relaxed PCP") > 70
     assert abs(taken_up("The steady model")) < 10
     assert user.page.get_by_text("Against the known truth").count() == 0
     user.pick("week", "demo/backbone-1")

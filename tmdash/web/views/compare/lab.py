@@ -138,7 +138,7 @@ def _response(experiment: Experiment, plant: Plant, method: str, page: Page) -> 
         k = chosen_k(paper)
         title, colour, response = f"PCA with k = {k}", theme.pca, experiment.of_pca(paper.pca, flows, k)
     elif method == "paper":
-        title, colour, response = "Relaxed PCP", theme.a, experiment.of_model("paper")
+        title, colour, response = "The paper's Relaxed PCP", theme.a, experiment.of_model("paper")
     else:
         title, colour, response = "The steady model", theme.a, experiment.of_model("steady")
     taken_up, in_e = response.taken_up(change), response.in_e(change)
