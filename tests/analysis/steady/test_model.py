@@ -160,3 +160,11 @@ def test_a_node_that_owns_most_of_the_large_flows_does_not_pass_for_the_network(
 def test_bursty_hosts_have_no_event_that_lasts_from_start_to_end(real_data):
     hosts = read(real_data / "links" / "cesnet-hosts.csv.gz")
     assert max(found.stop - found.first for found in steady(hosts).findings) < 0.9 * len(hosts.times)
+
+
+def test_a_long_surge_is_found_on_a_link_whose_bursts_are_higher():
+    link = drills.quiet_week(0, 0.5, 0.05, nodes=1)
+    for first in np.r_[40:800:70, 1160:2000:70]:
+        link.values[first : first + 24] *= 4
+    link.values[870:1086] *= 2.5
+    assert (870, 1086, "surge") in [(event.first, event.stop, event.kind) for event in gravest(link)[:3]]

@@ -12,8 +12,10 @@ from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations
 from tmdash.analysis.events.extent import flows_hit
 from tmdash.analysis.events.network import FEWEST_FLOWS, Group
 from tmdash.analysis.events.scan import Stretch, chorus, scan, voices
+from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
 from tmdash.analysis.steady.edges import SHARP_SHARE, sharp_ends
+from tmdash.analysis.steady.plateaus import plateaus
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Bools, Floats, Ints, Singles
 
@@ -23,6 +25,8 @@ EDGE_SECONDS = HOUR / 2
 LAG_HOURS = 4
 LEAST_LASTING_SCORE = 4.2
 FEWEST_DIFFERENCES = 8
+# So few flows say little of how busy a day is, and each of them matters. They get a second search.
+FEW_FLOWS = 24
 
 
 Change = tuple[Stretch, Ints]
@@ -45,9 +49,16 @@ class ChangeSearch:
 
     def of_flows(self) -> list[Change]:
         edges = self._residual, self._raw
-        return self._changes(
+        found = self._changes(
             self._residual, self._seen, self._wandering, lambda stretch: np.array([stretch.series]), edges
         )
+        if len(self._raw) > FEW_FLOWS:
+            return found
+        unbroken = interpolated(np.where(self._seen, self._raw, np.nan).T).T
+        for plateau in plateaus(np.nan_to_num(unbroken).astype(np.float32), self._hour):
+            found = [change for change in found if not _overlap(change[0], plateau)]
+            found.append((plateau, np.array([plateau.series])))
+        return found
 
     def of_groups(self, groups: Sequence[Group], rows: slice, levels: Singles, known: Bools) -> list[Change]:
         """The `known` cells, whose changes were found already, have no say."""
@@ -134,6 +145,11 @@ class ChangeSearch:
         residual, raw = (stretch.sign * part[flows].mean(axis=0)[seen] for part in edges)
         found = sharp_ends(residual, raw, first, stop, self._edge, self._day)
         return found and stretch._replace(first=int(seen[found[0]]), stop=int(seen[found[1] - 1]) + 1)
+
+
+def _overlap(one: Stretch, other: Stretch) -> bool:
+    alike = (one.series, one.sign) == (other.series, other.sign)
+    return alike and one.first < other.stop and other.first < one.stop
 
 
 def _without_recoveries(changes: list[Change], intervals: int) -> list[Change]:
