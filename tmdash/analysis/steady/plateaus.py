@@ -85,5 +85,5 @@ def _rises(series: Singles, levels: Singles, width: int) -> dict[int, float]:
         after = np.quantile(series[first : first + HOLDING_HOURS * width], HOLDING_QUANTILE)
         before = np.quantile(series[max(first - HOLDING_HOURS * width, 0) : first], HOLDING_QUANTILE)
         if after - before >= HELD_SHARE * LEAST_STEP:
-            rises[first] = float(min(steps[place], max(after - before, LEAST_STEP)))
+            rises[first] = min(float(steps[place]), max(float(after - before), LEAST_STEP))
     return rises
