@@ -46,14 +46,15 @@ def test_it_runs_at_the_lowest_priority_and_ends_when_a_page_needs_a_job(tmp_pat
 @pytest.fixture
 def page(workspace):
     entry = workspace.catalogue.entry("demo/backbone-1")
-    workspace.study(entry, Settings()).get()
     return Page(Config(workspace.folder), workspace, workspace.catalogue.listing(), entry, State())
 
 
 def test_a_broker_a_huge_week_and_a_slow_setting_get_none(page, monkeypatch):
-    assert [week.id for week in ahead.plan_around(page).weeks] == ["demo/backbone-2"]
-    assert ahead.plan_around(replace(page, config=replace(page.config, broker="redis://127.0.0.1"))) is None
+    study = page.workspace.study(page.entry, Settings()).get()
+    assert [week.id for week in ahead.plan_around(page, study).weeks] == ["demo/backbone-2"]
+    with_broker = replace(page, config=replace(page.config, broker="redis://127.0.0.1"))
+    assert ahead.plan_around(with_broker, study) is None
     monkeypatch.setattr(ahead, "MOST_CELLS", 1000)
-    assert ahead.plan_around(page).weeks == ()
+    assert ahead.plan_around(page, study).weeks == ()
     monkeypatch.setattr(ahead, "MOST_SECONDS_OF_THIS_WEEK", 0)
-    assert ahead.plan_around(page) is None
+    assert ahead.plan_around(page, study) is None

@@ -75,7 +75,8 @@ def test_jobs_past_the_cores_wait_their_turn(tmp_path):
 
 def test_the_command_line_and_the_server_share_a_folder(server, tmdash):
     job = until_it_says(Tab(server.url).start(endless_job()), "iteration")
-    assert tmdash("decompose", "demo/backbone-2", "--data-dir", server.folder).exit_code == 0
+    for command in ("decompose", "events"):
+        assert tmdash(command, "demo/backbone-2", "--data-dir", server.folder).exit_code == 0
     job.cancel()
     tab = Tab(server.url)
     assert "Key figures" in tab.render("/?week=demo/backbone-2")
