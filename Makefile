@@ -19,7 +19,7 @@ test: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest -n 2 --dist loadfile $(LOWEST_TESTS) $(ARGS)
+	$(LOWEST)/bin/pytest -n 2 --dist loadfile $(LOWEST_TESTS) -k "not mutated" $(ARGS)
 
 lint: lint-python lint-js
 

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -5,15 +7,18 @@ from tests.browser.visitor import Visitor
 from tests.servers import QUIET_BROWSER, chromium_path, serving
 
 expect.set_options(timeout=30_000)
+# Playwright's debugger would have plotly.js parsed a second time, for the positions in its stack traces.
+PARSE_ONCE = "--js-flags=--no-enable-lazy-source-positions"
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        path = chromium_path(playwright)
+        # The shell draws no window of its own, which saves a third of the work of opening a page.
+        path = shutil.which("chromium-headless-shell") or chromium_path(playwright)
         if not path:
             pytest.skip("No Chromium on PATH, and none installed by `playwright install chromium`")
-        yield playwright.chromium.launch(executable_path=path, args=QUIET_BROWSER)
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET_BROWSER, PARSE_ONCE])
 
 
 @pytest.fixture
