@@ -168,3 +168,29 @@ def test_a_long_surge_is_found_on_a_link_whose_bursts_are_higher():
         link.values[first : first + 24] *= 4
     link.values[870:1086] *= 2.5
     assert (870, 1086, "surge") in [(event.first, event.stop, event.kind) for event in gravest(link)[:3]]
+
+
+def test_a_cut_lends_no_edge_to_a_gradual_rise_and_stays_out_of_the_baseline():
+    week = drills.quiet_week(2, 0.5, 0.1, nodes=6, intervals=672, interval_seconds=900)
+    week.values[:, :12] *= np.interp(np.arange(672), [384, 408], [1, 2.5])[:, None]
+    week.values[:] *= np.interp(np.arange(672), [380, 410], [1, 1.5])[:, None]
+    cut = scaled(week, slice(392, 400), 0.3, slice(None, None, 2))
+    fit, drill = steady(cut), drills.Drill("Cut", cut, cut.values - week.values, 392, 400)
+    assert [(event.first, event.stop, len(event.flows)) for event in fit.findings] == [(392, 400, 18)]
+    assert abs(drill.taken_up(steady(week).baseline, fit.baseline)) < 0.05
+
+
+def test_a_flow_that_dies_during_a_cut_keeps_its_own_date():
+    week = drills.quiet_week(0, 0.5, 0.1, nodes=6)
+    largest = 2 * int(week.values[0, 1::2].argmax()) + 1
+    week.values[900:948, ::2] *= 0.3
+    week.values[910:, largest] = 0
+    assert {(event.first, event.stop) for event in steady(week).findings} == {(900, 948), (910, 2016)}
+
+
+@pytest.mark.parametrize(("outage", "dip"), [(900, 924), (1044, 900)])
+def test_an_outage_next_to_a_mild_dip_keeps_its_own_times(outage, dip):
+    link = drills.quiet_week(0, 0.5, 0.05, nodes=1)
+    link.values[dip : dip + 144] *= 0.65
+    link.values[outage : outage + 24] = 0
+    assert (outage, outage + 24, "outage") in [(e.first, e.stop, e.kind) for e in gravest(link)]

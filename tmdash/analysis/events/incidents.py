@@ -113,11 +113,8 @@ class Detector:
             last = found[-1] if found else None
             if last and last.flows == {stretch.series} and last.sign == stretch.sign:
                 room = max(bridge, BRIDGED_SHARE * min(last.length, stretch.length))
-                # An outage in the midst of a mild dip must keep its own times.
-                standing_out = (
-                    NESTING_RATIO * stretch.length <= last.length and stretch.score > 1.5 * last.score
-                )
-                if stretch.first - last.stop <= room and not standing_out:
+                unlike = _stands_out(stretch, last) or _stands_out(last, stretch)
+                if stretch.first - last.stop <= room and not unlike:
                     last.stop, last.score = max(last.stop, stretch.stop), max(last.score, stretch.score)
                     continue
             found.append(Incident(stretch.first, stretch.stop, stretch.sign, {stretch.series}, stretch.score))
@@ -152,15 +149,14 @@ class Detector:
         deviations = measure_deviations(in_calm, usable, SMALLEST_GROUP_DEVIATION)
         found: list[Incident] = []
         for stretch in scan(series, deviations, self._least):
-            incident = self._at_its_extent(stretch)
+            incident = self._at_its_extent(stretch, found)
             if incident and not absorbed(incident, found):
                 found.append(incident)
         return found
 
-    def _at_its_extent(self, stretch: Stretch) -> Incident | None:
+    def _at_its_extent(self, stretch: Stretch, clearer: Sequence[Incident]) -> Incident | None:
         rows = slice(stretch.first, stretch.stop)
-        readings = np.maximum(np.count_nonzero(self._seen[:, rows], axis=1), 1)
-        change = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float) / readings
+        change = self._own_change(stretch, clearer)
         # A flow that strays as far both before and after has a cause of its own.
         before = self._residual[:, max(stretch.first - stretch.length, 0) : stretch.first]
         after = self._residual[:, stretch.stop : stretch.stop + stretch.length]
@@ -181,6 +177,17 @@ class Detector:
         incident.against = self._counterpart(flows, excess, deviation * usual)
         return incident
 
+    def _own_change(self, stretch: Stretch, clearer: Sequence[Incident]) -> Floats:
+        """Each flow's mean swing, without the shorter incidents that the stretch must not live off."""
+        rows = slice(stretch.first, stretch.stop)
+        own = self._seen[:, rows].copy()
+        for inner in clearer:
+            if inner.sign == stretch.sign and inner.length < stretch.length:
+                within = slice(max(inner.first - stretch.first, 0), max(inner.stop - stretch.first, 0))
+                own[list(inner.flows), within] = False
+        swings = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float, where=own)
+        return np.asarray(swings / np.maximum(np.count_nonzero(own, axis=1), 1))
+
     def _counterpart(self, flows: Ints, excess: Singles, noise: Floats) -> set[int]:
         """The flows into or out of one other node that made up for these, however small that is to them."""
         moved = float(excess[flows].sum())
@@ -195,3 +202,8 @@ class Detector:
             if beyond_noise and moved / COUNTERPART_RATIO <= made_up[node] <= moved * COUNTERPART_RATIO:
                 return set(np.flatnonzero(chosen & (excess < 0)).tolist())
         return set()
+
+
+def _stands_out(brief: Stretch | Incident, long: Stretch | Incident) -> bool:
+    """An outage next to a mild dip, or in its midst, must keep its own times."""
+    return NESTING_RATIO * brief.length <= long.length and brief.score > 1.5 * long.score

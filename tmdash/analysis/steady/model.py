@@ -14,6 +14,7 @@ from tmdash.analysis.events.network import Group, Pair, groups_of
 from tmdash.analysis.events.scan import marked_stretches
 from tmdash.analysis.events.severity import weighed
 from tmdash.analysis.solvers.threads import blas_threads_for
+from tmdash.analysis.steady.bridging import bridged, grave_spans
 from tmdash.analysis.steady.fit import KNOT_SECONDS, Fit, SmoothFit
 from tmdash.analysis.steady.outline import outline
 from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, intervals_in, medians
@@ -21,7 +22,7 @@ from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 3
+STEADY_VERSION = 4
 FEWEST_READINGS = 24
 # In each order, and in each week of a longer series.
 MOST_EVENTS = 150
@@ -127,28 +128,45 @@ def _one_piece(
     traffic: Singles, pairs: Sequence[Pair], groups: Sequence[Group], interval_seconds: int
 ) -> tuple[Fit, list[Incident]]:
     """`traffic` is flows × intervals, as a share of the network's usual total."""
-    rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
-    if not can_judge(len(rows)):
+    if not can_judge(int((~np.isnan(traffic)).any(axis=0).sum())):
         level = np.nan_to_num(medians(traffic))[:, None]
         return Fit(np.broadcast_to(level, traffic.shape), 1, 0, True, 0), []
-    rough = outline(traffic, groups, interval_seconds)
-    smooth = SmoothFit(traffic, rough.usual, interval_seconds)
-    baseline = smooth.without(rough.changed).baseline
-
-    # Gaps are closed up, so that an incident goes on across one.
-    readings, usual = traffic.take(rows, axis=1), baseline.take(rows, axis=1)
-    changed = rough.changed.take(rows, axis=1)
-    detector = Detector(readings, usual, rough.pad, ~changed, pairs, groups, interval_seconds)
-    incidents = detector.incidents(rough.of_flows)
-    set_aside = rough.changed
+    smooth, set_aside, incidents = _search(traffic, [], pairs, groups, interval_seconds)
+    if spans := grave_spans(incidents, set_aside, interval_seconds):
+        smooth, set_aside, incidents = _search(traffic, spans, pairs, groups, interval_seconds)
     for incident in incidents:
-        incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
         # A brief, wide incident also hits flows that are too noisy to be named.
         wide = len(incident.flows) >= max(WIDE_SHARE * len(traffic), FEWEST_FLOWS_IF_WIDE)
         brief = incident.length * interval_seconds <= KNOT_SECONDS
         flows = slice(None) if wide and brief else list(incident.flows)
         set_aside[flows, incident.first : incident.stop] = True
     return smooth.without(set_aside), incidents
+
+
+def _search(
+    traffic: Singles,
+    spans: list[slice],
+    pairs: Sequence[Pair],
+    groups: Sequence[Group],
+    interval_seconds: int,
+) -> tuple[SmoothFit, Bools, list[Incident]]:
+    """The fit, the cells that it leaves out, and the incidents. The `spans` have no say in the fit."""
+    to_fit = bridged(traffic, spans) if spans else traffic
+    rough = outline(to_fit, groups, interval_seconds)
+    for span in spans:
+        rough.changed[:, span] = True
+    smooth = SmoothFit(to_fit, rough.usual, interval_seconds)
+    baseline = smooth.without(rough.changed).baseline
+
+    # Gaps are closed up, so that an incident goes on across one.
+    rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
+    readings, usual = traffic.take(rows, axis=1), baseline.take(rows, axis=1)
+    changed = rough.changed.take(rows, axis=1)
+    detector = Detector(readings, usual, rough.pad, ~changed, pairs, groups, interval_seconds)
+    incidents = detector.incidents(rough.of_flows)
+    for incident in incidents:
+        incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
+    return smooth, rough.changed, incidents
 
 
 def _pieces(intervals: int, interval_seconds: int) -> list[tuple[slice, slice]]:
