@@ -194,3 +194,11 @@ def test_an_outage_next_to_a_mild_dip_keeps_its_own_times(outage, dip):
     link.values[dip : dip + 144] *= 0.65
     link.values[outage : outage + 24] = 0
     assert (outage, outage + 24, "outage") in [(e.first, e.stop, e.kind) for e in gravest(link)]
+
+
+def test_a_network_that_recovers_at_once_from_a_fall_in_parts_has_no_lasting_surge():
+    week = drills.quiet_week(0, 0.5, 0.05, nodes=6)
+    week.values[:] *= np.interp(np.arange(2016), [950, 1250], [1, 1.5])[:, None]
+    for part in range(3):
+        week.values[900 + 3 * part : 936, part::3] *= 0.4
+    assert {(event.direction, event.stop) for event in steady(week).findings} == {("drop", 936)}

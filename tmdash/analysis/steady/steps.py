@@ -27,6 +27,8 @@ STEPPING_SHARE, TRICKLE_SHARE = 0.6, 0.03
 RETURN_SHARE = 0.4
 # A change that no step ends has faded if, within a day, less than this share of it is left.
 FADED_SHARE = 0.25
+# A change this long must also show in the sum of the sudden jumps over each of these times before it.
+LONG_DAYS, RECOVERY_DAYS = 0.25, (0.3, 1)
 
 
 class _Step(NamedTuple):
@@ -58,6 +60,7 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
         if _is_taken_by_most(whole[:, rows[step.first - 1]], whole[:, rows[step.last]], sizes, step.size)
     }
     moved = _course(steps, len(rows), day)
+    _drop_recoveries(moved, np.nan_to_num(np.diff(logarithms, axis=1)).mean(axis=0) * unbroken[1:], day)
     if moved[-1]:
         levelled = logarithms - np.log(daily_rhythm(traffic, interval_seconds)[:, rows])
         levelled -= medians(levelled[:, moved == 0])[:, None]
@@ -80,6 +83,21 @@ def _course(steps: dict[int, float], intervals: int, day: int) -> Floats:
 
     course[np.abs(course) < LEAST_STEP] = 0
     return course
+
+
+def _drop_recoveries(course: Floats, mean_jumps: Singles, day: int) -> None:
+    """A step that only undoes a jump which was too weak to count, as a cut's end may, starts no change."""
+    clear = USUAL_JUMP_MULTIPLE / 2 * np.median(np.abs(mean_jumps))
+    runs = marked_stretches(np.array([course > 0, course < 0]))
+    for _, first, stop in sorted(runs, key=lambda run: run[1]):
+        settled = first + max(day // 24, 1)
+        if first == 0 or stop - first < LONG_DAYS * day or settled >= stop:
+            continue
+        size = course[settled]
+        sudden = np.where(np.abs(mean_jumps) >= max(abs(size) / 5, clear), mean_jumps, 0)
+        looks_back = [max(first - int(days * day), 0) for days in RECOVERY_DAYS]
+        if any((course[since] + sudden[since:settled].sum()) / size < RETURN_SHARE for since in looks_back):
+            course[first:stop] = 0
 
 
 def _end_if_faded(course: Floats, level: Singles, day: int) -> None:
