@@ -31,6 +31,8 @@ IMPOSSIBLE_MULTIPLE, IMPOSSIBLE_MULTIPLE_OF_FEW, FEW_FLOWS = 100, 1e7, 50
 ERROR_SEVERITY = 100.0
 WIDE_SHARE, FEWEST_FLOWS_IF_WIDE = 0.2, 6
 LONGEST_PIECE_DAYS = 15
+# A second search of more cells would hold up a live network's alerts for too long.
+MOST_CELLS_TO_BRIDGE = 8_000_000
 # Keeps single precision in range.
 LARGEST_SHARE = 1e9
 
@@ -132,7 +134,9 @@ def _one_piece(
         level = np.nan_to_num(medians(traffic))[:, None]
         return Fit(np.broadcast_to(level, traffic.shape), 1, 0, True, 0), []
     smooth, set_aside, incidents = _search(traffic, [], pairs, groups, interval_seconds)
-    if spans := grave_spans(incidents, set_aside, interval_seconds):
+    if traffic.size <= MOST_CELLS_TO_BRIDGE and (
+        spans := grave_spans(incidents, set_aside, interval_seconds)
+    ):
         smooth, set_aside, incidents = _search(traffic, spans, pairs, groups, interval_seconds)
     for incident in incidents:
         # A brief, wide incident also hits flows that are too noisy to be named.
