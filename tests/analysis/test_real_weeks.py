@@ -8,7 +8,13 @@ from tests.samples import PAPER_WEEKS, relative_error
 from tmdash.analysis.pcp import default_parameters
 
 
-@pytest.mark.parametrize("week", PAPER_WEEKS)
+@pytest.mark.parametrize(
+    "week",
+    [
+        pytest.param(week, marks=() if week in ("X01", "X03", "Y01") else pytest.mark.thorough)
+        for week in PAPER_WEEKS
+    ],
+)
 def test_apg_gives_table_3(real_weeks, expected, week):
     result = tmdash.decompose(real_weeks[week], solver="apg")
     printed = expected[week]["table3"]

@@ -73,7 +73,9 @@ def test_everything_works_under_a_prefix_and_a_lost_server_is_reported(visit, tm
     user.faults.clear()
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 1440), ("dark", 390)])
+@pytest.mark.parametrize(
+    ("theme", "width"), [("light", 1440), pytest.param("dark", 390, marks=pytest.mark.thorough)]
+)
 def test_axe_finds_nothing_and_no_view_overflows(visit, server, theme, width):
     user = visit(server, "/?week=demo/backbone-1&plant=spike&eigenflow=2", theme=theme, width=width)
     found = set()
