@@ -7,6 +7,7 @@ BIOME := npx --yes @biomejs/biome@2.6.11
 # Few and quick, but between them they use every library.
 LOWEST_TESTS := tests/test_dependencies.py tests/released tests/cli/test_import_export.py \
 	tests/traffic/files/test_files.py tests/traffic/files/test_round_trips.py tests/traffic/files/test_real_exports.py \
+	tests/traffic/files/test_nesting.py tests/traffic/files/test_producers.py \
 	tests/traffic/public/test_download.py tests/workspace/storage/test_cache.py tests/web/jobs/test_clock.py \
 	tests/web/jobs/test_broker.py::test_a_plain_rediss_address_runs_jobs \
 	tests/web/jobs/test_broker.py::test_a_certificate_for_another_name_is_refused
