@@ -95,7 +95,7 @@ class Detector:
         own = np.ones(single.length, bool)
         for whole in wholes:
             if whole.sign == single.sign and flow in whole.flows and whole.length < single.length:
-                own[max(whole.first - single.first, 0) : max(whole.stop - single.first, 0)] = False
+                own[_counted_from(single.first, whole)] = False
         if own.all():
             return single.score
         swing = single.sign * self._residual[flow, single.first : single.stop]
@@ -183,8 +183,7 @@ class Detector:
         own = self._seen[:, rows].copy()
         for inner in clearer:
             if inner.sign == stretch.sign and inner.length < stretch.length:
-                within = slice(max(inner.first - stretch.first, 0), max(inner.stop - stretch.first, 0))
-                own[list(inner.flows), within] = False
+                own[list(inner.flows), _counted_from(stretch.first, inner)] = False
         swings = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float, where=own)
         return np.asarray(swings / np.maximum(np.count_nonzero(own, axis=1), 1))
 
@@ -202,6 +201,10 @@ class Detector:
             if beyond_noise and moved / COUNTERPART_RATIO <= made_up[node] <= moved * COUNTERPART_RATIO:
                 return set(np.flatnonzero(chosen & (excess < 0)).tolist())
         return set()
+
+
+def _counted_from(first: int, incident: Incident) -> slice:
+    return slice(max(incident.first - first, 0), max(incident.stop - first, 0))
 
 
 def _stands_out(brief: Stretch | Incident, long: Stretch | Incident) -> bool:

@@ -54,13 +54,14 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
     logarithms = np.log(np.maximum(traffic[:, rows], 0) + padding(sizes)[larger])
     unbroken = np.diff(rows, prepend=rows[0]) <= intervals_in(HOUR, interval_seconds)
     day = intervals_in(DAY, interval_seconds, fewest=7)
+    flow_jumps = np.diff(logarithms, axis=1)
     steps = {
         step.steepest: step.size
-        for step in _steps(logarithms, unbroken, day)
+        for step in _steps(flow_jumps, unbroken, day)
         if _is_taken_by_most(whole[:, rows[step.first - 1]], whole[:, rows[step.last]], sizes, step.size)
     }
     moved = _course(steps, len(rows), day)
-    _drop_recoveries(moved, np.nan_to_num(np.diff(logarithms, axis=1)).mean(axis=0) * unbroken[1:], day)
+    _drop_recoveries(moved, np.nan_to_num(flow_jumps).mean(axis=0) * unbroken[1:], day)
     if moved[-1]:
         levelled = logarithms - np.log(daily_rhythm(traffic, interval_seconds)[:, rows])
         levelled -= medians(levelled[:, moved == 0])[:, None]
@@ -108,8 +109,8 @@ def _end_if_faded(course: Floats, level: Singles, day: int) -> None:
         course[first + held :] = 0
 
 
-def _steps(logarithms: Singles, unbroken: Bools, day: int) -> list[_Step]:
-    jumps = np.r_[0, np.nan_to_num(medians(np.diff(logarithms, axis=1).T))] * unbroken
+def _steps(flow_jumps: Singles, unbroken: Bools, day: int) -> list[_Step]:
+    jumps = np.r_[0, np.nan_to_num(medians(flow_jumps.T))] * unbroken
     steps = []
     for sign in (1, -1):
         rises = np.maximum(sign * jumps, 0)
