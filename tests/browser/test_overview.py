@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.samples import small_week
@@ -17,6 +18,19 @@ def test_download_a_public_set_and_read_its_rank(visit, mirror, tmp_path):
         assert user.follow("Open abilene/X01").text("#rank") == "10"
         assert "23 flows left out: from or to ATLA-M5" in user.text("main")
         expect(user.follow("Data").page.get_by_role("button", name="Download GEANT")).to_be_enabled()
+
+
+@pytest.mark.thorough
+def test_download_geant_and_read_its_rank_and_gaps(visit, mirror, tmp_path):
+    with serving(tmp_path, environment={"TMDASH_GEANT_MIRROR": f"{mirror}/geant"}) as server:
+        user = visit(server).drawn()
+        user.follow("Data").press("Download GEANT")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Reading GEANT")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 12 weeks", timeout=120_000)
+        user.open("/?week=geant/Y01")
+        assert user.drawn().text("#rank") == "31"
+        user.pick("week", "geant/2005-02-21")
+        expect(user.page.locator("main")).to_contain_text("282 whole intervals")
 
 
 def test_zoom_is_shared_and_survives_reload_and_back(visit, server):
