@@ -116,7 +116,8 @@ def test_settings_change_the_result_and_reset(visit, server):
 
 
 def test_a_bad_link_gives_messages_and_a_usable_page(visit, server):
-    user = visit(server, "/nowhere?week=no/such&lam=-1&start=1999-01-01&end=1999-01-02").drawn()
+    # No other test has this μ, so a job runs and the page is drawn again at its end.
+    user = visit(server, "/nowhere?week=no/such&mu=1.37&lam=-1&start=1999-01-01&end=1999-01-02").drawn()
     assert user.page.locator("#notices .problem").count() == 4
     assert int(user.text("#rank")) > 0
 

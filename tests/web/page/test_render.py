@@ -31,6 +31,32 @@ def test_the_frame_is_sent_again_only_where_it_changes(workspace):
     assert list(answer("week=demo/backbone-1&lam=2", shown).slots) == ["settings"]
 
 
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/nowhere?",
+        "/?week=no/such",
+        "/?lam=-1&tz=America/Sao_Paulo",
+        "/?start=1999-01-01&end=1999-01-02",
+        "/flows?flow=nobody",
+    ],
+)
+def test_a_links_fault_is_told_until_the_user_goes_on(workspace, address):
+    def answer(path, query, before):
+        request = {"serial": 1, "path": path, "query": query, "theme": "light", "width": 1440, "height": 900}
+        return render(Config(workspace.folder), workspace, request, {}, before)
+
+    first = answer(*address.split("?"), None)
+    told = str(first.slots["notices"])
+    assert told.count("problem") == 1
+    again = first
+    for _ in range(2):
+        again = answer(again.page["path"], f"?{again.page['query']}", again.page)
+        assert str(again.slots["notices"]) == told
+    assert "problem" not in str(answer("/noise", again.page["query"], again.page).slots["notices"])
+    assert "problem" not in str(answer(again.page["path"], "mu=2", again.page).slots["notices"])
+
+
 @pytest.fixture
 def only_view(monkeypatch):
     def install(panels):

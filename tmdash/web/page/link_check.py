@@ -1,5 +1,8 @@
 """Holding a link's parameters against the week that they are meant for."""
 
+from typing import Any
+from urllib.parse import parse_qsl
+
 import numpy as np
 
 from tmdash.errors import TmdashError
@@ -60,6 +63,15 @@ def checked_state(page: Page, problems: list[str]) -> State:
                 "event",
             )
     return state
+
+
+def problems_still_standing(before: dict[str, Any], request: dict[str, Any]) -> list[str]:
+    """An answer mends the address, so a redraw of it, as at a job's end, would no longer find its faults."""
+
+    def address(of: dict[str, Any]) -> object:
+        return of["path"], parse_qsl(of["query"].removeprefix("?"))
+
+    return list(before["problems"]) if before.get("problems") and address(before) == address(request) else []
 
 
 def week_holding(listing: Listing, entry: Entry, event: int | str | None) -> Entry:

@@ -17,7 +17,7 @@ from tmdash.web.jobs.ahead import Plan, plan_around
 from tmdash.web.live.following import Following, awaited_set, is_still_waiting, revision_of
 from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page import frame
-from tmdash.web.page.link_check import BY_NAME, checked_state, week_holding
+from tmdash.web.page.link_check import BY_NAME, checked_state, problems_still_standing, week_holding
 from tmdash.web.page.state import SEEN_BY_EVERY_PANEL, SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.ui.components import notice
@@ -47,32 +47,33 @@ def render(
 ) -> Rendering:
     """Answer a request of the browser. `shown` has the key of what each slot holds now, and `before` is
     the whole of the last answer's `page`."""
-    state, problems = State.from_query(request["query"])
-    view = _view_at(request["path"], problems)
+    state, of_link = State.from_query(request["query"])
+    standing = problems_still_standing(before or {}, request)
+    of_link += standing
+    view = _view_at(request["path"], of_link)
     # Before the listing, so that a sync that ends between the two has the tab ask again.
     sources = sources_revision(workspace.catalogue)
     listing = workspace.catalogue.listing()
     if is_still_waiting(before or {}, state):
         state = state.but(week=None)
-    entry = _entry(workspace, listing, state.week, problems)
+    entry = _entry(workspace, listing, state.week, of_link)
     waiting = None if state.week else awaited_set(workspace.catalogue, listing)
-    problems += [waiting] if waiting else []
     if (holder := week_holding(listing, entry, state.event)) != entry:
         entry, state = holder, state.but(start=None, end=None)
-    problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
     following = Following(
         before or {}, view.path, state.but(week=entry.id), revision_of(workspace.catalogue, entry)
     )
     state = following.same_flow()
     if state.versus:
-        state = state.but(versus=_entry(workspace, listing, state.versus, problems).id)
+        state = state.but(versus=_entry(workspace, listing, state.versus, of_link).id)
     screen = Screen.of_browser(request["theme"], request["width"], request["height"])
     page = Page(config, workspace, listing, entry, state, screen)
 
     job, panels, flow, ahead, misfit = None, None, None, None, None
+    of_data = [waiting] if waiting else []
     try:
         if view.needs_study:
-            page = replace(page, state=checked_state(page, problems))
+            page = replace(page, state=checked_state(page, of_link))
             flow = None if page.flow is None else BY_NAME + page.matrix.flows[page.flow]
             study = page.study if view.shows_decomposition else page.steady
             ahead, misfit = plan_around(page, study), study.misfit
@@ -81,11 +82,15 @@ def render(
     except PendingError as pending:
         job = pending.job
     except TmdashError as error:
-        problems.append(str(error))
+        of_data.append(str(error))
         panels = []
+    problems = [*of_link, *of_data]
+    problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
 
     live = following.for_browser(job)
-    wanted = {} if live["updating"] else _frame_panels(page, view, problems, misfit, request["serial"])
+    # A refused value must not stay in its box.
+    refusal = request["serial"] if of_link and not standing else None
+    wanted = {} if live["updating"] else _frame_panels(page, view, problems, misfit, refusal)
     # While a job runs the old panels stay, hidden: redrawing a chart is quicker than making one.
     if panels is not None and not live["updating"]:
         wanted |= _in_slots(panels, view)
@@ -104,6 +109,7 @@ def render(
         "path": view.path,
         "query": page.state.to_query(),
         "title": f"{view.name} · {entry.id} · tmdash",
+        "problems": of_link,
         "keys": keys,
         "controls": page.controls,
         "flow": flow,
@@ -116,7 +122,7 @@ def render(
 
 
 def _frame_panels(
-    page: Page, view: View, problems: list[str], misfit: str | None, serial: int
+    page: Page, view: View, problems: list[str], misfit: str | None, refusal: int | None
 ) -> dict[str, Panel | None]:
     weeks = [frame.week_label(known) for known in page.listing.choices]
     offer = view.needs_study and frame.offers_real_sets(page)
@@ -126,8 +132,7 @@ def _frame_panels(
         "views": framing(lambda _: frame.view_links(VIEWS, view), revision=view.path),
         "zone": framing(frame.zone_menu, uses=["tz"], revision=page.zone_name),
         "exports": framing(frame.exports) if view.needs_study and view.shows_decomposition else None,
-        # A refused value must not stay in its box.
-        "settings": framing(frame.settings, uses=SETTINGS, revision=serial if problems else None),
+        "settings": framing(frame.settings, uses=SETTINGS, revision=refusal),
         "notices": framing(
             lambda _: frame.notices(problems, misfit, offer), revision=(problems, misfit, offer)
         ),
