@@ -17,8 +17,8 @@ from tmdash.arrays import Bools, Floats, Ints, Singles
 # Noise alone passes this score less than once in a week of some hundred flows.
 LEAST_SCORE = 5.3
 CELLS_IN_A_WEEK = 300_000
-# What sharp edges add to a long change's score, and what it needs without them.
-EDGE_SCORE, LEAST_KNOWN_SCORE = 5.0, 2.0
+# What a long change must score without its edges.
+LEAST_KNOWN_SCORE = 2.0
 SMALLEST_GROUP_DEVIATION = 0.3
 LEAST_GROUP_CHANGE = 0.12
 STRAY_SHARE = 0.02
@@ -56,7 +56,7 @@ class Detector:
         self._least = LEAST_SCORE * math.sqrt(max(math.log(residual.size) / math.log(CELLS_IN_A_WEEK), 1))
 
     def incidents(self, lasting: Sequence[Stretch]) -> list[Incident]:
-        """`lasting` are the changes that were found by their edges."""
+        """`lasting` are the changes that were found by their edges, with the scores of those."""
         of_groups = self._of_groups()
         singles = self._of_single_flows(lasting)
         holding: dict[int, list[Incident]] = defaultdict(list)
@@ -106,9 +106,10 @@ class Detector:
         bridge = max(BRIDGE_SECONDS // self._interval_seconds, 1)
         found: list[Incident] = []
         known = [
-            scored for stretch in lasting if (scored := self._scored(stretch)).score >= LEAST_KNOWN_SCORE
+            stretch._replace(score=math.hypot(score, stretch.score))
+            for stretch in lasting
+            if (score := self._score(stretch)) >= LEAST_KNOWN_SCORE
         ]
-        known = [stretch._replace(score=math.hypot(stretch.score, EDGE_SCORE)) for stretch in known]
         for stretch in sorted(scan(self._residual, self.deviations, COMPANION_SCORE, known=known)):
             last = found[-1] if found else None
             if last and last.flows == {stretch.series} and last.sign == stretch.sign:
@@ -132,11 +133,9 @@ class Detector:
         record = np.delete(traffic, rows).max(initial=0) + self._pad[flow, 0]
         return float(self._excess[flow, rows].mean() / record)
 
-    def _scored(self, stretch: Stretch) -> Stretch:
+    def _score(self, stretch: Stretch) -> float:
         height = stretch.sign * self._residual[stretch.series, stretch.first : stretch.stop].mean()
-        return stretch._replace(
-            score=float(height / self.deviations.over(stretch.length, stretch.sign, stretch.series))
-        )
+        return float(height / self.deviations.over(stretch.length, stretch.sign, stretch.series))
 
     def _of_groups(self) -> list[Incident]:
         if not self._groups:

@@ -68,7 +68,8 @@ def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> F
     ]
     repeats = sum(min(rival, 1) ** 2 for rival in rivals)
     outage = OUTAGE_FACTOR if finding.kind == "outage" else 1
-    if finding.kind == "outage" or (one.share >= GRAVE_SHARE and (finding.direction == "drop" or flows > 2)):
+    is_burst = finding.direction == "surge" and flows <= 2 and one.length * interval_seconds < LONG_SECONDS
+    if finding.kind == "outage" or (one.share >= GRAVE_SHARE and not is_burst):
         habit = repeats**HABIT_POWER_IF_GRAVE
     else:
         habit = repeats ** (HABIT_POWER if max(rivals) > 1 else HABIT_POWER_OF_WORST)

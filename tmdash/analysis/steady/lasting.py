@@ -14,8 +14,8 @@ from tmdash.analysis.events.network import FEWEST_FLOWS, Group
 from tmdash.analysis.events.scan import Stretch, chorus, scan, voices
 from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
-from tmdash.analysis.steady.edges import SHARP_SHARE, sharp_ends
-from tmdash.analysis.steady.plateaus import plateaus
+from tmdash.analysis.steady.edges import LEAST_CHANGE, SHARP_SHARE, sharp_ends
+from tmdash.analysis.steady.plateaus import borders, overlap, plateaus, without_bursts
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Bools, Floats, Ints, Singles
 
@@ -24,6 +24,8 @@ EDGE_SECONDS = HOUR / 2
 # Wandering is measured between hours this far apart, so that a change of level spoils only a few of them.
 LAG_HOURS = 4
 LEAST_LASTING_SCORE = 4.2
+# What sharp edges score. A plateau's are measured, and may score more.
+EDGE_SCORE, MOST_EDGE_SCORE = 5.0, 15.0
 FEWEST_DIFFERENCES = 8
 # So few flows say little of how busy a day is, and each of them matters. They get a second search.
 FEW_FLOWS = 24
@@ -52,13 +54,35 @@ class ChangeSearch:
         found = self._changes(
             self._residual, self._seen, self._wandering, lambda stretch: np.array([stretch.series]), edges
         )
+        found = [(stretch._replace(score=EDGE_SCORE), flows) for stretch, flows in found]
         if len(self._raw) > FEW_FLOWS:
             return found
-        unbroken = interpolated(np.where(self._seen, self._raw, np.nan).T).T
-        for plateau in plateaus(np.nan_to_num(unbroken).astype(np.float32), self._hour):
-            found = [change for change in found if not _overlap(change[0], plateau)]
-            found.append((plateau, np.array([plateau.series])))
+        unbroken = self._unbroken(self._raw)
+        stepped = plateaus(unbroken, self._unbroken(self._residual), self._hour)
+        found = [change for change in found if self._has_own_edge(change[0], unbroken, stepped)]
+        for plateau in stepped:
+            found = [change for change in found if not overlap(change[0], plateau)]
+            score = min(max(plateau.score, EDGE_SCORE), MOST_EDGE_SCORE)
+            found.append((plateau._replace(score=score), np.array([plateau.series])))
         return found
+
+    def _unbroken(self, series: Singles) -> Singles:
+        return np.nan_to_num(interpolated(np.where(self._seen, series, np.nan).T).T).astype(np.float32)
+
+    def _has_own_edge(self, stretch: Stretch, raw: Singles, stepped: list[Stretch]) -> bool:
+        """The edge of a plateau is none, and nor is a burst's the edge of a drop."""
+        hour, (row, first, stop, sign, _) = self._hour, stretch
+        series = without_bursts(raw[row], hour) if sign < 0 else raw[row]
+        others = [other for other in stepped if other.series == row and other.sign != sign]
+        if sign > 0 and not any(borders(stretch, other, hour) for other in others):
+            return True
+        inside = series[first:stop]
+        sides = []
+        if first and not any(abs(other.stop - first) <= hour for other in others):
+            sides.append((series[:first][-hour:], inside[:hour]))
+        if stop < len(series) and not any(abs(other.first - stop) <= hour for other in others):
+            sides.append((series[stop:][:hour], inside[-hour:]))
+        return any(sign * (np.median(within) - np.median(beyond)) >= LEAST_CHANGE for beyond, within in sides)
 
     def of_groups(self, groups: Sequence[Group], rows: slice, levels: Singles, known: Bools) -> list[Change]:
         """The `known` cells, whose changes were found already, have no say."""
@@ -145,11 +169,6 @@ class ChangeSearch:
         residual, raw = (stretch.sign * part[flows].mean(axis=0)[seen] for part in edges)
         found = sharp_ends(residual, raw, first, stop, self._edge, self._day)
         return found and stretch._replace(first=int(seen[found[0]]), stop=int(seen[found[1] - 1]) + 1)
-
-
-def _overlap(one: Stretch, other: Stretch) -> bool:
-    alike = (one.series, one.sign) == (other.series, other.sign)
-    return alike and one.first < other.stop and other.first < one.stop
 
 
 def _without_recoveries(changes: list[Change], intervals: int) -> list[Change]:

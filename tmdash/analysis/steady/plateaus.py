@@ -1,89 +1,168 @@
 """Long changes that bursts or a busy day would hide: a step, and hours later a like step back."""
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tmdash.analysis.events.deviation import SMALLEST_DEVIATION
 from tmdash.analysis.events.scan import Stretch, marked_stretches
+from tmdash.analysis.sigma import MAD_PER_SIGMA
 from tmdash.arrays import Singles
 
-# A step is this large, and this many times the median change from one hour to the next.
+# The two steps are this large on average, and this many times the median change from one hour to the next.
 LEAST_STEP, USUAL_CHANGE_MULTIPLE = math.log(1.8), 5
+# The weaker one has this share of that, and this much of it is left once the bursts are cut off.
+WEAKER_SHARE, LASTING_STEP = 0.75, math.log(1.4)
 # This share of a step must come at once, and the step back must be this share of it or more.
 SUDDEN_SHARE, LIKE_SHARE = 0.6, 0.5
-# In every hour between them, the series keeps this share of the step.
-HELD_SHARE = 0.4
-FEWEST_HOURS = 6
-HOLDING_HOURS, HOLDING_QUANTILE = 3, 0.33
+# Between them the calm series keeps this share of the step, and so does this share of the readings.
+HELD_SHARE, HELD_READINGS = 0.25, 0.8
+FEWEST_HOURS, DIP_HOURS = 6, 2
 # More than this are a series' habit, as when an office opens and closes.
 MOST_ALIKE, ALIKE_LENGTH_SHARE = 2, 0.6
 FEWEST_INTERVALS_IN_A_LEVEL = 3
+# Of two like changes that share a step, the longer is more likely the usual.
+BREVITY_POWER = 0.25
 
 
-def plateaus(logarithms: Singles, hour: int) -> list[Stretch]:
-    """`logarithms` is series × intervals, and `hour` the intervals in one. A score is the step's size."""
+class _Views(NamedTuple):
+    """Of one series. A step must show in both of the first two."""
+
+    searched: Singles
+    other: Singles
+    calm: Singles
+    """The searched one without bursts and brief dips."""
+
+
+class _Step(NamedTuple):
+    place: int
+    size: float
+    lasting: float
+    """Its size in the calm series."""
+
+
+class _Plateau(NamedTuple):
+    stretch: Stretch
+    lasting: float
+    """The lesser of its steps, in the calm series."""
+
+
+def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
+    """The arrays are series × intervals, and `hour` is the intervals in one. A score is that of the steps."""
     width = max(hour, FEWEST_INTERVALS_IN_A_LEVEL)
-    if logarithms.shape[1] < (FEWEST_HOURS + 2) * width:
+    if raw.shape[1] < (FEWEST_HOURS + 2) * width:
         return []
     found = []
-    for row, series in enumerate(logarithms):
-        own = [
-            Stretch(row, first, stop, sign, size)
-            for sign in (1, -1)
-            for first, stop, size in _raised(sign * series, width)
-        ]
-        # The calm between two surges is no drop.
-        middle = np.median(series)
-        own = [
-            one
-            for one in own
-            if one.sign * (np.median(series[one.first : one.stop]) - middle) > one.score / 3
-        ]
+    for row, both in enumerate(zip(raw, without_rhythm, strict=True)):
+        # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
+        own = _distinct([*_candidates(row, *both, width), *_candidates(row, *both[::-1], width)], width)
         found += [one for one in own if sum(_is_rival(other, one) for other in own) <= MOST_ALIKE]
     return found
+
+
+def without_bursts(series: Singles, hour: int) -> Singles:
+    """Every rise that is shorter than a plateau is cut off. Edges stay where they are."""
+    from scipy.ndimage import grey_opening  # slow to import
+
+    return grey_opening(series, (FEWEST_HOURS * hour - 2) | 1)
+
+
+def overlap(one: Stretch, other: Stretch) -> bool:
+    alike = (one.series, one.sign) == (other.series, other.sign)
+    return alike and one.first < other.stop and other.first < one.stop
+
+
+def borders(one: Stretch, other: Stretch, slack: int) -> bool:
+    """Whether one step could be the start of the one and the end of the other."""
+    return one.sign != other.sign and min(abs(one.first - other.stop), abs(other.first - one.stop)) <= slack
+
+
+def _distinct(candidates: list[_Plateau], width: int) -> list[Stretch]:
+    """One of those that overlap, and one of those that share a step."""
+
+    def completeness(one: _Plateau) -> float:
+        days = one.stretch.length / (24 * width)
+        # Days apart, two steps may be alike by chance.
+        return one.lasting * math.sqrt(min(days, 1 / days))
+
+    apart: list[_Plateau] = []
+    for one in sorted(candidates, key=completeness, reverse=True):
+        if not any(overlap(one.stretch, other.stretch) for other in apart):
+            apart.append(one)
+    kept: list[Stretch] = []
+    for stretch, _ in sorted(apart, key=lambda one: -one.lasting / one.stretch.length**BREVITY_POWER):
+        if not any(borders(stretch, other, width) for other in kept):
+            kept.append(stretch)
+    return kept
 
 
 def _is_rival(other: Stretch, one: Stretch) -> bool:
     return other.sign == one.sign and other.length >= ALIKE_LENGTH_SHARE * one.length
 
 
-def _raised(series: Singles, width: int) -> list[tuple[int, int, float]]:
-    levels = np.median(sliding_window_view(series, width), axis=1)
-    backwards = _rises(series[::-1], levels[::-1], width)
-    falls = {len(series) - place: fall for place, fall in reversed(backwards.items())}
-    found: list[tuple[int, int, float]] = []
-    for first, rise in _rises(series, levels, width).items():
-        if found and first < found[-1][1]:
-            continue
-        ends = [
-            (first, stop, min(rise, fall))
-            for stop, fall in falls.items()
-            if stop - first >= FEWEST_HOURS * width
-            and min(rise, fall) >= LIKE_SHARE * max(rise, fall)
-            and levels[first : stop - width + 1].min()
-            >= min(levels[first - width], levels[stop]) + HELD_SHARE * min(rise, fall)
-        ]
-        found += ends[:1]
-    return found
+def _candidates(row: int, series: Singles, other: Singles, width: int) -> Iterator[_Plateau]:
+    from scipy.ndimage import median_filter
+
+    calm = without_bursts(median_filter(series, 2 * DIP_HOURS * width + 1), width)
+    least_step = max(LEAST_STEP, USUAL_CHANGE_MULTIPLE * _usual_change(calm, width))
+    deviation = max(_usual_change(series, width) / MAD_PER_SIGMA, SMALLEST_DEVIATION)
+    for sign in (1, -1):
+        views = _Views(sign * series, sign * other, sign * calm)
+        backwards = _rises(_Views(*(view[::-1] for view in views)), width, least_step)
+        falls = [fall._replace(place=len(series) - fall.place) for fall in backwards]
+        for rise in _rises(views, width, least_step):
+            for fall in falls:
+                if rise.size + fall.size >= 2 * least_step and _is_plateau(views, rise, fall, width):
+                    score = math.sqrt(2) * min(rise.size, fall.size) / deviation
+                    stretch = Stretch(row, rise.place, fall.place, sign, score)
+                    yield _Plateau(stretch, min(rise.lasting, fall.lasting))
 
 
-def _rises(series: Singles, levels: Singles, width: int) -> dict[int, float]:
-    """Each sudden rise's size, under its first interval. `levels` are the medians from each interval on."""
-    steps = levels[width:] - levels[:-width]
-    places = np.arange(width, width + len(steps))
-    jumps = series[places] - series[places - 1]
+def _is_plateau(views: _Views, rise: _Step, fall: _Step, width: int) -> bool:
+    # A burst may add to a step, and the daily rhythm may take from what lasts of it.
+    measures = (rise.size, fall.size), (rise.lasting, fall.lasting)
+    alike = any(min(sizes) >= LIKE_SHARE * max(sizes) for sizes in measures)
+    if not alike or fall.place - rise.place < FEWEST_HOURS * width:
+        return False
+    calm, inside = views.calm, views.searched[rise.place : fall.place]
+    # The calm between two surges is no drop.
+    if np.median(inside) - np.median(views.searched) <= min(rise.size, fall.size) / 3:
+        return False
+    floor = max(calm[max(rise.place - width, 0)], calm[min(fall.place + width, len(calm) - 1)])
+    held = floor + HELD_SHARE * min(rise.lasting, fall.lasting)
+    unbroken = calm[rise.place + width : fall.place - width].min() >= held
+    return bool(unbroken and np.mean(inside >= held) >= HELD_READINGS)
+
+
+def _rises(views: _Views, width: int, least_step: float) -> list[_Step]:
+    """Those that are sudden and last."""
+    series, changes = views.searched, _changes(views.searched, width)
     # A step that falls within an interval is spread over two.
-    sudden = np.maximum(jumps, series[places + 1] - series[places - 1]) >= SUDDEN_SHARE * steps
-    needed = max(LEAST_STEP, USUAL_CHANGE_MULTIPLE * float(np.median(np.abs(steps))))
-    runs = marked_stretches(np.atleast_2d(steps >= needed))
-    steepest = [first + int(jumps[first:stop].argmax()) for _, first, stop in runs]
-    rises = {}
-    for place in (place for place in steepest if sudden[place]):
-        # A burst has edges too, but does not lift the hours after it.
-        first = width + place
-        after = np.quantile(series[first : first + HOLDING_HOURS * width], HOLDING_QUANTILE)
-        before = np.quantile(series[max(first - HOLDING_HOURS * width, 0) : first], HOLDING_QUANTILE)
-        if after - before >= HELD_SHARE * LEAST_STEP:
-            rises[first] = min(float(steps[place]), max(float(after - before), LEAST_STEP))
+    jumps = np.pad(np.maximum(series[1:-1], series[2:]) - series[:-2], 1)
+    sudden = jumps >= SUDDEN_SHARE * np.minimum(changes, 1.5 * least_step)
+    sudden &= np.minimum(changes, _changes(views.other, width)) >= WEAKER_SHARE * least_step
+    padded = np.pad(views.calm, width, "edge")
+    before, after = padded[: -2 * width], padded[2 * width :]
+    rises = []
+    for _, first, stop in marked_stretches(np.atleast_2d(after - before >= LASTING_STEP)):
+        near = slice(max(first - width, 0), stop + width)
+        if sudden[near].any():
+            # The place that best parts the readings of the lower level from those of the higher.
+            low, high = before[near].min(), after[near].max()
+            excess = np.clip(series[near], low, high) - (low + high) / 2
+            place = near.start + int(np.where(sudden[near], excess[::-1].cumsum()[::-1], -np.inf).argmax())
+            rises.append(_Step(place, float(changes[place]), float((after - before)[near].max())))
     return rises
+
+
+def _changes(series: Singles, width: int) -> Singles:
+    """At each interval, the median from there on less the median before."""
+    levels = np.median(sliding_window_view(series, width), axis=1)
+    return np.pad(levels[width:] - levels[:-width], (width, width - 1))
+
+
+def _usual_change(series: Singles, width: int) -> float:
+    return float(np.median(np.abs(_changes(series, width))))
