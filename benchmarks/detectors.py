@@ -41,7 +41,7 @@ def against(matrix, baseline):
     )
     usual = np.nan_to_num(usual)
     pad, calm = padding(np.abs(usual).mean(axis=1)), np.ones(traffic.shape, bool)
-    incidents = Detector(traffic, usual, pad, calm, pairs, groups_of(pairs), seconds).incidents([])
+    incidents = Detector(traffic, usual, pad, calm, pairs, groups_of(pairs), seconds).incidents()
     findings = [measurer.finding(one.first, one.stop, sorted(one.flows)) for one in incidents]
     return weighed(findings, [one.score for one in incidents], measurer.usual_total, seconds)
 

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tmdash.analysis.events.counterpart import counterpart
 from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations, measure_deviations
 from tmdash.analysis.events.extent import flows_hit
 from tmdash.analysis.events.joining import COMPANION_SCORE, Incident, Joiner, absorbed
 from tmdash.analysis.events.network import FEWEST_FLOWS, Group, Pair
 from tmdash.analysis.events.ratios import log_ratio
-from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, chorus, scan, voices
-from tmdash.arrays import Bools, Floats, Ints, Singles
+from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, chorus, clash, scan, voices
+from tmdash.arrays import Bools, Floats, Singles
 
 # Noise alone passes this score less than once in a week of some hundred flows.
 LEAST_SCORE = 5.3
@@ -23,8 +24,6 @@ SMALLEST_GROUP_DEVIATION = 0.3
 LEAST_GROUP_CHANGE = 0.12
 STRAY_SHARE = 0.02
 BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
-# Flows elsewhere made up for a group's change if they matched it within this factor, and beyond their noise.
-COUNTERPART_RATIO, COUNTERPART_SCORE = 1.6, 2.5
 
 
 class Detector:
@@ -55,9 +54,9 @@ class Detector:
         # More cells give chance more tries.
         self._least = LEAST_SCORE * math.sqrt(max(math.log(residual.size) / math.log(CELLS_IN_A_WEEK), 1))
 
-    def incidents(self, lasting: Sequence[Stretch]) -> list[Incident]:
-        """`lasting` are the changes that were found by their edges, with the scores of those."""
-        of_groups = self._of_groups()
+    def incidents(self, lasting: Sequence[Stretch] = (), episodes: Sequence[Stretch] = ()) -> list[Incident]:
+        """Flows' `lasting` changes and groups' `episodes` were found by their edges, and keep them."""
+        of_groups = self._of_groups(episodes)
         singles = self._of_single_flows(lasting)
         holding: dict[int, list[Incident]] = defaultdict(list)
         for whole in of_groups:
@@ -108,7 +107,7 @@ class Detector:
         known = [
             stretch._replace(score=math.hypot(score, stretch.score))
             for stretch in lasting
-            if (score := self._score(stretch)) >= LEAST_KNOWN_SCORE
+            if (score := _score(stretch, self._residual, self.deviations)) >= LEAST_KNOWN_SCORE
         ]
         for stretch in sorted(scan(self._residual, self.deviations, COMPANION_SCORE, known=known)):
             last = found[-1] if found else None
@@ -133,11 +132,7 @@ class Detector:
         record = np.delete(traffic, rows).max(initial=0) + self._pad[flow, 0]
         return float(self._excess[flow, rows].mean() / record)
 
-    def _score(self, stretch: Stretch) -> float:
-        height = stretch.sign * self._residual[stretch.series, stretch.first : stretch.stop].mean()
-        return float(height / self.deviations.over(stretch.length, stretch.sign, stretch.series))
-
-    def _of_groups(self) -> list[Incident]:
+    def _of_groups(self, episodes: Sequence[Stretch]) -> list[Incident]:
         if not self._groups:
             return []
         each_flow = voices(self._residual, np.minimum(self.deviations.upward[0], self.deviations.downward[0]))
@@ -147,11 +142,27 @@ class Detector:
         usable = np.array([self._calm[group.flows].mean(axis=0) > 0.3 for group in self._groups])
         deviations = measure_deviations(in_calm, usable, SMALLEST_GROUP_DEVIATION)
         found: list[Incident] = []
-        for stretch in scan(series, deviations, self._least):
+        scored = (one._replace(score=_score(one, series, deviations)) for one in self._in_parts_too(episodes))
+        known = [stretch for stretch in scored if stretch.score >= self._least]
+        stretches = scan(series, deviations, self._least, known=known)
+        # Episodes come first, so that no longer stretch takes one for its own.
+        dated = set(known)
+        for stretch in sorted(stretches, key=lambda stretch: stretch not in dated):
             incident = self._at_its_extent(stretch, found)
-            if incident and not absorbed(incident, found):
+            if incident and not absorbed(incident, found) and not _is_echo(incident, found):
                 found.append(incident)
         return found
+
+    def _in_parts_too(self, episodes: Sequence[Stretch]) -> list[Stretch]:
+        """A group's episode also dates what its narrower groups saw then."""
+        dated: dict[int, list[Stretch]] = defaultdict(list)
+        for episode in sorted(episodes):
+            for place, group in enumerate(self._groups):
+                if episode.series in (place, *group.wider):
+                    alike = (other for other in dated[place] if other.sign == episode.sign)
+                    if not any(clash(episode, other) for other in alike):
+                        dated[place].append(episode._replace(series=place))
+        return [stretch for stretches in dated.values() for stretch in stretches]
 
     def _at_its_extent(self, stretch: Stretch, clearer: Sequence[Incident]) -> Incident | None:
         rows = slice(stretch.first, stretch.stop)
@@ -173,7 +184,7 @@ class Detector:
         excess = stretch.sign * self._excess[:, rows].mean(axis=1)
         if just_before.size:
             excess -= np.clip(stretch.sign * just_before.mean(axis=1), np.minimum(excess, 0), 0)
-        incident.against = self._counterpart(flows, excess, deviation * usual)
+        incident.against = counterpart(flows, self._codes, excess, deviation * usual)
         return incident
 
     def _own_change(self, stretch: Stretch, clearer: Sequence[Incident]) -> Floats:
@@ -186,20 +197,22 @@ class Detector:
         swings = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float, where=own)
         return np.asarray(swings / np.maximum(np.count_nonzero(own, axis=1), 1))
 
-    def _counterpart(self, flows: Ints, excess: Singles, noise: Floats) -> set[int]:
-        """The flows into or out of one other node that made up for these, however small that is to them."""
-        moved = float(excess[flows].sum())
-        for shared, other in (self._codes, self._codes[::-1]):
-            near = np.isin(shared, shared[flows]) & ~np.isin(other, other[flows]) & (shared >= 0)
-            if not near.any():
-                continue
-            made_up = np.bincount(other[near], -excess[near])
-            node = made_up.argmax()
-            chosen = near & (other == node)
-            beyond_noise = made_up[node] >= COUNTERPART_SCORE * np.linalg.norm(noise[chosen])
-            if beyond_noise and moved / COUNTERPART_RATIO <= made_up[node] <= moved * COUNTERPART_RATIO:
-                return set(np.flatnonzero(chosen & (excess < 0)).tolist())
-        return set()
+
+def _score(stretch: Stretch, series: Singles, deviations: Deviations) -> float:
+    # An outage in the midst of a surge takes nothing from it.
+    swing = stretch.sign * series[stretch.series, stretch.first : stretch.stop]
+    height = max(swing.mean(), np.median(swing))
+    return float(height / deviations.over(stretch.length, stretch.sign, stretch.series))
+
+
+def _is_echo(incident: Incident, clearer: Sequence[Incident]) -> bool:
+    """Without the flows of a clearer incident at much the same time, too few are left to be a group."""
+    own = set(incident.flows)
+    for other in clearer:
+        shared = min(incident.stop, other.stop) - max(incident.first, other.first)
+        if other.sign == incident.sign and 2 * shared > max(incident.length, other.length):
+            own -= other.flows
+    return len(own) < FEWEST_FLOWS
 
 
 def _counted_from(first: int, incident: Incident) -> slice:

@@ -84,7 +84,8 @@ class Joiner:
     def _is_part_of(self, other: Incident, leader: Incident) -> bool:
         shorter, longer = sorted((other.length, leader.length))
         at_once = abs(other.first - leader.first) <= self._exactly(leader)
-        return at_once and longer < NESTING_RATIO * shorter and len(other.flows) >= FEWEST_FLOWS
+        milder = other.volume / other.length <= leader.volume / leader.length
+        return at_once and milder and longer < NESTING_RATIO * shorter and len(other.flows) >= FEWEST_FLOWS
 
     def _exactly(self, leader: Incident) -> float:
         return max(EXACTLY_SECONDS // self._interval_seconds, EXACTLY_SHARE * leader.length, 1)

@@ -80,7 +80,7 @@ def scan(
         if (
             score >= least
             and shortest <= stretch.length <= LONGEST_SHARE * series.shape[1]
-            and not any(_clash(stretch, other) for other in alike)
+            and not any(clash(stretch, other) for other in alike)
         ):
             found[row].append(stretch)
     return sorted((stretch for row in found.values() for stretch in row), key=lambda stretch: -stretch.score)
@@ -161,7 +161,8 @@ def _reach(gains: Singles, patience: float) -> int:
     return int(running[: given_up or None].argmax())
 
 
-def _clash(one: Stretch, other: Stretch) -> bool:
+def clash(one: Stretch, other: Stretch) -> bool:
+    """They overlap, and neither is brief enough to lie within the other."""
     shorter, longer = sorted((one.length, other.length))
     return one.first < other.stop and other.first < one.stop and longer < NESTING_RATIO * shorter
 

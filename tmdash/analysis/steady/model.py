@@ -11,18 +11,19 @@ from tmdash.analysis.events.findings import Finding, Measurer, Order, ranked
 from tmdash.analysis.events.incidents import Detector
 from tmdash.analysis.events.joining import Incident
 from tmdash.analysis.events.network import Group, Pair, groups_of
-from tmdash.analysis.events.scan import marked_stretches
+from tmdash.analysis.events.scan import Stretch, marked_stretches
 from tmdash.analysis.events.severity import weighed
 from tmdash.analysis.solvers.threads import blas_threads_for
-from tmdash.analysis.steady.bridging import bridged, grave_spans
+from tmdash.analysis.steady.bridging import bridged
+from tmdash.analysis.steady.episodes import cells_of, episodes
 from tmdash.analysis.steady.fit import KNOT_SECONDS, Fit, SmoothFit
 from tmdash.analysis.steady.outline import outline
 from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, intervals_in, medians
-from tmdash.arrays import Bools, Floats, Singles
+from tmdash.arrays import Bools, Floats, Ints, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 4
+STEADY_VERSION = 5
 FEWEST_READINGS = 24
 # In each order, and in each week of a longer series.
 MOST_EVENTS = 150
@@ -31,8 +32,6 @@ IMPOSSIBLE_MULTIPLE, IMPOSSIBLE_MULTIPLE_OF_FEW, FEW_FLOWS = 100, 1e7, 50
 ERROR_SEVERITY = 100.0
 WIDE_SHARE, FEWEST_FLOWS_IF_WIDE = 0.2, 6
 LONGEST_PIECE_DAYS = 15
-# A second search of more cells would hold up a live network's alerts for too long.
-MOST_CELLS_TO_BRIDGE = 8_000_000
 # Keeps single precision in range.
 LARGEST_SHARE = 1e9
 
@@ -130,15 +129,24 @@ def _one_piece(
     traffic: Singles, pairs: Sequence[Pair], groups: Sequence[Group], interval_seconds: int
 ) -> tuple[Fit, list[Incident]]:
     """`traffic` is flows × intervals, as a share of the network's usual total."""
-    if not can_judge(int((~np.isnan(traffic)).any(axis=0).sum())):
+    # The search has the gaps closed up, so that an incident goes on across one.
+    rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
+    if not can_judge(len(rows)):
         level = np.nan_to_num(medians(traffic))[:, None]
         return Fit(np.broadcast_to(level, traffic.shape), 1, 0, True, 0), []
-    smooth, set_aside, incidents = _search(traffic, [], pairs, groups, interval_seconds)
-    if traffic.size <= MOST_CELLS_TO_BRIDGE and (
-        spans := grave_spans(incidents, set_aside, interval_seconds)
-    ):
-        smooth, set_aside, incidents = _search(traffic, spans, pairs, groups, interval_seconds)
+    of_groups = episodes(traffic, groups, interval_seconds)
+    set_aside = cells_of(of_groups, groups, traffic.shape)
+    to_fit = bridged(traffic, set_aside, interval_seconds)
+    rough = outline(to_fit, groups, interval_seconds)
+    set_aside |= rough.changed
+    smooth = SmoothFit(to_fit, rough.usual, interval_seconds)
+
+    readings, usual = traffic.take(rows, axis=1), smooth.without(set_aside).baseline.take(rows, axis=1)
+    calm = ~set_aside.take(rows, axis=1)
+    detector = Detector(readings, usual, rough.pad, calm, pairs, groups, interval_seconds)
+    incidents = detector.incidents(rough.of_flows, [_among(rows, stretch) for stretch in of_groups])
     for incident in incidents:
+        incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
         # A brief, wide incident also hits flows that are too noisy to be named.
         wide = len(incident.flows) >= max(WIDE_SHARE * len(traffic), FEWEST_FLOWS_IF_WIDE)
         brief = incident.length * interval_seconds <= KNOT_SECONDS
@@ -147,30 +155,9 @@ def _one_piece(
     return smooth.without(set_aside), incidents
 
 
-def _search(
-    traffic: Singles,
-    spans: list[slice],
-    pairs: Sequence[Pair],
-    groups: Sequence[Group],
-    interval_seconds: int,
-) -> tuple[SmoothFit, Bools, list[Incident]]:
-    """The fit, the cells that it leaves out, and the incidents. The `spans` have no say in the fit."""
-    to_fit = bridged(traffic, spans) if spans else traffic
-    rough = outline(to_fit, groups, interval_seconds)
-    for span in spans:
-        rough.changed[:, span] = True
-    smooth = SmoothFit(to_fit, rough.usual, interval_seconds)
-    baseline = smooth.without(rough.changed).baseline
-
-    # Gaps are closed up, so that an incident goes on across one.
-    rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
-    readings, usual = traffic.take(rows, axis=1), baseline.take(rows, axis=1)
-    changed = rough.changed.take(rows, axis=1)
-    detector = Detector(readings, usual, rough.pad, ~changed, pairs, groups, interval_seconds)
-    incidents = detector.incidents(rough.of_flows)
-    for incident in incidents:
-        incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
-    return smooth, rough.changed, incidents
+def _among(rows: Ints, stretch: Stretch) -> Stretch:
+    first, stop = np.searchsorted(rows, [stretch.first, stretch.stop]).tolist()
+    return stretch._replace(first=first, stop=stop)
 
 
 def _pieces(intervals: int, interval_seconds: int) -> list[tuple[slice, slice]]:

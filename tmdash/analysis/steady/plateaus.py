@@ -67,7 +67,7 @@ def without_bursts(series: Singles, hour: int) -> Singles:
     """Every rise that is shorter than a plateau is cut off. Edges stay where they are."""
     from scipy.ndimage import grey_opening  # slow to import
 
-    return grey_opening(series, (FEWEST_HOURS * hour - 2) | 1)
+    return grey_opening(series, ((FEWEST_HOURS * hour - 2) | 1,))
 
 
 def overlap(one: Stretch, other: Stretch) -> bool:

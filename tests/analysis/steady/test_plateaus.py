@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from benchmarks import drills
+from benchmarks.detectors import steady
+
+
+@pytest.fixture
+def link():
+    return drills.quiet_week(0, 0.5, 0.08, nodes=1)
+
+
+def spans(link, direction):
+    return [(event.first, event.stop) for event in steady(link).findings if event.direction == direction]
+
+
+@pytest.mark.parametrize(
+    ("rows", "factor"),
+    [
+        (np.s_[950:972], 0),
+        (np.s_[1030:1086], 4),
+        (np.s_[870:920], 4),
+        (np.s_[960:1010], 4),
+        (np.s_[800:840], 4),
+    ],
+    ids=[
+        "an outage within",
+        "a burst at its end",
+        "a burst at its start",
+        "a burst within",
+        "a burst before",
+    ],
+)
+def test_a_long_surge_on_a_bursty_link_keeps_its_ends(link, rows, factor):
+    for first in np.r_[40:740:70, 1160:2000:70]:
+        link.values[first : first + 24] *= 4
+    link.values[870:1086] *= 2.5
+    link.values[rows] *= factor
+    assert (870, 1086) in spans(link, "surge")
+
+
+@pytest.mark.parametrize("start", range(600, 888, 36))
+def test_a_long_surge_is_found_at_any_hour_of_a_steep_day(link, start):
+    link.values[:, 0] *= np.exp(0.8 * np.sin(2 * np.pi * np.arange(2016) / 288))
+    link.values[start : start + 216] *= 2.5
+    assert spans(link, "surge") == [(start, start + 216)]
+
+
+def test_two_outages_with_hours_between_stay_two(link):
+    link.values[np.r_[900:924, 966:990]] = 0
+    assert sorted(spans(link, "drop")) == [(900, 924), (966, 990)]
+
+
+def test_a_quiet_weekend_between_two_bursts_is_no_drop(link):
+    link.values[:, 0] *= np.interp(np.arange(2016), [1380, 1500, 1850, 1980], [1, 0.65, 0.65, 1])
+    link.values[np.r_[1500:1530, 1750:1780]] *= 5
+    assert spans(link, "drop") == []
+
+
+def test_a_second_long_surge_makes_no_habit(link):
+    link.values[300:516] *= 2.5
+    link.values[1300:1516] *= 4
+    assert sorted((event.first, event.major) for event in steady(link).findings) == [
+        (300, True),
+        (1300, True),
+    ]

@@ -1,0 +1,101 @@
+"""Incidents of a few hours in which many flows step away together, and back. Arrays are flows × intervals.
+
+They are sought before any baseline is drawn. Left in, one would drag the network's tide with it, and lend its
+sharp edges to changes that came gradually.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tmdash.analysis.events.extent import NARROW_SHARE
+from tmdash.analysis.events.joining import MANY_FLOWS
+from tmdash.analysis.events.network import Group
+from tmdash.analysis.events.ratios import padding
+from tmdash.analysis.events.scan import Stretch
+from tmdash.analysis.steady.rhythm import HOUR, intervals_in, medians
+from tmdash.arrays import Bools, Ints, Singles
+
+# A shorter one has no say in an hour's median.
+SHORTEST_SECONDS, LONGEST_SECONDS = 0.75 * HOUR, 6 * HOUR
+# A flow steps if it jumps by this much, and by this many times its median jump.
+LEAST_STEP, USUAL_JUMP_MULTIPLE = math.log(1.3), 3.5
+# This share of a group's flows must step, and on top of it this many times the root of their number.
+STEPPING_SHARE, STEPPING_ROOTS = 0.08, 1.2
+# Where the readings end before the step back, it takes this many times as many.
+ONGOING_MULTIPLE = 1.5
+# A flow under this share of the average one is not counted.
+TRICKLE_SHARE = 0.01
+# In this share of the intervals between, the typical one of them keeps half of its step.
+HELD_SHARE = 0.8
+READINGS_BEFORE = 3
+
+
+def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -> list[Stretch]:
+    """A stretch's series is the place of its group, of which the first is the network."""
+    shortest = intervals_in(SHORTEST_SECONDS, interval_seconds)
+    longest = LONGEST_SECONDS // interval_seconds
+    if not groups or longest < shortest:
+        return []
+    sizes = np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0)
+    logarithms = np.log(np.maximum(traffic, 0) + padding(sizes))
+    jumps = np.diff(logarithms, axis=1, prepend=logarithms[:, :1])
+    needed = np.fmax(USUAL_JUMP_MULTIPLE * medians(np.abs(jumps)), LEAST_STEP)[:, None]
+    rising, falling = jumps >= needed, jumps <= -needed
+    swings = logarithms - medians(logarithms)[:, None]
+    carrying = sizes > TRICKLE_SHARE * sizes.mean()
+    found: list[Stretch] = []
+    for place, group in enumerate(groups):
+        flows = group.flows[carrying[group.flows]]
+        up, down = rising[flows], falling[flows]
+        pairs = [(*pair, 1) for pair in _steps_and_back(up, down, longest)]
+        pairs += [(*pair, -1) for pair in _steps_and_back(down, up, longest)]
+        # The step that ends one incident starts no other, however brief that was.
+        over = 0
+        for first, stop, stepped, sign in sorted(pairs, key=lambda pair: pair[0]):
+            hit = flows[stepped]
+            if first <= over or (place == 0 and _is_at_one_node(hit, groups)):
+                continue
+            before = swings[hit, max(first - READINGS_BEFORE, 0) : first]
+            if _holds(sign * before, sign * swings[hit, first:stop]):
+                over = stop
+                found += [Stretch(place, first, stop, sign, 0)] if stop - first >= shortest else []
+    ends = {(one.stop, one.sign) for one in found if one.series == 0}
+    return [one for one in found if (one.first, -one.sign) not in ends]
+
+
+def _steps_and_back(away: Bools, back: Bools, longest: int) -> Iterator[tuple[int, int, Bools]]:
+    """The first interval, the stop, and the flows that took both steps."""
+    flows, intervals = away.shape
+    enough = max(STEPPING_SHARE * flows + STEPPING_ROOTS * math.sqrt(flows), MANY_FLOWS)
+    leaving, returns = away.sum(axis=0), np.flatnonzero(back.sum(axis=0) >= enough)
+    for first in np.flatnonzero(leaving >= enough).tolist():
+        stops: Ints = returns[(returns > first) & (returns <= first + longest)]
+        both = away[:, [first]] & back[:, stops]
+        matching = np.flatnonzero(both.sum(axis=0) >= max(enough, leaving[first] / 2))
+        if len(matching):
+            yield first, int(stops[matching[0]]), both[:, matching[0]]
+        elif intervals - first <= longest and leaving[first] >= ONGOING_MULTIPLE * enough:
+            yield first, intervals, away[:, first]
+
+
+def _is_at_one_node(flows: Ints, groups: Sequence[Group]) -> bool:
+    return any(np.isin(flows, node.flows).mean() >= NARROW_SHARE for node in groups[1:])
+
+
+def _holds(before: Singles, inside: Singles) -> bool:
+    """Both are the flows' swings from their medians, in the direction of the step."""
+    level = medians(before)
+    kept = medians((inside - level[:, None]).T)
+    # The calm between two outages is no surge.
+    is_further_out = np.median(medians(inside) + level) > 0
+    held = kept[~np.isnan(kept)] >= max(kept[0], LEAST_STEP) / 2
+    return bool(is_further_out and held.mean() >= HELD_SHARE)
+
+
+def cells_of(found: Sequence[Stretch], groups: Sequence[Group], shape: tuple[int, ...]) -> Bools:
+    cells = np.zeros(shape, bool)
+    for place, first, stop, *_ in found:
+        cells[groups[place].flows, first:stop] = True
+    return cells
