@@ -72,3 +72,25 @@ def test_a_cut_keeps_its_own_times_at_the_start_of_a_longer_milder_dip(week):
     week.values[900:922, 1::2] *= 0.3
     gravest = max(steady(week).findings, key=lambda event: event.severity)
     assert (gravest.first, gravest.stop) == (900, 922)
+
+
+def test_an_outage_within_a_milder_dip_is_one_outage_though_its_flows_return_in_turn(week):
+    leaving = at(week, "n3", [0])
+    week.values[:, leaving[:5]] *= 50
+    week.values[900:930, at(week, "n3")] *= 0.5
+    week.values[902:908, leaving[:5]] = week.values[902:906, leaving[5:]] = 0
+    (outage,) = [event for event in steady(week).findings if event.kind == "outage"]
+    assert outage.first == 902
+    assert set(leaving[:5]) < set(outage.flows) <= set(at(week, "n3"))
+
+
+def test_a_brief_outage_counts_for_less_than_a_long_one_unless_it_goes_on():
+    def severity(rows):
+        link = drills.quiet_week(0, 0, 0, nodes=1)
+        link.values[:] = 1
+        link.values[rows] = 0
+        return steady(link).findings[0].severity
+
+    brief, hour, ongoing = map(severity, (np.s_[900:901], np.s_[900:912], np.s_[2015:]))
+    assert brief == pytest.approx(hour / 12**0.1, rel=0.02)
+    assert ongoing == pytest.approx(hour, rel=0.02)

@@ -23,9 +23,13 @@ def counterpart(flows: Ints, ends: Ints, excess: Singles, noise: Floats) -> set[
             continue
         moved = np.bincount(shared[flows] + 1, excess[flows], shared.max() + 2)
         nodes, made_up = other[near], -excess[near]
-        node = _by_each_flow(nodes, made_up, noise[near], moved[shared[near] + 1])
-        if node is None:
-            node = _by_their_sum(nodes, made_up, noise[near], float(moved.sum()))
+        parts = moved[shared[near] + 1]
+        node = _by_each_flow(nodes, made_up, noise[near], parts)
+        if node is not None:
+            # A flow that changed by far more than its part has a cause of its own.
+            explained = made_up <= SUM_RATIO * parts + 2 * SUM_SCORE * noise[near]
+            return set(near[(nodes == node) & (made_up > 0) & explained].tolist())
+        node = _by_their_sum(nodes, made_up, noise[near], float(moved.sum()))
         if node is not None:
             return set(near[(nodes == node) & (made_up > 0)].tolist())
     return set()

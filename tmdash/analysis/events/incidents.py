@@ -12,7 +12,7 @@ from tmdash.analysis.events.extent import flows_hit
 from tmdash.analysis.events.joining import COMPANION_SCORE, Incident, Joiner, absorbed
 from tmdash.analysis.events.network import FEWEST_FLOWS, Group, Pair
 from tmdash.analysis.events.ratios import log_ratio
-from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, chorus, clash, scan, voices
+from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, chorus, clash, middle_value, scan, voices
 from tmdash.arrays import Bools, Floats, Singles
 
 # Noise alone passes this score less than once in a week of some hundred flows.
@@ -23,6 +23,7 @@ LEAST_KNOWN_SCORE = 2.0
 SMALLEST_GROUP_DEVIATION = 0.3
 LEAST_GROUP_CHANGE = 0.12
 STRAY_SHARE = 0.02
+OUTAGE_DEPTH = math.log(10)
 BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
 
 
@@ -64,8 +65,11 @@ class Detector:
                 holding[flow].append(whole)
         parts = list(of_groups)
         for single in singles:
-            wholes = holding[min(single.flows)]
-            if not absorbed(single, wholes):
+            (flow,) = single.flows
+            wholes = holding[flow]
+            if not absorbed(
+                single, [whole for whole in wholes if not self._is_out_within(flow, single, whole)]
+            ):
                 single.score = self._own_score(single, wholes)
                 parts += [single] if single.score >= COMPANION_SCORE else []
         for part in parts:
@@ -113,7 +117,10 @@ class Detector:
             last = found[-1] if found else None
             if last and last.flows == {stretch.series} and last.sign == stretch.sign:
                 room = max(bridge, BRIDGED_SHARE * min(last.length, stretch.length))
-                unlike = _stands_out(stretch, last) or _stands_out(last, stretch)
+                unlike = any(
+                    _stands_out(*pair) or self._is_out_within(stretch.series, *pair)
+                    for pair in ((stretch, last), (last, stretch))
+                )
                 if stretch.first - last.stop <= room and not unlike:
                     last.stop, last.score = max(last.stop, stretch.stop), max(last.score, stretch.score)
                     continue
@@ -121,6 +128,13 @@ class Detector:
         for single in found:
             single.score = max(single.score, self._times_its_record(single))
         return found
+
+    def _is_out_within(self, flow: int, brief: Stretch | Incident, long: Stretch | Incident) -> bool:
+        """An outage in the midst of a milder dip, or next to one, is news whatever their scores."""
+        if brief.sign > 0 or 2 * brief.length > long.length:
+            return False
+        depth, around = (-middle_value(self._residual[flow, one.first : one.stop]) for one in (brief, long))
+        return depth >= max(OUTAGE_DEPTH, 2 * around)
 
     def _times_its_record(self, single: Incident) -> float:
         """A trickle swings widely in the logarithm, which must not hide a flood far above all its swings."""
@@ -220,5 +234,5 @@ def _counted_from(first: int, incident: Incident) -> slice:
 
 
 def _stands_out(brief: Stretch | Incident, long: Stretch | Incident) -> bool:
-    """An outage next to a mild dip, or in its midst, must keep its own times."""
+    """A brief, clear swing next to a long, mild one, or in its midst, must keep its own times."""
     return NESTING_RATIO * brief.length <= long.length and brief.score > 1.5 * long.score

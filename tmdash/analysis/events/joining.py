@@ -14,6 +14,7 @@ COMPANION_SCORE = 4.0
 SLACK_SHARE, LONG_SLACK_SHARE = 0.2, 0.08
 MOST_SLACK_SECONDS, EXACTLY_SECONDS = 7200, 600
 EXACTLY_SHARE = 0.02
+STAGGERED_INTERVALS = 2
 MOVED_RATIO = 2.5
 # Bursts coincide all the time. Flows with no node in common join only if they are this many, or if they
 # fell or rose together for this long.
@@ -53,7 +54,10 @@ class Joiner:
                 continue
             free[place] = False
             slack = self._slack(leader.length)
-            near = free & (abs(firsts - leader.first) <= slack) & (abs(stops - leader.stop) <= slack)
+            # What failed in the same interval may come back one after the other.
+            staggered = max(slack, min(STAGGERED_INTERVALS, leader.length // 2)) if leader.sign < 0 else slack
+            end_slack = np.where(firsts == leader.first, staggered, slack)
+            near = free & (abs(firsts - leader.first) <= slack) & (abs(stops - leader.stop) <= end_slack)
             places = {parts[other]: other for other in np.flatnonzero(near)}
             members = self._companions(leader, list(places))
             free[[places[member] for member in members]] = False

@@ -16,8 +16,9 @@ SHARE_POWER = 0.2
 TRIFLING_SHARE, TRIFLING_POWER = 0.002, 0.4
 FLOWS_POWER, MOST_FLOWS = 0.1, 150
 OUTAGE_FACTOR = 2.0
-# From an hour to a day, an event counts for more the longer it lasts.
-HOURS_POWER, MOST_HOURS = 0.1, 24
+# From five minutes to a day, an event counts for more the longer it lasts. One that goes on counts as an hour
+# at least, so that it is announced at once.
+HOURS_POWER, FEWEST_HOURS, MOST_HOURS = 0.1, 1 / 12, 24
 # What a flow does again and again is a habit, and is divided by a power of how often it does so. The worst
 # of them stays in sight, and a grave one is never a habit.
 HABIT_POWER, HABIT_POWER_OF_WORST, HABIT_POWER_IF_GRAVE = 2.5, 1.5, 0.5
@@ -75,7 +76,8 @@ def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> F
         habit = repeats ** (HABIT_POWER if max(rivals) > 1 else HABIT_POWER_OF_WORST)
     weight = one.share**SHARE_POWER * min(one.share / TRIFLING_SHARE, 1) ** TRIFLING_POWER
     weight *= min(flows, MOST_FLOWS) ** FLOWS_POWER
-    weight *= min(max(one.length * interval_seconds / 3600, 1), MOST_HOURS) ** HOURS_POWER
+    hours = max(one.length * interval_seconds / 3600, 1 if finding.ongoing else FEWEST_HOURS)
+    weight *= min(hours, MOST_HOURS) ** HOURS_POWER
     severity = SCALE * _levelled_off(one.score, SCORE_CEILING) * weight * outage / habit
 
     # Traffic wanders, so a change that lasts for days is less of a surprise than its score says.
