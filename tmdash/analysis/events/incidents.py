@@ -102,8 +102,7 @@ class Detector:
         if own.all():
             return single.score
         swing = single.sign * self._residual[flow, single.first : single.stop]
-        height = float(swing[own].sum()) / single.length
-        return min(height / float(self.deviations.over(single.length, single.sign, flow)), single.score)
+        return single.score * float(np.clip(swing[own].sum() / max(swing.sum(), 1e-9), 0, 1))
 
     def _of_single_flows(self, lasting: Sequence[Stretch]) -> list[Incident]:
         bridge = max(BRIDGE_SECONDS // self._interval_seconds, 1)
