@@ -94,3 +94,15 @@ def test_a_brief_outage_counts_for_less_than_a_long_one_unless_it_goes_on():
     brief, hour, ongoing = map(severity, (np.s_[900:901], np.s_[900:912], np.s_[2015:]))
     assert brief == pytest.approx(hour / 12**0.1, rel=0.02)
     assert ongoing == pytest.approx(hour, rel=0.02)
+
+
+def test_a_step_of_the_network_that_only_a_steady_node_shows_clearly_is_the_networks(week):
+    noisy = np.setdiff1d(np.arange(100), at(week, "n3"))
+    week.values[:, noisy] *= np.random.default_rng(0).lognormal(0, 0.25, (2016, len(noisy)))
+    week.values[900:948] *= 0.6
+    assert np.flatnonzero(episode_cells(week).all(axis=0)).tolist() == list(range(900, 948))
+
+
+def test_the_calm_between_two_long_outages_is_no_episode(week):
+    week.values[np.ix_(np.r_[800:900, 930:1030], at(week, "n3"))] = 0
+    assert not episode_cells(week).any()

@@ -29,7 +29,11 @@ ONGOING_MULTIPLE = 1.5
 TRICKLE_SHARE = 0.01
 # In this share of the intervals between, the typical one of them keeps half of its step.
 HELD_SHARE = 0.8
-READINGS_BEFORE = 3
+# A node's episode is the network's if this share of the other flows moved along.
+ALONG_SHARE = 0.35
+READINGS_BESIDE = 3
+# A step that ends this much nearer to the median than it began is a recovery, and no dip at a busy hour.
+DAILY_SWING = math.log(2)
 
 
 def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -> list[Stretch]:
@@ -48,19 +52,20 @@ def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -
     found: list[Stretch] = []
     for place, group in enumerate(groups):
         flows = group.flows[carrying[group.flows]]
-        up, down = rising[flows], falling[flows]
-        pairs = [(*pair, 1) for pair in _steps_and_back(up, down, longest)]
-        pairs += [(*pair, -1) for pair in _steps_and_back(down, up, longest)]
-        # The step that ends one incident starts no other, however brief that was.
-        over = 0
-        for first, stop, stepped, sign in sorted(pairs, key=lambda pair: pair[0]):
-            hit = flows[stepped]
-            if first <= over or (place == 0 and _is_at_one_node(hit, groups)):
-                continue
-            before = swings[hit, max(first - READINGS_BEFORE, 0) : first]
-            if _holds(sign * before, sign * swings[hit, first:stop]):
-                over = stop
-                found += [Stretch(place, first, stop, sign, 0)] if stop - first >= shortest else []
+        candidates = []
+        for sign, away, back in ((1, rising, falling), (-1, falling, rising)):
+            for first, stop, stepped in _steps_and_back(away[flows], back[flows], longest):
+                hit = flows[stepped]
+                level = sign * medians(swings[hit, max(first - READINGS_BESIDE, 0) : first])
+                inside = sign * swings[hit, first:stop]
+                if _holds(level, inside) and not (place == 0 and _is_at_one_node(hit, groups)):
+                    outwards = float(np.median(medians(inside) + level))
+                    candidates.append(Stretch(place, first, stop, sign, outwards))
+        found += [one for one in _furthest_out(candidates) if one.length >= shortest]
+    for index, one in enumerate(found):
+        others = np.setdiff1d(np.flatnonzero(carrying), groups[one.series].flows, assume_unique=True)
+        if len(others) >= MANY_FLOWS and _moved_along(swings, others, one):
+            found[index] = one._replace(series=0)
     ends = {(one.stop, one.sign) for one in found if one.series == 0}
     return [one for one in found if (one.first, -one.sign) not in ends]
 
@@ -84,14 +89,35 @@ def _is_at_one_node(flows: Ints, groups: Sequence[Group]) -> bool:
     return any(np.isin(flows, node.flows).mean() >= NARROW_SHARE for node in groups[1:])
 
 
-def _holds(before: Singles, inside: Singles) -> bool:
-    """Both are the flows' swings from their medians, in the direction of the step."""
-    level = medians(before)
+def _moved_along(swings: Singles, flows: Ints, episode: Stretch) -> bool:
+    """A step of the whole network may be too small to count, but at its steadiest nodes."""
+
+    def level(first: int, stop: int) -> Singles:
+        return medians(swings[flows, max(first, 0) : stop])
+
+    _, first, stop, sign, _ = episode
+    steps = [level(first, first + READINGS_BESIDE) - level(first - READINGS_BESIDE, first)]
+    if stop < swings.shape[1]:
+        steps.append(level(stop - READINGS_BESIDE, stop) - level(stop, stop + READINGS_BESIDE))
+    return bool(np.mean((sign * np.array(steps) >= LEAST_STEP).all(axis=0)) >= ALONG_SHARE)
+
+
+def _holds(level: Singles, inside: Singles) -> bool:
     kept = medians((inside - level[:, None]).T)
-    # The calm between two outages is no surge.
-    is_further_out = np.median(medians(inside) + level) > 0
-    held = kept[~np.isnan(kept)] >= max(kept[0], LEAST_STEP) / 2
-    return bool(is_further_out and held.mean() >= HELD_SHARE)
+    return bool(np.mean(kept[~np.isnan(kept)] >= max(kept[0], LEAST_STEP) / 2) >= HELD_SHARE)
+
+
+def _furthest_out(candidates: list[Stretch]) -> list[Stretch]:
+    """The calm between two outages is no surge, and the step that ends one incident starts no other.
+
+    A score is how much further from their medians the flows are than before.
+    """
+    kept: list[Stretch] = []
+    for one in sorted(candidates, key=lambda one: -one.score):
+        touches = any(one.first <= other.stop and other.first <= one.stop for other in kept)
+        if one.score > -DAILY_SWING and not touches:
+            kept.append(one)
+    return kept
 
 
 def cells_of(found: Sequence[Stretch], groups: Sequence[Group], shape: tuple[int, ...]) -> Bools:
