@@ -64,3 +64,19 @@ def test_a_second_long_surge_makes_no_habit(link):
         (300, True),
         (1300, True),
     ]
+
+
+@pytest.mark.parametrize("factor", [0, 0.55])
+def test_a_link_that_falls_while_its_readings_are_missing_is_dated_at_their_return(factor):
+    links = drills.quiet_week(0, 0.5, 0.05, nodes=2)
+    links.values[900:1100, 1] = np.nan
+    links.values[1100:, 1] *= factor
+    assert spans(links, "drop") == [(1100, 2016)]
+
+
+@pytest.mark.parametrize("outages", [[(700, 800), (860, 1100)], [(700, 940), (1000, 1100)]])
+def test_long_outages_with_a_brief_recovery_stay_apart_and_out_of_the_baseline(link, outages):
+    truth, down = link.values.copy(), np.concatenate([np.arange(*outage) for outage in outages])
+    link.values[down] = 0
+    assert sorted(spans(link, "drop")) == outages
+    assert steady(link).baseline[down].sum() == pytest.approx(truth[down].sum(), rel=0.15)

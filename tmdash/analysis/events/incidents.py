@@ -67,9 +67,8 @@ class Detector:
         for single in singles:
             (flow,) = single.flows
             wholes = holding[flow]
-            if not absorbed(
-                single, [whole for whole in wholes if not self._is_out_within(flow, single, whole)]
-            ):
+            as_deep = [whole for whole in wholes if not self._is_out_within(flow, single, whole)]
+            if not absorbed(single, as_deep):
                 single.score = self._own_score(single, wholes)
                 parts += [single] if single.score >= COMPANION_SCORE else []
         for part in parts:

@@ -11,6 +11,8 @@ from tmdash.arrays import Ints
 Pair = tuple[str, str] | None
 """A flow's origin and destination, or None for a plain link."""
 
+# The place of the group of all flows.
+NETWORK = 0
 FEWEST_FLOWS = 3
 # The flows of a smaller group are quickly judged one by one, and such groups can be very many.
 MOST_NODES = 1000
@@ -34,16 +36,15 @@ def groups_of(pairs: Sequence[Pair]) -> list[Group]:
             leaving[pair[0]].append(flow)
             entering[pair[1]].append(flow)
     nodes = sorted({*leaving, *entering}, key=lambda node: (-len(leaving[node]) - len(entering[node]), node))
-    network = 0
     groups = [Group(np.arange(len(pairs)), ())]
     for node in nodes[:MOST_NODES]:
         sides = [
             flows for flows in (leaving[node], entering[node]) if FEWEST_FLOWS <= len(flows) < len(pairs)
         ]
         both_ways = sorted({*leaving[node], *entering[node]})
-        wider: tuple[int, ...] = (network,)
+        wider: tuple[int, ...] = (NETWORK,)
         if FEWEST_FLOWS <= len(both_ways) < len(pairs) and both_ways not in sides:
             groups.append(Group(np.array(both_ways), wider))
-            wider = (len(groups) - 1, network)
+            wider = (len(groups) - 1, NETWORK)
         groups += [Group(np.array(flows), wider) for flows in sides]
     return groups

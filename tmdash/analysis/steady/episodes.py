@@ -5,13 +5,13 @@ sharp edges to changes that came gradually.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from tmdash.analysis.events.extent import NARROW_SHARE
 from tmdash.analysis.events.joining import MANY_FLOWS
-from tmdash.analysis.events.network import Group
+from tmdash.analysis.events.network import NETWORK, Group
 from tmdash.analysis.events.ratios import padding
 from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.rhythm import HOUR, intervals_in, medians
@@ -31,13 +31,14 @@ TRICKLE_SHARE = 0.01
 HELD_SHARE = 0.8
 # A node's episode is the network's if this share of the other flows moved along.
 ALONG_SHARE = 0.35
+# A flow's level at a step is the median of this many readings.
 READINGS_BESIDE = 3
 # A step that ends this much nearer to the median than it began is a recovery, and no dip at a busy hour.
 DAILY_SWING = math.log(2)
 
 
 def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -> list[Stretch]:
-    """A stretch's series is the place of its group, of which the first is the network."""
+    """A stretch's series is the place of its group."""
     shortest = intervals_in(SHORTEST_SECONDS, interval_seconds)
     longest = LONGEST_SECONDS // interval_seconds
     if not groups or longest < shortest:
@@ -46,27 +47,34 @@ def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -
     logarithms = np.log(np.maximum(traffic, 0) + padding(sizes))
     jumps = np.diff(logarithms, axis=1, prepend=logarithms[:, :1])
     needed = np.fmax(USUAL_JUMP_MULTIPLE * medians(np.abs(jumps)), LEAST_STEP)[:, None]
-    rising, falling = jumps >= needed, jumps <= -needed
+    stepping = {1: jumps >= needed, -1: jumps <= -needed}
     swings = logarithms - medians(logarithms)[:, None]
     carrying = sizes > TRICKLE_SHARE * sizes.mean()
-    found: list[Stretch] = []
-    for place, group in enumerate(groups):
-        flows = group.flows[carrying[group.flows]]
-        candidates = []
-        for sign, away, back in ((1, rising, falling), (-1, falling, rising)):
-            for first, stop, stepped in _steps_and_back(away[flows], back[flows], longest):
+
+    def candidates(place: int) -> Iterator[Stretch]:
+        flows = groups[place].flows[carrying[groups[place].flows]]
+        for sign in (1, -1):
+            for first, stop, stepped in _steps_and_back(
+                stepping[sign][flows], stepping[-sign][flows], longest
+            ):
                 hit = flows[stepped]
                 level = sign * medians(swings[hit, max(first - READINGS_BESIDE, 0) : first])
                 inside = sign * swings[hit, first:stop]
-                if _holds(level, inside) and not (place == 0 and _is_at_one_node(hit, groups)):
-                    outwards = float(np.median(medians(inside) + level))
-                    candidates.append(Stretch(place, first, stop, sign, outwards))
-        found += [one for one in _furthest_out(candidates) if one.length >= shortest]
-    for index, one in enumerate(found):
-        others = np.setdiff1d(np.flatnonzero(carrying), groups[one.series].flows, assume_unique=True)
-        if len(others) >= MANY_FLOWS and _moved_along(swings, others, one):
-            found[index] = one._replace(series=0)
-    ends = {(one.stop, one.sign) for one in found if one.series == 0}
+                if _holds(level, inside) and not (place == NETWORK and _is_at_one_node(hit, groups)):
+                    yield Stretch(place, first, stop, sign, float(np.median(medians(inside) + level)))
+
+    def widened(episode: Stretch) -> Stretch:
+        others = np.setdiff1d(np.flatnonzero(carrying), groups[episode.series].flows, assume_unique=True)
+        is_wider = len(others) >= MANY_FLOWS and _moved_along(swings, others, episode)
+        return episode._replace(series=NETWORK) if is_wider else episode
+
+    found = [
+        widened(one)
+        for place in range(len(groups))
+        for one in _furthest_out(candidates(place))
+        if one.length >= shortest
+    ]
+    ends = {(one.stop, one.sign) for one in found if one.series == NETWORK}
     return [one for one in found if (one.first, -one.sign) not in ends]
 
 
@@ -107,7 +115,7 @@ def _holds(level: Singles, inside: Singles) -> bool:
     return bool(np.mean(kept[~np.isnan(kept)] >= max(kept[0], LEAST_STEP) / 2) >= HELD_SHARE)
 
 
-def _furthest_out(candidates: list[Stretch]) -> list[Stretch]:
+def _furthest_out(candidates: Iterable[Stretch]) -> list[Stretch]:
     """The calm between two outages is no surge, and the step that ends one incident starts no other.
 
     A score is how much further from their medians the flows are than before.

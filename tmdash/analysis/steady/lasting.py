@@ -14,7 +14,7 @@ from tmdash.analysis.events.network import FEWEST_FLOWS, Group
 from tmdash.analysis.events.scan import Stretch, chorus, scan, voices
 from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
-from tmdash.analysis.steady.edges import LEAST_CHANGE, SHARP_SHARE, sharp_ends
+from tmdash.analysis.steady.edges import DEEP_CHANGE, LEAST_CHANGE, SHARP_SHARE, sharp_ends
 from tmdash.analysis.steady.plateaus import borders, overlap, plateaus, without_bursts
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Bools, Floats, Ints, Singles
@@ -57,9 +57,8 @@ class ChangeSearch:
         found = [(stretch._replace(score=EDGE_SCORE), flows) for stretch, flows in found]
         if len(self._raw) > FEW_FLOWS:
             return found
-        unbroken = self._unbroken(self._raw)
-        stepped = plateaus(unbroken, self._unbroken(self._residual), self._hour)
-        found = [change for change in found if self._has_own_edge(change[0], unbroken, stepped)]
+        stepped = plateaus(self._unbroken(self._raw), self._unbroken(self._residual), self._hour)
+        found = [change for change in found if self._has_own_edge(change[0], stepped)]
         for plateau in stepped:
             found = [change for change in found if not overlap(change[0], plateau)]
             score = min(max(plateau.score, EDGE_SCORE), MOST_EDGE_SCORE)
@@ -69,18 +68,20 @@ class ChangeSearch:
     def _unbroken(self, series: Singles) -> Singles:
         return np.nan_to_num(interpolated(np.where(self._seen, series, np.nan).T).T).astype(np.float32)
 
-    def _has_own_edge(self, stretch: Stretch, raw: Singles, stepped: list[Stretch]) -> bool:
-        """The edge of a plateau is none, and nor is a burst's the edge of a drop."""
-        hour, (row, first, stop, sign, _) = self._hour, stretch
-        series = without_bursts(raw[row], hour) if sign < 0 else raw[row]
-        others = [other for other in stepped if other.series == row and other.sign != sign]
-        if sign > 0 and not any(borders(stretch, other, hour) for other in others):
+    def _has_own_edge(self, stretch: Stretch, stepped: list[Stretch]) -> bool:
+        """The edge of a plateau is none, and nor is a burst's the edge of a shallow drop."""
+        hour, row, sign = self._hour, stretch.series, stretch.sign
+        seen = np.flatnonzero(self._seen[row])
+        series, (first, stop) = self._raw[row, seen], np.searchsorted(seen, [stretch.first, stretch.stop])
+        others = [other for other in stepped if other.series == row and borders(stretch, other, hour)]
+        if sign < 0 and np.median(series[first:stop]) > -DEEP_CHANGE:
+            series = without_bursts(series, hour)
+        elif not others:
             return True
-        inside = series[first:stop]
-        sides = []
-        if first and not any(abs(other.stop - first) <= hour for other in others):
+        inside, sides = series[first:stop], []
+        if first and not any(other.first < stretch.first for other in others):
             sides.append((series[:first][-hour:], inside[:hour]))
-        if stop < len(series) and not any(abs(other.first - stop) <= hour for other in others):
+        if stop < len(series) and not any(other.stop > stretch.stop for other in others):
             sides.append((series[stop:][:hour], inside[-hour:]))
         return any(sign * (np.median(within) - np.median(beyond)) >= LEAST_CHANGE for beyond, within in sides)
 

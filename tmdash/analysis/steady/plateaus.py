@@ -64,10 +64,11 @@ def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
 
 
 def without_bursts(series: Singles, hour: int) -> Singles:
-    """Every rise that is shorter than a plateau is cut off. Edges stay where they are."""
+    """Every rise that is shorter than a plateau is cut off, but a recovery is no burst. Edges stay put."""
     from scipy.ndimage import grey_opening  # slow to import
 
-    return grey_opening(series, ((FEWEST_HOURS * hour - 2) | 1,))
+    recovered = np.minimum(series, np.median(series) - np.float32(LEAST_STEP))
+    return np.maximum(grey_opening(series, ((FEWEST_HOURS * hour - 2) | 1,)), recovered)
 
 
 def overlap(one: Stretch, other: Stretch) -> bool:
