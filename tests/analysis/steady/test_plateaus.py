@@ -74,7 +74,7 @@ def test_a_link_that_falls_while_its_readings_are_missing_is_dated_at_their_retu
     assert spans(links, "drop") == [(1100, 2016)]
 
 
-@pytest.mark.parametrize("outages", [[(700, 800), (860, 1100)], [(700, 940), (1000, 1100)]])
+@pytest.mark.parametrize("outages", [[(700, 800), (860, 1100)], [(700, 800), (860, 1100), (1160, 1260)]])
 def test_long_outages_with_a_brief_recovery_stay_apart_and_out_of_the_baseline(link, outages):
     truth, down = link.values.copy(), np.concatenate([np.arange(*outage) for outage in outages])
     link.values[down] = 0

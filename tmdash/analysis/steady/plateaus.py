@@ -21,8 +21,8 @@ SUDDEN_SHARE, LIKE_SHARE = 0.6, 0.5
 # Between them the calm series keeps this share of the step, and so does this share of the readings.
 HELD_SHARE, HELD_READINGS = 0.25, 0.8
 FEWEST_HOURS, DIP_HOURS = 6, 2
-# More than this are a series' habit, as when an office opens and closes.
-MOST_ALIKE, ALIKE_LENGTH_SHARE = 2, 0.6
+# More than this are a series' habit, as when an office opens and closes. An outage never is.
+MOST_ALIKE, ALIKE_LENGTH_SHARE, OUTAGE_LEVEL = 2, 0.6, math.log(0.04)
 FEWEST_INTERVALS_IN_A_LEVEL = 3
 # Of two like changes that share a step, the longer is more likely the usual.
 BREVITY_POWER = 0.25
@@ -51,7 +51,10 @@ class _Plateau(NamedTuple):
 
 
 def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
-    """The arrays are series × intervals, and `hour` is the intervals in one. A score is that of the steps."""
+    """A score is that of the steps.
+
+    The arrays are series × intervals, in logarithms of each one's level. `hour` is the intervals in one.
+    """
     width = max(hour, FEWEST_INTERVALS_IN_A_LEVEL)
     if raw.shape[1] < (FEWEST_HOURS + 2) * width:
         return []
@@ -59,7 +62,10 @@ def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
     for row, both in enumerate(zip(raw, without_rhythm, strict=True)):
         # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
         own = _distinct([*_candidates(row, *both, width), *_candidates(row, *both[::-1], width)], width)
-        found += [one for one in own if sum(_is_rival(other, one) for other in own) <= MOST_ALIKE]
+        for one in own:
+            is_outage = np.median(raw[row, one.first : one.stop]) < OUTAGE_LEVEL
+            if is_outage or sum(_is_rival(other, one) for other in own) <= MOST_ALIKE:
+                found.append(one)
     return found
 
 
