@@ -1,6 +1,7 @@
 """The small set of parts that views are assembled from."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -58,7 +59,9 @@ def step_links(noun: str, name: str, among: Sequence[str] | int, current: str | 
 
 
 def breakable(name: str) -> Children:
-    """A pair too long for its line is broken at the arrow."""
+    """A pair too long for its line is broken at the arrow, but rather before an "and 3 more"."""
+    if more := re.search(r" (and [\d,]+ more)$", name):
+        return [html.Span(breakable(name[: more.start()])), " ", html.Span(more[1], className="end")]
     origin, arrow, destination = name.partition(ARROW)
     if len(name) <= (LONGEST_UNBROKEN_PAIR if arrow else LONGEST_UNBROKEN_NAME):
         return name
