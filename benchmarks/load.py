@@ -17,7 +17,7 @@ PATHS = ("/", "/compare", "/eigenflows", "/flows", "/events", "/noise")
 
 def browse(url, seed, until):
     """For each click: its seconds, and whether it needed a job."""
-    dice, tab, clicks = random.Random(seed), Tab(url), []
+    dice, tab, clicks = random.Random(seed), Tab(url, keep_alive=True), []
     choices = {"week": [week for weeks in PAPER_WEEKS.values() for week in weeks], "path": PATHS}
     choices |= {"flow": range(1, 122), "k": range(1, 11)}
     state = {name: dice.choice(options) for name, options in choices.items()}

@@ -11,9 +11,12 @@ from tmdash.web.app import POLL_MILLISECONDS
 
 
 class Tab:
-    def __init__(self, url):
+    def __init__(self, url, keep_alive=False):
         self.url, self.session, self.page = url, requests.Session(), None
         self.session.trust_env = False
+        if not keep_alive:
+            # A server may close an idle connection just as it is used again. Only a browser would then retry.
+            self.session.headers["Connection"] = "close"
         index = self.session.get(f"{url}/", timeout=60).text
         self._end = json.loads(re.search(r'id="_dash-config"[^>]*>(.*?)</script>', index)[1])["end_id"]
         callbacks = self.session.get(f"{url}/_dash-dependencies", timeout=60).json()
