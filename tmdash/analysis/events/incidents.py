@@ -9,6 +9,7 @@ import numpy as np
 from tmdash.analysis.events.counterpart import counterpart
 from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations, measure_deviations
 from tmdash.analysis.events.extent import flows_hit
+from tmdash.analysis.events.findings import DOWN_SHARE
 from tmdash.analysis.events.joining import COMPANION_SCORE, Incident, Joiner, absorbed
 from tmdash.analysis.events.network import FEWEST_FLOWS, Group, Pair
 from tmdash.analysis.events.ratios import log_ratio
@@ -23,7 +24,7 @@ LEAST_KNOWN_SCORE = 2.0
 SMALLEST_GROUP_DEVIATION = 0.3
 LEAST_GROUP_CHANGE = 0.12
 STRAY_SHARE = 0.02
-OUTAGE_DEPTH = math.log(10)
+OUTAGE_DEPTH = -math.log(DOWN_SHARE)
 BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
 
 
@@ -221,7 +222,7 @@ def _is_echo(incident: Incident, clearer: Sequence[Incident]) -> bool:
     """Without the flows of a clearer incident at much the same time, too few are left to be a group."""
     own = set(incident.flows)
     for other in clearer:
-        shared = min(incident.stop, other.stop) - max(incident.first, other.first)
+        shared = incident.intervals_shared_with(other)
         if other.sign == incident.sign and 2 * shared > max(incident.length, other.length):
             own -= other.flows
     return len(own) < FEWEST_FLOWS

@@ -38,6 +38,10 @@ class Incident:
     def length(self) -> int:
         return self.stop - self.first
 
+    def intervals_shared_with(self, other: "Incident") -> int:
+        """Negative if they are apart."""
+        return min(self.stop, other.stop) - max(self.first, other.first)
+
 
 class Joiner:
     def __init__(self, pairs: Sequence[Pair], interval_seconds: int, least_score: float) -> None:
@@ -132,7 +136,7 @@ class Joiner:
 def absorbed(part: Incident, wholes: list[Incident]) -> bool:
     """If it lies mostly within a group's incident, that incident takes it in."""
     for whole in wholes:
-        shared = min(part.stop, whole.stop) - max(part.first, whole.first)
+        shared = part.intervals_shared_with(whole)
         # What goes further for a moment is news, even within a long incident.
         if 2 * shared < part.length or (2 * shared <= whole.length and part.score > whole.score):
             continue

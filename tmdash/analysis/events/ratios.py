@@ -9,6 +9,11 @@ from tmdash.arrays import Floats, Singles
 OWN_SHARE, NETWORK_SHARE = 0.02, 0.003
 
 
+def sizes_of(traffic: Singles) -> Singles:
+    """Each flow's mean, with a missing reading as zero."""
+    return np.asarray(np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0))
+
+
 def padding(levels: Floats | Singles) -> Singles:
     pad = OWN_SHARE * levels + NETWORK_SHARE * (levels.mean() or 1)
     return np.asarray(pad, np.float32)[:, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdash.analysis.events.deviation import Deviations, sliding_windows
 from tmdash.analysis.events.network import Group
-from tmdash.arrays import Bools, Floats, Singles
+from tmdash.arrays import Bools, Floats, Ints, Singles
 
 # No single flow can speak for its group with more than this many deviations.
 LOUDEST_VOICE = 4.0
@@ -37,6 +37,11 @@ class Stretch(NamedTuple):
     @property
     def length(self) -> int:
         return self.stop - self.first
+
+    def among(self, intervals: Ints) -> "Stretch":
+        """The same stretch, counted in these intervals alone."""
+        first, stop = np.searchsorted(intervals, [self.first, self.stop]).tolist()
+        return self._replace(first=first, stop=stop)
 
 
 def voices(residual: Singles, deviation: Floats) -> Singles:

@@ -12,7 +12,7 @@ import numpy as np
 from tmdash.analysis.events.extent import NARROW_SHARE
 from tmdash.analysis.events.joining import MANY_FLOWS
 from tmdash.analysis.events.network import NETWORK, Group
-from tmdash.analysis.events.ratios import padding
+from tmdash.analysis.events.ratios import padding, sizes_of
 from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.rhythm import HOUR, intervals_in, medians
 from tmdash.arrays import Bools, Ints, Singles
@@ -43,7 +43,7 @@ def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -
     longest = LONGEST_SECONDS // interval_seconds
     if not groups or longest < shortest:
         return []
-    sizes = np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0)
+    sizes = sizes_of(traffic)
     logarithms = np.log(np.maximum(traffic, 0) + padding(sizes))
     jumps = np.diff(logarithms, axis=1, prepend=logarithms[:, :1])
     needed = np.fmax(USUAL_JUMP_MULTIPLE * medians(np.abs(jumps)), LEAST_STEP)[:, None]

@@ -27,7 +27,7 @@ LEAST_LASTING_SCORE = 4.2
 # What sharp edges score. A plateau's are measured, and may score more.
 EDGE_SCORE, MOST_EDGE_SCORE = 5.0, 15.0
 FEWEST_DIFFERENCES = 8
-# So few flows say little of how busy a day is, and each of them matters. They get a second search.
+# So few flows say little of how busy a day is, and each of them matters. They are searched for plateaus too.
 FEW_FLOWS = 24
 
 
@@ -72,7 +72,8 @@ class ChangeSearch:
         """The edge of a plateau is none, and nor is a burst's the edge of a shallow drop."""
         hour, row, sign = self._hour, stretch.series, stretch.sign
         seen = np.flatnonzero(self._seen[row])
-        series, (first, stop) = self._raw[row, seen], np.searchsorted(seen, [stretch.first, stretch.stop])
+        series = self._raw[row, seen]
+        _, first, stop, *_ = stretch.among(seen)
         others = [other for other in stepped if other.series == row and borders(stretch, other, hour)]
         if sign < 0 and np.median(series[first:stop]) > -DEEP_CHANGE:
             series = without_bursts(series, hour)
@@ -164,7 +165,7 @@ class ChangeSearch:
     def _at_sharp_edges(self, stretch: Stretch, flows: Ints, edges: Edges) -> Stretch | None:
         """The stretch with its ends moved to its edges, or None if it came and went gradually."""
         seen = np.flatnonzero(self._seen[flows].any(axis=0))
-        first, stop = np.searchsorted(seen, [stretch.first, stretch.stop]).tolist()
+        _, first, stop, *_ = stretch.among(seen)
         if not 0 < stop - first < len(seen):
             return None
         residual, raw = (stretch.sign * part[flows].mean(axis=0)[seen] for part in edges)

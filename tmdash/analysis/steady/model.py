@@ -11,7 +11,7 @@ from tmdash.analysis.events.findings import Finding, Measurer, Order, ranked
 from tmdash.analysis.events.incidents import Detector
 from tmdash.analysis.events.joining import Incident
 from tmdash.analysis.events.network import Group, Pair, groups_of
-from tmdash.analysis.events.scan import Stretch, marked_stretches
+from tmdash.analysis.events.scan import marked_stretches
 from tmdash.analysis.events.severity import weighed
 from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.steady.bridging import bridged
@@ -19,7 +19,7 @@ from tmdash.analysis.steady.episodes import cells_of, episodes
 from tmdash.analysis.steady.fit import KNOT_SECONDS, Fit, SmoothFit
 from tmdash.analysis.steady.outline import outline
 from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, intervals_in, medians
-from tmdash.arrays import Bools, Floats, Ints, Singles
+from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
@@ -144,7 +144,7 @@ def _one_piece(
     readings, usual = traffic.take(rows, axis=1), smooth.without(set_aside).baseline.take(rows, axis=1)
     calm = ~set_aside.take(rows, axis=1)
     detector = Detector(readings, usual, rough.pad, calm, pairs, groups, interval_seconds)
-    incidents = detector.incidents(rough.of_flows, [_among(rows, stretch) for stretch in of_groups])
+    incidents = detector.incidents(rough.of_flows, [stretch.among(rows) for stretch in of_groups])
     for incident in incidents:
         incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
         # A brief, wide incident also hits flows that are too noisy to be named.
@@ -153,11 +153,6 @@ def _one_piece(
         flows = slice(None) if wide and brief else list(incident.flows)
         set_aside[flows, incident.first : incident.stop] = True
     return smooth.without(set_aside), incidents
-
-
-def _among(rows: Ints, stretch: Stretch) -> Stretch:
-    first, stop = np.searchsorted(rows, [stretch.first, stretch.stop]).tolist()
-    return stretch._replace(first=first, stop=stop)
 
 
 def _pieces(intervals: int, interval_seconds: int) -> list[tuple[slice, slice]]:

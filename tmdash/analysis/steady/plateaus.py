@@ -18,6 +18,8 @@ LEAST_STEP, USUAL_CHANGE_MULTIPLE = math.log(1.8), 5
 WEAKER_SHARE, LASTING_STEP = 0.75, math.log(1.4)
 # This share of a step must come at once, and the step back must be this share of it or more.
 SUDDEN_SHARE, LIKE_SHARE = 0.6, 0.5
+# What a step has beyond this many least ones need not come at once.
+AMPLE_STEPS = 1.5
 # Between them the calm series keeps this share of the step, and so does this share of the readings.
 HELD_SHARE, HELD_READINGS = 0.25, 0.8
 FEWEST_HOURS, DIP_HOURS = 6, 2
@@ -29,12 +31,19 @@ BREVITY_POWER = 0.25
 
 
 class _Views(NamedTuple):
-    """Of one series. A step must show in both of the first two."""
+    """Of one series."""
 
     searched: Singles
-    other: Singles
     calm: Singles
-    """The searched one without bursts and brief dips."""
+    """Without bursts and brief dips."""
+    changes: Singles
+    other_changes: Singles
+    """Those with the daily rhythm if the searched one lacks it, and the reverse. A step shows in both."""
+
+    def backwards(self) -> "_Views":
+        """Its falls become rises. A change stands at the first interval after it."""
+        changes, other_changes = (-np.roll(one[::-1], 1) for one in (self.changes, self.other_changes))
+        return _Views(self.searched[::-1], self.calm[::-1], changes, other_changes)
 
 
 class _Step(NamedTuple):
@@ -60,8 +69,11 @@ def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
         return []
     found = []
     for row, both in enumerate(zip(raw, without_rhythm, strict=True)):
+        changes = [_changes(series, width) for series in both]
         # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
-        own = _distinct([*_candidates(row, *both, width), *_candidates(row, *both[::-1], width)], width)
+        with_rhythm = _candidates(row, both[0], changes[0], changes[1], width)
+        without = _candidates(row, both[1], changes[1], changes[0], width)
+        own = _distinct([*with_rhythm, *without], width)
         for one in own:
             is_outage = np.median(raw[row, one.first : one.stop]) < OUTAGE_LEVEL
             if is_outage or sum(_is_rival(other, one) for other in own) <= MOST_ALIKE:
@@ -110,15 +122,17 @@ def _is_rival(other: Stretch, one: Stretch) -> bool:
     return other.sign == one.sign and other.length >= ALIKE_LENGTH_SHARE * one.length
 
 
-def _candidates(row: int, series: Singles, other: Singles, width: int) -> Iterator[_Plateau]:
+def _candidates(
+    row: int, series: Singles, changes: Singles, other_changes: Singles, width: int
+) -> Iterator[_Plateau]:
     from scipy.ndimage import median_filter
 
     calm = without_bursts(median_filter(series, 2 * DIP_HOURS * width + 1), width)
-    least_step = max(LEAST_STEP, USUAL_CHANGE_MULTIPLE * _usual_change(calm, width))
-    deviation = max(_usual_change(series, width) / MAD_PER_SIGMA, SMALLEST_DEVIATION)
+    least_step = max(LEAST_STEP, USUAL_CHANGE_MULTIPLE * _usual(_changes(calm, width)))
+    deviation = max(_usual(changes) / MAD_PER_SIGMA, SMALLEST_DEVIATION)
     for sign in (1, -1):
-        views = _Views(sign * series, sign * other, sign * calm)
-        backwards = _rises(_Views(*(view[::-1] for view in views)), width, least_step)
+        views = _Views(sign * series, sign * calm, sign * changes, sign * other_changes)
+        backwards = _rises(views.backwards(), width, least_step)
         falls = [fall._replace(place=len(series) - fall.place) for fall in backwards]
         for rise in _rises(views, width, least_step):
             for fall in falls:
@@ -146,11 +160,11 @@ def _is_plateau(views: _Views, rise: _Step, fall: _Step, width: int) -> bool:
 
 def _rises(views: _Views, width: int, least_step: float) -> list[_Step]:
     """Those that are sudden and last."""
-    series, changes = views.searched, _changes(views.searched, width)
+    series, changes = views.searched, views.changes
     # A step that falls within an interval is spread over two.
     jumps = np.pad(np.maximum(series[1:-1], series[2:]) - series[:-2], 1)
-    sudden = jumps >= SUDDEN_SHARE * np.minimum(changes, 1.5 * least_step)
-    sudden &= np.minimum(changes, _changes(views.other, width)) >= WEAKER_SHARE * least_step
+    sudden = jumps >= SUDDEN_SHARE * np.minimum(changes, AMPLE_STEPS * least_step)
+    sudden &= np.minimum(changes, views.other_changes) >= WEAKER_SHARE * least_step
     padded = np.pad(views.calm, width, "edge")
     before, after = padded[: -2 * width], padded[2 * width :]
     rises = []
@@ -171,5 +185,5 @@ def _changes(series: Singles, width: int) -> Singles:
     return np.pad(levels[width:] - levels[:-width], (width, width - 1))
 
 
-def _usual_change(series: Singles, width: int) -> float:
-    return float(np.median(np.abs(_changes(series, width))))
+def _usual(changes: Singles) -> float:
+    return float(np.median(np.abs(changes)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdash.analysis.events.network import FEWEST_FLOWS
-from tmdash.analysis.events.ratios import padding
+from tmdash.analysis.events.ratios import padding, sizes_of
 from tmdash.analysis.events.scan import marked_stretches
 from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, HOUR, daily_rhythm, intervals_in, medians
 from tmdash.arrays import Bools, Floats, Ints, Singles
@@ -45,7 +45,7 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
     course = np.zeros(traffic.shape[1], np.float32)
     if len(traffic) < FEWEST_FLOWS:
         return course
-    sizes = np.maximum(np.nansum(traffic, axis=1) / traffic.shape[1], 0)
+    sizes = sizes_of(traffic)
     larger = np.argsort(-sizes)[: int(np.clip(len(sizes) // 2, FEWEST_FLOWS, MOST_FLOWS))]
     whole, traffic = traffic, traffic[larger]
     rows = np.flatnonzero(~np.isnan(traffic).all(axis=0))
