@@ -38,6 +38,14 @@ class _Planter:
         self.matrix, self.rng = matrix, np.random.default_rng(seed)
         self.medians = np.nan_to_num(np.nanmedian(matrix.values, axis=0))
 
+    def ends_and_nodes(self):
+        """Each flow's origin and destination, and the nodes with the largest first."""
+        origins, destinations = np.array([endpoints(flow) for flow in self.matrix.flows]).T
+        sizes = {
+            node: self.medians[(origins == node) | (destinations == node)].sum() for node in set(origins)
+        }
+        return origins, destinations, sorted(sizes, key=lambda node: (-sizes[node], node))
+
     def intervals(self, hours):
         return max(round(hours * 3600 / self.matrix.interval_seconds), 1)
 
@@ -62,10 +70,7 @@ class _Planter:
 def network_drills(matrix, seed):
     plant = _Planter(matrix, seed)
     rng, medians, total = plant.rng, plant.medians, plant.medians.sum()
-    origins, destinations = np.array([endpoints(flow) for flow in matrix.flows]).T
-    nodes = sorted(
-        set(origins), key=lambda node: (-medians[(origins == node) | (destinations == node)].sum(), node)
-    )
+    origins, destinations, nodes = plant.ends_and_nodes()
     larger = nodes[: 2 * len(nodes) // 3]
     everything = np.ones(len(medians), bool)
 
@@ -98,6 +103,20 @@ def network_drills(matrix, seed):
     values[:, idle] *= 0
     plant.matrix = replace(matrix, values=values)
     yield plant.drill("Flood on an idle pair", plant.some_time(1), [idle], added=0.1 * total)
+
+
+def long_drills(matrix, seed):
+    """Changes that last longer than the baseline takes to bend."""
+    plant = _Planter(matrix, seed)
+    origins, destinations, nodes = plant.ends_and_nodes()
+    half = plant.rng.permutation(nodes)[: len(nodes) // 2]
+    yield plant.drill(
+        "Long cut", plant.some_time(12), np.isin(origins, half) != np.isin(destinations, half), 0.3
+    )
+    for name, hours, factor in (("Node halved", 30, 0.5), ("Node doubled", 10, 2), ("Node dies", None, 0)):
+        node = plant.rng.choice(nodes[: 2 * len(nodes) // 3])
+        rows = plant.some_time(hours) if hours else slice(plant.some_time(1).start, len(matrix.times))
+        yield plant.drill(name, rows, (origins == node) | (destinations == node), factor)
 
 
 def as_links(matrix, count, seed):

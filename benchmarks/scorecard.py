@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,12 +29,12 @@ def is_found(drill, alarms, top):
     return any(drill.is_found_by(alarm.first, alarm.stop, alarm.flows) for alarm in alarms[:top])
 
 
-def report_drills(weeks_by_set, seeds):
+def report_drills(weeks_by_set, seeds, planted=drills.network_drills, title="Drills"):
     found, taken_up = defaultdict(lambda: defaultdict(list)), defaultdict(list)
     for name, weeks in weeks_by_set.items():
         for number, matrix in enumerate(map(whole_week, weeks)):
             before = detectors.steady(matrix).baseline
-            for drill in (one for seed in seeds[:2] for one in drills.network_drills(matrix, [seed, number])):
+            for drill in (one for seed in seeds[:2] for one in planted(matrix, [seed, number])):
                 steady = detectors.steady(drill.matrix)
                 alarms = {"tmdash": ranked(steady.findings, "severity")}
                 alarms |= {rival: detect(drill.matrix) for rival, detect in detectors.RIVALS.items()}
@@ -47,7 +48,7 @@ def report_drills(weeks_by_set, seeds):
         for row, methods in sorted(found.items(), key=lambda item: (item[0][0], item[0][1] == "All"))
     ]
     header = ["Set", "Drill", "tmdash", *detectors.RIVALS, "Taken up: mean, worst"]
-    print_table("Drills in the top ten", header, rows)
+    print_table(f"{title} in the top ten", header, rows)
 
 
 def report_links(weeks_by_set, seeds):
@@ -138,6 +139,7 @@ def report_cost(weeks_by_set, seeds):
 
 PARTS = {
     "drills": report_drills,
+    "long": partial(report_drills, planted=drills.long_drills, title="Long drills"),
     "links": report_links,
     "quiet": report_quiet,
     "recall": report_recall,

@@ -3,21 +3,11 @@ import pytest
 
 from benchmarks import drills
 from benchmarks.detectors import steady
+from tests.analysis.steady.planted import at
 from tmdash.analysis.events.network import groups_of
 from tmdash.analysis.steady.bridging import bridged
 from tmdash.analysis.steady.episodes import cells_of, episodes
 from tmdash.traffic.matrix import endpoints
-
-
-@pytest.fixture
-def week():
-    return drills.quiet_week(0, 0.5, 0.08, nodes=10)
-
-
-def at(week, node, sides=(0, 1)):
-    return [
-        flow for flow, label in enumerate(week.flows) if node in [endpoints(label)[side] for side in sides]
-    ]
 
 
 def episode_cells(week):
@@ -84,18 +74,6 @@ def test_an_outage_within_a_milder_dip_is_one_outage_though_its_flows_return_in_
     assert set(leaving[:5]) < set(outage.flows) <= set(at(week, "n3"))
 
 
-def test_a_brief_outage_counts_for_less_than_a_long_one_unless_it_goes_on():
-    def severity(rows):
-        link = drills.quiet_week(0, 0, 0, nodes=1)
-        link.values[:] = 1
-        link.values[rows] = 0
-        return steady(link).findings[0].severity
-
-    brief, hour, ongoing = map(severity, (np.s_[900:901], np.s_[900:912], np.s_[2015:]))
-    assert brief == pytest.approx(hour / 12**0.1, rel=0.02)
-    assert ongoing == pytest.approx(hour, rel=0.02)
-
-
 def test_a_step_of_the_network_that_only_a_steady_node_shows_clearly_is_the_networks(week):
     noisy = np.setdiff1d(np.arange(100), at(week, "n3"))
     week.values[:, noisy] *= np.random.default_rng(0).lognormal(0, 0.25, (2016, len(noisy)))
@@ -106,3 +84,15 @@ def test_a_step_of_the_network_that_only_a_steady_node_shows_clearly_is_the_netw
 def test_the_calm_between_two_long_outages_is_no_episode(week):
     week.values[np.ix_(np.r_[800:900, 930:1030], at(week, "n3"))] = 0
     assert not episode_cells(week).any()
+
+
+def test_a_move_names_a_destination_whose_flows_wander_further_than_it_moved_them():
+    week = drills.quiet_week(0, 0.99, 0.2, nodes=12)
+    old, new = at(week, "n3", [1]), at(week, "n7", [1])
+    week.values[:, old] *= 0.15 * week.values[:, new].mean(axis=0) / week.values[:, old].mean(axis=0)
+    moved = 0.8 * week.values[900:948, old]
+    week.values[900:948, old] -= moved
+    week.values[900:948, new] += moved
+    [event] = [event for event in steady(week).findings if (event.first, event.stop) == (900, 948)]
+    assert set(event.flows) <= {*old, *new}
+    assert len(set(event.flows) & set(new)) >= 10

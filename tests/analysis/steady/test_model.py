@@ -30,7 +30,7 @@ def gravest(matrix):
 
 def test_every_drill_is_a_major_event_in_the_top_ten_and_stays_out_of_the_baseline(abilene):
     before = steady(abilene).baseline
-    for drill in drills.network_drills(abilene, seed=7):
+    for drill in (*drills.network_drills(abilene, seed=7), *drills.long_drills(abilene, seed=7)):
         after = steady(drill.matrix)
         top = ranked(after.findings, "severity")[:10]
         assert any(drill.is_found_by(e.first, e.stop, e.flows) and e.major for e in top), drill.name

@@ -3,15 +3,7 @@ import pytest
 
 from benchmarks import drills
 from benchmarks.detectors import steady
-
-
-@pytest.fixture
-def link():
-    return drills.quiet_week(0, 0.5, 0.08, nodes=1)
-
-
-def spans(link, direction):
-    return [(event.first, event.stop) for event in steady(link).findings if event.direction == direction]
+from tests.analysis.steady.planted import majors, spans
 
 
 @pytest.mark.parametrize(
@@ -80,3 +72,22 @@ def test_long_outages_with_a_brief_recovery_stay_apart_and_out_of_the_baseline(l
     link.values[down] = 0
     assert sorted(spans(link, "drop")) == outages
     assert steady(link).baseline[down].sum() == pytest.approx(truth[down].sum(), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("transfer", "surge"),
+    [((760, 950), (950, 1116)), ((1070, 1260), (900, 1070)), ((660, 860), (900, 1116))],
+    ids=["over its start", "over its end", "just before"],
+)
+def test_a_surge_beside_a_far_larger_transfer_is_an_event_of_its_own(link, transfer, surge):
+    link.values[slice(*transfer)] = 12 * link.values.mean()
+    link.values[900:1116] *= 2.5
+    assert [span for *span, _ in majors(link)] == sorted([list(transfer), list(surge)])
+
+
+def test_long_transfers_at_odd_hours_all_stay_out_of_the_baseline(link):
+    truth, transfers = link.values.copy(), [(200, 340), (620, 760), (1130, 1270), (1600, 1740)]
+    for first, stop in transfers:
+        link.values[first:stop] = 10 * truth.mean()
+    assert sorted(spans(link, "surge")) == transfers
+    assert np.abs(np.log(steady(link).baseline / truth)).mean() < 0.1

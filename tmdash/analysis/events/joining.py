@@ -38,6 +38,9 @@ class Incident:
     def length(self) -> int:
         return self.stop - self.first
 
+    def counted_from(self, first: int) -> slice:
+        return slice(max(self.first - first, 0), max(self.stop - first, 0))
+
     def intervals_shared_with(self, other: "Incident") -> int:
         """Negative if they are apart."""
         return min(self.stop, other.stop) - max(self.first, other.first)
@@ -87,7 +90,16 @@ class Joiner:
                 other.first = leader.stop
                 if other.length <= self._slack(leader.length):
                     kept.remove(other)
+                elif twin := next((one for one in kept if self._is_twin(one, other)), None):
+                    twin.flows |= other.flows
+                    twin.score = max(twin.score, other.score)
+                    kept.remove(other)
         return kept
+
+    def _is_twin(self, one: Incident, other: Incident) -> bool:
+        apart = max(abs(one.first - other.first), abs(one.stop - other.stop))
+        alike = one is not other and one.sign == other.sign and apart <= self._exactly(other)
+        return alike and not one.flows.isdisjoint(other.flows)
 
     def _is_part_of(self, other: Incident, leader: Incident) -> bool:
         shorter, longer = sorted((other.length, leader.length))

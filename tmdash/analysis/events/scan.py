@@ -144,6 +144,13 @@ def _fitted_ends(swing: Singles, first: int, stop: int) -> tuple[int, int]:
     return first, stop
 
 
+def score_of(stretch: Stretch, series: Singles, deviations: Deviations) -> float:
+    # An outage in the midst of a surge takes nothing from it.
+    swing = stretch.sign * series[stretch.series, stretch.first : stretch.stop]
+    height = max(swing.mean(), np.median(swing))
+    return float(height / deviations.over(stretch.length, stretch.sign, stretch.series))
+
+
 def middle_value(values: Singles) -> float:
     """The median, or the upper of the two. `np.median` takes ten times as long on a short series."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])

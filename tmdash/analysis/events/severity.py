@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tmdash.analysis.events.findings import Finding
+from tmdash.analysis.events.joining import MANY_FLOWS
 
 SCALE = 2.3
 # Far beyond doubt, a higher score adds little.
@@ -15,7 +16,8 @@ SHARE_POWER = 0.2
 # Under this share of the network's traffic, severity falls off faster.
 TRIFLING_SHARE, TRIFLING_POWER = 0.002, 0.4
 FLOWS_POWER, MOST_FLOWS = 0.1, 150
-OUTAGE_FACTOR = 2.0
+# A reading or two of zero may be a lost poll, so a briefer outage gets only a part of the factor.
+OUTAGE_FACTOR, FULL_OUTAGE_HOURS = 2.0, 0.25
 # From five minutes to a day, an event counts for more the longer it lasts. One that goes on counts as an hour
 # at least, so that it is announced at once.
 HOURS_POWER, FEWEST_HOURS, MOST_HOURS = 0.1, 1 / 12, 24
@@ -29,6 +31,8 @@ LARGEST_SHARE, LARGEST_RIVAL = 1000, 1.1
 # Unusualness gives size only a small say, and is about 1 where an event just clears the noise.
 UNUSUAL_SCALE, UNUSUAL_CEILING, UNUSUAL_SHARE_POWER = 0.5, 10, 0.1
 LONG_SECONDS = 6 * 3600
+# A schedule starts at the same time on this many days, and lasts for hours. A nightly crash is none.
+FEWEST_DAYS_OF_A_SCHEDULE, ON_TIME_SECONDS, SCHEDULED_SECONDS, DAY_SECONDS = 4, 1800, 3 * 3600, 86400
 
 
 class _Evidence(NamedTuple):
@@ -61,22 +65,26 @@ def weighed(
 
 def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> Finding:
     finding, flows = one.finding, len(one.finding.flows)
-    # Brief bursts make no habit of a long surge.
+    # Brief bursts make no habit of a long surge, and what goes further within a change is no repeat of it.
     rivals = [
         min(other.size / one.size, LARGEST_RIVAL) * min(2 * other.length / one.length, 1)
         for other in alike
-        if flows / 2 <= len(other.finding.flows) <= 2 * flows
+        if flows / 2 <= len(other.finding.flows) <= 2 * flows and not _lies_within(finding, other.finding)
     ]
     repeats = sum(min(rival, 1) ** 2 for rival in rivals)
-    outage = OUTAGE_FACTOR if finding.kind == "outage" else 1
-    is_burst = finding.direction == "surge" and flows <= 2 and one.length * interval_seconds < LONG_SECONDS
-    if finding.kind == "outage" or (one.share >= GRAVE_SHARE and not is_burst):
+    hours = max(one.length * interval_seconds / 3600, 1 if finding.ongoing else FEWEST_HOURS)
+    outage = OUTAGE_FACTOR ** min(hours / FULL_OUTAGE_HOURS, 1) if finding.kind == "outage" else 1
+    is_long = one.length * interval_seconds >= LONG_SECONDS
+    is_burst = finding.direction == "surge" and flows <= 2 and not is_long
+    is_long_loss = finding.direction == "drop" and flows >= MANY_FLOWS and is_long
+    if _is_on_schedule(one, alike, interval_seconds):
+        habit = max(repeats, FEWEST_DAYS_OF_A_SCHEDULE) ** HABIT_POWER
+    elif finding.kind == "outage" or is_long_loss or (one.share >= GRAVE_SHARE and not is_burst):
         habit = repeats**HABIT_POWER_IF_GRAVE
     else:
         habit = repeats ** (HABIT_POWER if max(rivals) > 1 else HABIT_POWER_OF_WORST)
     weight = one.share**SHARE_POWER * min(one.share / TRIFLING_SHARE, 1) ** TRIFLING_POWER
     weight *= min(flows, MOST_FLOWS) ** FLOWS_POWER
-    hours = max(one.length * interval_seconds / 3600, 1 if finding.ongoing else FEWEST_HOURS)
     weight *= min(hours, MOST_HOURS) ** HOURS_POWER
     severity = SCALE * _levelled_off(one.score, SCORE_CEILING) * weight * outage / habit
 
@@ -85,6 +93,28 @@ def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> F
     surprise = _levelled_off(one.score, UNUSUAL_CEILING) * one.share**UNUSUAL_SHARE_POWER
     unusualness = UNUSUAL_SCALE * surprise * outage / repeats**HABIT_POWER / lasting
     return replace(finding, severity=round(severity, 2), unusualness=unusualness)
+
+
+def _lies_within(inner: Finding, outer: Finding) -> bool:
+    return outer.first < inner.first and inner.stop <= outer.stop
+
+
+def _is_on_schedule(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> bool:
+    """As when a port is off every night. It is news once it lasts longer or goes further."""
+    first, slack, days = one.finding.first, max(ON_TIME_SECONDS, interval_seconds), set()
+    for other in alike:
+        # One that began before the readings is known by its end.
+        apart = other.finding.first - first if first else other.finding.stop - one.finding.stop
+        day, offset = divmod(apart * interval_seconds + slack, DAY_SECONDS)
+        seconds = other.length * interval_seconds
+        as_long = seconds >= max(SCHEDULED_SECONDS, one.length * interval_seconds - 2 * slack)
+        as_wide = 2 * len(other.finding.flows) >= len(one.finding.flows)
+        as_deep = 2 * other.share >= one.share and (
+            one.finding.kind != "outage" or other.finding.kind == "outage"
+        )
+        if offset <= 2 * slack and as_long and as_wide and as_deep:
+            days.add(day)
+    return slack <= SCHEDULED_SECONDS and len(days | {0}) >= FEWEST_DAYS_OF_A_SCHEDULE
 
 
 def _levelled_off(score: float, ceiling: float) -> float:

@@ -4,9 +4,13 @@ import math
 
 import numpy as np
 
-from tmdash.analysis.events.scan import middle_value
-from tmdash.arrays import Floats, Singles
+from tmdash.analysis.events.scan import Stretch, middle_value
+from tmdash.analysis.steady.rhythm import HOUR
+from tmdash.arrays import Floats, Ints, Singles
 
+SHORTEST_SECONDS = 1.3 * HOUR
+# What sharp edges score.
+EDGE_SCORE = 5.0
 LEAST_CHANGE = math.log(1.25)
 # A change by less than this needs both of its edges sharp.
 DEEP_CHANGE = math.log(2.2)
@@ -18,6 +22,9 @@ SHARP_MULTIPLE, USUAL_JUMP_QUANTILE = 3.0, 0.75
 HOLDING_WIDTHS = 6
 # An end moves inwards to a sharp edge if what is cut off stands lower than this share of what is kept.
 LOWER_SHARE = 0.7
+
+Change = tuple[Stretch, Ints]
+"""With the flows that changed."""
 
 
 def sharp_ends(

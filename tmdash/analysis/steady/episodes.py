@@ -78,10 +78,15 @@ def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -
     return [one for one in found if (one.first, -one.sign) not in ends]
 
 
+def enough_of(flows: int) -> float:
+    """How many of a group's flows must step at once."""
+    return max(STEPPING_SHARE * flows + STEPPING_ROOTS * math.sqrt(flows), MANY_FLOWS)
+
+
 def _steps_and_back(away: Bools, back: Bools, longest: int) -> Iterator[tuple[int, int, Bools]]:
     """The first interval, the stop, and the flows that took both steps."""
     flows, intervals = away.shape
-    enough = max(STEPPING_SHARE * flows + STEPPING_ROOTS * math.sqrt(flows), MANY_FLOWS)
+    enough = enough_of(flows)
     leaving, returns = away.sum(axis=0), np.flatnonzero(back.sum(axis=0) >= enough)
     for first in np.flatnonzero(leaving >= enough).tolist():
         stops: Ints = returns[(returns > first) & (returns <= first + longest)]

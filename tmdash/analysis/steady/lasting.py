@@ -12,27 +12,29 @@ from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations
 from tmdash.analysis.events.extent import flows_hit
 from tmdash.analysis.events.network import FEWEST_FLOWS, Group
 from tmdash.analysis.events.scan import Stretch, chorus, scan, voices
-from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
-from tmdash.analysis.steady.edges import DEEP_CHANGE, LEAST_CHANGE, SHARP_SHARE, sharp_ends
-from tmdash.analysis.steady.plateaus import borders, overlap, plateaus, without_bursts
+from tmdash.analysis.steady.edges import (
+    DEEP_CHANGE,
+    EDGE_SCORE,
+    LEAST_CHANGE,
+    SHARP_SHARE,
+    SHORTEST_SECONDS,
+    Change,
+    sharp_ends,
+)
+from tmdash.analysis.steady.plateaus import without_bursts
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Bools, Floats, Ints, Singles
 
-SHORTEST_SECONDS = 1.3 * HOUR
 EDGE_SECONDS = HOUR / 2
 # Wandering is measured between hours this far apart, so that a change of level spoils only a few of them.
 LAG_HOURS = 4
 LEAST_LASTING_SCORE = 4.2
-# What sharp edges score. A plateau's are measured, and may score more.
-EDGE_SCORE, MOST_EDGE_SCORE = 5.0, 15.0
 FEWEST_DIFFERENCES = 8
 # So few flows say little of how busy a day is, and each of them matters. They are searched for plateaus too.
 FEW_FLOWS = 24
 
 
-Change = tuple[Stretch, Ints]
-"""With the flows that changed."""
 Edges = tuple[Singles, Singles]
 """The flows' series in which an edge must show: without the daily rhythm, and with it."""
 
@@ -49,42 +51,29 @@ class ChangeSearch:
         self._shortest = intervals_in(SHORTEST_SECONDS, interval_seconds, fewest=2)
         self._wandering = self._wandering_of(residual, seen)
 
-    def of_flows(self) -> list[Change]:
+    def of_flows(self) -> list[Stretch]:
         edges = self._residual, self._raw
         found = self._changes(
             self._residual, self._seen, self._wandering, lambda stretch: np.array([stretch.series]), edges
         )
-        found = [(stretch._replace(score=EDGE_SCORE), flows) for stretch, flows in found]
-        if len(self._raw) > FEW_FLOWS:
-            return found
-        stepped = plateaus(self._unbroken(self._raw), self._unbroken(self._residual), self._hour)
-        found = [change for change in found if self._has_own_edge(change[0], stepped)]
-        for plateau in stepped:
-            found = [change for change in found if not overlap(change[0], plateau)]
-            score = min(max(plateau.score, EDGE_SCORE), MOST_EDGE_SCORE)
-            found.append((plateau._replace(score=score), np.array([plateau.series])))
-        return found
+        return [
+            stretch._replace(score=EDGE_SCORE)
+            for stretch, _ in found
+            if len(self._raw) > FEW_FLOWS or self._has_own_edge(stretch)
+        ]
 
-    def _unbroken(self, series: Singles) -> Singles:
-        return np.nan_to_num(interpolated(np.where(self._seen, series, np.nan).T).T).astype(np.float32)
-
-    def _has_own_edge(self, stretch: Stretch, stepped: list[Stretch]) -> bool:
-        """The edge of a plateau is none, and nor is a burst's the edge of a shallow drop."""
-        hour, row, sign = self._hour, stretch.series, stretch.sign
+    def _has_own_edge(self, stretch: Stretch) -> bool:
+        """A burst's edge is not the edge of a shallow drop."""
+        hour, row = self._hour, stretch.series
         seen = np.flatnonzero(self._seen[row])
         series = self._raw[row, seen]
         _, first, stop, *_ = stretch.among(seen)
-        others = [other for other in stepped if other.series == row and borders(stretch, other, hour)]
-        if sign < 0 and np.median(series[first:stop]) > -DEEP_CHANGE:
-            series = without_bursts(series, hour)
-        elif not others:
+        if stretch.sign > 0 or np.median(series[first:stop]) <= -DEEP_CHANGE:
             return True
-        inside, sides = series[first:stop], []
-        if first and not any(other.first < stretch.first for other in others):
-            sides.append((series[:first][-hour:], inside[:hour]))
-        if stop < len(series) and not any(other.stop > stretch.stop for other in others):
-            sides.append((series[stop:][:hour], inside[-hour:]))
-        return any(sign * (np.median(within) - np.median(beyond)) >= LEAST_CHANGE for beyond, within in sides)
+        series = without_bursts(series, hour)
+        inside = series[first:stop]
+        sides = (series[:first][-hour:], inside[:hour]), (series[stop:][:hour], inside[-hour:])
+        return any(np.median(out) - np.median(within) >= LEAST_CHANGE for out, within in sides if len(out))
 
     def of_groups(self, groups: Sequence[Group], rows: slice, levels: Singles, known: Bools) -> list[Change]:
         """The `known` cells, whose changes were found already, have no say."""

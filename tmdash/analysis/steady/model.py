@@ -23,7 +23,7 @@ from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 5
+STEADY_VERSION = 6
 FEWEST_READINGS = 24
 # In each order, and in each week of a longer series.
 MOST_EVENTS = 150
@@ -137,14 +137,16 @@ def _one_piece(
     of_groups = episodes(traffic, groups, interval_seconds)
     set_aside = cells_of(of_groups, groups, traffic.shape)
     to_fit = bridged(traffic, set_aside, interval_seconds)
-    rough = outline(to_fit, groups, interval_seconds)
+    rough = outline(to_fit, rows, groups, interval_seconds)
     set_aside |= rough.changed
     smooth = SmoothFit(to_fit, rough.usual, interval_seconds)
 
     readings, usual = traffic.take(rows, axis=1), smooth.without(set_aside).baseline.take(rows, axis=1)
     calm = ~set_aside.take(rows, axis=1)
     detector = Detector(readings, usual, rough.pad, calm, pairs, groups, interval_seconds)
-    incidents = detector.incidents(rough.of_flows, [stretch.among(rows) for stretch in of_groups])
+    incidents = detector.incidents(
+        rough.of_flows, [stretch.among(rows) for stretch in of_groups] + rough.of_groups
+    )
     for incident in incidents:
         incident.first, incident.stop = int(rows[incident.first]), int(rows[incident.stop - 1]) + 1
         # A brief, wide incident also hits flows that are too noisy to be named.

@@ -9,8 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tmdash.analysis.events.deviation import SMALLEST_DEVIATION
 from tmdash.analysis.events.scan import Stretch, marked_stretches
+from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
-from tmdash.arrays import Singles
+from tmdash.analysis.steady.edges import EDGE_SCORE
+from tmdash.analysis.steady.levels import Levels
+from tmdash.analysis.steady.rhythm import DAY, HOUR, intervals_in
+from tmdash.arrays import Bools, Ints, Singles
 
 # The two steps are this large on average, and this many times the median change from one hour to the next.
 LEAST_STEP, USUAL_CHANGE_MULTIPLE = math.log(1.8), 5
@@ -23,9 +27,12 @@ AMPLE_STEPS = 1.5
 # Between them the calm series keeps this share of the step, and so does this share of the readings.
 HELD_SHARE, HELD_READINGS = 0.25, 0.8
 FEWEST_HOURS, DIP_HOURS = 6, 2
-# More than this are a series' habit, as when an office opens and closes. An outage never is.
-MOST_ALIKE, ALIKE_LENGTH_SHARE, OUTAGE_LEVEL = 2, 0.6, math.log(0.04)
+# More than this that begin or end at one time of day are a rhythm, as of an office. An outage never is.
+MOST_ALIKE, ALIKE_LENGTH_SHARE, ON_TIME_HOURS = 2, 0.6, 1.5
+OUTAGE_LEVEL = math.log(0.04)
 FEWEST_INTERVALS_IN_A_LEVEL = 3
+# Its steps are measured, and may score more than other edges.
+MOST_EDGE_SCORE = 15.0
 # Of two like changes that share a step, the longer is more likely the usual.
 BREVITY_POWER = 0.25
 
@@ -59,26 +66,45 @@ class _Plateau(NamedTuple):
     """The lesser of its steps, in the calm series."""
 
 
-def plateaus(raw: Singles, without_rhythm: Singles, hour: int) -> list[Stretch]:
-    """A score is that of the steps.
-
-    The arrays are series × intervals, in logarithms of each one's level. `hour` is the intervals in one.
-    """
-    width = max(hour, FEWEST_INTERVALS_IN_A_LEVEL)
-    if raw.shape[1] < (FEWEST_HOURS + 2) * width:
-        return []
+def plateaus(levels: Levels, known: Bools, interval_seconds: int) -> list[Stretch]:
+    """The `known` changes are cut out, so that a plateau may have one of its steps hidden in them."""
+    day = intervals_in(DAY, interval_seconds)
+    # Less than a day is searched as if it were one.
+    width = intervals_in(HOUR, max(interval_seconds, DAY // known.shape[1]), FEWEST_INTERVALS_IN_A_LEVEL)
+    both = np.where(levels.seen, [levels.raw, levels.against_others()], np.nan)
     found = []
-    for row, both in enumerate(zip(raw, without_rhythm, strict=True)):
-        changes = [_changes(series, width) for series in both]
-        # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
-        with_rhythm = _candidates(row, both[0], changes[0], changes[1], width)
-        without = _candidates(row, both[1], changes[1], changes[0], width)
-        own = _distinct([*with_rhythm, *without], width)
+    for row, raw in enumerate(levels.raw):
+        kept = np.flatnonzero(~known[row])
+        if len(kept) < (FEWEST_HOURS + 2) * width:
+            continue
+        unbroken = np.nan_to_num(interpolated(both[:, row, kept].T).T).astype(np.float32)
+        own = [
+            one._replace(first=int(kept[one.first]), stop=int(kept[one.stop - 1]) + 1)
+            for one in _of_one_series(row, unbroken, np.flatnonzero(np.diff(kept) > 1) + 1, width)
+        ]
         for one in own:
-            is_outage = np.median(raw[row, one.first : one.stop]) < OUTAGE_LEVEL
-            if is_outage or sum(_is_rival(other, one) for other in own) <= MOST_ALIKE:
+            is_outage = np.median(raw[one.first : one.stop]) < OUTAGE_LEVEL
+            if is_outage or sum(_is_daily_with(other, one, day) for other in own) <= MOST_ALIKE:
                 found.append(one)
     return found
+
+
+def _of_one_series(row: int, both: Singles, seams: Ints, width: int) -> Iterator[Stretch]:
+    """`both` is the series with its daily rhythm and without, and `seams` are where it was cut."""
+    raw, without_rhythm = (_changes(series, width) for series in both)
+    nearest_seams = {seam + offset: seam for seam in seams.tolist() for offset in range(1 - width, width)}
+    # Across a seam the time of day jumps too.
+    at_seams = np.isin(np.arange(len(raw)), list(nearest_seams))
+    raw = np.where(at_seams, without_rhythm, raw)
+    # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
+    candidates = [
+        *_candidates(row, both[0], raw, without_rhythm, width),
+        *_candidates(row, both[1], without_rhythm, raw, width),
+    ]
+    stepped = [one for one in candidates if not at_seams[[one.stretch.first, one.stretch.stop - 1]].all()]
+    for one in _distinct(stepped, width):
+        first, stop = (nearest_seams.get(end, end) for end in (one.first, one.stop))
+        yield one._replace(first=first, stop=stop)
 
 
 def without_bursts(series: Singles, hour: int) -> Singles:
@@ -89,12 +115,12 @@ def without_bursts(series: Singles, hour: int) -> Singles:
     return np.maximum(grey_opening(series, ((FEWEST_HOURS * hour - 2) | 1,)), recovered)
 
 
-def overlap(one: Stretch, other: Stretch) -> bool:
+def _overlap(one: Stretch, other: Stretch) -> bool:
     alike = (one.series, one.sign) == (other.series, other.sign)
     return alike and one.first < other.stop and other.first < one.stop
 
 
-def borders(one: Stretch, other: Stretch, slack: int) -> bool:
+def _borders(one: Stretch, other: Stretch, slack: int) -> bool:
     """Whether one step could be the start of the one and the end of the other."""
     return one.sign != other.sign and min(abs(one.first - other.stop), abs(other.first - one.stop)) <= slack
 
@@ -109,17 +135,19 @@ def _distinct(candidates: list[_Plateau], width: int) -> list[Stretch]:
 
     apart: list[_Plateau] = []
     for one in sorted(candidates, key=completeness, reverse=True):
-        if not any(overlap(one.stretch, other.stretch) for other in apart):
+        if not any(_overlap(one.stretch, other.stretch) for other in apart):
             apart.append(one)
     kept: list[Stretch] = []
     for stretch, _ in sorted(apart, key=lambda one: -one.lasting / one.stretch.length**BREVITY_POWER):
-        if not any(borders(stretch, other, width) for other in kept):
+        if not any(_borders(stretch, other, width) for other in kept):
             kept.append(stretch)
     return kept
 
 
-def _is_rival(other: Stretch, one: Stretch) -> bool:
-    return other.sign == one.sign and other.length >= ALIKE_LENGTH_SHARE * one.length
+def _is_daily_with(other: Stretch, one: Stretch, day: int) -> bool:
+    offsets = (other.first - one.first, other.stop - one.stop)
+    on_time = any(min(offset % day, -offset % day) <= ON_TIME_HOURS * day / 24 for offset in offsets)
+    return on_time and other.sign == one.sign and other.length >= ALIKE_LENGTH_SHARE * one.length
 
 
 def _candidates(
@@ -138,6 +166,7 @@ def _candidates(
             for fall in falls:
                 if rise.size + fall.size >= 2 * least_step and _is_plateau(views, rise, fall, width):
                     score = math.sqrt(2) * min(rise.size, fall.size) / deviation
+                    score = min(max(score, EDGE_SCORE), MOST_EDGE_SCORE)
                     stretch = Stretch(row, rise.place, fall.place, sign, score)
                     yield _Plateau(stretch, min(rise.lasting, fall.lasting))
 
