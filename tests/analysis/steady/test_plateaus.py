@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -91,3 +93,13 @@ def test_long_transfers_at_odd_hours_all_stay_out_of_the_baseline(link):
         link.values[first:stop] = 10 * truth.mean()
     assert sorted(spans(link, "surge")) == transfers
     assert np.abs(np.log(steady(link).baseline / truth)).mean() < 0.1
+
+
+@pytest.mark.parametrize(("stop", "events"), [(1116, 1), (2016, 2)], ids=["ended", "ongoing"])
+def test_long_surges_on_two_links_are_one_if_they_end_together(stop, events):
+    links = drills.quiet_week(0, 0.5, 0.08, nodes=2)
+    links.values[900:stop, 1] *= 5
+    links.values[940 if stop < 2016 else 1050 : stop, 2] *= 5
+    found = majors(replace(links, flows=list("abcd")))
+    assert len(found) == events
+    assert sorted(flow for *_, flows in found for flow in flows) == [1, 2]

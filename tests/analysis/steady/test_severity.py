@@ -52,3 +52,15 @@ def test_readings_hours_apart_show_no_schedule():
     link = drills.quiet_week(0, 0, 0.05, nodes=1, intervals=60, interval_seconds=6 * 3600)
     link.values[[10, 21, 35, 48]] = 0
     assert len(majors(link)) == 4
+
+
+def test_another_nodes_incident_makes_no_habit_though_one_flow_leads_both(week):
+    week.values[:, week.flows.index("n3→n7")] = week.values.sum(axis=1) / 20
+    week.values[np.ix_(np.r_[1400:1448], at(week, "n3", [0]))] *= 0.4
+
+    def severity():
+        return next(event.severity for event in steady(week).findings if event.first == 1400)
+
+    alone = severity()
+    week.values[np.ix_(np.r_[600:648], at(week, "n7", [1]))] *= 0.3
+    assert severity() == pytest.approx(alone, rel=0.05)

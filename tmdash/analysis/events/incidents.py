@@ -58,7 +58,7 @@ class Detector:
         parts = of_groups + self._singles.beside(of_groups, lasting)
         for part in parts:
             part.volume = part.sign * float(self._excess[list(part.flows), part.first : part.stop].sum())
-        joiner = Joiner(self._pairs, self._interval_seconds, self._least)
+        joiner = Joiner(self._pairs, self._seen.shape[1], self._interval_seconds, self._least)
         incidents = joiner.joined([part for part in parts if part.volume > 0])
         for incident in incidents:
             if len(incident.flows) > FEWEST_FLOWS:

@@ -16,6 +16,8 @@ MOST_SLACK_SECONDS, EXACTLY_SECONDS = 7200, 600
 EXACTLY_SHARE = 0.02
 STAGGERED_INTERVALS = 2
 MOVED_RATIO = 2.5
+# The parts of a change this long may begin this share of its length apart.
+LONG_SECONDS, LATE_SHARE = 6 * 3600, 0.25
 # Bursts coincide all the time. Flows with no node in common join only if they are this many, or if they
 # fell or rose together for this long.
 MANY_FLOWS = 6
@@ -47,7 +49,10 @@ class Incident:
 
 
 class Joiner:
-    def __init__(self, pairs: Sequence[Pair], interval_seconds: int, least_score: float) -> None:
+    def __init__(
+        self, pairs: Sequence[Pair], intervals: int, interval_seconds: int, least_score: float
+    ) -> None:
+        self._intervals = intervals
         self._pairs, self._interval_seconds, self._least = pairs, interval_seconds, least_score
 
     def joined(self, parts: list[Incident]) -> list[Incident]:
@@ -72,7 +77,21 @@ class Joiner:
             score = _joint_score([part.score for part in (leader, *members)])
             volume = sum(part.volume for part in (leader, *members))
             incidents.append(Incident(leader.first, leader.stop, leader.sign, flows, score, volume))
-        return self._one_for_each_change(incidents)
+        return self._one_for_each_change(self._one_for_each_end(incidents))
+
+    def _one_for_each_end(self, incidents: list[Incident]) -> list[Incident]:
+        """Long changes that end in one interval are one, as the two directions of a transfer are."""
+        kept = []
+        leaders: dict[tuple[int, int], Incident] = {}
+        for one in incidents:
+            is_long = one.length * self._interval_seconds >= LONG_SECONDS and one.stop < self._intervals
+            leader = leaders.setdefault((one.stop, one.sign), one) if is_long else one
+            if leader is one or abs(one.first - leader.first) > LATE_SHARE * leader.length:
+                kept.append(one)
+                continue
+            leader.flows |= one.flows
+            leader.score, leader.volume = max(leader.score, one.score), leader.volume + one.volume
+        return kept
 
     def _one_for_each_change(self, incidents: list[Incident]) -> list[Incident]:
         """A wide change of routing may be undone in parts. What outlasts most of it starts anew there."""

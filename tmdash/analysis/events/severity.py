@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tmdash.analysis.events.findings import Finding
-from tmdash.analysis.events.joining import MANY_FLOWS
+from tmdash.analysis.events.joining import LONG_SECONDS, MANY_FLOWS
 
 SCALE = 2.3
 # Far beyond doubt, a higher score adds little.
@@ -30,7 +30,6 @@ RIVAL_SHARE_POWER = 0.6
 LARGEST_SHARE, LARGEST_RIVAL = 1000, 1.1
 # Unusualness gives size only a small say, and is about 1 where an event just clears the noise.
 UNUSUAL_SCALE, UNUSUAL_CEILING, UNUSUAL_SHARE_POWER = 0.5, 10, 0.1
-LONG_SECONDS = 6 * 3600
 # A schedule starts at the same time on this many days, and lasts for hours. A nightly crash is none.
 FEWEST_DAYS_OF_A_SCHEDULE, ON_TIME_SECONDS, SCHEDULED_SECONDS, DAY_SECONDS = 4, 1800, 3 * 3600, 86400
 
@@ -65,11 +64,11 @@ def weighed(
 
 def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> Finding:
     finding, flows = one.finding, len(one.finding.flows)
-    # Brief bursts make no habit of a long surge, and what goes further within a change is no repeat of it.
+    # Brief bursts make no habit of a long surge.
     rivals = [
         min(other.size / one.size, LARGEST_RIVAL) * min(2 * other.length / one.length, 1)
         for other in alike
-        if flows / 2 <= len(other.finding.flows) <= 2 * flows and not _lies_within(finding, other.finding)
+        if _could_repeat(finding, other.finding)
     ]
     repeats = sum(min(rival, 1) ** 2 for rival in rivals)
     hours = max(one.length * interval_seconds / 3600, 1 if finding.ongoing else FEWEST_HOURS)
@@ -95,8 +94,11 @@ def _weighed(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> F
     return replace(finding, severity=round(severity, 2), unusualness=unusualness)
 
 
-def _lies_within(inner: Finding, outer: Finding) -> bool:
-    return outer.first < inner.first and inner.stop <= outer.stop
+def _could_repeat(one: Finding, other: Finding) -> bool:
+    """They share half of their flows. What goes further within a change is no repeat of it."""
+    lies_within = other.first < one.first and one.stop <= other.stop
+    shared = len(set(one.flows).intersection(other.flows))
+    return not lies_within and 2 * shared >= max(len(one.flows), len(other.flows))
 
 
 def _is_on_schedule(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> bool:
