@@ -20,7 +20,7 @@ TUNING_WEEKS = {
     "Abilene": [f"abilene/X{number:02}" for number in range(9, 13)],
     "GEANT": [f"geant/2005-{day}" for day in ("02-07", "02-14", "03-07", "03-14")],
 }
-TUNING_SEEDS, REPORTED_SEEDS = range(4), range(300, 305)
+TUNING_SEEDS, REPORTED_SEEDS = range(4), range(400, 405)
 ORDERS = ("severity", "unusual", "volume")
 QUIET_NOISE = [(memory, deviation) for memory in (0, 0.5, 0.8, 0.95) for deviation in (0.05, 0.15, 0.3)]
 

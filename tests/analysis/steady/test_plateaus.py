@@ -103,3 +103,15 @@ def test_long_surges_on_two_links_are_one_if_they_end_together(stop, events):
     found = majors(replace(links, flows=list("abcd")))
     assert len(found) == events
     assert sorted(flow for *_, flows in found for flow in flows) == [1, 2]
+
+
+def test_a_surge_that_outlasts_a_transfer_by_a_few_hours_draws_it_out(link):
+    link.values[750:1060] = 12 * link.values.mean()
+    link.values[900:1116] *= 2.5
+    assert majors(link) == [(750, 1116, [0])]
+
+
+def test_a_surge_is_found_while_the_weekend_sets_in(link):
+    link.values[:, 0] *= np.interp(np.arange(2016), [1460, 1660], [1, 0.45])
+    link.values[1457:1673] *= 2.5
+    assert majors(link) == [(1457, 1673, [0])]

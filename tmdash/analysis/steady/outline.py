@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tmdash.analysis.events.joining import LONG_SECONDS
 from tmdash.analysis.events.network import Group
 from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.edges import Change
 from tmdash.analysis.steady.lasting import FEW_FLOWS, ChangeSearch
 from tmdash.analysis.steady.levels import Levels
 from tmdash.analysis.steady.plateaus import plateaus
-from tmdash.analysis.steady.rhythm import daily_rhythm
+from tmdash.analysis.steady.rhythm import daily_rhythm, intervals_in
 from tmdash.analysis.steady.shifts import shifts
 from tmdash.analysis.steady.steps import network_course
 from tmdash.analysis.steady.stoppages import stoppages
@@ -57,6 +58,12 @@ class _Changes:
         self.of_flows += stretches
         self.mark([(stretch, np.array([stretch.series])) for stretch in stretches])
 
+    def has_own_end(self, stretch: Stretch) -> bool:
+        """Where hours were cut out, a gradual change meanwhile looks like a sharp edge."""
+        marked, reach = self.marked[stretch.series], intervals_in(LONG_SECONDS, self._interval_seconds)
+        beyond = marked[: stretch.first][-reach:], marked[stretch.stop :][:reach]
+        return any(not side.all() for side in beyond)
+
     def cells(self) -> Bools:
         cells = np.zeros(self._traffic.shape, bool)
         cells[:, self._rows] = self.marked
@@ -91,7 +98,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
 
     # Flows and nodes are held against the rest of the network, and only the network against its own level.
     search = ChangeSearch(levels.against_others(), levels.raw, levels.seen, interval_seconds)
-    changes.mark_flows(search.of_flows())
+    changes.mark_flows([one for one in search.of_flows() if changes.has_own_end(one)])
     if groups:
         changes.mark(search.of_groups(groups, slice(1, None), levels.level[:, 0], changes.marked))
         search = ChangeSearch(levels.against_own(), levels.raw, levels.seen, interval_seconds)

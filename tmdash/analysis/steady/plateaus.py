@@ -27,6 +27,7 @@ AMPLE_STEPS = 1.5
 # Between them the calm series keeps this share of the step, and so does this share of the readings.
 HELD_SHARE, HELD_READINGS = 0.25, 0.8
 FEWEST_HOURS, DIP_HOURS = 6, 2
+CLEAR_STEP, DRIFTING_HOURS = math.log(2), 24
 # More than this that begin or end at one time of day are a rhythm, as of an office. An outage never is.
 MOST_ALIKE, ALIKE_LENGTH_SHARE, ON_TIME_HOURS = 2, 0.6, 1.5
 OUTAGE_LEVEL = math.log(0.04)
@@ -91,20 +92,33 @@ def plateaus(levels: Levels, known: Bools, interval_seconds: int) -> list[Stretc
 
 def _of_one_series(row: int, both: Singles, seams: Ints, width: int) -> Iterator[Stretch]:
     """`both` is the series with its daily rhythm and without, and `seams` are where it was cut."""
-    raw, without_rhythm = (_changes(series, width) for series in both)
     nearest_seams = {seam + offset: seam for seam in seams.tolist() for offset in range(1 - width, width)}
+    at_seams = np.isin(np.arange(both.shape[1]), list(nearest_seams))
+    found = _distinct(_in_either(row, both, at_seams, width), width)
+    levelled = both.copy()
+    for (_, first, stop, sign, _), step in found:
+        levelled[:, first:stop] -= sign * step
+    hidden = _distinct(_in_either(row, levelled, at_seams, width), width) if found else []
+    for one, _ in found:
+        for other, _ in hidden:
+            # One that lies mostly within another, but begins or ends outside it, draws that one out.
+            shared = min(one.stop, other.stop) - max(one.first, other.first)
+            if other.sign == one.sign and other.length / 2 <= shared < one.length - width:
+                one = one._replace(first=min(one.first, other.first), stop=max(one.stop, other.stop))
+        first, stop = (nearest_seams.get(end, end) for end in (one.first, one.stop))
+        yield one._replace(first=first, stop=stop)
+
+
+def _in_either(row: int, both: Singles, at_seams: Bools, width: int) -> list[_Plateau]:
+    """A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other."""
+    raw, without_rhythm = (_changes(series, width) for series in both)
     # Across a seam the time of day jumps too.
-    at_seams = np.isin(np.arange(len(raw)), list(nearest_seams))
     raw = np.where(at_seams, without_rhythm, raw)
-    # A steep morning can hide a step in the one, and a rhythm that was learnt from bursts in the other.
     candidates = [
         *_candidates(row, both[0], raw, without_rhythm, width),
         *_candidates(row, both[1], without_rhythm, raw, width),
     ]
-    stepped = [one for one in candidates if not at_seams[[one.stretch.first, one.stretch.stop - 1]].all()]
-    for one in _distinct(stepped, width):
-        first, stop = (nearest_seams.get(end, end) for end in (one.first, one.stop))
-        yield one._replace(first=first, stop=stop)
+    return [one for one in candidates if not at_seams[[one.stretch.first, one.stretch.stop - 1]].all()]
 
 
 def without_bursts(series: Singles, hour: int) -> Singles:
@@ -125,7 +139,7 @@ def _borders(one: Stretch, other: Stretch, slack: int) -> bool:
     return one.sign != other.sign and min(abs(one.first - other.stop), abs(other.first - one.stop)) <= slack
 
 
-def _distinct(candidates: list[_Plateau], width: int) -> list[Stretch]:
+def _distinct(candidates: list[_Plateau], width: int) -> list[_Plateau]:
     """One of those that overlap, and one of those that share a step."""
 
     def completeness(one: _Plateau) -> float:
@@ -137,10 +151,10 @@ def _distinct(candidates: list[_Plateau], width: int) -> list[Stretch]:
     for one in sorted(candidates, key=completeness, reverse=True):
         if not any(_overlap(one.stretch, other.stretch) for other in apart):
             apart.append(one)
-    kept: list[Stretch] = []
-    for stretch, _ in sorted(apart, key=lambda one: -one.lasting / one.stretch.length**BREVITY_POWER):
-        if not any(_borders(stretch, other, width) for other in kept):
-            kept.append(stretch)
+    kept: list[_Plateau] = []
+    for one in sorted(apart, key=lambda one: -one.lasting / one.stretch.length**BREVITY_POWER):
+        if not any(_borders(one.stretch, other.stretch, width) for other in kept):
+            kept.append(one)
     return kept
 
 
@@ -181,9 +195,12 @@ def _is_plateau(views: _Views, rise: _Step, fall: _Step, width: int) -> bool:
     # The calm between two surges is no drop.
     if np.median(inside) - np.median(views.searched) <= min(rise.size, fall.size) / 3:
         return False
-    floor = max(calm[max(rise.place - width, 0)], calm[min(fall.place + width, len(calm) - 1)])
+    beside = calm[max(rise.place - width, 0)], calm[min(fall.place + width, len(calm) - 1)]
+    # Between two clear steps the usual may drift, as when a weekend begins.
+    is_clear = min(rise.size, fall.size) >= CLEAR_STEP and len(inside) <= DRIFTING_HOURS * width
+    floor = np.linspace(*beside, len(inside)) if is_clear else np.full(len(inside), max(beside))
     held = floor + HELD_SHARE * min(rise.lasting, fall.lasting)
-    unbroken = calm[rise.place + width : fall.place - width].min() >= held
+    unbroken = (calm[rise.place : fall.place] >= held)[width:-width].all()
     return bool(unbroken and np.mean(inside >= held) >= HELD_READINGS)
 
 
