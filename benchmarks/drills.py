@@ -60,6 +60,12 @@ class _Planter:
     def from_hour(self, hour):
         return slice(self.intervals(hour), len(self.matrix.times))
 
+    def cut(self, name, hours):
+        origins, destinations, nodes = self.ends_and_nodes()
+        half = self.rng.permutation(nodes)[: len(nodes) // 2]
+        across = np.isin(origins, half) != np.isin(destinations, half)
+        return self.drill(name, self.some_time(hours), across, 0.3)
+
     def drill(self, name, rows, flows, factor=1.0, added=0.0):
         values = self.matrix.values.copy()
         values[rows, flows] = values[rows, flows] * factor + added
@@ -81,8 +87,7 @@ def network_drills(matrix, seed):
     yield plant.drill("Network dark", plant.some_time(0.5), everything, 0)
     yield plant.drill("Network halved", plant.some_time(1), everything, 0.5)
     yield plant.drill("Network surge", plant.some_time(1), everything, 1.6)
-    half = rng.permutation(nodes)[: len(nodes) // 2]
-    yield plant.drill("Cut", plant.some_time(2), np.isin(origins, half) != np.isin(destinations, half), 0.3)
+    yield plant.cut("Cut", 2)
     into = destinations == rng.choice(larger)
     yield plant.drill("Flood into a node", plant.some_time(1 / 3), into, added=0.15 * total / into.sum())
 
@@ -109,10 +114,7 @@ def long_drills(matrix, seed):
     """Changes that last longer than the baseline takes to bend."""
     plant = _Planter(matrix, seed)
     origins, destinations, nodes = plant.ends_and_nodes()
-    half = plant.rng.permutation(nodes)[: len(nodes) // 2]
-    yield plant.drill(
-        "Long cut", plant.some_time(12), np.isin(origins, half) != np.isin(destinations, half), 0.3
-    )
+    yield plant.cut("Long cut", 12)
     for name, hours, factor in (("Node halved", 30, 0.5), ("Node doubled", 10, 2), ("Node dies", None, 0)):
         node = plant.rng.choice(nodes[: 2 * len(nodes) // 3])
         rows = plant.some_time(hours) if hours else slice(plant.some_time(1).start, len(matrix.times))

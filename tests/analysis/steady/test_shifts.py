@@ -9,7 +9,6 @@ from tmdash.traffic.matrix import endpoints
 
 @pytest.fixture
 def noisy_week():
-    """No flow shows a halving by itself."""
     return drills.quiet_week(0, 0.8, 0.2, nodes=12)
 
 

@@ -128,7 +128,7 @@ class Detector:
         deviation = self.deviations.over(stretch.length, stretch.sign)
         usual = self._baseline[:, rows].mean(axis=1, dtype=float)
         flows = flows_hit(self._groups, stretch.series, change, deviation, usual)
-        # Nor is one a member whose own bursts outweigh it.
+        # A flow whose own bursts outweigh the change is no member.
         flows = flows[stretch.sign * self._excess[flows, rows].sum(axis=1) > 0]
         if len(flows) < FEWEST_FLOWS or np.median(change[flows]) < LEAST_GROUP_CHANGE:
             return None

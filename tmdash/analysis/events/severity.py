@@ -103,6 +103,8 @@ def _could_repeat(one: Finding, other: Finding) -> bool:
 
 def _is_on_schedule(one: _Evidence, alike: list[_Evidence], interval_seconds: int) -> bool:
     """As when a port is off every night. It is news once it lasts longer or goes further."""
+    if interval_seconds > SCHEDULED_SECONDS:
+        return False
     first, slack, days = one.finding.first, max(ON_TIME_SECONDS, interval_seconds), set()
     for other in alike:
         # One that began before the readings is known by its end.
@@ -116,7 +118,7 @@ def _is_on_schedule(one: _Evidence, alike: list[_Evidence], interval_seconds: in
         )
         if offset <= 2 * slack and as_long and as_wide and as_deep:
             days.add(day)
-    return slack <= SCHEDULED_SECONDS and len(days | {0}) >= FEWEST_DAYS_OF_A_SCHEDULE
+    return len(days | {0}) >= FEWEST_DAYS_OF_A_SCHEDULE
 
 
 def _levelled_off(score: float, ceiling: float) -> float:

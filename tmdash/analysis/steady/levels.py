@@ -16,7 +16,7 @@ CLEARLY_BETTER = 0.75
 
 
 class Levels:
-    """And the traffic against them, in logarithms. Those and `seen` have only the `rows`."""
+    """Also gives the traffic against its levels, in logarithms. Those and `seen` have only the `rows`."""
 
     def __init__(self, traffic: Singles, rhythm: Singles, rows: Ints, interval_seconds: int) -> None:
         self._rows, self._hour = rows, intervals_in(HOUR, interval_seconds)

@@ -130,8 +130,7 @@ def without_bursts(series: Singles, hour: int) -> Singles:
 
 
 def _overlap(one: Stretch, other: Stretch) -> bool:
-    alike = (one.series, one.sign) == (other.series, other.sign)
-    return alike and one.first < other.stop and other.first < one.stop
+    return one.sign == other.sign and one.first < other.stop and other.first < one.stop
 
 
 def _borders(one: Stretch, other: Stretch, slack: int) -> bool:
