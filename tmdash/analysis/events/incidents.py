@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tmdash.analysis.events.counterpart import counterpart, counterpart_at_edges
+from tmdash.analysis.events.counterpart import AtEdges, counterpart
 from tmdash.analysis.events.deviation import SMALLEST_DEVIATION, Deviations, measure_deviations
 from tmdash.analysis.events.extent import flows_hit
 from tmdash.analysis.events.joining import Incident, Joiner, absorbed
@@ -60,10 +60,20 @@ class Detector:
             part.volume = part.sign * float(self._excess[list(part.flows), part.first : part.stop].sum())
         joiner = Joiner(self._pairs, self._seen.shape[1], self._interval_seconds, self._least)
         incidents = joiner.joined([part for part in parts if part.volume > 0])
+        grouped = {(one.first, one.stop) for one in of_groups}
         for incident in incidents:
+            if len(incident.flows) >= FEWEST_FLOWS and (incident.first, incident.stop) not in grouped:
+                self._complete(incident)
+                incident.flows |= incident.against
             if len(incident.flows) > FEWEST_FLOWS:
                 incident.flows = self._without_strays(incident)
         return incidents
+
+    def _complete(self, incident: Incident) -> None:
+        """Names the flows whose part is lost in their own size."""
+        edges = AtEdges(self._codes, self._excess, incident)
+        along, incident.against = edges.moved()
+        incident.flows |= along or (edges.flooded() if incident.sign > 0 else set())
 
     def _without_strays(self, incident: Incident) -> set[int]:
         """An incident that is nearly all at one node is that node's. Trifles elsewhere came by chance."""
@@ -94,6 +104,12 @@ class Detector:
         # Episodes come first, so that no longer stretch takes one for its own.
         dated = set(known)
         for stretch in sorted(stretches, key=lambda stretch: stretch not in dated):
+            lent = _lent_by(lasting, stretch, self._groups[stretch.series], each_flow)
+            if (
+                stretch.score - lent / deviations.over(stretch.length, stretch.sign, stretch.series)
+                < self._least
+            ):
+                continue
             incident = self._at_its_extent(stretch, found, lasting)
             # What has steps of its own is news within a far longer change.
             hosts = [
@@ -138,9 +154,8 @@ class Detector:
         excess = stretch.sign * self._excess[:, rows].mean(axis=1)
         if just_before.size:
             excess -= np.clip(stretch.sign * just_before.mean(axis=1), np.minimum(excess, 0), 0)
-        incident.against = counterpart_at_edges(flows, self._codes, self._excess, stretch) or counterpart(
-            flows, self._codes, excess, deviation * usual
-        )
+        self._complete(incident)
+        incident.against = incident.against or counterpart(flows, self._codes, excess, deviation * usual)
         return incident
 
     def _own_change(
@@ -157,6 +172,19 @@ class Detector:
                 own[flow, first - stretch.first : stop - stretch.first] = False
         swings = stretch.sign * self._residual[:, rows].sum(axis=1, dtype=float, where=own)
         return np.asarray(swings / np.maximum(np.count_nonzero(own, axis=1), 1))
+
+
+def _lent_by(lasting: Sequence[Stretch], stretch: Stretch, group: Group, each_flow: Singles) -> float:
+    """What a group's swing owes to flows that are in far longer changes of their own."""
+    around = {
+        one.series: one
+        for one in lasting
+        if one.first <= stretch.first and stretch.stop <= one.stop and one.sign == stretch.sign
+        if one.length >= NESTING_RATIO * stretch.length
+    }
+    members = (around[flow] for flow in around.keys() & group.flows.tolist())
+    lent = sum(float(each_flow[one.series, one.first : one.stop].mean()) for one in members)
+    return max(stretch.sign * lent, 0) / math.sqrt(len(group.flows))
 
 
 def _is_echo(incident: Incident, clearer: Sequence[Incident]) -> bool:

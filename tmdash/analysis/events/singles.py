@@ -9,7 +9,7 @@ import numpy as np
 
 from tmdash.analysis.events.deviation import Deviations
 from tmdash.analysis.events.findings import DOWN_SHARE
-from tmdash.analysis.events.joining import COMPANION_SCORE, Incident, absorbed
+from tmdash.analysis.events.joining import COMPANION_SCORE, LONG_SECONDS, Incident, absorbed
 from tmdash.analysis.events.scan import NESTING_RATIO, Stretch, middle_value, scan, score_of
 from tmdash.arrays import Singles
 
@@ -18,6 +18,9 @@ LEAST_KNOWN_SCORE = 2.0
 OUTAGE_DEPTH = -math.log(DOWN_SHARE)
 BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
 DATED_BRIDGE_SECONDS, LIKE_DEPTH_SHARE = 7200, 0.7
+OWN_STEP = math.log(1.9)
+# A drop is cut at its bursts if less than this share of its loss is left net.
+NET_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,8 @@ class SingleFlows:
             as_deep = [
                 whole
                 for whole in wholes
-                if 2 * single.length > whole.length or not self._is_out_beside(flow, single, whole)
+                if (2 * single.length > whole.length or not self._is_out_beside(flow, single, whole))
+                and not self._has_own_step(flow, single, whole)
             ]
             if not absorbed(single, as_deep):
                 single.score = self._own_score(single, wholes)
@@ -53,7 +57,8 @@ class SingleFlows:
         found: list[Incident] = []
         known = [
             stretch._replace(score=math.hypot(score, stretch.score))
-            for stretch in lasting
+            for whole in lasting
+            for stretch in self._between_bursts(whole)
             if (score := score_of(stretch, self.residual, self.deviations)) >= LEAST_KNOWN_SCORE
         ]
         dated = set(known)
@@ -84,10 +89,36 @@ class SingleFlows:
         pairs = (stretch, last), (last, stretch)
         if calm > room or any(_stands_out(*pair) or self._is_out_beside(flow, *pair) for pair in pairs):
             return False
+        if calm < 0 and self._has_own_step(flow, stretch, last):
+            return False
         if not are_dated:
             return True
         lesser, greater = sorted(abs(self._depth(flow, one)) for one in (last, stretch))
         return calm * self.interval_seconds <= DATED_BRIDGE_SECONDS and lesser >= LIKE_DEPTH_SHARE * greater
+
+    def _has_own_step(self, flow: int, one: Stretch | Incident, other: Stretch | Incident) -> bool:
+        """A long change that begins at once, hours from the start of the other, keeps its date."""
+        hours = max(LONG_SECONDS // self.interval_seconds, 2)
+        if one.length < 2 * hours or abs(one.first - other.first) < hours or one.first < hours:
+            return False
+        swing = one.sign * self.residual[flow]
+        before, after = swing[: one.first], swing[one.first : one.stop]
+        return all(
+            middle_value(after[:reach]) - middle_value(before[-reach:]) >= OWN_STEP
+            for reach in (max(hours // 6, 2), 4 * hours)
+        )
+
+    def _between_bursts(self, stretch: Stretch) -> list[Stretch]:
+        """Bursts can outweigh all that a long drop loses. Its figures would then tell of a surge."""
+        loss = -self.excess[stretch.series, stretch.first : stretch.stop]
+        if stretch.sign > 0 or loss.sum() >= NET_SHARE * np.maximum(loss, 0).sum():
+            return [stretch]
+        lost = np.r_[0, loss.cumsum()]
+        stop = int((np.maximum.accumulate(lost) - lost).argmax())
+        first = int(lost[:stop].argmax())
+        sides = stretch._replace(stop=stretch.first + first), stretch._replace(first=stretch.first + stop)
+        long = (side for side in sides if side.length * self.interval_seconds >= LONG_SECONDS)
+        return [piece for side in long for piece in self._between_bursts(side)]
 
     def _depth(self, flow: int, span: Stretch | Incident) -> float:
         return -middle_value(self.residual[flow, span.first : span.stop])

@@ -23,7 +23,7 @@ from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 6
+STEADY_VERSION = 7
 FEWEST_READINGS = 24
 # In each order, and in each week of a longer series.
 MOST_EVENTS = 150

@@ -17,6 +17,7 @@ from tmdash.analysis.steady.edges import Change
 from tmdash.analysis.steady.lasting import FEW_FLOWS, ChangeSearch
 from tmdash.analysis.steady.levels import Levels
 from tmdash.analysis.steady.plateaus import plateaus
+from tmdash.analysis.steady.relevels import relevels
 from tmdash.analysis.steady.rhythm import daily_rhythm, intervals_in
 from tmdash.analysis.steady.shifts import shifts
 from tmdash.analysis.steady.steps import network_course
@@ -84,7 +85,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
         traffic = np.asarray(traffic / factors, np.float32)
     changes = _Changes(traffic, rows, interval_seconds)
     changes.mark_flows([stretch.among(rows) for stretch in stoppages(traffic, interval_seconds)])
-    levels = changes.levels_outside()
+    levels = uncut = changes.levels_outside()
     if shifted := shifts(levels, groups, interval_seconds):
         changes.mark(shifted)
         # Shifted days still show the rhythm, which a weekend alone would not.
@@ -95,6 +96,10 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
             break
         changes.mark_flows(stepped)
         levels = changes.levels_outside()
+    # With those changes left in, so that a flow can step once more within one.
+    if stepped := relevels(uncut, changes.marked, interval_seconds):
+        changes.mark_flows(stepped)
+        levels = changes.levels_outside(levels.rhythm)
 
     # Flows and nodes are held against the rest of the network, and only the network against its own level.
     search = ChangeSearch(levels.against_others(), levels.raw, levels.seen, interval_seconds)
