@@ -7,6 +7,7 @@ flows × intervals.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from tmdash.analysis.steady.levels import Levels
 from tmdash.analysis.steady.plateaus import plateaus
 from tmdash.analysis.steady.relevels import relevels
 from tmdash.analysis.steady.rhythm import daily_rhythm, intervals_in
+from tmdash.analysis.steady.routine import without_routine
 from tmdash.analysis.steady.shifts import shifts
 from tmdash.analysis.steady.steps import network_course
 from tmdash.analysis.steady.stoppages import stoppages
@@ -86,12 +88,15 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
     changes = _Changes(traffic, rows, interval_seconds)
     changes.mark_flows([stretch.among(rows) for stretch in stoppages(traffic, interval_seconds)])
     levels = uncut = changes.levels_outside()
+    news = partial(
+        without_routine, traffic=traffic, pad=levels.pad, rows=rows, interval_seconds=interval_seconds
+    )
     if shifted := shifts(levels, groups, interval_seconds):
         changes.mark(shifted)
         # Shifted days still show the rhythm, which a weekend alone would not.
         levels = changes.levels_outside(levels.rhythm)
     for _ in range(PLATEAU_ROUNDS if len(traffic) <= FEW_FLOWS else 0):
-        stepped = plateaus(levels, changes.marked, interval_seconds)
+        stepped = news(plateaus(levels, changes.marked, interval_seconds))
         if not stepped:
             break
         changes.mark_flows(stepped)
@@ -103,7 +108,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
 
     # Flows and nodes are held against the rest of the network, and only the network against its own level.
     search = ChangeSearch(levels.against_others(), levels.raw, levels.seen, interval_seconds)
-    changes.mark_flows([one for one in search.of_flows() if changes.has_own_end(one)])
+    changes.mark_flows([one for one in news(search.of_flows()) if changes.has_own_end(one)])
     if groups:
         changes.mark(search.of_groups(groups, slice(1, None), levels.level[:, 0], changes.marked))
         search = ChangeSearch(levels.against_own(), levels.raw, levels.seen, interval_seconds)

@@ -28,9 +28,6 @@ AMPLE_STEPS = 1.5
 HELD_SHARE, HELD_READINGS = 0.25, 0.8
 FEWEST_HOURS, DIP_HOURS = 6, 2
 CLEAR_STEP, DRIFTING_HOURS = math.log(2), 24
-# More than this that begin or end at one time of day are a rhythm, as of an office. An outage never is.
-MOST_ALIKE, ALIKE_LENGTH_SHARE, ON_TIME_HOURS = 2, 0.6, 1.5
-OUTAGE_LEVEL = math.log(0.04)
 FEWEST_INTERVALS_IN_A_LEVEL = 3
 # Its steps are measured, and may score more than other edges.
 MOST_EDGE_SCORE = 15.0
@@ -69,24 +66,19 @@ class _Plateau(NamedTuple):
 
 def plateaus(levels: Levels, known: Bools, interval_seconds: int) -> list[Stretch]:
     """The `known` changes are cut out, so that a plateau may have one of its steps hidden in them."""
-    day = intervals_in(DAY, interval_seconds)
     # Less than a day is searched as if it were one.
     width = intervals_in(HOUR, max(interval_seconds, DAY // known.shape[1]), FEWEST_INTERVALS_IN_A_LEVEL)
     both = np.where(levels.seen, [levels.raw, levels.against_others()], np.nan)
     found = []
-    for row, raw in enumerate(levels.raw):
+    for row in range(len(known)):
         kept = np.flatnonzero(~known[row])
         if len(kept) < (FEWEST_HOURS + 2) * width:
             continue
         unbroken = np.nan_to_num(interpolated(both[:, row, kept].T).T).astype(np.float32)
-        own = [
+        found += [
             one._replace(first=int(kept[one.first]), stop=int(kept[one.stop - 1]) + 1)
             for one in _of_one_series(row, unbroken, np.flatnonzero(np.diff(kept) > 1) + 1, width)
         ]
-        for one in own:
-            is_outage = np.median(raw[one.first : one.stop]) < OUTAGE_LEVEL
-            if is_outage or sum(_is_daily_with(other, one, day) for other in own) <= MOST_ALIKE:
-                found.append(one)
     return found
 
 
@@ -155,12 +147,6 @@ def _distinct(candidates: list[_Plateau], width: int) -> list[_Plateau]:
         if not any(_borders(one.stretch, other.stretch, width) for other in kept):
             kept.append(one)
     return kept
-
-
-def _is_daily_with(other: Stretch, one: Stretch, day: int) -> bool:
-    offsets = (other.first - one.first, other.stop - one.stop)
-    on_time = any(min(offset % day, -offset % day) <= ON_TIME_HOURS * day / 24 for offset in offsets)
-    return on_time and other.sign == one.sign and other.length >= ALIKE_LENGTH_SHARE * one.length
 
 
 def _candidates(
