@@ -12,6 +12,7 @@ from tmdash.analysis.events.scan import Stretch, marked_stretches
 from tmdash.analysis.filling import interpolated
 from tmdash.analysis.sigma import MAD_PER_SIGMA
 from tmdash.analysis.steady.edges import EDGE_SCORE
+from tmdash.analysis.steady.jumps import between_like_jumps
 from tmdash.analysis.steady.levels import Levels
 from tmdash.analysis.steady.rhythm import DAY, HOUR, intervals_in
 from tmdash.arrays import Bools, Ints, Singles
@@ -110,6 +111,8 @@ def _in_either(row: int, both: Singles, at_seams: Bools, width: int) -> list[_Pl
         *_candidates(row, both[0], raw, without_rhythm, width),
         *_candidates(row, both[1], without_rhythm, raw, width),
     ]
+    for first, stop, step in between_like_jumps(both[1], FEWEST_HOURS * width, DRIFTING_HOURS * width):
+        candidates.append(_Plateau(Stretch(row, first, stop, 1, _score(step, without_rhythm)), step))
     return [one for one in candidates if not at_seams[[one.stretch.first, one.stretch.stop - 1]].all()]
 
 
@@ -156,7 +159,6 @@ def _candidates(
 
     calm = without_bursts(median_filter(series, 2 * DIP_HOURS * width + 1), width)
     least_step = max(LEAST_STEP, USUAL_CHANGE_MULTIPLE * _usual(_changes(calm, width)))
-    deviation = max(_usual(changes) / MAD_PER_SIGMA, SMALLEST_DEVIATION)
     for sign in (1, -1):
         views = _Views(sign * series, sign * calm, sign * changes, sign * other_changes)
         backwards = _rises(views.backwards(), width, least_step)
@@ -164,10 +166,14 @@ def _candidates(
         for rise in _rises(views, width, least_step):
             for fall in falls:
                 if rise.size + fall.size >= 2 * least_step and _is_plateau(views, rise, fall, width):
-                    score = math.sqrt(2) * min(rise.size, fall.size) / deviation
-                    score = min(max(score, EDGE_SCORE), MOST_EDGE_SCORE)
+                    score = _score(min(rise.size, fall.size), changes)
                     stretch = Stretch(row, rise.place, fall.place, sign, score)
                     yield _Plateau(stretch, min(rise.lasting, fall.lasting))
+
+
+def _score(step: float, changes: Singles) -> float:
+    deviation = max(_usual(changes) / MAD_PER_SIGMA, SMALLEST_DEVIATION)
+    return min(max(math.sqrt(2) * step / deviation, EDGE_SCORE), MOST_EDGE_SCORE)
 
 
 def _is_plateau(views: _Views, rise: _Step, fall: _Step, width: int) -> bool:
