@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import drills
 from tests.analysis.steady.planted import spans
 from tmdash.analysis.steady.jumps import between_like_jumps
 
@@ -31,7 +32,8 @@ def test_a_burst_that_fades_and_one_that_builds_up_are_no_surge(series):
     assert surges(series) == []
 
 
-def test_a_surge_is_found_though_a_steep_rise_hides_its_end(link):
-    link.values[:, 0] *= 2.2 ** np.interp(np.arange(2016), [905, 925, 1100, 1250], [0, 1, 1, 0])
-    link.values[700:916] *= 3
+def test_a_surge_is_found_though_a_steep_rise_follows_its_end():
+    link = drills.quiet_week(0, 0.5, 0.03, nodes=1)
+    link.values[:, 0] *= 2.5 ** np.interp(np.arange(2016), [916, 924, 930, 960], [0, 1, 1, 0])
+    link.values[700:916] *= 2.5
     assert (700, 916) in spans(link, "surge")

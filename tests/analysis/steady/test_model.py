@@ -202,3 +202,11 @@ def test_a_network_that_recovers_at_once_from_a_fall_in_parts_has_no_lasting_sur
     for part in range(3):
         week.values[900 + 3 * part : 936, part::3] *= 0.4
     assert {(event.direction, event.stop) for event in steady(week).findings} == {("drop", 936)}
+
+
+def test_a_flow_with_nothing_but_impossible_readings_has_an_event_with_figures():
+    week = drills.quiet_week(0, 0.5, 0.1, nodes=8, intervals=672, interval_seconds=3600)
+    week.values[460:, 5] = 1e6 * week.values.sum(axis=1).mean()
+    error = steady(week).findings[0]
+    assert (error.kind, error.first, error.stop) == ("error", 460, 672)
+    assert error.rose == pytest.approx(week.values[460:, 5].sum())

@@ -20,7 +20,7 @@ class Levels:
 
     def __init__(self, traffic: Singles, rhythm: Singles, rows: Ints, interval_seconds: int) -> None:
         self._rows, self._hour = rows, intervals_in(HOUR, interval_seconds)
-        self.rhythm = rhythm
+        self._rhythm = rhythm
         self._levelled = levelled = traffic / rhythm
         hourly = np.sort(block_medians(levelled, self._hour), axis=1)
         busy = (BUSY_QUANTILE * np.count_nonzero(~np.isnan(hourly), axis=1)).astype(int)
@@ -42,7 +42,7 @@ class Levels:
 
     def usual_without(self, changed: Bools) -> Singles:
         levelled = np.where(changed, np.nan, self._levelled)
-        return _on_the_tide(levelled, _tide(levelled, self.level, self._hour), self._hour) * self.rhythm
+        return _on_the_tide(levelled, _tide(levelled, self.level, self._hour), self._hour) * self._rhythm
 
     def _logarithms(self, traffic: Singles, level: Singles) -> Singles:
         return log_ratio(traffic, level, self.pad).take(self._rows, axis=1)

@@ -106,6 +106,8 @@ def steady_model(
                 weeks[-1].append((first, stop, flows, incident.score))
         fits.append((fit.rank, fit.steps, fit.converged, fit.cut))
     baseline *= usual_total
+    # A flow may have no sound reading for a whole week.
+    baseline[impossible & np.isnan(baseline)] = 0
     baseline[missing.all(axis=1)] = np.nan
     baseline[:, missing.all(axis=0)] = np.nan
 

@@ -17,6 +17,7 @@ from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.edges import Change
 from tmdash.analysis.steady.lasting import FEW_FLOWS, ChangeSearch
 from tmdash.analysis.steady.levels import Levels
+from tmdash.analysis.steady.offices import with_working_hours
 from tmdash.analysis.steady.plateaus import plateaus
 from tmdash.analysis.steady.relevels import relevels
 from tmdash.analysis.steady.rhythm import daily_rhythm, intervals_in
@@ -52,6 +53,7 @@ class _Changes:
         self.seen = ~np.isnan(traffic).take(rows, axis=1)
         self.marked = np.zeros(self.seen.shape, bool)
         self.of_flows: list[Stretch] = []
+        self._sines: Singles | None = None
 
     def mark(self, changes: Sequence[Change]) -> None:
         for stretch, flows in changes:
@@ -72,9 +74,11 @@ class _Changes:
         cells[:, self._rows] = self.marked
         return cells
 
-    def levels_outside(self, rhythm: Singles | None = None) -> Levels:
+    def levels_outside(self, same_sines: bool = False) -> Levels:
         rest = np.where(self.cells(), np.nan, self._traffic)
-        rhythm = daily_rhythm(rest, self._interval_seconds) if rhythm is None else rhythm
+        if self._sines is None or not same_sines:
+            self._sines = daily_rhythm(rest, self._interval_seconds)
+        rhythm = with_working_hours(self._sines, rest, self._interval_seconds)
         return Levels(rest, rhythm, self._rows, self._interval_seconds)
 
 
@@ -94,7 +98,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
     if shifted := shifts(levels, groups, interval_seconds):
         changes.mark(shifted)
         # Shifted days still show the rhythm, which a weekend alone would not.
-        levels = changes.levels_outside(levels.rhythm)
+        levels = changes.levels_outside(same_sines=True)
     for _ in range(PLATEAU_ROUNDS if len(traffic) <= FEW_FLOWS else 0):
         stepped = news(plateaus(levels, changes.marked, interval_seconds))
         if not stepped:
@@ -104,7 +108,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
     # With those changes left in, so that a flow can step once more within one.
     if stepped := relevels(uncut, changes.marked, interval_seconds):
         changes.mark_flows(stepped)
-        levels = changes.levels_outside(levels.rhythm)
+        levels = changes.levels_outside(same_sines=True)
 
     # Flows and nodes are held against the rest of the network, and only the network against its own level.
     search = ChangeSearch(levels.against_others(), levels.raw, levels.seen, interval_seconds)
