@@ -29,30 +29,30 @@ FEWEST_DAYS = 4
 FLOWS_AT_ONCE = 500
 
 
-def with_working_hours(rhythm: Singles, traffic: Singles, interval_seconds: int) -> Singles:
-    """The `rhythm` of sines, replaced in the flows that working hours fit far better."""
-    flows = np.flatnonzero(rhythm.max(axis=1) >= LEAST_SWING * rhythm.min(axis=1))
+def offices_among(traffic: Singles, sines: Singles, interval_seconds: int) -> Ints:
+    """The flows that working hours fit far better than their rhythm of `sines` does."""
+    flows = np.flatnonzero(sines.max(axis=1) >= LEAST_SWING * sines.min(axis=1))
     enough_days = traffic.shape[1] * interval_seconds >= FEWEST_DAYS * DAY
     if HOUR % interval_seconds or not enough_days or not len(flows):
-        return rhythm
+        return flows[:0]
     hour = HOUR // interval_seconds
-    hourly, sines = (block_medians(part[flows], hour) for part in (traffic, rhythm))
-    nights = sines[:, :24].argmin(axis=1)
-    better = np.flatnonzero(
-        _error(hourly, _drawn(hourly, nights, HOUR)) < ERROR_SHARE * _error(hourly, sines)
-    )
-    rhythm = rhythm.copy() if len(better) else rhythm
-    for first in range(0, len(better), FLOWS_AT_ONCE):
-        some = better[first : first + FLOWS_AT_ONCE]
-        rhythm[flows[some]] = _drawn(
-            traffic[flows[some]], nights[some] * hour, interval_seconds, closely=True
-        )
+    hourly, sines = block_medians(traffic[flows], hour), sines[flows, hour // 2 :: hour]
+    hourly = hourly[:, : sines.shape[1]]
+    return flows[_error(hourly, _drawn(hourly, sines, HOUR)) < ERROR_SHARE * _error(hourly, sines)]
+
+
+def with_working_hours(traffic: Singles, sines: Singles, offices: Ints, interval_seconds: int) -> Singles:
+    rhythm = sines.copy() if len(offices) else sines
+    for first in range(0, len(offices), FLOWS_AT_ONCE):
+        some = offices[first : first + FLOWS_AT_ONCE]
+        rhythm[some] = _drawn(traffic[some], sines[some], interval_seconds, closely=True)
     return rhythm
 
 
-def _drawn(traffic: Singles, nights: Ints, interval_seconds: int, closely: bool = False) -> Singles:
-    """Each flow's days begin at the interval given in `nights`, so that none is cut in its working hours."""
+def _drawn(traffic: Singles, sines: Singles, interval_seconds: int, closely: bool = False) -> Singles:
     day = DAY // interval_seconds
+    # Each flow's days begin at its quietest time, so that none is cut in its working hours.
+    nights = sines[:, :day].argmin(axis=1)
     places = np.arange(traffic.shape[1]) + (day - nights[:, None])
     flat = np.full((len(traffic), (traffic.shape[1] // day + 2) * day), np.nan, np.float32)
     np.put_along_axis(flat, places, np.where(traffic > 0, traffic, np.nan), axis=1)

@@ -17,7 +17,7 @@ from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.edges import Change
 from tmdash.analysis.steady.lasting import FEW_FLOWS, ChangeSearch
 from tmdash.analysis.steady.levels import Levels
-from tmdash.analysis.steady.offices import with_working_hours
+from tmdash.analysis.steady.offices import offices_among, with_working_hours
 from tmdash.analysis.steady.plateaus import plateaus
 from tmdash.analysis.steady.relevels import relevels
 from tmdash.analysis.steady.rhythm import daily_rhythm, intervals_in
@@ -54,6 +54,7 @@ class _Changes:
         self.marked = np.zeros(self.seen.shape, bool)
         self.of_flows: list[Stretch] = []
         self._sines: Singles | None = None
+        self._offices: Ints = np.arange(0)
 
     def mark(self, changes: Sequence[Change]) -> None:
         for stretch, flows in changes:
@@ -78,7 +79,8 @@ class _Changes:
         rest = np.where(self.cells(), np.nan, self._traffic)
         if self._sines is None or not same_sines:
             self._sines = daily_rhythm(rest, self._interval_seconds)
-        rhythm = with_working_hours(self._sines, rest, self._interval_seconds)
+            self._offices = offices_among(rest, self._sines, self._interval_seconds)
+        rhythm = with_working_hours(rest, self._sines, self._offices, self._interval_seconds)
         return Levels(rest, rhythm, self._rows, self._interval_seconds)
 
 
