@@ -154,3 +154,33 @@ def quiet_week(seed, memory, deviation, nodes=12, intervals=2016, interval_secon
     values = sizes * (1 + 0.4 * np.sin(2 * np.pi * days)) * np.exp(deviation * noise)
     times = time_grid(np.datetime64("2026-01-05"), intervals, interval_seconds)
     return TrafficMatrix(values, times, flows, "bit/s", interval_seconds)
+
+
+def office_links(seed, count):
+    """A quiet week of links with working hours, which vary a little from day to day, and with a weekend."""
+    rng = np.random.default_rng(seed)
+    week = quiet_week(seed, rng.choice([0, 0.5, 0.9]), rng.choice([0.05, 0.15, 0.3]), nodes=count)
+    hours = np.arange(len(week.times)) / 12 + 24 * rng.integers(7)
+    links = week.values[:, :count].copy()
+    for link in links.T:
+        opens, closes, ramp = rng.uniform(6, 9), rng.uniform(16, 20), rng.choice([0.5, 1.5, 3])
+        late = rng.normal(0, 0.25, 14)[(hours // 24).astype(int)]
+        working = np.interp((hours - late) % 24, [opens, opens + ramp, closes, closes + ramp], [0, 1, 1, 0])
+        link *= 1 + rng.choice([1, 3, 10, 50]) * working * np.where(
+            hours % 168 < 120, 1, rng.choice([0, 0.1, 0.4])
+        )
+    return replace(week, values=links, flows=[f"link {number}" for number in range(count)])
+
+
+def office_drills(links, seed):
+    """Each falls where the largest link is busier than on average."""
+    plant, link = _Planter(links, seed), int(links.values.mean(axis=0).argmax())
+    for name, hours, factor in (
+        ("× 0.3 for an hour", 1, 0.3),
+        ("× 0.2 for 4 hours", 4, 0.2),
+        ("× 4 for 3 hours", 3, 4),
+    ):
+        rows = plant.some_time(hours)
+        while links.values[rows, link].mean() <= links.values[:, link].mean():
+            rows = plant.some_time(hours)
+        yield plant.drill(name, rows, [link], factor)

@@ -20,7 +20,7 @@ TUNING_WEEKS = {
     "Abilene": [f"abilene/X{number:02}" for number in range(9, 13)],
     "GEANT": [f"geant/2005-{day}" for day in ("02-07", "02-14", "03-07", "03-14")],
 }
-TUNING_SEEDS, REPORTED_SEEDS = range(4), range(400, 405)
+TUNING_SEEDS, REPORTED_SEEDS = range(4), range(500, 505)
 ORDERS = ("severity", "unusual", "volume")
 QUIET_NOISE = [(memory, deviation) for memory in (0, 0.5, 0.8, 0.95) for deviation in (0.05, 0.15, 0.3)]
 
@@ -61,6 +61,19 @@ def report_links(weeks_by_set, seeds):
                         found[drill.name][method].append(is_found(drill, detect(drill.matrix), 5))
     rows = [[name, *(f"{sum(hits)} of {len(hits)}" for hits in by.values())] for name, by in found.items()]
     print_table("Drills on 1 to 8 links, in the top five", ["Drill", *detectors.ALL], rows)
+
+
+def report_offices(weeks_by_set, seeds):
+    seeded = [[seed, number, count] for seed in seeds for number in range(4) for count in (1, 4, 8)]
+    found, majors = defaultdict(list), []
+    for seed in seeded:
+        links = drills.office_links(seed, seed[-1])
+        majors.append(sum(finding.major for finding in detectors.steady(links).findings))
+        for drill in (*drills.office_drills(links, seed), *drills.link_drills(links, seed)):
+            found[drill.name].append(is_found(drill, detectors.ALL["tmdash"](drill.matrix), 5))
+    rows = [[name, f"{sum(hits)} of {len(hits)}"] for name, hits in found.items()]
+    rows.append(["Major events in a quiet week", f"{np.mean(majors):.2f}"])
+    print_table("Office links, in the top five", ["Drill", "tmdash"], rows)
 
 
 def report_quiet(weeks_by_set, seeds):
@@ -141,6 +154,7 @@ PARTS = {
     "drills": report_drills,
     "long": partial(report_drills, planted=drills.long_drills, title="Long drills"),
     "links": report_links,
+    "offices": report_offices,
     "quiet": report_quiet,
     "recall": report_recall,
     "cost": report_cost,

@@ -104,11 +104,9 @@ class Detector:
         # Episodes come first, so that no longer stretch takes one for its own.
         dated = set(known)
         for stretch in sorted(stretches, key=lambda stretch: stretch not in dated):
-            lent = _lent_by(lasting, stretch, self._groups[stretch.series], each_flow)
-            if (
-                stretch.score - lent / deviations.over(stretch.length, stretch.sign, stretch.series)
-                < self._least
-            ):
+            lent = 0 if stretch in dated else _lent_by(lasting, stretch, self._groups, each_flow)
+            deviation = deviations.over(stretch.length, stretch.sign, stretch.series)
+            if stretch.score - lent / deviation < self._least:
                 continue
             incident = self._at_its_extent(stretch, found, lasting)
             # What has steps of its own is news within a far longer change.
@@ -174,8 +172,11 @@ class Detector:
         return np.asarray(swings / np.maximum(np.count_nonzero(own, axis=1), 1))
 
 
-def _lent_by(lasting: Sequence[Stretch], stretch: Stretch, group: Group, each_flow: Singles) -> float:
+def _lent_by(
+    lasting: Sequence[Stretch], stretch: Stretch, groups: Sequence[Group], each_flow: Singles
+) -> float:
     """What a group's swing owes to flows that are in far longer changes of their own."""
+    group = groups[stretch.series]
     around = {
         one.series: one
         for one in lasting

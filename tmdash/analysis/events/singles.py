@@ -18,7 +18,8 @@ LEAST_KNOWN_SCORE = 2.0
 OUTAGE_DEPTH = -math.log(DOWN_SHARE)
 BRIDGE_SECONDS, BRIDGED_SHARE = 600, 0.5
 DATED_BRIDGE_SECONDS, LIKE_DEPTH_SHARE = 7200, 0.7
-OWN_STEP = math.log(1.9)
+# A step of its own is this large between the hours beside it, and between the days.
+OWN_STEP, STEP_SECONDS = math.log(1.9), (3600, 86400)
 # A drop is cut at its bursts if less than this share of its loss is left net.
 NET_SHARE = 0.25
 
@@ -98,14 +99,14 @@ class SingleFlows:
 
     def _has_own_step(self, flow: int, one: Stretch | Incident, other: Stretch | Incident) -> bool:
         """A long change that begins at once, hours from the start of the other, keeps its date."""
-        hours = max(LONG_SECONDS // self.interval_seconds, 2)
-        if one.length < 2 * hours or abs(one.first - other.first) < hours or one.first < hours:
+        long = max(LONG_SECONDS // self.interval_seconds, 2)
+        if one.length < 2 * long or abs(one.first - other.first) < long or one.first < long:
             return False
         swing = one.sign * self.residual[flow]
         before, after = swing[: one.first], swing[one.first : one.stop]
         return all(
             middle_value(after[:reach]) - middle_value(before[-reach:]) >= OWN_STEP
-            for reach in (max(hours // 6, 2), 4 * hours)
+            for reach in (max(seconds // self.interval_seconds, 2) for seconds in STEP_SECONDS)
         )
 
     def _between_bursts(self, stretch: Stretch) -> list[Stretch]:

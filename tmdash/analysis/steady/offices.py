@@ -10,6 +10,7 @@ import numpy as np
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Ints, Singles
 
+# Flows whose sines swing by less are not tried.
 LEAST_SWING = 1.8
 # Working hours must leave at most this share of the error that the sines leave.
 ERROR_SHARE = 0.65
@@ -23,6 +24,7 @@ NIGHT_QUANTILE, WHOLE_SHARE = 0.12, 0.75
 DAYTIME = 1.5
 # A day's height is read at this quantile of its daytime, so that a drop of some hours is no day off.
 HEIGHT_QUANTILE = 0.75
+# A day that rises by this share of the usual or more is a working day.
 DAY_OFF_SHARE = 0.75
 FEWEST_DAYS = 4
 # Bounds the memory.
@@ -50,6 +52,7 @@ def with_working_hours(traffic: Singles, sines: Singles, offices: Ints, interval
 
 
 def _drawn(traffic: Singles, sines: Singles, interval_seconds: int, closely: bool = False) -> Singles:
+    """Drawn `closely`, it is learnt from working days alone and follows each day's own timing."""
     day = DAY // interval_seconds
     # Each flow's days begin at its quietest time, so that none is cut in its working hours.
     nights = sines[:, :day].argmin(axis=1)

@@ -96,9 +96,9 @@ class _Search:
         if taken or beside.any() != beside.all():
             return None
         first = self._edge(step, step.hour, 1)
-        if not (first and self._is_rare(step, first) and self._shows_at_night(step)) or self._is_a_return(
-            step
-        ):
+        if first is None or not self._is_rare(step, first):
+            return None
+        if self._is_a_return(step) or not self._shows_at_night(step):
             return None
         stop = self._stop(step)
         return Stretch(step.flow, first, stop, step.sign, EDGE_SCORE) if stop - first >= shortest else None
