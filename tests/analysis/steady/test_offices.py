@@ -57,3 +57,13 @@ def test_a_stretch_is_routine_unless_it_has_an_edge_of_its_own():
     working_day, own_start = Stretch(0, 375, 519, 1, 5), Stretch(0, 1000, 1095, 1, 5)
     pad = np.full((1, 1), 0.02, np.float32)
     assert without_routine([working_day, own_start], traffic, pad, np.arange(2016), 300) == [own_start]
+
+
+def test_a_few_offices_that_once_open_and_close_together_are_no_surge_of_the_network():
+    week = drills.quiet_week(0, 0.5, 0.05, nodes=2)
+    week = replace(week, flows=list("abcd"))
+    on_wednesday = HOURS // 24 == 2
+    week.values[:] *= np.hstack(
+        [office(10, 0.1, delay=np.where(on_wednesday, 0, late)) for late in (-0.9, -0.3, 0.3, 0.9)]
+    )
+    assert majors(week) == []

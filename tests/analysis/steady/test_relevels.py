@@ -92,3 +92,11 @@ def test_a_step_is_dated_within_a_flows_own_gaps(link):
     link.values[1000:] *= 3
     link.values[np.r_[990:996, 1001:1004, 1300:1400]] = np.nan
     assert relevelled(link) == [(1000, 2016)]
+
+
+@pytest.mark.parametrize("first", range(7, 14))
+def test_daily_readings_may_dip_and_step_after_their_first_week(first):
+    link = drills.quiet_week(0, 0, 0.03, nodes=1, intervals=60, interval_seconds=86400)
+    link.values[first:] *= 3
+    link.values[30:36] /= 3
+    assert first in {end for event in steady(link).findings for end in (event.first, event.stop)}

@@ -15,7 +15,7 @@ from tmdash.analysis.events.network import NETWORK, Group
 from tmdash.analysis.events.ratios import padding, sizes_of
 from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.rhythm import HOUR, intervals_in, medians
-from tmdash.analysis.steady.routine import without_routine
+from tmdash.analysis.steady.routine import is_routine_in_sum
 from tmdash.arrays import Bools, Ints, Singles
 
 # A shorter one has no say in an hour's median.
@@ -77,19 +77,13 @@ def episodes(traffic: Singles, groups: Sequence[Group], interval_seconds: int) -
     ]
     ends = {(one.stop, one.sign) for one in found if one.series == NETWORK}
     found = [one for one in found if (one.first, -one.sign) not in ends]
-    return [one for one in found if not _is_todays_routine(one, traffic, groups, interval_seconds)]
-
-
-def _is_todays_routine(
-    episode: Stretch, traffic: Singles, groups: Sequence[Group], interval_seconds: int
-) -> bool:
-    """The readings may end soon after an office has opened or closed."""
-    if episode.stop < traffic.shape[1]:
-        return False
-    total, rows = np.nansum(traffic[groups[episode.series].flows], axis=0)[None], np.arange(episode.stop)
-    return not without_routine(
-        [episode._replace(series=0)], total, padding(sizes_of(total)), rows, interval_seconds
-    )
+    # The readings may end soon after an office has opened or closed.
+    return [
+        one
+        for one in found
+        if one.stop < traffic.shape[1]
+        or not is_routine_in_sum(one, traffic[groups[one.series].flows], interval_seconds)
+    ]
 
 
 def enough_of(flows: int) -> float:

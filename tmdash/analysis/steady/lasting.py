@@ -127,7 +127,7 @@ class ChangeSearch:
 
     def _is_opening(self, stretch: Stretch, series: Singles) -> bool:
         """A weekend that happens to end at a surge is none: the surge ends, and then the level is back."""
-        if stretch.first > self._hour or stretch.length < self._day:
+        if stretch.first > self._hour or stretch.length < self._day or stretch.stop == len(series):
             return False
         height = stretch.sign * np.median(series[: stretch.stop])
         after = stretch.sign * np.median(series[stretch.stop : stretch.stop + LAG_HOURS * self._hour])

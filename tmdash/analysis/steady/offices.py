@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from tmdash.analysis.events.ratios import sizes_of
 from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
 from tmdash.arrays import Ints, Singles
 
@@ -27,6 +28,8 @@ HEIGHT_QUANTILE = 0.75
 # A day that rises by this share of the usual or more is a working day.
 DAY_OFF_SHARE = 0.75
 FEWEST_DAYS = 4
+# A reading under this share of its flow's mean counts as zero.
+TRACE_SHARE = 1e-6
 # Bounds the memory.
 FLOWS_AT_ONCE = 500
 
@@ -58,7 +61,8 @@ def _drawn(traffic: Singles, sines: Singles, interval_seconds: int, closely: boo
     nights = sines[:, :day].argmin(axis=1)
     places = np.arange(traffic.shape[1]) + (day - nights[:, None])
     flat = np.full((len(traffic), (traffic.shape[1] // day + 2) * day), np.nan, np.float32)
-    np.put_along_axis(flat, places, np.where(traffic > 0, traffic, np.nan), axis=1)
+    is_alive = traffic > TRACE_SHARE * sizes_of(traffic)[:, None]
+    np.put_along_axis(flat, places, np.where(is_alive, traffic, np.nan), axis=1)
     days = flat.reshape(len(traffic), -1, day)
 
     usual = _working_day(days, interval_seconds)

@@ -114,7 +114,7 @@ class _Search:
         return self._seen.shape[1] if len(step.progress) - faded < BESIDE_HOURS else faded * self._hour
 
     def _steps_against(self, step: _Step, first: int, stop: int) -> list[int]:
-        sizes = -step.sign * self._changes[step.flow, first:stop]
+        sizes = -step.sign * self._changes[step.flow, first : max(stop, first)]
         hours: list[int] = (first + np.flatnonzero(sizes >= BACK_SHARE * step.size)).tolist()
         return hours
 

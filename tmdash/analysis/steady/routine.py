@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tmdash.analysis.events.ratios import padding, sizes_of
 from tmdash.analysis.events.scan import Stretch
 from tmdash.analysis.steady.edges import DEEP_CHANGE, LEAST_CHANGE
 from tmdash.analysis.steady.rhythm import DAY, HOUR, medians
@@ -13,7 +14,7 @@ from tmdash.arrays import Bools, Ints, Singles
 # A step is the median this far after an edge, less the median as far before it.
 BESIDE_SECONDS = np.linspace(HOUR / 2, 2.5 * HOUR, 9)
 # It recurs if other days have this share of it, and fall short by no more than this or this share.
-ALIKE_SHARE, MOST_SHORTFALL, SHORTFALL_SHARE = 0.5, math.log(1.6), 0.2
+ALIKE_SHARE, MOST_SHORTFALL, SHORTFALL_SHARE = 0.5, math.log(2), 0.3
 DAYS_AROUND, FEWEST_DAYS = 6, 2
 # No office is as quiet as this share of its pad. A port that is switched off is.
 OFF_SHARE = 0.1
@@ -31,6 +32,15 @@ def without_routine(
 
     routine = _is_routine(stretches, traffic, pad, rows, interval_seconds)
     return [one for one, recurs in zip(stretches, routine, strict=True) if not recurs or is_off(one)]
+
+
+def is_routine_in_sum(stretch: Stretch, traffic: Singles, interval_seconds: int) -> bool:
+    """Of all these flows together. The stretch counts all intervals."""
+    total, rows = np.nansum(traffic, axis=0)[None], np.arange(traffic.shape[1])
+    total[:, np.isnan(traffic).all(axis=0)] = np.nan
+    return not without_routine(
+        [stretch._replace(series=0)], total, padding(sizes_of(total)), rows, interval_seconds
+    )
 
 
 def _is_routine(

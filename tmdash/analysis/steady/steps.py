@@ -11,8 +11,9 @@ import numpy as np
 
 from tmdash.analysis.events.network import FEWEST_FLOWS
 from tmdash.analysis.events.ratios import padding, sizes_of
-from tmdash.analysis.events.scan import marked_stretches
+from tmdash.analysis.events.scan import Stretch, marked_stretches
 from tmdash.analysis.steady.rhythm import DAY, FEWEST_DAYS, HOUR, daily_rhythm, intervals_in, medians
+from tmdash.analysis.steady.routine import is_routine_in_sum
 from tmdash.arrays import Bools, Floats, Ints, Singles
 
 # The typical flow is the median one of the larger half, or of this many.
@@ -67,6 +68,10 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
         levelled -= medians(levelled[:, moved == 0])[:, None]
         _end_if_faded(moved, np.nan_to_num(medians(levelled.T)), day)
     course[rows] = moved
+    # A few offices may happen to open or close in the same interval.
+    for side, first, stop in marked_stretches(np.array([course > 0, course < 0])):
+        if is_routine_in_sum(Stretch(0, first, stop, (1, -1)[side], 0), traffic, interval_seconds):
+            course[first:stop] = 0
     return course
 
 
