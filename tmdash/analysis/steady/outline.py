@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from tmdash.analysis.events.deviation import FEWEST_READINGS
 from tmdash.analysis.events.joining import LONG_SECONDS
 from tmdash.analysis.events.network import Group
 from tmdash.analysis.events.scan import Stretch
@@ -122,4 +123,7 @@ def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seco
     changes.marked[np.count_nonzero(changes.seen & ~changes.marked, axis=1) < FEWEST_UNCHANGED] = False
     changed, of_groups = changes.cells(), [stretch for stretch, _ in shifted]
     usual = levels.usual_without(changed)
-    return Outline(usual, changed | (course != 0), changes.of_flows, of_groups, levels.pad)
+    # A flow that has no other readings to show its usual keeps those from the network's long changes.
+    unmoved = np.count_nonzero(~(np.isnan(traffic) | changed) & (course == 0), axis=1)
+    changed |= (course != 0) & (unmoved >= FEWEST_READINGS)[:, None]
+    return Outline(usual, changed, changes.of_flows, of_groups, levels.pad)

@@ -61,7 +61,7 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
         for step in _steps(flow_jumps, unbroken, day)
         if _is_taken_by_most(whole[:, rows[step.first - 1]], whole[:, rows[step.last]], sizes, step.size)
     }
-    moved = _course(steps, len(rows), day)
+    moved = _course(steps, _bursts(steps, logarithms, day), len(rows), day)
     _drop_recoveries(moved, np.nan_to_num(flow_jumps).mean(axis=0) * unbroken[1:], day)
     if moved[-1]:
         levelled = logarithms - np.log(daily_rhythm(traffic, interval_seconds)[:, rows])
@@ -75,9 +75,27 @@ def network_course(traffic: Singles, interval_seconds: int) -> Singles:
     return course
 
 
-def _course(steps: dict[int, float], intervals: int, day: int) -> Floats:
+def _bursts(steps: dict[int, float], logarithms: Singles, day: int) -> dict[int, int]:
+    """Runs of steps that leave the level as it was. By each one's last place, the number of steps before it.
+
+    Links on one path share their bursts, and a rise may count as a step where its fall does not.
+    """
+    hour, places = max(day // 24, 2), np.array(list(steps), int)
+    bursts = {}
+    for run in np.split(np.arange(len(places)), np.flatnonzero(np.diff(places) > hour) + 1) if steps else ():
+        first, last = places[run[[0, -1]]].tolist()
+        before, after = logarithms[:, max(first - hour, 0) : first], logarithms[:, last : last + hour]
+        if abs(medians(medians(after) - medians(before))) < LEAST_STEP / 2:
+            bursts[last] = int(run[0])
+    return bursts
+
+
+def _course(steps: dict[int, float], bursts: dict[int, int], intervals: int, day: int) -> Floats:
     offsets = [0.0]
-    for size in steps.values():
+    for place, size in steps.items():
+        if place in bursts:
+            offsets.append(offsets[bursts[place]])
+            continue
         reached = offsets[-1] + size
         nearest = min(offsets, key=lambda offset: abs(offset - reached))
         offsets.append(nearest if abs(nearest - reached) <= RETURN_SHARE * abs(size) else reached)

@@ -1,0 +1,28 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import drills
+from benchmarks.detectors import steady
+from tests.analysis.steady.planted import majors
+
+
+@pytest.fixture
+def links():
+    return replace(drills.quiet_week(0, 0.5, 0.03, nodes=2), flows=list("abcd"))
+
+
+@pytest.mark.parametrize("first", [20, 278])
+def test_a_burst_on_all_links_that_fades_moves_no_baseline(links, first):
+    before = steady(links).baseline
+    links.values[first : first + 8] *= np.geomspace(1.4, 1, 8)[:, None]
+    links.values[1290:1314, 3] = 0
+    assert (1290, 1314, [3]) in majors(links)
+    assert np.abs(steady(links).baseline / before - 1).max() < 0.1
+
+
+def test_a_link_that_lives_only_during_a_change_of_the_network_is_seen_to_die(links):
+    links.values[6:800] *= 2
+    links.values[720:, 1] = 0
+    assert (720, 2016, [1]) in majors(links)
