@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks import drills
-from benchmarks.detectors import steady
 from tests.analysis.steady.planted import majors
+from tmdash.analysis.steady.steps import network_course
 
 
 @pytest.fixture
@@ -14,12 +14,9 @@ def links():
 
 
 @pytest.mark.parametrize("first", [20, 278])
-def test_a_burst_on_all_links_that_fades_moves_no_baseline(links, first):
-    before = steady(links).baseline
+def test_a_burst_on_all_links_that_fades_is_no_step_of_the_network(links, first):
     links.values[first : first + 8] *= np.geomspace(1.4, 1, 8)[:, None]
-    links.values[1290:1314, 3] = 0
-    assert (1290, 1314, [3]) in majors(links)
-    assert np.abs(steady(links).baseline / before - 1).max() < 0.1
+    assert not network_course(links.values.T.astype(np.float32), 300).any()
 
 
 def test_a_link_that_lives_only_during_a_change_of_the_network_is_seen_to_die(links):
