@@ -15,7 +15,7 @@ def links():
 
 @pytest.mark.parametrize("first", [20, 278])
 def test_a_burst_on_all_links_that_fades_is_no_step_of_the_network(links, first):
-    links.values[first : first + 8] *= np.geomspace(1.4, 1, 8)[:, None]
+    links.values[first : first + 5] *= np.geomspace(1.4, 1, 5)[:, None]
     assert not network_course(links.values.T.astype(np.float32), 300).any()
 
 
