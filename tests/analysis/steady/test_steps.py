@@ -23,3 +23,9 @@ def test_a_link_that_lives_only_during_a_change_of_the_network_is_seen_to_die(li
     links.values[6:800] *= 2
     links.values[720:, 1] = 0
     assert (720, 2016, [1]) in majors(links)
+
+
+def test_a_dead_link_does_not_recover_when_the_others_lose_most_of_their_traffic(links):
+    links.values[720:, 1] = 0
+    links.values[1200:] *= 0.15
+    assert (720, 2016, [1]) in majors(links)

@@ -87,13 +87,17 @@ class _Changes:
 
 def outline(traffic: Singles, rows: Ints, groups: Sequence[Group], interval_seconds: int) -> Outline:
     """`rows` are the measured intervals."""
-    course = network_course(traffic, interval_seconds)
+    course, is_zero = network_course(traffic, interval_seconds), (traffic == 0).take(rows, axis=1)
     if course.any():
         # A network that carries half of its traffic still shows its weekend, and its flows' own changes.
         factors = np.where(np.abs(course) < LARGEST_UNDONE, np.exp(course), np.nan)
         traffic = np.asarray(traffic / factors, np.float32)
     changes = _Changes(traffic, rows, interval_seconds)
-    changes.mark_flows([stretch.among(rows) for stretch in stoppages(traffic, interval_seconds)])
+    stopped = (stretch.among(rows) for stretch in stoppages(traffic, interval_seconds))
+    # A dead flow stays dead through a change of the network that is too large to be undone.
+    changes.mark_flows(
+        [one._replace(stop=len(rows)) if is_zero[one.series, one.stop :].all() else one for one in stopped]
+    )
     levels = uncut = changes.levels_outside()
     news = partial(
         without_routine, traffic=traffic, pad=levels.pad, rows=rows, interval_seconds=interval_seconds
