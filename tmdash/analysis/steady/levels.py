@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tmdash.analysis.events.ratios import log_ratio, padding
-from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
+from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians, quantiles
 from tmdash.arrays import Bools, Ints, Singles
 
 TIDE_HOURS, FEWEST_FLOWS_FOR_TIDE = 7, 5
@@ -22,9 +22,8 @@ class Levels:
         self._rows, self._hour = rows, intervals_in(HOUR, interval_seconds)
         self._rhythm = rhythm
         self._levelled = levelled = traffic / rhythm
-        hourly = np.sort(block_medians(levelled, self._hour), axis=1)
-        busy = (BUSY_QUANTILE * np.count_nonzero(~np.isnan(hourly), axis=1)).astype(int)
-        self.pad = padding(np.fmax(hourly[np.arange(len(hourly)), busy], 0))
+        busy = quantiles(block_medians(levelled, self._hour), BUSY_QUANTILE)[:, 0]
+        self.pad = padding(np.fmax(busy, 0))
         level = np.nan_to_num(medians(levelled))
         first_day = np.nan_to_num(medians(levelled[:, : intervals_in(DAY, interval_seconds)]))
         faded = (level == 0) & (first_day > 0)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from tmdash.analysis.events.ratios import sizes_of
-from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians
+from tmdash.analysis.steady.rhythm import DAY, HOUR, block_medians, intervals_in, medians, quantiles
 from tmdash.arrays import Ints, Singles
 
 # Flows whose sines swing by less are not tried.
@@ -80,11 +80,11 @@ def _working_day(days: Singles, interval_seconds: int) -> Singles:
     from scipy.ndimage import grey_closing, median_filter  # slow to import
 
     whole = np.count_nonzero(~np.isnan(days), axis=2, keepdims=True) >= WHOLE_SHARE * days.shape[2]
-    against_night = np.where(whole, days / _quantiles(days, NIGHT_QUANTILE), np.nan)
+    against_night = np.where(whole, days / quantiles(days, NIGHT_QUANTILE), np.nan)
     usual = np.nan_to_num(medians(against_night.transpose(0, 2, 1)), nan=1)
     for smoothed, seconds in ((median_filter, SMOOTHING_SECONDS), (grey_closing, SHORTEST_LULL_SECONDS)):
         usual = smoothed(usual, (1, intervals_in(seconds, interval_seconds) | 1), mode="wrap")
-    return np.asarray((usual / _quantiles(usual, NIGHT_QUANTILE))[:, None])
+    return np.asarray((usual / quantiles(usual, NIGHT_QUANTILE))[:, None])
 
 
 def _retimed(drawn: Singles, days: Singles, usual: Singles, interval_seconds: int) -> Singles:
@@ -109,14 +109,14 @@ def _retimed(drawn: Singles, days: Singles, usual: Singles, interval_seconds: in
 
 def _heights(days: Singles, usual: Singles) -> Singles:
     """How far each day rises above its night, as a share of a working day."""
-    night = _quantiles(np.where(usual < DAYTIME, days / usual, np.nan), 0.5)
+    night = quantiles(np.where(usual < DAYTIME, days / usual, np.nan), 0.5)
     # A surge in the night makes no day off of the day after.
     night = np.fmin(night, medians(night[:, :, 0])[:, None, None])
     risen = ((days / night - 1) / np.where(usual >= DAYTIME, usual - 1, np.nan)).astype(np.float32)
     busiest = np.where(usual * usual >= usual.max(axis=2, keepdims=True), risen, np.nan)
-    heights = _quantiles(busiest, HEIGHT_QUANTILE)
+    heights = quantiles(busiest, HEIGHT_QUANTILE)
     # The readings may end before a day's busiest hours.
-    heights = np.where(np.isnan(heights), _quantiles(risen, HEIGHT_QUANTILE), heights)
+    heights = np.where(np.isnan(heights), quantiles(risen, HEIGHT_QUANTILE), heights)
     heights /= np.fmax(medians(heights[:, :, 0]), 1)[:, None, None]
     return np.where(heights < DAY_OFF_SHARE, np.maximum(heights, 0), 1)
 
@@ -126,9 +126,3 @@ def _error(hourly: Singles, rhythm: Singles) -> Singles:
     errors = np.log(np.where(hourly > 0, hourly, np.nan) / rhythm)
     errors -= np.repeat(block_medians(errors, 24), 24, axis=1)[:, : errors.shape[1]]
     return np.asarray(np.nan_to_num(np.minimum(np.abs(errors), math.log(3))).mean(axis=1))
-
-
-def _quantiles(cells: Singles, share: float) -> Singles:
-    """Along the last axis, which is kept, ignoring NaN."""
-    places = (share * np.count_nonzero(~np.isnan(cells), axis=-1, keepdims=True)).astype(int)
-    return np.take_along_axis(np.sort(cells), places, axis=-1)

@@ -20,6 +20,12 @@ def medians(cells: Singles) -> Singles:
     return row_medians(flat).reshape(cells.shape[:-1])  # type: ignore[arg-type,return-value]
 
 
+def quantiles(cells: Singles, share: float) -> Singles:
+    """Along the last axis, which is kept, ignoring NaN."""
+    places = (share * np.count_nonzero(~np.isnan(cells), axis=-1, keepdims=True)).astype(int)
+    return np.take_along_axis(np.sort(cells), places, axis=-1)
+
+
 def block_medians(series: Singles, block: int) -> Singles:
     padded = np.pad(series, ((0, 0), (0, -series.shape[1] % block)), constant_values=np.nan)
     return medians(padded.reshape(len(series), -1, block))
