@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.filenames import named_by_files
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.cells.stamps import DAY, Stamps
+from tmdash.traffic.files.cells.vocabulary import words
+from tmdash.traffic.files.cells.zones import both_readings, chosen_start, chosen_zone
 from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotTrafficError, some
 from tmdash.traffic.files.formats import data_frame
 from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
-from tmdash.traffic.files.intervals.assembly import assemble
+from tmdash.traffic.files.grid.assembly import assemble
 from tmdash.traffic.files.members import Source, sources
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
-from tmdash.traffic.files.roles.headings import words
-from tmdash.traffic.files.tables.filenames import named_by_files
-from tmdash.traffic.files.tables.layouts import read_sheet
-from tmdash.traffic.files.tables.samples import Readings, Timeline
-from tmdash.traffic.files.tables.sheet import Sheet
-from tmdash.traffic.files.tables.stamps import DAY, Stamps
-from tmdash.traffic.files.tables.zones import both_readings, chosen_start, chosen_zone
+from tmdash.traffic.files.read.layouts import read_sheet
+from tmdash.traffic.files.read.observations import Observations, Timeline
 from tmdash.traffic.files.units import IN_BITS, chosen_unit
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public.recognition import recognise
@@ -160,7 +160,7 @@ class _File:
     path: str
     bundled: bool
     layout: str = ""
-    readings: Readings | None = None
+    readings: Observations | None = None
     notes: list[str] = field(default_factory=list)
     fault: TmdashError | None = None
     glimpses: list[Glimpse] = field(default_factory=list)
@@ -192,6 +192,9 @@ class _Collection:
         context = replace(self._context, notes=file.notes, glimpses=file.glimpses)
         try:
             file.layout, content = read_source(source, several, context)
+            if isinstance(content, Sheet):
+                content = read_sheet(content, context)
+                file.layout = content.layout
         except TmdashError as error:
             may_wait = source.bundled or (several and isinstance(error, NoReadingsError))
             if isinstance(error, LimitError | ResearchFileError) or not may_wait:
@@ -201,17 +204,17 @@ class _Collection:
             return
         self._context.glimpses[:] = self._context.glimpses or file.glimpses
         file.glimpses = []
-        file.leads = not isinstance(content, Readings) or file.layout.startswith("tmdash export")
+        file.leads = not isinstance(content, Observations) or file.layout.startswith("tmdash export")
         if isinstance(content, Snapshot):
             unit = chosen_unit(self._context.options)
             scale = unit.factor / content.unit_factor if unit else 1
             self._series.add(replace(content, values=content.values * scale) if unit else content)
         else:
-            file.readings = content if isinstance(content, Readings) else self._rows(content, file.name)
+            file.readings = content if isinstance(content, Observations) else self._rows(content, file.name)
             self._cells += file.readings.values.size
             self._context.limits.check_shape(self._cells, 1, "The input")
 
-    def parts(self) -> list[Readings]:
+    def parts(self) -> list[Observations]:
         """The readings of the files that count. Only those stay in `files`."""
         led = any(file.leads for file in self.files)
         for file in self.files:
@@ -250,7 +253,7 @@ class _Collection:
         self._context.note("Files of packets or errors do not mix with those of bits or bytes.")
         return others
 
-    def _snapshots(self) -> Readings:
+    def _snapshots(self) -> Observations:
         context, times = self._context, self._series.times
         stamps = Stamps(np.array(times).astype(float), np.ones(len(times), bool))
         seconds = both_readings(stamps, self._series.source_of, context)[0]
@@ -262,12 +265,12 @@ class _Collection:
         )
         flows, values = self._series.rows(self_pairs=any("SNDlib" not in file.layout for file in self.files))
         unit = replace(chosen_unit(context.options) or IN_BITS, factor=1)
-        return Readings(
+        return Observations(
             "", timeline, np.arange(len(times), dtype=np.int32), flows, [unit] * len(flows), values
         )
 
     @staticmethod
-    def _rows(matrix: TrafficMatrix, name: str) -> Readings:
+    def _rows(matrix: TrafficMatrix, name: str) -> Observations:
         seconds, rows = matrix.times.astype(float), np.arange(len(matrix.times), dtype=np.int32)
         timeline = Timeline(seconds, lambda row: f"{name}, line {row + 1}", interval=matrix.interval_seconds)
-        return Readings("", timeline, rows, matrix.flows, [IN_BITS] * len(matrix.flows), matrix.values)
+        return Observations("", timeline, rows, matrix.flows, [IN_BITS] * len(matrix.flows), matrix.values)

@@ -10,8 +10,8 @@ from urllib.parse import quote
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.files.tables.labels import inert
-from tmdash.traffic.files.tables.sheet import EXPORT_MARK
+from tmdash.traffic.files.cells.labels import inert
+from tmdash.traffic.files.cells.sheet import EXPORT_MARK
 from tmdash.wording import iso
 from tmdash.workspace.studies.study import Study
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tmdash.traffic.files.tables.labels import inert
+from tmdash.traffic.files.cells.labels import inert
 from tmdash.wording import iso
 
 

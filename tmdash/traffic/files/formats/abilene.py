@@ -10,9 +10,9 @@ import numpy as np
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.zones import DEFAULT_START, chosen_start
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.zones import DEFAULT_START, chosen_start
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, time_grid
 from tmdash.traffic.public.recognition import abilene_week_with_total
 from tmdash.traffic.public.sets import ABILENE, ABILENE_FIRST_DAYS

@@ -13,13 +13,13 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.numbers import checked
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.numbers import checked
-from tmdash.traffic.files.tables.samples import Readings, Timeline
-from tmdash.traffic.files.tables.timelines import counted_timeline
-from tmdash.traffic.files.tables.wide import numbered_flows
+from tmdash.traffic.files.read.observations import Observations, Timeline
+from tmdash.traffic.files.read.timelines import counted_timeline
+from tmdash.traffic.files.read.wide import numbered_flows
 from tmdash.traffic.files.units import UNKNOWN, chosen_unit, parse_unit
 from tmdash.traffic.matrix import flow_label
 
@@ -27,14 +27,14 @@ Shape = tuple[int, ...]
 _EXPORT_ARRAYS = {"times", "flows", "unit", "interval_seconds", "settings"}
 
 
-def read_npy(source: Source, context: Context) -> Readings:
+def read_npy(source: Source, context: Context) -> Observations:
     with _naming_damage(source.name):
         _check(_shape(source.stream, source.name), source.name, context)
         source.stream.seek(0)
         return _bare(npy.read_array(source.stream, allow_pickle=False), source.name, ".npy", context)
 
 
-def read_npz(source: Source, context: Context) -> Readings:
+def read_npz(source: Source, context: Context) -> Observations:
     with _naming_damage(source.name), np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays:
         archive = zipfile.ZipFile(source.stream)
         shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
@@ -52,7 +52,7 @@ def read_npz(source: Source, context: Context) -> Readings:
         return _export(arrays, name, source.name, context)
 
 
-def read_mat(source: Source, context: Context) -> Readings:
+def read_mat(source: Source, context: Context) -> Observations:
     from scipy.io import loadmat, whosmat  # slow to import, and seldom needed
     from scipy.io.matlab import MatReadError
 
@@ -118,7 +118,7 @@ def _check(shape: Shape, name: str, context: Context) -> None:
     context.limits.check_shape(intervals, math.prod(shape) // intervals, name)
 
 
-def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Readings:
+def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Observations:
     if array.dtype.kind not in "fiu":
         raise TmdashError(f"{name} holds {array.dtype} values, not real numbers.")
     if array.ndim == 2 and context.options.layout == "flows-in-rows":
@@ -141,10 +141,10 @@ def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Readin
     timeline = counted_timeline(
         rows.astype(float), lambda row: f"{name}, row {row + 1}", f"{name} has no times.", context
     )
-    return Readings(f"bare matrix ({kind})", timeline, rows, flows, [unit] * len(flows), values)
+    return Observations(f"bare matrix ({kind})", timeline, rows, flows, [unit] * len(flows), values)
 
 
-def _export(arrays: Any, part: str, name: str, context: Context) -> Readings:
+def _export(arrays: Any, part: str, name: str, context: Context) -> Observations:
     unit = chosen_unit(context.options) or parse_unit(str(arrays["unit"])) or UNKNOWN
     flows, values = [str(flow) for flow in arrays["flows"]], arrays[part].astype(float) * unit.factor
     seconds = arrays["times"].astype("datetime64[s]").astype(float)
@@ -157,4 +157,6 @@ def _export(arrays: Any, part: str, name: str, context: Context) -> Readings:
         seconds, lambda row: f"{name}, row {row + 1}", interval=int(arrays["interval_seconds"])
     )
     rows = np.arange(len(values), dtype=np.int32)
-    return Readings("tmdash export (.npz)", timeline, rows, flows, [unit] * len(flows), values, exported=True)
+    return Observations(
+        "tmdash export (.npz)", timeline, rows, flows, [unit] * len(flows), values, exported=True
+    )

@@ -8,11 +8,11 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.frames import load_pandas, sealed_unit
+from tmdash.traffic.files.cells.header import joined_levels
+from tmdash.traffic.files.cells.sheet import CHUNK_CELLS, EXPORT_MARK, Sheet
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, is_named, node_kind, quantity
 from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
-from tmdash.traffic.files.roles.headings import DIRECTIONS, is_named, node_kind, quantity
-from tmdash.traffic.files.tables.headers import joined_levels
-from tmdash.traffic.files.tables.sheet import CHUNK_CELLS, EXPORT_MARK, Sheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,7 +8,7 @@ from itertools import chain, islice, repeat
 from operator import add, attrgetter
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.tables.sheet import OPENING_ROWS, Row, Sheet
+from tmdash.traffic.files.cells.sheet import OPENING_ROWS, Row, Sheet
 
 # In this order, because a comma can also stand inside the numbers between the others.
 _KINDS = {"\t": "TSV", ";": "CSV", "|": "CSV", ",": "CSV", " ": "text"}

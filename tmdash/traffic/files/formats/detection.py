@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.producers import RRDTOOL
+from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.context import Context, NotTrafficError
 from tmdash.traffic.files.formats import arrays, rrd
 from tmdash.traffic.files.formats.abilene import is_abilene, read_abilene_copy
@@ -21,14 +23,11 @@ from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.formats.unread import refuse_if_unread
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import LimitError, OptionNeededError
-from tmdash.traffic.files.roles.producers import RRDTOOL
-from tmdash.traffic.files.tables.layouts import read_sheet
-from tmdash.traffic.files.tables.samples import Readings
-from tmdash.traffic.files.tables.sheet import Sheet
+from tmdash.traffic.files.read.observations import Observations
 from tmdash.traffic.files.text import lines, opening
 from tmdash.traffic.matrix import TrafficMatrix
 
-Content = Readings | Snapshot | TrafficMatrix
+Content = Sheet | Observations | Snapshot | TrafficMatrix
 
 
 class ResearchFileError(TmdashError):
@@ -58,7 +57,7 @@ def read_source(source: Source, several: bool, context: Context) -> tuple[str, C
     else:
         sheet = _sheet(source, text, context)
         sheet.path, sheet.one_of_several = source.path, several
-        readings = read_sheet(sheet, context)
+        return sheet.kind, sheet
     return readings.layout, readings
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from tmdash.traffic.files.cells.stamps import looks_like_time
+from tmdash.traffic.files.cells.vocabulary import is_named, is_traffic
 from tmdash.traffic.files.options import Limits
-from tmdash.traffic.files.roles.headings import is_named, is_traffic
-from tmdash.traffic.files.tables.stamps import looks_like_time
 
 Record = dict[str, Any]
 Numbered = Iterator[tuple[int, Any]]

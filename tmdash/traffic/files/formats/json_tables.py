@@ -8,6 +8,10 @@ from itertools import chain, islice
 from typing import Any
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.producers import LABELLED_SERIES
+from tmdash.traffic.files.cells.sheet import Row, Sheet
+from tmdash.traffic.files.cells.stamps import looks_like_time
+from tmdash.traffic.files.cells.vocabulary import is_named
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.json_nests import (
     Numbered,
@@ -21,10 +25,6 @@ from tmdash.traffic.files.formats.json_nests import (
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.rrd import xport_table
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
-from tmdash.traffic.files.roles.headings import is_named
-from tmdash.traffic.files.roles.producers import LABELLED_SERIES
-from tmdash.traffic.files.tables.sheet import Row, Sheet
-from tmdash.traffic.files.tables.stamps import looks_like_time
 
 KEYS_FROM_RECORDS = 1000
 DEEPEST = 4

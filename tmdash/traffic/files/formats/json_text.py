@@ -8,11 +8,11 @@ from itertools import chain, islice
 import orjson
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.context import Context, NotTrafficError
 from tmdash.traffic.files.formats.json_nests import Numbered
 from tmdash.traffic.files.formats.json_tables import document_sheet, values_sheet
 from tmdash.traffic.files.members import Source
-from tmdash.traffic.files.tables.sheet import Sheet
 from tmdash.traffic.files.text import decoded_blocks, lines
 
 _BETWEEN = re.compile(r"[\s,]*")

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.producers import MRTG
+from tmdash.traffic.files.cells.sheet import Row, Sheet
 from tmdash.traffic.files.context import Context, NoReadingsError
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.roles.producers import MRTG
-from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.wording import duration
 
 STEP = 300

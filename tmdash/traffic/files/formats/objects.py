@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, time, timedelta
 
-from tmdash.traffic.files.tables.sheet import Sheet
+from tmdash.traffic.files.cells.sheet import Sheet
 
 
 def sheet_of(name: str, kind: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> Sheet:

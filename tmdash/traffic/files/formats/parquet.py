@@ -6,10 +6,10 @@ from importlib import import_module
 from typing import Any
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.sheet import CHUNK_CELLS, Sheet
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.members import Source
-from tmdash.traffic.files.tables.sheet import CHUNK_CELLS, Sheet
 
 # Flow records have whole numbers that are no readings, such as ports, but not so many without any text.
 MOST_NUMBERS_IN_A_RECORD = 40

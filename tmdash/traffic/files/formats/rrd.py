@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.producers import RRDTOOL
+from tmdash.traffic.files.cells.sheet import Row, Sheet
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.xml import parse_xml
 from tmdash.traffic.files.members import Source
-from tmdash.traffic.files.roles.producers import RRDTOOL
-from tmdash.traffic.files.tables.sheet import Row, Sheet
 
 
 def is_xport(opening: str) -> bool:

@@ -8,11 +8,11 @@ from xml.etree import ElementTree
 import numpy as np
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.filenames import time_in
 from tmdash.traffic.files.context import NotTrafficError, quoted
 from tmdash.traffic.files.formats.snapshots import Snapshot
 from tmdash.traffic.files.formats.xml import parse_xml
 from tmdash.traffic.files.options import seconds_in
-from tmdash.traffic.files.tables.filenames import time_in
 
 _BITS_PER_SECOND_IN = {"BITPERSEC": 1.0, "KBITPERSEC": 1e3, "MBITPERSEC": 1e6, "GBITPERSEC": 1e9}
 # name ( source target ) routing_unit value longest_path

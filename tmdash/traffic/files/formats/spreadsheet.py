@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.sheet import Row, Sheet
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.formats.objects import as_text
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.tables.sheet import Row, Sheet
 from tmdash.traffic.files.unpacking import naming_damage
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s(?:[^>]*?\s)?r=["\']([A-Za-z]+)(\d+)["\'][^>/]*>')

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.intervals.counters import FEWEST_READINGS
+from tmdash.traffic.files.grid.counters import FEWEST_READINGS
 from tmdash.traffic.files.loading import Reading
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.sources import promql

@@ -1,0 +1,1 @@
+"""A table as cells of text, whatever its format, and what one cell or heading says."""

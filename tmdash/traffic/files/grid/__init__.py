@@ -1,0 +1,1 @@
+"""From the observations of files to regular intervals."""

@@ -1,0 +1,1 @@
+"""From the top of a table to the recipe for reading it."""

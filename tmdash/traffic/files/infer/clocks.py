@@ -1,0 +1,58 @@
+"""What a table says in words about its times: their zone, and whether they end their intervals."""
+
+import re
+from datetime import datetime, timedelta
+from zoneinfo import available_timezones
+
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.cells.stamps import HOURS_EAST
+from tmdash.traffic.files.cells.vocabulary import plain
+from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
+
+_OFFSET = r"(?:(?:UTC|GMT) ?|(?<![\w:]))([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?![\d-])"
+_ZONE = re.compile(rf"(?<![A-Za-z])(?:([A-Z][a-z]+/[\w/-]+)|{_OFFSET}|([A-Z]{{3,4}})(?![A-Za-z]))")
+_ABOUT_ZONE = re.compile(r"time ?zone\W+(.*)|\btimes? (?:are |is )?in (.*)", re.IGNORECASE)
+_ABOUT_ENDS = re.compile(
+    r"\btime(stamp)?s?\b.{0,30}\bend of (each|the|its|their) (\S+ )?(interval|period|bin)"
+    r"|\b(interval|period)[ -]ending\b(?!.{0,3}\d)",
+    re.IGNORECASE,
+)
+
+
+def stated_zone(draft: Draft) -> str | None:
+    """From the heading of the times, else a column of zones, else a title. As --timezone takes it."""
+    columns = draft.columns[:FIRST_COLUMNS]
+    texts = [draft.header[index].replace("_", " ").replace("utc", "UTC") for index in draft.mapping.times]
+    texts += [
+        column.cells[0]
+        for column in columns
+        if plain(column.heading) in ("timezone", "tz", "utcoffset") and not column.varies
+    ]
+    texts += [said[1] or said[2] or "" for said in map(_ABOUT_ZONE.search, draft.sheet.titles) if said]
+    for named, offset, short in (found for text in texts for found in _ZONE.findall(text[:200])):
+        if offset or (named and named in available_timezones()):
+            return str(offset or named)
+        # People write CET all year round.
+        if short in ("UTC", "CET", "EET", "WET"):
+            return str(short)
+        if short in HOURS_EAST:
+            return f"{HOURS_EAST[short]:+}"
+    return None
+
+
+def seconds_late(sheet: Sheet) -> int:
+    """Cacti 1.2 counts its rows from 1, and stamps each a step after its true end."""
+    about = dict(re.findall(r"(?m)^(Start Date|End Date|Step|Total Rows) (.+)", "\n".join(sheet.titles)))
+    try:
+        start, end, first = map(
+            datetime.fromisoformat, (about["Start Date"], about["End Date"], sheet.sample[0][0])
+        )
+        step, rows = timedelta(seconds=int(about["Step"])), int(about["Total Rows"])
+        # Its title then gives the true ends of the first and the last row.
+        return int(about["Step"]) if first - start == step and end - start == (rows - 1) * step else 0
+    except (KeyError, ValueError, OverflowError, TypeError):
+        return 0
+
+
+def title_says_ends(titles: list[str]) -> bool:
+    return any(_ABOUT_ENDS.search(title[:200]) for title in titles)

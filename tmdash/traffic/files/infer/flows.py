@@ -1,0 +1,209 @@
+"""The columns that name a row's flow: an origin and a destination, devices and ports, and fields."""
+
+import re
+
+from tmdash.traffic.files.cells.vocabulary import (
+    DIRECTIONS,
+    EXTREMES,
+    TOTALS,
+    is_named,
+    is_pair,
+    is_traffic,
+    node_kind,
+    plain,
+    quantity,
+    twins,
+)
+from tmdash.traffic.files.context import some
+from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
+from tmdash.traffic.files.infer.profile import Column
+from tmdash.traffic.files.units import is_unit
+
+Sides = tuple[list[Column], list[Column]]
+"""Candidates for the origin and for the destination."""
+
+
+def find_pair(draft: Draft) -> None:
+    origins, destinations = draft.stated("origin"), draft.stated("destination")
+    stated = bool(origins or destinations)
+    only_names = bool(draft.options.flow_column) and not stated
+    among = draft.stated("flow") if only_names else draft.free()
+    origins = origins or _nodes(draft, "origin", among)
+    destinations = destinations or _nodes(draft, "destination", among)
+    if not (stated or (origins and destinations)):
+        many = draft.is_crowded or bool(draft.named("port"))
+        naming = [column for column in among[:FIRST_COLUMNS] if _holds_names(column)]
+        naming = [column for column in naming if column.is_text or (many and not column.measures)]
+        if found := twins([column.heading for column in naming]):
+            origins, destinations = [naming[found[0]]], [naming[found[1]]]
+    if origins and destinations:
+        origins, destinations = _best_kind(origins, destinations)
+        if _are_ip_versions(origins) and _are_ip_versions(destinations):
+            draft.mapping.other_pair = [origins.pop().index, destinations.pop().index]
+        draft.mapping.pair = [
+            draft.only(origins, "origin").index,
+            draft.only(destinations, "destination").index,
+        ]
+    elif (origins or destinations) and not only_names:
+        others = [column for column in among if column not in origins + destinations]
+        unclear = [
+            column
+            for column in others
+            if _may_name(column) and not _is_known_name(column)
+            if not (is_named(column.heading, "attribute") or is_named(column.heading, "description"))
+        ]
+        if stated or unclear:
+            role = "destination" if origins else "origin"
+            draft.settle("origin" if origins else "destination", (origins or destinations)[0])
+            problem = f"In {draft.sheet.name}, none of {some(draft.header)} is plainly the {role}."
+            raise draft.question(problem, role, unclear or others)
+
+
+def _are_ip_versions(columns: list[Column]) -> bool:
+    """Such as ip.src and ipv6.src, of which each row fills one."""
+    names = {re.sub("v?[46]", "", plain(column.heading)) for column in columns}
+    return len(columns) == 2 and len(names) == 1 and columns[0].heading != columns[1].heading
+
+
+def _nodes(draft: Draft, role: str, among: list[Column]) -> list[Column]:
+    if known := draft.known(role, among):
+        # nfdump leaves the addresses at zero when it aggregates by AS.
+        return [next((column for column in known if column.names_nodes), known[0])]
+    nodes = [
+        column for column in among if node_kind(column.heading, role) is not None and not column.is_dated
+    ]
+    # Ingress and egress may as well be a port's traffic.
+    return [column for column in nodes if plain(column.heading) not in DIRECTIONS or _holds_names(column)]
+
+
+def _holds_names(column: Column) -> bool:
+    return column.is_text or (column.is_whole and column.repeats and max(map(len, column.filled)) < 6)
+
+
+def _best_kind(origins: list[Column], destinations: list[Column]) -> Sides:
+    """Of routers, networks and hosts, the first kind that is filled in on both sides."""
+    ranks: dict[int, Sides] = {}
+    for side, (role, columns) in enumerate((("origin", origins), ("destination", destinations))):
+        for column in columns:
+            ranks.setdefault(node_kind(column.heading, role) or 0, ([], []))[side].append(column)
+    kinds = [ranks[rank] for rank in sorted(ranks)]
+    whole = [kind for kind in kinds if all(kind)]
+    filled = [kind for kind in whole if all(any(column.names_nodes for column in side) for side in kind)]
+    mixed = next(kind[0] for kind in kinds if kind[0]), next(kind[1] for kind in kinds if kind[1])
+    return (filled or whole or [mixed])[0]
+
+
+def find_names(draft: Draft) -> None:
+    mapping = draft.mapping
+    texts = [column for column in draft.free() if column.is_text]
+    units = draft.named("unit", texts) or [column for column in texts if _holds_units(column)]
+    mapping.unit = units[0].index if units else None
+    texts = [column for column in texts if column.index != mapping.unit]
+    stated = [column for column in draft.stated("flow") if column.index not in mapping.pair]
+    fields = draft.known("field", texts) + [column for column in stated + texts if _is_field(column, draft)]
+    mapping.fields = sorted({column.index for column in fields})
+    if draft.options.flow_column:
+        mapping.names = [column.index for column in stated if column.index not in mapping.fields]
+    elif not mapping.pair:
+        mapping.names = sorted(
+            column.index for column in draft.known("flow", draft.free()) or _series_names(draft)
+        )
+    mapping.paired = bool(mapping.pair) or any(draft.columns[index].holds_pairs for index in mapping.names)
+    named = bool(mapping.pair or mapping.names or mapping.fields)
+    mapping.long = named or mapping.unit is not None or draft.options.layout == "long"
+
+
+def _holds_units(column: Column) -> bool:
+    return len(set(column.filled)) > 1 and all(is_unit(cell) and len(cell) > 2 for cell in column.filled)
+
+
+def _is_field(column: Column, draft: Draft) -> bool:
+    if is_named(column.heading, "field") or column.heading == "__name__":
+        return True
+    cells = set(column.filled)
+    if not cells or draft.sheet.producer.events or is_named(column.heading, "remark"):
+        return False
+    if {cell.lower() for cell in cells} <= DIRECTIONS - {"up", "down", "ingress", "egress"}:
+        # That of a flow record only says where it was seen.
+        return not (draft.mapping.pair and draft.named("port"))
+    if not draft.mapping.pair:
+        return all(quantity(cell) in ("rate", "volume", "packets") for cell in cells)
+    # Beside a pair, rows that differ in any other column are added up.
+    return any(map(_names_a_measure, cells))
+
+
+def _names_a_measure(cell: str) -> bool:
+    statistic = cell.lower() in (EXTREMES | TOTALS | {"avg", "mean", "average"}) - {"peak"}
+    return statistic or (
+        len(cell) < 30 and " " not in cell and quantity(cell) in ("rate", "volume", "packets")
+    )
+
+
+def _series_names(draft: Draft) -> list[Column]:
+    """Without a pair. None at all if the table is a wide one with some text beside its flows."""
+    mapping, free = draft.mapping, draft.free()
+    texts = [column for column in free if _may_name(column)]
+    numeric = [column for column in free if column.is_numeric]
+    crowded = draft.is_crowded
+    if not crowded and not draft.sheet.header:
+        return texts
+    if not crowded and any(is_pair(column.heading) for column in numeric):
+        return []
+    numbered = _numbered_names(numeric, repeating=crowded or not mapping.times)
+    known = numbered or mapping.fields or any(map(_is_known_name, texts))
+    if not (known or crowded or len(numeric) <= 2 or any(column.measures for column in numeric)):
+        return []
+    names = texts + numbered
+    if whole := [column for column in names if is_named(column.heading, "whole name")]:
+        # Any other column still names the flows if it turns out to tell rows of one time apart.
+        paired = [column for column in whole if column.holds_pairs]
+        return paired[:1] or [column for column in names if column in whole or _is_known_name(column)]
+    if crowded and not draft.sheet.producer.events:
+        names += _telling_apart(draft, names, [column for column in numeric if column not in numbered])
+    return names
+
+
+def _numbered_names(numeric: list[Column], repeating: bool) -> list[Column]:
+    """Ports and items that go by numbers. `repeating` says that several rows share a time."""
+    found = [column for column in numeric if _is_known_name(column) and column.is_whole]
+    found = [
+        column
+        for column in found
+        if repeating or column.changes_seldom or (column.repeats and len(numeric) == 2)
+    ]
+    unmeasured = [column for column in numeric if not column.measures and plain(column.heading) != "total"]
+    beside_traffic = 0 < len(unmeasured) <= 3 and any(is_traffic(column.heading) for column in numeric)
+    in_runs = repeating or all(column.changes_seldom for column in unmeasured)
+    if not found and beside_traffic and in_runs and all(map(_may_number, unmeasured)):
+        return unmeasured if len(unmeasured) > 1 or unmeasured[0].holds_few_numbers else []
+    return found if len(found) < len(numeric) else []
+
+
+def _may_number(column: Column) -> bool:
+    return column.holds_few_numbers or set(column.cells) == {"0"}
+
+
+def _telling_apart(draft: Draft, names: list[Column], numeric: list[Column]) -> list[Column]:
+    """A column of numbers without which the rows of one time would be one series."""
+    known = [draft.columns[index] for index in (*draft.mapping.times, *draft.mapping.fields)] + names
+
+    def are_distinct(*more: Column) -> bool:
+        return len(set(zip(*(column.cells for column in (*known, *more)), strict=True))) == len(
+            draft.sheet.sample
+        )
+
+    if len(numeric) < 2 or are_distinct():
+        return []
+    unmeasured = [
+        column for column in numeric[:10] if not column.measures and not is_named(column.heading, "value")
+    ]
+    return [column for column in unmeasured if column.holds_few_numbers and are_distinct(column)][:1]
+
+
+def _may_name(column: Column) -> bool:
+    return column.is_text and not column.measures and not is_named(column.heading, "remark")
+
+
+def _is_known_name(column: Column) -> bool:
+    sided = any(node_kind(column.heading, role) is not None for role in ("origin", "destination"))
+    return is_named(column.heading, "flow") or (sided and plain(column.heading) not in DIRECTIONS)

@@ -1,1 +1,0 @@
-"""From the readings of files to regular intervals."""

@@ -1,0 +1,1 @@
+"""Applying a recipe to the rows of a table."""

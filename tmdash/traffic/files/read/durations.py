@@ -1,0 +1,119 @@
+"""How long each flow record lasts, from its end or its duration."""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+from dateutil import parser
+
+from tmdash.arrays import Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.numbers import MISSING, Place
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.cells.stamps import DAY, looks_like_time, parse_stamps
+from tmdash.traffic.files.cells.vocabulary import is_named
+from tmdash.traffic.files.cells.zones import both_readings
+from tmdash.traffic.files.context import Context, quoted
+from tmdash.traffic.files.infer.mapping import Mapping
+from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
+from tmdash.traffic.files.read.observations import Codes, Timeline
+from tmdash.traffic.files.read.timelines import tick_in
+
+_CLOCKED = re.compile(r"(?:(\d{1,4}) ?d(?:ays?)?,? )?(\d{1,5}):(\d\d):(\d\d(?:\.\d+)?)")
+_COUNTED = re.compile(r"(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?) ?([a-zµ]*)", re.IGNORECASE)
+# 1h2m3s, as Go writes it, and PT1H2M3S.
+_SPELT = re.compile(r"(?:pt)?(?:(\d{1,5})h ?)?(?:(\d{1,5})m ?)?(?:(\d{1,9}(?:\.\d+)?)s)?", re.IGNORECASE)
+# What collectors write for a flow that has not ended.
+_NO_END = re.compile(r"0+(\.0*)?|0000-00-00.*|1970-01-01.*")
+
+
+def durations_of(
+    texts: list[str],
+    end_codes: Codes,
+    lines: list[int],
+    timeline: Timeline,
+    codes: Codes,
+    sheet: Sheet,
+    mapping: Mapping,
+    context: Context,
+) -> tuple[Timeline, Codes, Floats]:
+    """The records' starts, and their durations in seconds. The end column's cells are `texts[end_codes]`."""
+
+    def place(index: int) -> str:
+        return sheet.place(lines[index])
+
+    texts, heading = [text.strip() for text in texts], sheet.heading(mapping.end or 0)
+    holds_times = is_named(heading, "end") or timeline.tick or any(map(looks_like_time, texts[:20]))
+    if holds_times and not (is_named(heading, "duration") or mapping.end_is_clock):
+        durations = _until_ends(texts, end_codes, timeline, codes, place, context)
+    else:
+        tick = tick_in(heading) or 1.0
+        durations = np.array([_seconds(text, tick, place, at) for at, text in enumerate(texts)])[end_codes]
+        usual, span = np.quantile(durations, 0.9), max(float(np.ptp(timeline.seconds)), 3600)
+        if usual > 10 * span and not (tick_in(heading) or context.options.end_column):
+            problem = (
+                f"As seconds, the durations in {quoted(heading)} of {sheet.name} far outlast the file. "
+                "Put their unit in the heading, as in duration_ms, or do without them."
+            )
+            raise OptionNeededError(problem, "end_column", NO_COLUMN)
+        if context.options.stamps == "end" or (mapping.ending and not context.options.stamps):
+            timeline, codes = _starts(timeline, codes, durations), np.arange(len(codes), dtype=np.int32)
+    longest = int(durations.argmax())
+    what = f"With the record in {place(int(end_codes[longest]))}, the times"
+    context.limits.check_span(float(durations[longest]), what)
+    return timeline, codes, durations
+
+
+def between_clocks(start: str, end: str) -> str:
+    """The seconds from one time of day to the next, or else the end as it is."""
+    try:
+        earlier, later = (parser.parse(clock, default=datetime(2001, 1, 1)) for clock in (start, end))
+        return str((later - earlier).total_seconds() % DAY)
+    except (ValueError, ArithmeticError, TypeError):
+        return end
+
+
+def _starts(ends: Timeline, codes: Codes, durations: Floats) -> Timeline:
+    """A time for each record."""
+    return replace(ends, seconds=ends.seconds[codes] - durations, place=lambda at: ends.place(int(codes[at])))
+
+
+def _until_ends(
+    texts: list[str], end_codes: Codes, timeline: Timeline, codes: Codes, place: Place, context: Context
+) -> Floats:
+    stated = [
+        at for at, text in enumerate(texts) if text.lower() not in MISSING and not _NO_END.fullmatch(text)
+    ]
+    starts, ends = timeline.seconds[codes], np.full((2, len(texts)), np.nan)
+    if stated:
+        stamps = parse_stamps([texts[at] for at in stated], lambda at: place(stated[at]), context)
+        if stamps.relative != bool(timeline.tick):
+            raise TmdashError(
+                f"{place(stated[0])}: the end {quoted(texts[stated[0]])} is no time like its start."
+            )
+        if stamps.relative:
+            ends[:, stated] = timeline.zero + stamps.seconds * timeline.tick
+        else:
+            ends[:, stated] = both_readings(stamps, lambda at: place(stated[at]), context)
+    earlier, later = ends[:, end_codes] - starts
+    # Of an hour that the clocks repeat, the first pass that is not before the start.
+    durations = np.nan_to_num(np.where(earlier >= 0, earlier, later))
+    if (durations < 0).any():
+        context.note("Records that end before they start count at their start.")
+    return np.asarray(durations.clip(0))
+
+
+def _seconds(text: str, tick: float, place: Place, index: int) -> float:
+    if text.lower() in MISSING:
+        return 0.0
+    if clocked := _CLOCKED.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in clocked.groups())
+        return days * DAY + hours * 3600 + minutes * 60 + seconds
+    if spelt := _SPELT.fullmatch(text):
+        hours, minutes, seconds = (float(part or 0) for part in spelt.groups())
+        return hours * 3600 + minutes * 60 + seconds
+    counted = _COUNTED.fullmatch(text) if len(text) < 40 else None
+    if counted and (unit := tick_in(counted[2]) if counted[2] else tick):
+        return float(counted[1].replace(",", ".")) * unit
+    raise TmdashError(f"{place(index)}: {quoted(text)} is not a duration.")

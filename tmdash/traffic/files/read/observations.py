@@ -1,0 +1,68 @@
+"""A file's readings before they are on a regular grid."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tmdash.arrays import Bools, Floats
+from tmdash.traffic.files.cells.numbers import Place
+from tmdash.traffic.files.units import Unit
+
+Codes = NDArray[np.int32]
+Hashes = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    seconds: Floats
+    """Since 1970, in UTC."""
+    place: Place
+    local: bool = False
+    """They named no zone, and neither did the user."""
+    interval: int | None = None
+    """What the file states."""
+    ending: bool = False
+    """Each time ends its interval."""
+    tick: float = 0
+    """For times that count from some beginning: the seconds that one count stands for. Else 0."""
+    zero: float = 0
+    """For such times, that beginning in seconds since 1970."""
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Rows with a value for every flow, or, if there are `flow_codes`, records of one value each."""
+
+    layout: str
+    timeline: Timeline
+    time_codes: Codes
+    flows: list[str]
+    units: list[Unit]
+    values: Floats
+    flow_codes: Codes | None = None
+    exported: bool = False
+    """tmdash wrote it, so it needs no second look."""
+    durations: Floats | None = None
+    """The seconds that each record lasts from its time on."""
+    details: Hashes | None = None
+    """For each record, a hash of the unused cells that could tell it from another of its flow and time."""
+    events: bool = False
+    """The records are flow records or packets, and no polls."""
+    adds: bool = False
+    """Equal records in one file are more traffic."""
+    other_quantity: bool = False
+    """The values are packets, say, and not bits or bytes."""
+    namers: tuple[str, ...] = ()
+    """Headings of the columns that could tell two rows of one time apart, for advice."""
+
+    def only(self, keep: Bools) -> "Observations":
+        """Some of the records."""
+        return replace(
+            self,
+            time_codes=self.time_codes[keep],
+            values=self.values[keep],
+            flow_codes=None if self.flow_codes is None else self.flow_codes[keep],
+            durations=None if self.durations is None else self.durations[keep],
+            details=None if self.details is None else self.details[keep],
+        )

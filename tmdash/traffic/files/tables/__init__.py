@@ -1,1 +1,0 @@
-"""Understanding users' tables, whatever kind of file they came in."""
