@@ -1,15 +1,17 @@
 """Describes the public interface. As a script it records a release, to which the tests then hold the code.
 
-    git worktree add ../release ae0dedd
-    PYTHONPATH=../release python tests/released/record.py
+    git worktree add ../release e36cff3
+    PYTHONPATH=../release python tests/released/record.py e36cff3
 
-That writes interface.json and the week in stored/. Neither is ever edited to let a change pass.
+That writes a folder with interface.json and a data folder, stored/. Neither is ever edited to let a change
+pass.
 """
 
 import dataclasses
 import inspect
 import json
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -20,27 +22,52 @@ from click.testing import CliRunner
 import tmdash
 from tmdash.cli import main
 
-INTERFACE = Path(__file__).with_name("interface.json")
-STORED = Path(__file__).with_name("stored")
+RELEASES = {path.parent.name: path.parent for path in Path(__file__).parent.glob("*/interface.json")}
 WEEK = "synthetic/2026-01-05"
 FLOWS = [f"{origin}→{destination}" for origin in ("Köln", "2") for destination in ("Köln", "2", "São Paulo")]
-JSON_COMMANDS = ["list", f"decompose {WEEK}", f"events {WEEK} --gaps", "tables synthetic"]
+JSON_COMMANDS = ["list", f"decompose {WEEK}", f"events {WEEK} --gaps", "events synthetic", "tables synthetic"]
+MONDAY, HOUR = np.datetime64("2026-01-05T00:00"), np.timedelta64(1, "h")
+# In the connected set, the flows from Köln are down in these hours. The release last watched during them.
+OUTAGE, WATCHED_HOURS = slice(200, 208), 204
+COLLECTOR = "/srv/collector"
+
+
+def calm_values(hours):
+    """The arithmetic is exact on any machine."""
+    hour, flow = np.ogrid[:hours, : len(FLOWS)]
+    daily = 200 + 10 * abs(hour % 24 - 12)
+    jitter = (hour * hour * 31 + flow * hour * 17) % 23
+    return (daily + jitter) * (flow + 1) * 1000.25
 
 
 def stored_values():
-    """Hourly, with a spike, a missing cell and a missing interval. The arithmetic is exact on any machine."""
-    hour, flow = np.ogrid[:168, : len(FLOWS)]
-    daily = 200 + 10 * abs(hour % 24 - 12)
-    jitter = (hour * hour * 31 + flow * hour * 17) % 23
-    values = (daily + jitter) * (flow + 1) * 1000.25
+    """Hourly, with a spike, a missing cell and a missing interval."""
+    values = calm_values(168)
     values[100, 2] *= 9
     values[7, 1] = values[50] = np.nan
     return values
 
 
+def collected_values(hours):
+    values = calm_values(hours)
+    values[OUTAGE, :3] = 0
+    return values
+
+
+def write_table(path, values, first_hour=0):
+    times = MONDAY + (first_hour + np.arange(len(values))) * HOUR
+    lines = [",".join(["time", *FLOWS])]
+    for time, row in zip(times, values.tolist(), strict=True):
+        lines.append(",".join([str(time), *map(repr, row)]).replace("nan", ""))
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
 def python_facts():
-    for name in tmdash.__all__:
-        value = getattr(tmdash, name)
+    public = {name: getattr(tmdash, name) for name in tmdash.__all__}
+    public |= {f"plot.{name}": getattr(tmdash.plot, name) for name in tmdash.plot.__all__}
+    for name, value in public.items():
         yield f"{name} exists"
         if not inspect.isclass(value):
             if callable(value):
@@ -51,6 +78,8 @@ def python_facts():
             yield from _signature_facts(name, value)
             yield from (f"{name}.{field.name} is a field" for field in dataclasses.fields(value))
             yield from _member_facts(name, value)
+        else:
+            yield from (f"{name}.{member} exists" for member in vars(value) if not member.startswith("_"))
 
 
 def _member_facts(name, owner):
@@ -112,7 +141,9 @@ def _value_facts(name, parameter):
 def output_facts():
     """The keys of every JSON output and of an export, with the types of their values."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder = shutil.copytree(STORED, Path(scratch) / "data")
+        folder = Path(scratch) / "data"
+        _import_week(folder)
+        yield from _key_facts("watch", json.loads(_watch_outage(folder, Path(scratch) / "collector")))
         for command in JSON_COMMANDS:
             printed = _run(folder, *command.split(), "--json")
             yield from _key_facts(command.split()[0], json.loads(printed))
@@ -153,26 +184,43 @@ def _link_queries(state):
         yield from (f"{name}={value}" for value in values)
 
 
-def _store_week():
-    times = np.datetime64("2026-01-05T00:00") + np.arange(168) * np.timedelta64(1, "h")
-    lines = [",".join(["time", *FLOWS])]
-    for time, row in zip(times, stored_values().tolist(), strict=True):
-        lines.append(",".join([str(time), *map(repr, row)]).replace("nan", ""))
+def _import(folder, name, values, *flags, first_hour=0):
     with tempfile.TemporaryDirectory() as scratch:
-        table = Path(scratch) / "synthetic.csv"
-        table.write_text("\n".join(lines), encoding="utf-8")
-        _run(scratch, "import", table, "--unit", "bit/s")
-        shutil.copytree(Path(scratch) / "weeks/synthetic", STORED / "weeks/synthetic", dirs_exist_ok=True)
+        table = write_table(Path(scratch) / f"{name}.csv", values, first_hour)
+        _run(folder, "import", table, "--unit", "bit/s", *flags)
 
 
-def record():
+def _import_week(folder):
+    _import(folder, "synthetic", stored_values())
+
+
+def _watch_outage(folder, collector):
+    write_table(collector / "all.csv", collected_values(WATCHED_HOURS))
+    _run(folder, "connect", "live", "--folder", collector, "--unit", "bit/s")
+    return _run(folder, "watch", "live", "--json", "--until", MONDAY + WATCHED_HOURS * HOUR)
+
+
+def _store(stored):
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, collector = Path(scratch) / "data", Path(scratch) / "collector"
+        _import_week(folder)
+        _import(folder, "overlapping", calm_values(336))
+        _import(folder, "overlapping", calm_values(336)[24:192], first_hour=24)
+        _import(folder, "berlin", calm_values(240), "--timezone", "Europe/Berlin")
+        _watch_outage(folder, collector)
+        settings = folder / "sources/live/settings.json"
+        settings.write_text(settings.read_text().replace(str(collector), COLLECTOR))
+        shutil.copytree(folder, stored, ignore=shutil.ignore_patterns(".*", "cache"))
+
+
+def record(release):
     # These three are not public, and are named as the release has them.
-    from tmdash.traffic.options import OPTIONS
-    from tmdash.web.state import State
-
+    from tmdash.traffic.files.options import OPTIONS
+    from tmdash.web.page.state import State
     from tmdash.web.views import VIEWS
 
-    _store_week()
+    folder = Path(__file__).with_name(release)
+    _store(folder / "stored")
     interface = {
         "python": sorted(set(python_facts())),
         "commands": sorted(set(command_facts())),
@@ -181,8 +229,8 @@ def record():
         "paths": [view.path for view in VIEWS],
         "queries": list(_link_queries(State)),
     }
-    INTERFACE.write_text(json.dumps(interface, indent=1) + "\n")
+    (folder / "interface.json").write_text(json.dumps(interface, indent=1) + "\n")
 
 
 if __name__ == "__main__":
-    record()
+    record(sys.argv[1])
