@@ -86,6 +86,8 @@
   const lanes = { compute: new Lane("compute"), transfer: new Lane("transfer") };
   tmdash.transfers = lanes.transfer;
   const laneOf = (id) => lanes[id.split("-")[0]];
+  tmdash.laneFor = ({ kind, dataset }) => (kind === "fetch" ? (lanes[dataset] ??= new Lane(dataset)) : lanes.transfer);
+  tmdash.dataLanes = () => Object.values(lanes).filter((lane) => lane !== lanes.compute);
   const triggered = () => laneOf(dash_clientside.callback_context.triggered_id);
 
   // The page says what it still lacks after every render.
@@ -103,7 +105,7 @@
 
   window.addEventListener("pagehide", () => Object.values(lanes).forEach((lane) => lane.leave()));
 
-  // A running download keeps its status line, so the message then goes to the other.
+  // A running upload keeps its status line, so the message then goes to the other.
   tmdash.reportProblem = (message) => {
     const lane = lanes.transfer.phase === "running" ? lanes.compute : lanes.transfer;
     lane.refuse(message).scrollIntoView({ block: "nearest" });
@@ -141,8 +143,9 @@
     const { job, act } = button.dataset;
     if (job) {
       tmdash.readBoxes();
-      if (lanes.transfer.phase !== "running") lanes.transfer.start({ ...JSON.parse(job), state: location.search });
-      document.getElementById("transfer-status").scrollIntoView({ block: "center" });
+      const lane = tmdash.laneFor(JSON.parse(job));
+      if (lane.phase !== "running") lane.start({ ...JSON.parse(job), state: location.search });
+      document.getElementById(`${lane.name}-status`).scrollIntoView({ block: "center" });
       return;
     }
     const lane = laneOf(button.closest(".status").id);

@@ -6,7 +6,9 @@
   function send(files, { mostBytes, mostFiles }) {
     const lane = tmdash.transfers;
     const bytes = files.reduce((sum, file) => sum + file.size, 0);
-    if (!files.length || lane.phase === "running") return;
+    if (!files.length) return;
+    window.scrollTo(0, 0);
+    if (lane.phase === "running") return tmdash.reportProblem("Wait for the work in progress, then add the files again.");
     if (bytes > mostBytes || files.length > mostFiles) {
       const limit = `${mostBytes / 1e6} MB or ${mostFiles} files`;
       return lane.refuse(`The page takes up to ${limit} at once. Compress the data, or use \`tmdash import\`.`);
@@ -19,7 +21,8 @@
     request.onload = () => {
       if (request.status !== 200) return lane.refuse(request.responseText);
       lane.show("idle");
-      tmdash.go(`./data?upload=${request.responseText}`);
+      const into = new URLSearchParams(location.search).get("add_to") ?? "";
+      tmdash.go(`./data?${new URLSearchParams({ upload: request.responseText, add_to: into })}`);
     };
     lane.abort = () => request.abort();
     lane.show("running", "Uploading…");

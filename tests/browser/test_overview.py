@@ -14,7 +14,7 @@ def test_download_a_public_set_and_read_its_rank(visit, mirror, tmp_path):
     with serving(tmp_path, environment={"TMDASH_ABILENE_MIRROR": f"{mirror}/abilene"}) as server:
         user = visit(server).drawn()
         user.press("Download Abilene")
-        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 8 weeks", timeout=90_000)
+        expect(user.page.locator("#abilene-status")).to_contain_text("Stored 8 weeks", timeout=90_000)
         assert user.follow("Open abilene/X01").text("#rank") == "10"
         assert "23 flows left out: from or to ATLA-M5" in user.text("main")
         expect(user.follow("Data").page.get_by_role("button", name="Download GEANT")).to_be_enabled()
@@ -25,8 +25,8 @@ def test_download_geant_and_read_its_rank_and_gaps(visit, mirror, tmp_path):
     with serving(tmp_path, environment={"TMDASH_GEANT_MIRROR": f"{mirror}/geant"}) as server:
         user = visit(server).drawn()
         user.follow("Data").press("Download GEANT")
-        expect(user.page.locator("#transfer-status")).to_contain_text("Reading GEANT")
-        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 12 weeks", timeout=120_000)
+        expect(user.page.locator("#geant-status")).to_contain_text("Reading GEANT")
+        expect(user.page.locator("#geant-status")).to_contain_text("Stored 12 weeks", timeout=120_000)
         user.open("/?week=geant/Y01")
         assert user.drawn().text("#rank") == "31"
         user.pick("week", "geant/2005-02-21")

@@ -1,9 +1,13 @@
 import io
+import threading
+from http.server import BaseHTTPRequestHandler
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.samples import as_wide_csv, small_week
+from tests.servers import http_server, serving
 from tmdash.workspace.storage.uploads import MOST_BYTES
 
 PAIRS = {"ams,ber": 37_500, "ber,ams": 75_000}
@@ -90,3 +94,54 @@ def test_a_question_is_answered_with_one_click(visit, server, tmp_path):
     expect(user.card("What was understood")).to_contain_text("unlike quantities")
     user.drawn().follow("rx bps and tx bps")
     expect(user.card("What was understood")).to_contain_text("600 bit/s")
+
+
+@pytest.mark.parametrize(
+    ("box", "text", "parameter"), [("Name", "core", "name"), ("Encoding", "cp1252", "read_encoding")]
+)
+def test_typing_outlasts_the_redrawing_that_the_last_box_caused(
+    visit, server, tmp_path, box, text, parameter
+):
+    (tmp_path / "typed.csv").write_text(as_wide_csv(small_week()).replace(" (bit/s)", ""))
+    user = visit(server, "/data").drawn().upload(tmp_path / "typed.csv")
+    expect(user.card("What was understood")).to_contain_text("Mon 5 Jan 2026 00:00")
+    user.drawn().page.get_by_text("More corrections").click()
+    held = []
+    user.drawn().page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
+    user.page.get_by_label("Timezone", exact=True).fill("Asia/Tokyo")
+    with user.page.expect_request("**/_dash-update-component*"):
+        user.page.get_by_label(box, exact=True).click()
+    user.page.get_by_label(box, exact=True).fill(text[:2])
+    held[0].continue_()
+    expect(user.card("What was understood")).to_contain_text("Sun 4 Jan 2026 15:00")
+    user.drawn().page.keyboard.type(text[2:] + "\n")
+    user.page.wait_for_url(f"**{parameter}={text}*")
+    assert user.query["read_timezone"] == "Asia/Tokyo"
+
+
+def test_an_import_goes_on_beside_a_download_whose_end_by_a_reload_is_told(visit, tmp_path):
+    class Stalling(BaseHTTPRequestHandler):
+        def do_GET(self):
+            over.wait()
+
+    over = threading.Event()
+    (tmp_path / "beside.csv").write_text(as_wide_csv(small_week()))
+    with (
+        http_server(Stalling) as mirror,
+        serving(tmp_path / "data", environment={"TMDASH_ABILENE_MIRROR": mirror}) as server,
+    ):
+        user, questions = visit(server, "/data").drawn(), []
+        user.page.on("dialog", lambda dialog: (questions.append(dialog.type), dialog.accept()))
+        download = user.page.locator("#abilene-status")
+        user.press("Download Abilene")
+        user.upload(tmp_path / "beside.csv").press("Save")
+        expect(user.page.locator("#transfer-status")).to_contain_text("Open beside/")
+        expect(download).to_have_attribute("data-phase", "running")
+
+        user.drawn().page.reload()
+        expect(download).to_contain_text("stopped when the page was left")
+        assert questions == ["beforeunload"]
+        download.get_by_role("button", name="Retry").click()
+        expect(download).to_have_attribute("data-phase", "running")
+        user.page.close()
+        over.set()

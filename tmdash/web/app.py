@@ -21,7 +21,7 @@ from tmdash.web.page.terms import Job
 from tmdash.workspace.storage.folder import checkout_root
 from tmdash.workspace.workspace import Workspace
 
-POLL_MILLISECONDS = {"compute": 50, "transfer": 200}
+POLL_MILLISECONDS = dict.fromkeys(frame.LANES, 200) | {"compute": 50}
 SLOTS = [*frame.FRAME_SLOTS, *frame.PANEL_SLOTS]
 
 

@@ -189,16 +189,22 @@ class Workspace:
     def fetch(
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress
     ) -> Iterator[str | TmdashError]:
-        """Download and store public weeks. Yields each one's id, or the reason it failed."""
-        from tmdash.traffic.public.fetch import fetch  # slow to import, and seldom needed
+        """Download and store public weeks. Yields each one's id, and last one error for all that failed."""
+        # Slow to import, and seldom needed.
+        from tmdash.traffic.public.fetch import FetchError, fetch, reasons
 
         mirror = mirror or os.environ.get(f"TMDASH_{dataset.upper()}_MIRROR") or None
+        failed, breakdown = [], []
         try:
             for week in fetch(dataset, weeks, mirror, progress):
                 if week.matrix is None:
-                    yield TmdashError(week.error)
+                    failed.append(week)
                 else:
                     self.catalogue.store(dataset, {week.name: week.matrix})
                     yield f"{dataset}/{week.name}"
+        except FetchError as error:
+            breakdown = [error.problem]
         except TmdashError as error:
             yield error
+        if problems := reasons(failed) + breakdown:
+            yield FetchError("\n".join(problems), dataset)

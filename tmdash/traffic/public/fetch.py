@@ -27,6 +27,7 @@ from tmdash.traffic.public.sets import (
     canonical_id,
 )
 from tmdash.traffic.weeks import split_weeks, week_name
+from tmdash.wording import listed
 
 # Each is a few times the size of the publisher's file.
 MAX_DOWNLOAD_BYTES = 80_000_000
@@ -44,6 +45,33 @@ class Fetched:
     name: str
     matrix: TrafficMatrix | None = None
     error: str | None = None
+
+
+class FetchError(TmdashError):
+    """Weeks did not arrive. `problem` says why, without the advice that only a command can follow."""
+
+    def __init__(self, problem: str, dataset: str) -> None:
+        super().__init__(problem, dataset)
+        self.problem, self._dataset = problem, dataset
+
+    def __str__(self) -> str:
+        return (
+            f"{self.problem} If that persists, name another source with `--mirror URL`, "
+            f"or add a copy that you already have with `tmdash import PATH --name {self._dataset}`."
+        )
+
+
+def reasons(failed: Sequence[Fetched]) -> list[str]:
+    """Why these weeks did not arrive. A reason that differs only in the week's name is given once."""
+    alike: dict[str, list[Fetched]] = {}
+    for week in failed:
+        alike.setdefault(str(week.error).replace(week.name, ""), []).append(week)
+    return [
+        f"{first.error} The same goes for {listed([week.name for week in others], 8)}."
+        if others
+        else str(first.error)
+        for first, *others in alike.values()
+    ]
 
 
 def wanted_weeks(dataset: str, weeks: Sequence[str] = ()) -> list[str]:
@@ -95,14 +123,12 @@ def _folder_url(url: str) -> str:
     return url.rstrip("/") + "/"
 
 
-def _other_ways(public: PublicSet) -> str:
-    return (
-        "name another source with `--mirror URL`, "
-        f"or add a copy that you already have with `tmdash import PATH --name {public.name}`."
-    )
+def _failure(error: TmdashError, public: PublicSet) -> FetchError:
+    advice = " Check the connection." if isinstance(error, UnreachableError) else ""
+    return FetchError(f"{error}{advice}", public.name)
 
 
-def _download(public: PublicSet, url: str, what: str, progress: Progress, start: float, end: float) -> bytes:
+def _download(url: str, what: str, progress: Progress, start: float, end: float) -> bytes:
     """Download one file, while the overall progress moves from `start` to `end`."""
 
     def report(received: int, total: int | None) -> None:
@@ -110,12 +136,7 @@ def _download(public: PublicSet, url: str, what: str, progress: Progress, start:
         progress(f"Downloading {what}: {received / 1e6:.1f} MB", start + (end - start) * done)
 
     progress(f"Downloading {what}", start)
-    try:
-        return download(url, MAX_DOWNLOAD_BYTES, report)
-    except UnreachableError as error:
-        raise UnreachableError(f"{error} Check the connection, {_other_ways(public)}") from error
-    except TmdashError as error:
-        raise TmdashError(f"{error} If that persists, {_other_ways(public)}") from error
+    return download(url, MAX_DOWNLOAD_BYTES, report)
 
 
 def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
@@ -124,12 +145,12 @@ def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterato
         start = index / len(names)
         downloaded = (index + _DOWNLOAD_SHARE_OF_ABILENE) / len(names)
         try:
-            packed = _download(ABILENE, folder + file, name, progress, start, downloaded)
+            packed = _download(folder + file, name, progress, start, downloaded)
             progress(f"Checking {name}", downloaded)
             text = unpack(io.BytesIO(packed), file, MAX_ABILENE_TEXT_BYTES)
             matrix = read_abilene(text, file, np.datetime64(ABILENE_FIRST_DAYS[name]))
-        except UnreachableError:
-            raise
+        except UnreachableError as error:
+            raise _failure(error, ABILENE) from error
         except TmdashError as error:
             yield Fetched(name, error=str(error))
         else:
@@ -138,11 +159,11 @@ def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterato
 
 
 def _fetch_geant(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
-    packed = _download(GEANT, folder + GEANT_ARCHIVE, "GEANT", progress, 0.0, _DOWNLOAD_SHARE_OF_GEANT)
     try:
+        packed = _download(folder + GEANT_ARCHIVE, "GEANT", progress, 0.0, _DOWNLOAD_SHARE_OF_GEANT)
         weeks, faults = _read_geant_archive(packed, names, progress)
     except TmdashError as error:
-        raise TmdashError(f"{error} If that persists, {_other_ways(GEANT)}") from error
+        raise _failure(error, GEANT) from error
     for name in names or sorted(weeks.keys() | faults.keys()):
         if name in faults:
             yield Fetched(name, error=faults[name])

@@ -10,6 +10,7 @@ from typing import Any
 from tmdash.errors import TmdashError
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
+from tmdash.web.page.advice import problem_of
 from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
@@ -66,7 +67,7 @@ def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None])
         with lease.held(remote=bool(config.broker)):
             outcome = TASKS[job["kind"]](workspace, job, reporter)
     except TmdashError as error:
-        outcome = {"error": str(error)}
+        outcome = {"error": problem_of(error)}
     except MemoryError:
         outcome = {"error": "The server ran out of memory."}
     except Exception as error:
@@ -138,11 +139,18 @@ def _sweep(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    from tmdash.traffic.public.fetch import FetchError  # slow to import, and seldom needed
+
     # A download mostly waits for the network, so it takes no core's turn.
     with workspace.store.lock("download", lambda: progress("Waiting for another download", 0)):
         results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
     stored = [result for result in results if isinstance(result, str)]
-    failures = list(dict.fromkeys(str(result) for result in results if not isinstance(result, str)))
+    advice = "If that persists and you have a copy of the files, add it on the Data view."
+    failures = [
+        f"{result.problem} {advice}" if isinstance(result, FetchError) else str(result)
+        for result in results
+        if not isinstance(result, str)
+    ]
     message = f"Stored {count(len(stored), 'week')}." if stored else ""
     if failures:
         return {"error": " ".join([message, *failures]).strip()}

@@ -28,8 +28,8 @@ from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 PANEL_SLOTS = [f"panel-{number}" for number in range(24)]
 FRAME_SLOTS = ["picker", "views", "zone", "exports", "settings", "notices"]
 REGIONS = ("Africa", "America", "Antarctica", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
-LANES = ("compute", "transfer")
-"""A download goes on while weeks are browsed, so each has a background callback of its own."""
+LANES = ("compute", "transfer", *PUBLIC_SETS)
+"""Each has a background callback of its own, so a download holds up neither browsing nor an import."""
 
 
 def layout() -> Children:

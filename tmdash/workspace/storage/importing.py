@@ -16,7 +16,7 @@ from tmdash.traffic.weeks import split_weeks, wall_clock
 from tmdash.wording import count, day, duration, moment, rate
 from tmdash.workspace.storage.catalogue import DEMO, Catalogue, check_dataset_name
 
-PREVIEW_ROWS, PREVIEW_FLOWS, OUTLINE_BARS = 5, 6, 96
+PREVIEW_ROWS, PREVIEW_FLOWS, OUTLINE_BARS = 4, 12, 96
 
 
 @dataclass(frozen=True)

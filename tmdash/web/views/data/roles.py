@@ -18,6 +18,7 @@ ROLES = {
     "sampling": "Sampling rate",
     "": "Not used",
 }
+LONGEST_UNBROKEN_CELL = 30
 COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES if role}
 
 
@@ -32,10 +33,9 @@ def first_rows(preview: Preview | None, page: Page) -> Children:
     head = [html.Tr([html.Th(_title(glimpse, column), scope="col") for column in columns])]
     if glimpse.roles:
         head.append(html.Tr([html.Td(_picker(glimpse, column)) for column in columns]))
-    kinds = [None if role else "unused" for role in glimpse.roles] or [None] * len(columns)
+    kinds = ["" if role else "unused" for role in glimpse.roles] or [""] * len(columns)
     body = [
-        html.Tr([html.Td(cell, className=kind) for cell, kind in zip(row, kinds, strict=True)])
-        for row in glimpse.rows
+        html.Tr([_cell(cell, kind) for cell, kind in zip(row, kinds, strict=True)]) for row in glimpse.rows
     ]
     table = html.Div(
         html.Table([html.Thead(head), html.Tbody(body)]), className="table first-rows", tabIndex=0
@@ -64,6 +64,10 @@ def changes(glimpse: Glimpse, column: int, role: str) -> dict[str, str | None]:
         nothing = NO_COLUMN if changed in ("flow", "end", "sampling") else None
         parameters[f"read_{changed}_column"] = BETWEEN_VALUES.join(names) or nothing
     return parameters
+
+
+def _cell(text: str, kind: str) -> Children:
+    return html.Td(text, className=f"{kind} long" if len(text) > LONGEST_UNBROKEN_CELL else kind)
 
 
 def _picker(glimpse: Glimpse, column: int) -> Children:

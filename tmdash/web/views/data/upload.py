@@ -6,6 +6,7 @@ from dash import html
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OPTIONS
+from tmdash.web.page.advice import option_label, without_flags
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.page.upload_state import CORRECTIONS
 from tmdash.web.ui.components import (
@@ -21,10 +22,9 @@ from tmdash.web.ui.components import (
     text_box,
     toolbar,
 )
-from tmdash.web.ui.tables import table_of
 from tmdash.web.views.data import roles
+from tmdash.web.views.data.flow_table import flow_table
 from tmdash.wording import count, listed, rate
-from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.importing import Report, dataset_for, name_after
 from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, MOST_FILES, Preview
 
@@ -46,6 +46,7 @@ def panels(page: Page) -> list[Panel]:
     report, option = (preview.report, preview.option) if preview else (None, None)
     taken, problem = _conflicts(page, report, files)
     return [
+        Panel(_drop_zone_for_others),
         Panel(partial(_understood, files, preview), 7, revision=(files, preview)),
         Panel(partial(_corrections, option), 5, ("upload", *CORRECTIONS), revision=option),
         Panel(partial(roles.first_rows, preview), uses=("upload", *CORRECTIONS), revision=preview),
@@ -55,12 +56,17 @@ def panels(page: Page) -> list[Panel]:
     ]
 
 
-def _drop_zone(page: Page, problem: str | None = None) -> Children:
+def _chooser(text: str, kind: str) -> Children:
     limits = attributes(data_most_bytes=MOST_BYTES, data_most_files=MOST_FILES)
-    zone = [
-        html.Button("Choose files", className="button primary", id="choose-files", **limits),
-        html.Span("or drop files or a folder anywhere on this page."),
-    ]
+    button = html.Button(text, className=kind, id="choose-files", **limits)
+    return html.Div([button, html.Span("or drop files or a folder anywhere on this page.")], className="drop")
+
+
+def _drop_zone_for_others(page: Page) -> Children:
+    return _chooser("Choose other files", "button")
+
+
+def _drop_zone(page: Page, problem: str | None = None) -> Children:
     text = (
         "Tables and flow records (CSV, xlsx, JSON, Parquet), as from Grafana, Prometheus, InfluxDB, nfdump, "
         "pmacct, rrdtool, Cacti or MRTG; bare matrices (text, .npy, .npz, .mat); "
@@ -69,7 +75,7 @@ def _drop_zone(page: Page, problem: str | None = None) -> Children:
     )
     body = [
         problem and notice(problem, "problem"),
-        html.Div(zone, className="drop"),
+        _chooser("Choose files", "button primary"),
         html.P(text, className="small"),
     ]
     return card("Add your own traffic", body)
@@ -87,22 +93,27 @@ def _understood(files: list[str], preview: Preview | None, page: Page) -> Childr
             )
             for answer in preview.answers
         ]
-        label = html.B(f"{_label(preview.option)}:") if answers and preview.option else None
-        body = [notice(preview.problem, "problem"), toolbar(label, *answers) if answers else None]
+        label = html.B(f"{option_label(preview.option)}:") if answers and preview.option else None
+        body = [
+            notice(without_flags(preview.problem), "problem"),
+            toolbar(label, *answers) if answers else None,
+        ]
     else:
         report = preview.report
-        columns = [
-            Column(str(n), cells[0], cells[1:], text=not n)
-            for n, cells in enumerate(zip(*report.preview, strict=True))
-        ]
         body = [
-            *(notice(doubt, "problem") for doubt in report.doubts),
+            *(notice(without_flags(doubt), "problem") for doubt in report.doubts),
             facts([(name.capitalize(), text) for name, text in report.facts.items()], "left plain"),
             _outline(report),
-            table_of(Table(columns)),
-            html.Ul([html.Li(note) for note in report.notes], className="notes"),
+            _first_readings(report),
+            html.Ul([html.Li(without_flags(note)) for note in report.notes], className="notes"),
         ]
     return card("What was understood", body, listed(files))
+
+
+def _first_readings(report: Report) -> Children:
+    """A row for each flow, where a long name has room to show whole."""
+    (zone, *times), *flows = zip(*report.preview, strict=True)
+    return flow_table([f"Flow, at times in {zone}", *times], flows)
 
 
 def _outline(report: Report) -> Children:
@@ -128,29 +139,23 @@ def _outline(report: Report) -> Children:
     )
 
 
-def _label(option: str) -> str:
-    return option.replace("_", " ").capitalize()
-
-
 def _corrections(needed: str | None, page: Page) -> Children:
     def control(option: str) -> Children:
-        name, label, about = f"read_{option}", _label(option), OPTIONS[option]
+        name, label, about = f"read_{option}", option_label(option), OPTIONS[option]
         value = getattr(page.state, name)
         box = (
             dropdown(page, label, name, {choice: choice for choice in about["choices"]}, value, "as detected")
             if about["choices"]
             else text_box(page, label, name, value)
         )
-        kind = "correction needed" if option == needed else "correction"
-        return html.Div([box, html.Span(about["help"], className="small")], className=kind)
+        kind = "needed" if option == needed else "" if value or option in USUAL_CORRECTIONS else "rare"
+        return html.Div([box, html.Span(about["help"], className="small")], className=f"correction {kind}")
 
     # Columns get their roles in the table of the file's first rows.
-    options = [option for option in OPTIONS if option not in roles.COLUMN_OPTIONS]
-    rare = [
-        option for option in options if option not in (*USUAL_CORRECTIONS, needed, *page.state.corrections)
-    ]
-    more = html.Details([html.Summary("More corrections"), *map(control, rare)])
-    return card("Corrections", [*(control(option) for option in options if option not in rare), more])
+    rare = [option for option in OPTIONS if option not in (*USUAL_CORRECTIONS, *roles.COLUMN_OPTIONS)]
+    # A box that moved would lose what is being typed into it. So each keeps its place, and a style folds it.
+    more = html.Details(html.Summary("More corrections"), className="more-corrections")
+    return card("Corrections", [*map(control, USUAL_CORRECTIONS), more, *map(control, rare)])
 
 
 def _ids(page: Page, report: Report, files: list[str]) -> list[str]:
@@ -168,10 +173,10 @@ def _conflicts(page: Page, report: Report | None, files: list[str]) -> tuple[lis
 
 
 def _destination(report: Report | None, files: list[str], page: Page) -> Children:
-    if report is None:
-        return toolbar(html.Span("It can be saved once it is understood.", className="small"))
-    weeks = report.whole if page.state.whole else report.weeks
     name = text_box(page, "Name", "name", page.state.name or name_after(files[0]))
+    if report is None:
+        return toolbar(name, html.Span("It can be saved once it is understood.", className="small"))
+    weeks = report.whole if page.state.whole else report.weeks
     cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
     return toolbar(
         html.B(f"Lands as {report.public_set}") if report.public_set else name,
