@@ -181,7 +181,7 @@ def _link_queries(state):
         kind = schema.get("anyOf", [schema])[0]
         ends = [kind[end] for end in ("minimum", "maximum") if end in kind]
         values = kind.get("enum") or ends or [examples[kind.get("format", kind["type"])]]
-        yield from (f"{name}={value}" for value in values)
+        yield from (f"{name}={value}" for value in (["Europe/Berlin"] if name == "tz" else values))
 
 
 def _import(folder, name, values, *flags, first_hour=0):

@@ -52,7 +52,7 @@ def test_no_released_link_parameter_is_ignored(released):
 
 
 def test_a_week_stored_by_the_release_opens_whole(release, workspace):
-    shutil.copytree(release / "stored", workspace.folder)
+    shutil.copytree(release / "stored", workspace.folder, dirs_exist_ok=True)
     assert workspace.catalogue.listing().problems == []
     week = tmdash.read(record.WEEK, data_dir=workspace.folder)
     np.testing.assert_array_equal(week.values, record.stored_values())

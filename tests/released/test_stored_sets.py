@@ -11,7 +11,7 @@ from tests.released.record import HOUR, MONDAY
 
 @pytest.fixture(autouse=True)
 def _stored(workspace, tmp_path):
-    shutil.copytree(record.RELEASES["e36cff3"] / "stored", workspace.folder)
+    shutil.copytree(record.RELEASES["e36cff3"] / "stored", workspace.folder, dirs_exist_ok=True)
     settings = workspace.folder / "sources/live/settings.json"
     settings.write_text(settings.read_text().replace(record.COLLECTOR, (tmp_path / "collector").as_posix()))
 
