@@ -64,7 +64,7 @@ def _round(source, traffic):
     with scratch_folder() as served, scratch_folder() as folder, source(served, recent) as flags:
         timed_command("connect", "net", *flags, "--since", recent.times[0], "--data-dir", folder)
         workspace = Workspace(folder)
-        workspace.catalogue.store("net", split_weeks(traffic.with_intervals(slice(-4))), synced=True)
+        workspace.dataset("net").store(split_weeks(traffic.with_intervals(slice(-4))), synced=True)
         sync(workspace, "net", traffic.times[-3])
         syncing, report = timed(sync, workspace, "net", traffic.times[-2], repeats=1)
         assert report.new_intervals == 1

@@ -25,6 +25,13 @@ def zone_names() -> dict[str, str]:
     return {name.lower(): name for name in sorted(available_timezones() - {"localtime", "Factory"})}
 
 
+def zone_called(name: str) -> tzinfo:
+    """The inverse of `str`, for a zone of the database or a fixed offset such as UTC+02:00."""
+    if name.startswith(("UTC+", "UTC-")):
+        return datetime.strptime(name, "UTC%z").tzinfo or UTC
+    return Clock.of(name).zone
+
+
 @dataclass(frozen=True)
 class Clock:
     zone: tzinfo = UTC

@@ -46,23 +46,44 @@ def test_a_series_is_cut_at_mondays(tmdash, workspace, export, start, intervals,
     assert stored(workspace) == weeks
 
 
-def test_an_import_overwrites_only_when_told_and_a_failed_one_changes_nothing(tmdash, workspace, export):
-    tmdash("import", export(small_week(intervals=48)))
-    longer = export(small_week(intervals=400))
-    assert "--replace" in tmdash("import", longer).stderr
+def test_an_import_adds_to_its_set_and_a_failed_one_changes_nothing(tmdash, workspace, export):
+    series = small_week(intervals=400)
+    tmdash("import", export(series.with_intervals(slice(48))))
+    longer = export(series)
     for name in ("../up", "demo", "abilene"):
         assert tmdash("import", longer, "--name", name).exit_code == 1
     assert "No such file" in tmdash("import", longer, "absent.csv", "--replace").stderr
     assert stored(workspace) == {"export/2026-01-05": 48}
-    assert tmdash("import", longer, "--replace").exit_code == 0
+    assert "5,632 new readings, 768 equal" in tmdash("import", longer).stdout
     assert stored(workspace) == {"export/2026-01-05": 336, "export/2026-01-12": 64}
 
 
+def test_readings_that_differ_need_prefer_and_replace_says_what_it_deletes(tmdash, workspace, export):
+    tmdash("import", export(small_week()))
+    other = small_week(intervals=48, seed=1)
+    refused = tmdash("import", export(other))
+    assert (refused.exit_code, "--prefer new" in refused.stderr) == (1, True)
+    assert "768 readings differ" in tmdash("import", export(other), "--dry-run").stdout
+    assert "The new ones are kept" in tmdash("import", export(other), "--prefer", "new").stdout
+    week = read("export/2026-01-05", data_dir=workspace.folder)
+    assert_array_equal(week.values, np.vstack([other.values, small_week().values[48:]]))
+    warning = tmdash("import", export(other), "--replace").stderr
+    assert (
+        "deletes 4,608 readings of export/2026-01-05: Tue 6 Jan 2026 to Sun 11 Jan 2026, in 16 flows"
+        in warning
+    )
+    assert stored(workspace) == {"export/2026-01-05": 48}
+
+
 def test_removal_asks_first(tmdash, workspace):
-    workspace.catalogue.store("net", {"a": small_week()})
-    for answer, left in (("n", {"net/a": 336}), ("y", {})):
-        CliRunner().invoke(main, ["remove", "net", "--data-dir", workspace.folder], input=answer)
-        assert stored(workspace) == left
+    workspace.catalogue.store("net", {"a": small_week(), "b": small_week(), "c": small_week()})
+    assert [tmdash("remove", name, "--yes").exit_code for name in ("net/", "net/latest", "net/../a")] == [
+        1
+    ] * 3
+    for name, answer, left in (("net/a", "n", 3), ("net/a", "y", 2), ("net", "n", 2), ("net", "y", 0)):
+        asked = CliRunner().invoke(main, ["remove", name, "--data-dir", workspace.folder], input=answer)
+        assert len(stored(workspace)) == left
+        assert ("16 flows on Mon 5 Jan 2026 to Sun 11 Jan 2026" in asked.stderr) == (name == "net/a")
     assert [tmdash("remove", name, "--yes").exit_code for name in ("net", "demo", "..")] == [1, 1, 1]
 
 

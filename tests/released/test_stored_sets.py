@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pytest
+from numpy.testing import assert_array_equal
 
 from tests.released import record
 from tests.released.record import HOUR, MONDAY
@@ -28,3 +29,23 @@ def test_a_firing_alert_is_not_told_again_and_ends_under_its_id(tmdash, workspac
     (notice,) = (json.loads(line) for ended in rounds for line in ended.stdout.splitlines())
     assert (notice["state"], notice["event"]["id"]) == ("resolved", alert["event"]["id"])
     assert notice["event"]["end"] == f"{MONDAY + record.OUTAGE.stop * HOUR}:00Z"
+
+
+def test_weeks_that_overlap_take_further_readings_and_count_them_once(tmdash, workspace, tmp_path):
+    values, dataset = record.calm_values(400), workspace.dataset("overlapping")
+    values[30, 0] = 7
+    table = record.write_table(tmp_path / "overlapping.csv", values)
+    added = tmdash("import", table, "--unit", "bit/s", "--prefer", "new")
+    assert "384 new readings, 2,015 equal to stored ones, 1 differing" in added.stdout
+    assert [week.name[5:] for week in dataset.weeks()] == ["01-05", "01-06", "01-12", "01-19"]
+    for week in dataset.weeks():
+        first = (week.start - MONDAY) // HOUR
+        assert_array_equal(dataset.load(week).values, values[first : first + week.intervals])
+    assert_array_equal(dataset.span(MONDAY, MONDAY + 999 * HOUR).values, values)
+
+
+def test_a_set_that_was_cut_in_a_zone_keeps_its_borders(tmdash, workspace, tmp_path):
+    table = record.write_table(tmp_path / "berlin.csv", record.calm_values(400)[240:], first_hour=240)
+    assert tmdash("import", table, "--unit", "bit/s", "--timezone", "Europe/Berlin").exit_code == 0
+    weeks = {week.name: week.intervals for week in workspace.dataset("berlin").weeks()}
+    assert weeks == {"2026-01-05": 168, "2026-01-12": 168, "2026-01-19": 64}

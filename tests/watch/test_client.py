@@ -92,7 +92,7 @@ def test_time_and_size_are_bounded_and_nothing_odd_is_stored(
     monkeypatch.setattr(client, "MOST_ANSWER_BYTES", 5000)
     source += [fault] * 10
     assert cause in failing("sync", "net")
-    assert workspace.catalogue.weeks_of("net") == []
+    assert workspace.dataset("net").weeks() == []
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_list_and_remove_know_the_connection(collector, succeeding, workspace, s
 def test_a_set_that_is_removed_during_a_sync_stays_removed(collector, workspace):
     def remove(message, fraction):
         if message.startswith("Fetching") and workspace.catalogue.connections.names():
-            workspace.catalogue.remove("net")
+            workspace.dataset("net").remove()
 
     with pytest.raises(ValueError, match="net"):
         sync(workspace, "net", progress=remove)
@@ -117,7 +117,7 @@ def test_a_damaged_week_is_not_written_over(collector, succeeding, failing, work
 
 def test_a_read_only_server_syncs_without_a_visitor(collector, workspace):
     with serving(workspace.folder, "--read-only"):
-        assert eventually(lambda: workspace.catalogue.weeks_of("net"))[0].end == TRAFFIC.end
+        assert eventually(lambda: workspace.dataset("net").weeks())[0].end == TRAFFIC.end
 
 
 def test_one_keeper_syncs_and_another_takes_over(collector, workspace, monkeypatch):

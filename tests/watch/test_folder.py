@@ -1,6 +1,7 @@
 """A folder that a collector writes to."""
 
 import json
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -110,6 +111,28 @@ def test_a_second_exporters_late_file_adds_to_the_first(connected, succeeding, s
     write_interval(connected, 5, TRAFFIC.flows[4:], suffix="-b")
     succeeding("sync", "net")
     np.testing.assert_allclose(stored().values, TRAFFIC.values[:30], rtol=1e-6)
+
+
+@pytest.mark.parametrize("record", ['"bytes": 0', None])
+def test_a_reading_that_is_corrected_to_nothing_becomes_zero(connected, succeeding, stored, record):
+    succeeding("sync", "net")
+    (connected / "flows-0.json").unlink()
+    first, *others = (connected / "flows-5.json").read_text().splitlines()
+    corrected = [re.sub(r'"bytes": \d+', record, first)] if record else []
+    (connected / "flows-5.json").write_text("\n".join(corrected + others))
+    succeeding("sync", "net")
+    assert np.argwhere(stored().values == 0).tolist() == [[5, 0]]
+
+
+def test_what_came_from_a_file_that_is_gone_does_not_become_zero(connected, succeeding, stored):
+    write_interval(connected, 25, TRAFFIC.flows[:4])
+    write_interval(connected, 25, TRAFFIC.flows[4:], suffix="-b")
+    succeeding("sync", "net")
+    (connected / "flows-25-b.json").unlink()
+    for row in (30, 31):
+        write_interval(connected, row)
+        succeeding("sync", "net")
+    np.testing.assert_allclose(stored().values, TRAFFIC.values[:32], rtol=1e-6)
 
 
 def test_a_pair_that_stays_idle_for_hours_is_zero(connected, succeeding, stored):

@@ -107,10 +107,10 @@ def test_a_week_comes_back_at_the_right_times(url, succeeding, stored, workspace
     said = succeeding(*connect(url, PAIRS, "--origin-label", "src", "--destination-label", "dst"))
     assert "16 among 4 nodes" in said.stdout
     assert "Warning" not in said.output
-    assert workspace.catalogue.weeks_of("net") == []
+    assert workspace.dataset("net").weeks() == []
     assert "Stored 2,016 new intervals" in succeeding("sync", "net").stdout
     assert_is_the_week(stored())
-    assert [week.intervals for week in workspace.catalogue.weeks_of("net")] == [4 * 288, 3 * 288]
+    assert [week.intervals for week in workspace.dataset("net").weeks()] == [4 * 288, 3 * 288]
 
     before = files_of(workspace)
     assert "Nothing is new" in succeeding("sync", "net").stdout

@@ -1,6 +1,8 @@
 """The commands that add, list and remove weeks."""
 
+import sys
 from pathlib import Path
+from typing import get_args
 
 import click
 
@@ -12,14 +14,17 @@ from tmdash.cli.shared import (
     json_option,
     print_json,
     print_table,
+    printable,
     progress_bar,
 )
 from tmdash.cli.sources import print_connections
 from tmdash.errors import TmdashError
-from tmdash.traffic.public.sets import PUBLIC_SETS
+from tmdash.traffic.public.sets import PUBLIC_SETS, canonical_id
 from tmdash.wording import count, duration, iso
-from tmdash.workspace.storage.catalogue import Catalogue, check_dataset_name
-from tmdash.workspace.storage.importing import dataset_for, name_after, save, weeks_of
+from tmdash.workspace.comparison import what_removal_takes
+from tmdash.workspace.dataset import check_dataset_name
+from tmdash.workspace.importing import FATES, Addition, Preference, add, dataset_for, name_after, plan
+from tmdash.workspace.storage.catalogue import Catalogue
 from tmdash.workspace.workspace import Workspace
 
 
@@ -41,46 +46,84 @@ def fetch(dataset: str, weeks: tuple[str, ...], mirror: str | None) -> None:
 
 @click.command("import", cls=Command)
 @click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option("--name", help="The data set's name. By default that of the first path.")
+@click.option("--name", help="The data set to make or add to. By default the name of the first path.")
 @click.option("--whole", is_flag=True, help="Keep a series longer than seven days as one entry.")
-@click.option("--replace", is_flag=True, help="Overwrite stored weeks with the same ids.")
-@click.option("--dry-run", is_flag=True, help="Show what was understood, and store nothing.")
+@click.option(
+    "--prefer",
+    type=click.Choice(get_args(Preference)),
+    help="Which readings to keep where the files differ from what is stored.",
+)
+@click.option("--replace", is_flag=True, help="Overwrite stored weeks with the same ids, instead of adding.")
+@click.option("--dry-run", is_flag=True, help="Show what was understood and would change, and store nothing.")
 @correction_options
 @data_dir_option
 def import_files(
     paths: tuple[Path, ...],
     name: str | None,
     whole: bool,
+    prefer: Preference | None,
     replace: bool,
     dry_run: bool,
     **corrections: str | tuple[str, ...] | None,
 ) -> None:
-    """Add files, folders or archives as a data set. A copy of Abilene or GEANT lands as that set."""
-    name = name_after(paths[0].resolve().name) if name is None else name
+    """Add files, folders or archives to a data set. A copy of Abilene or GEANT lands as that set."""
+    name = name_after(paths[0].resolve().name) if name is None else name.strip()
     check_dataset_name(name)
+    if replace and prefer == "stored":
+        raise click.UsageError("--replace overwrites what is stored, so it does not go with --prefer stored.")
+    catalogue = Catalogue(chosen_folder())
     reading = read_and_report(paths, corrections, as_result=True)
-    if dry_run:
-        dataset = dataset_for(reading.public_set, name)
-        ids = [f"{dataset}/{week}" for week in weeks_of(reading, whole)]
-    else:
-        ids = save(Catalogue(chosen_folder()), reading, name, whole, None if replace else ())
-    click.echo("\n".join([f"{'Would store' if dry_run else 'Stored'} {count(len(ids), 'week')}:", *ids]))
+    dataset = catalogue.dataset(dataset_for(reading.public_set, name))
+    prefer = "new" if replace else prefer
+    shown = plan(dataset, reading, whole, replace)
+    _print_changes(shown, prefer)
+    if shown.differences and not prefer:
+        advice = "Add --prefer new to take the files' readings, or --prefer stored to keep those."
+        if not dry_run:
+            raise TmdashError(f"{shown.differences} Nothing was stored. {advice}")
+        click.echo(f"Warning: {advice}", err=True)
+    if not dry_run:
+        if shown.losses and sys.stdin.isatty():
+            click.confirm("Delete those readings? This cannot be undone.", abort=True, err=True)
+        shown = add(dataset, reading, whole, prefer, replace, shown)
+    click.echo(
+        "\n".join([f"{'Would store' if dry_run else 'Stored'} {count(len(shown.ids), 'week')}:", *shown.ids])
+    )
+
+
+def _print_changes(addition: Addition, prefer: Preference | None) -> None:
+    if set(addition.weeks.values()) == {"new"} and not addition.notes:
+        return
+    readings = addition.readings
+    click.echo(
+        f"Adding to {addition.dataset}: {count(readings.new, 'new reading')}, {readings.equal:,} equal to "
+        f"stored ones, {readings.differing:,} differing."
+    )
+    print_table([("", name, FATES[fate]) for name, fate in addition.weeks.items()])
+    for note in addition.notes:
+        click.echo(f"- {printable(note)}")
+    if addition.differences:
+        choice = f" The {prefer} ones are kept." if prefer else ""
+        click.echo(f"{printable(addition.differences)}{choice} The largest:")
+        print_table([("", "time", "flow", "stored", "new"), *(("", *row) for row in readings.examples)])
+    for loss in addition.losses:
+        click.echo(f"Warning: --replace deletes {printable(loss)}", err=True)
+    click.echo()
 
 
 @click.command(cls=Command)
-@click.argument("dataset")
+@click.argument("dataset", metavar="SET[/WEEK]")
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @data_dir_option
 def remove(dataset: str, yes: bool) -> None:
-    """Remove a data set with all its weeks."""
-    catalogue = Catalogue(chosen_folder())
-    weeks = count(len(catalogue.stored_weeks(dataset)), "week")
-    if dataset in catalogue.connections.names():
-        weeks += " and its connection"
+    """Remove a data set with all its weeks, or one week."""
+    name, slash, week = canonical_id(dataset).partition("/")
+    chosen = Catalogue(chosen_folder()).dataset(name)
+    what = printable(what_removal_takes(chosen, week if slash else None))
     if not yes:
-        click.confirm(f"Remove {dataset} with its {weeks}? This cannot be undone.", abort=True, err=True)
-    catalogue.remove(dataset)
-    click.echo(f"Removed {dataset} with its {weeks}.")
+        click.confirm(f"Remove {what}? This cannot be undone.", abort=True, err=True)
+    chosen.remove(week if slash else None)
+    click.echo(f"Removed {what}.")
 
 
 @click.command("list", cls=Command)

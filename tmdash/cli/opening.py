@@ -12,8 +12,9 @@ from tmdash.cli.shared import chosen_folder, print_table, printable, progress_ba
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
+from tmdash.workspace.importing import add, dataset_for, name_after
+from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.catalogue import Entry
-from tmdash.workspace.storage.importing import Report, name_after, save
 from tmdash.workspace.studies.suitability import shape_doubt
 from tmdash.workspace.workspace import Workspace
 
@@ -81,5 +82,6 @@ def _stored_whole(workspace: Workspace, path: Path, corrections: Corrections) ->
         click.echo(f"Warning: {doubt} If each row is a flow, read it with --layout flows-in-rows.", err=True)
     if len(reading.public_weeks) != 1:
         reading = Reading(reading.matrix, reading.layout, reading.notes)
-    (week,) = save(workspace.catalogue, reading, name_after(path.resolve().name), True, None)
+    dataset = workspace.dataset(dataset_for(reading.public_set, name_after(path.resolve().name)))
+    (week,) = add(dataset, reading, whole=True).ids
     return workspace.catalogue.entry(week)

@@ -8,17 +8,21 @@ from tmdash.traffic.matrix import TrafficMatrix, natural_order, time_grid
 
 
 def joined(
-    parts: Sequence[TrafficMatrix], start: np.datetime64, end: np.datetime64, absent_is_zero: bool
+    parts: Sequence[TrafficMatrix],
+    start: np.datetime64,
+    end: np.datetime64,
+    absent_is_zero: bool,
+    complete_from: np.datetime64 | None = None,
 ) -> TrafficMatrix:
     """The parts, which share a grid and a unit, from `start` to `end`. A later part's reading wins.
 
     A gap never replaces a reading. Where `absent_is_zero`, a flow that a part lacks is zero in the
-    intervals that the part measured. A zero then replaces no reading either: its records may have expired.
+    intervals that the part measured. A zero then replaces no reading either, as its records may have
+    expired, unless it lies after the time `complete_from` which the source still has every record.
     """
     step = np.timedelta64(parts[0].interval_seconds, "s")
-    flows = parts[0].flows
-    if any(part.flows != flows for part in parts):
-        flows = sorted({flow for part in parts for flow in part.flows}, key=flow_order)
+    every_flow = {flow for part in parts for flow in part.flows}
+    flows = parts[0].flows if len(parts[0].flows) == len(every_flow) else sorted(every_flow, key=flow_order)
     numbers = {flow: number for number, flow in enumerate(flows)}
     values = np.full((int((end - start) // step), len(flows)), np.nan)
     for whole in parts:
@@ -36,7 +40,8 @@ def joined(
         kept = values[row : row + len(fresh)]
         is_news = ~np.isnan(fresh)
         if absent_is_zero:
-            is_news &= (fresh != 0) | np.isnan(kept)
+            is_complete = part.times[:, None] >= (end if complete_from is None else complete_from)
+            is_news &= (fresh != 0) | np.isnan(kept) | is_complete
         np.copyto(kept, fresh, where=is_news)
     times = time_grid(start, len(values), parts[0].interval_seconds)
     return TrafficMatrix(values, times, flows, parts[0].unit, parts[0].interval_seconds)

@@ -8,13 +8,13 @@ import numpy as np
 from tmdash.arrays import Floats, Times
 from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
 
-_A_MONDAY = np.datetime64("1970-01-05T00:00:00")
-_WEEK = np.timedelta64(WEEK_SECONDS, "s")
+A_MONDAY = np.datetime64("1970-01-05T00:00:00")
+WEEK = np.timedelta64(WEEK_SECONDS, "s")
 
 
 def week_name(time: np.datetime64) -> str:
     """The date of the Monday that starts the week of `time`."""
-    monday = _A_MONDAY + (time - _A_MONDAY) // _WEEK * _WEEK
+    monday = A_MONDAY + (time - A_MONDAY) // WEEK * WEEK
     return str(monday.astype("datetime64[D]"))
 
 
@@ -33,7 +33,7 @@ def split_weeks(matrix: TrafficMatrix, zone: tzinfo = UTC) -> dict[str, TrafficM
     The first and last weeks may be short. A week without a single reading is left out.
     """
     local = wall_clock(matrix.times, zone)
-    _, firsts = np.unique((local - _A_MONDAY) // _WEEK, return_index=True)
+    _, firsts = np.unique((local - A_MONDAY) // WEEK, return_index=True)
     edges = [*firsts, len(matrix.times)]
     weeks = {
         week_name(local[first]): matrix.with_intervals(slice(first, end)) for first, end in pairwise(edges)
@@ -46,8 +46,8 @@ def a_week_earlier(matrix: TrafficMatrix, before: TrafficMatrix | None, flow: st
     found = np.full(len(matrix.times), np.nan)
     for source in (before, matrix):
         if source is not None and flow in source.flows:
-            weeks_back = np.maximum((matrix.times - source.end) // _WEEK + 1, 1)
-            since_start = matrix.times - weeks_back * _WEEK - source.times[0]
+            weeks_back = np.maximum((matrix.times - source.end) // WEEK + 1, 1)
+            since_start = matrix.times - weeks_back * WEEK - source.times[0]
             rows = since_start // np.timedelta64(source.interval_seconds, "s")
             found[rows >= 0] = source.values[rows[rows >= 0], source.flows.index(flow)]
     return found

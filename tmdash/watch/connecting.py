@@ -14,8 +14,8 @@ from tmdash.traffic.sources.trying.prometheus import try_prometheus
 from tmdash.traffic.sources.trying.trial import Trial
 from tmdash.watch.syncing import sync
 from tmdash.wording import duration
+from tmdash.workspace.importing import dataset_for
 from tmdash.workspace.storage.catalogue import Catalogue
-from tmdash.workspace.storage.importing import dataset_for
 from tmdash.workspace.workspace import Workspace
 
 
@@ -26,7 +26,7 @@ def check_name(catalogue: Catalogue, name: str, replace: bool) -> None:
             raise TmdashError(
                 f"{name} is connected already. To give it this source and keep its weeks, add --replace."
             )
-    elif catalogue.weeks_of(name):
+    elif catalogue.dataset(name).weeks():
         raise TmdashError(f"{name} holds imported weeks. Choose another name.")
 
 
@@ -43,7 +43,7 @@ def try_source(given: SourceSettings, progress: Progress) -> Trial:
 def remember(catalogue: Catalogue, name: str, trial: Trial) -> None:
     settings, sample = trial.settings, trial.sample.matrix
     with catalogue.connections.changing(name, lambda: None):
-        for week in catalogue.weeks_of(name)[-1:]:
+        for week in catalogue.dataset(name).weeks()[-1:]:
             start = seconds_of(week.start)
             alike = (week.interval_seconds, week.unit) == (sample.interval_seconds, sample.unit)
             if not alike or settings.interval_start(start) != start:

@@ -29,7 +29,7 @@ class Health:
         return cls(
             name=name,
             settings=settings,
-            newest=max((week.end for week in catalogue.weeks_of(name)), default=None),
+            newest=max((week.end for week in catalogue.dataset(name).weeks()), default=None),
             last_success=_time(status.last_success),
             last_failure=_time(status.last_failure),
             error=status.error,

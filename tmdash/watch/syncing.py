@@ -91,7 +91,9 @@ def seconds_to_next_interval(settings: SourceSettings) -> float:
 
 class _Round:
     def __init__(self, catalogue: Catalogue, name: str, settings: SourceSettings, progress: Progress) -> None:
-        self._catalogue, self._name, self._settings, self._progress = catalogue, name, settings, progress
+        self._connections, self._dataset = catalogue.connections, catalogue.dataset(name)
+        self._name, self._settings, self._progress = name, settings, progress
+        self._complete_from: np.datetime64 | None = None
         self._report = SyncReport()
 
     def run(self, end: int, newly_connected: bool) -> SyncReport:
@@ -101,7 +103,7 @@ class _Round:
             source = self._sync_folder(start, end)
         else:
             source = ASKED_BY_TIME[self._settings.kind](self._settings)
-            stored = self._catalogue.weeks_of(self._name)
+            stored = self._dataset.weeks()
             self._copy(source, start, end)
             if newly_connected and stored:
                 self._copy_backwards(source, seconds_of(stored[0].start))
@@ -111,7 +113,7 @@ class _Round:
         return replace(self._report, newest=self._newest(), warnings=warnings)
 
     def _newest(self) -> np.datetime64 | None:
-        return max((week.end for week in self._catalogue.weeks_of(self._name)), default=None)
+        return max((week.end for week in self._dataset.weeks()), default=None)
 
     def _resumption(self, end: int) -> int:
         """From the newest reading, not from the last sync: a collector that was stuck may catch up."""
@@ -119,11 +121,16 @@ class _Round:
         return 0 if newest is None else min(seconds_of(newest), end) - REREAD_SECONDS
 
     def _sync_folder(self, start: int, end: int) -> Folder:
-        connections = self._catalogue.connections
-        known = {file: SeenFile(*fields) for file, fields in connections.seen_files(self._name).items()}
+        noted, rotated_until = self._connections.seen_files(self._name)
+        known = {file: SeenFile(*fields) for file, fields in noted.items()}
         folder = Folder(self._settings, known)
         changed_from = folder.look(self._progress)
         spans, newest = [file for file in folder.seen.values() if file.end], self._newest()
+        if rotated_until is None:  # with no note of it, whatever is stored may have lost a file
+            oldest = min((file.end for file in known.values() if file.end), default=None)
+            rotated_until = oldest or (0 if newest is None else seconds_of(newest))
+        rotated_until = max([rotated_until, *_rotated_away(known, folder.seen, self._settings)])
+        self._complete_from = np.datetime64(rotated_until, "s")
         held_back = any(newest is None or file.end > seconds_of(newest) for file in spans)
         if changed_from is not None or held_back:
             margin = self._settings.interval_seconds
@@ -131,7 +138,7 @@ class _Round:
             first, last = min(file.start for file in spans), max(file.end for file in spans)
             self._copy(folder, max(start, first - margin), min(end, last + margin))
         if folder.seen != known:
-            connections.note_seen_files(self._name, folder.seen)
+            self._connections.note_seen_files(self._name, folder.seen, rotated_until)
         return folder
 
     def _copy(self, source: Source, start: int, end: int) -> None:
@@ -173,20 +180,20 @@ class _Round:
         layers = [stored, *parts, *_partly_expired(stored, parts[0], asked_from)] if stored else parts
         check_size(len({flow for layer in layers for flow in layer.flows}), self._settings.interval_seconds)
         start, end = min(layer.times[0] for layer in layers), max(layer.end for layer in layers)
-        merged = joined(layers, start, end, self._settings.absent_is_zero)
+        merged = joined(layers, start, end, self._settings.absent_is_zero, self._complete_from)
         if stored and _same(stored, merged):
             return
-        self._catalogue.store(self._name, {week: merged}, synced=True)
+        self._dataset.store({week: merged}, synced=True)
         known = int(stored.measured_intervals.sum()) if stored else 0
         self._report.new_intervals += int(merged.measured_intervals.sum()) - known
         self._report.changed_weeks.append(f"{self._name}/{week}")
 
     def _stored(self, week: str, like: TrafficMatrix) -> TrafficMatrix | None:
         """An unreadable week is an error: writing over it could lose what the source no longer has."""
-        if not (path := self._catalogue.path(self._name, week)).exists():
+        if not (path := self._dataset.path(week)).exists():
             return None
         try:
-            stored = self._catalogue.load(self._catalogue.entry(f"{self._name}/{week}"))
+            stored = self._dataset.load(self._dataset.week(week))
         except DamagedError as error:
             raise TmdashError(
                 f"The stored week {self._name}/{week} is damaged. Delete {path}, and sync again."
@@ -200,6 +207,17 @@ class _Round:
                 "and the source's readings no longer fit that. Connect it under another name."
             )
         return stored
+
+
+def _rotated_away(
+    before: dict[str, SeenFile], now: dict[str, SeenFile], settings: SourceSettings
+) -> list[int]:
+    """For each file that is gone or has dropped its oldest records, the time until which it had any."""
+    return [
+        now[name].start + settings.interval_seconds if name in now and now[name].end else file.end
+        for name, file in before.items()
+        if name not in now or not now[name].end or now[name].start > file.start
+    ]
 
 
 def _by_week(matrices: Iterable[TrafficMatrix]) -> Iterator[tuple[str, TrafficMatrix]]:

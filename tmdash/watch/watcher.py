@@ -8,8 +8,7 @@ import numpy as np
 from tmdash.analysis.steady.model import history_caveat
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
-from tmdash.traffic.joining import joined
-from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
+from tmdash.traffic.matrix import WEEK_SECONDS
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import seconds_of
 from tmdash.watch.alerts import Change
@@ -17,7 +16,6 @@ from tmdash.watch.delivery import Outputs
 from tmdash.watch.ledger import Ledger
 from tmdash.watch.notices import notice_of, silence
 from tmdash.watch.syncing import settling_seconds, sync
-from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.steady import events_of
 from tmdash.workspace.workspace import Workspace
 
@@ -41,6 +39,7 @@ class Watcher:
     ) -> None:
         self._workspace, self._name, self._outputs, self._dashboard = workspace, name, outputs, dashboard
         self._catalogue, self._silent_intervals = workspace.catalogue, silent_intervals
+        self._dataset = workspace.dataset(name)
         self._ledger = Ledger.of(self._catalogue.connections, name)
         self._saved = self._ledger.as_fields()
         self._judged: object = None
@@ -78,29 +77,22 @@ class Watcher:
     def _judge(self, settings: SourceSettings, due: np.datetime64) -> list[Change]:
         # `serve` may sync the same set, and must not replace a week while it is read.
         with self._catalogue.connections.changing(self._name, lambda: None):
-            weeks = [week for week in self._catalogue.weeks_of(self._name) if week.start < due]
+            weeks = [week for week in self._dataset.weeks() if week.start < due]
             if not weeks:
                 return []
             end = min(weeks[-1].end, due)
             if (judging := (end, [week.digest for week in weeks[-2:]])) == self._judged:
                 return []
-            window = self._last_seven_days(weeks, end, settings)
-        measured = np.flatnonzero(window.measured_intervals)
-        if not len(measured):
+            window = self._dataset.span(
+                end - np.timedelta64(max(WEEK_SECONDS, settings.interval_seconds), "s"), end
+            )
+        if window is None or not len(measured := np.flatnonzero(window.measured_intervals)):
             return []
         window = window.with_intervals(slice(measured[-1] + 1))
         changes = self._ledger.tracker.advance(events_of(window), window.end, window.interval_seconds)
         self._judged, self._newest = judging, window.end
         self._caveat = history_caveat(len(measured), window.interval_seconds)
         return changes
-
-    def _last_seven_days(
-        self, weeks: list[Entry], end: np.datetime64, settings: SourceSettings
-    ) -> TrafficMatrix:
-        seconds = max(WEEK_SECONDS - WEEK_SECONDS % settings.interval_seconds, settings.interval_seconds)
-        start = end - np.timedelta64(seconds, "s")
-        parts = [self._catalogue.load(week) for week in weeks if week.end > start]
-        return joined(parts, max(start, parts[0].times[0]), end, settings.absent_is_zero)
 
     def _announce(self, changes: list[Change], interval_seconds: int, failures: list[str]) -> None:
         """Notices are stored before they are sent, so that a kill loses none."""

@@ -17,6 +17,7 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
 from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
 from tmdash.workspace.storage.catalogue import Catalogue, Entry
@@ -50,6 +51,9 @@ class Workspace:
         self.store = store or DiskStore(folder / "cache")
         self.memory = Memory()
         self._result = partial(Result, self.store, self.memory)
+
+    def dataset(self, name: str) -> DataSet:
+        return self.catalogue.dataset(name)
 
     def selection(self, entry: Entry, model: Model = "paper") -> Selection:
         """The flows that the model takes."""

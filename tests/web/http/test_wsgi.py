@@ -31,7 +31,7 @@ def test_jobs_and_syncs_run_and_a_stop_does_not_wait_for_them(workspace, flags):
     workspace.catalogue.connections.remember("replay", replay_settings(started=time.time()))
     with gunicorn(workspace.folder, *flags) as (url, process, log):
         tab = Tab(url)
-        eventually(lambda: workspace.catalogue.weeks_of("replay"))
+        eventually(lambda: workspace.dataset("replay").weeks())
         tab.session.headers["Connection"] = "close"
         assert "Key figures" in tab.open("/?week=demo/backbone-1")
         job = tab.start(endless_job())

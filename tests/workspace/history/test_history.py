@@ -9,7 +9,7 @@ from tmdash.workspace.history.trend import Load, Subject, growth_of, weekly_chan
 
 
 def loads_of(workspace, subject):
-    return {week: workspace.load(week, subject).get() for week in workspace.catalogue.weeks_of("net")}
+    return {week: workspace.load(week, subject).get() for week in workspace.dataset("net").weeks()}
 
 
 def test_a_load_is_what_numpy_gives_for_the_sum(workspace, remembered):
@@ -37,7 +37,7 @@ def test_growth_is_the_planted_one_whatever_an_odd_week_does(workspace, remember
 
 
 def test_an_outage_in_a_week_just_begun_is_found_and_knows_its_precedents(workspace, remembered):
-    chapters = chapters_of(workspace.catalogue, workspace.catalogue.weeks_of("net"))
+    chapters = chapters_of(workspace.catalogue, workspace.dataset("net").weeks())
     found = events_in({chapter: workspace.event_log(chapter.judged).get() for chapter in chapters})
     assert len(found) == 4
     latest = max(found, key=lambda past: past.event.start)

@@ -42,7 +42,9 @@ def test_a_damaged_week_is_named_and_the_rest_open(workspace):
     path.write_bytes(path.read_bytes()[:500])
     listing = workspace.catalogue.listing()
     assert [entry.id for entry in listing.of("net")] == ["net/good"]
-    assert listing.problems == ["The stored week net/bad is damaged. Fetch or import it again."]
+    assert listing.problems == [
+        "The stored week net/bad is damaged. Remove it, then fetch or import it again."
+    ]
 
 
 def test_one_flipped_bit_in_the_values_is_noticed(workspace):

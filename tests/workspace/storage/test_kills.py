@@ -1,14 +1,17 @@
 """Commands that are killed, or run out of disk, at the worst moment."""
 
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tests.samples import as_wide_csv, small_week
 from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.workspace import Workspace
 
 KILLED_AFTER = """
 import os, signal, {module}, tmdash.cli
@@ -45,16 +48,36 @@ def stored(workspace):
 
 
 @pytest.mark.parametrize("moment", ["numpy.lib.format.write_array", "os.fsync", "os.replace"])
-def test_a_killed_import_leaves_each_week_whole_and_can_be_repeated(workspace, tmdash, tmp_path, moment):
+def test_a_killed_import_stores_all_or_nothing_and_can_be_repeated(workspace, tmdash, tmp_path, moment):
     old, new = small_week(), small_week(intervals=672, seed=1)
     workspace.catalogue.store("net", {"2026-01-05": old})
     (tmp_path / "new.csv").write_text(as_wide_csv(new))
-    command = "import", tmp_path / "new.csv", "--name", "net", "--replace"
+    command = "import", tmp_path / "new.csv", "--name", "net", "--prefer", "new"
     kill_after(moment, workspace, *command)
-    (values,) = stored(workspace).values()
-    assert np.array_equal(values, new.values[:336] if moment == "os.replace" else old.values)
+    left = np.vstack(list(stored(workspace).values()))
+    assert np.array_equal(left, new.values if moment == "os.replace" else old.values)
     assert tmdash(*command).exit_code == 0
     assert np.array_equal(np.vstack(list(stored(workspace).values())), new.values)
+
+
+def test_a_change_that_is_cut_short_at_any_rename_is_finished_by_the_next_reader(
+    workspace, tmp_path, monkeypatch
+):
+    """A copy of the folder at each rename is what a kill at that moment leaves."""
+    workspace.catalogue.store("net", {"a": small_week(), "b": small_week()})
+    remains, rename = [], Path.replace
+
+    def copy_and_rename(path, target):
+        remains.append(shutil.copytree(workspace.folder, tmp_path / f"killed-{len(remains)}"))
+        return rename(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", copy_and_rename)
+        workspace.dataset("net").store(
+            {"a": small_week(intervals=5), "b": None, "c": small_week(intervals=7)}
+        )
+    left = [{week: len(values) for week, values in stored(Workspace(folder)).items()} for folder in remains]
+    assert left == [{"net/a": 336, "net/b": 336}, *[{"net/a": 5, "net/c": 7}] * 2]
 
 
 def test_a_killed_download_leaves_the_earlier_weeks(workspace, mirror):

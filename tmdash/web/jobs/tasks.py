@@ -15,9 +15,9 @@ from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
 from tmdash.workspace.history.trend import Subject
+from tmdash.workspace.importing import add, dataset_for, name_after
 from tmdash.workspace.storage.disk_store import ResultStore
 from tmdash.workspace.storage.entries import Entry
-from tmdash.workspace.storage.importing import name_after, save
 from tmdash.workspace.storage.results import Result
 from tmdash.workspace.studies.lab import Plant
 from tmdash.workspace.studies.study import Settings
@@ -168,7 +168,12 @@ def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     name = state.name or name_after(uploads.files(token)[0].name)
     with progress.turn():
         reading = uploads.read(token, state.corrections, progress)
-    stored = save(workspace.catalogue, reading, name, state.whole, job["replace"])
+    stored = add(
+        workspace.dataset(dataset_for(reading.public_set, name)),
+        reading,
+        state.whole,
+        replacing=bool(job["replace"]),
+    ).ids
     uploads.discard(token)
     then = f"?{as_query(upload=None, week=stored[0])}"
     return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": then}
@@ -180,7 +185,7 @@ def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.catalogue.remove(job["dataset"])
+    workspace.dataset(job["dataset"]).remove()
     return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
 
 

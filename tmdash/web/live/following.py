@@ -14,7 +14,7 @@ def revision_of(catalogue: Catalogue, entry: Entry) -> str | None:
     if not entry.connected:
         return None
     # A view of all weeks follows the newest, whichever is open.
-    weeks = [entry] if entry.sliding else [entry, *catalogue.weeks_of(entry.dataset)[-1:]]
+    weeks = [entry] if entry.sliding else [entry, *catalogue.dataset(entry.dataset).weeks()[-1:]]
     return "".join(week.digest[:12] for week in weeks)
 
 

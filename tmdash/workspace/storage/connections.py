@@ -81,16 +81,20 @@ class Connections:
         if name in self.names():
             self._write(name, STATUS, asdict(status))
 
-    def seen_files(self, name: str) -> dict[str, Any]:
-        """What was noted of a folder's files. Without it, they are looked at again."""
-        try:
-            return dict(self._read(name, FILES)["files"])
-        except (OSError, KeyError, TypeError, ValueError):
-            return {}
+    def seen_files(self, name: str) -> tuple[dict[str, Any], int | None]:
+        """What was noted of a folder's files, and the time until which any that is gone had readings.
 
-    def note_seen_files(self, name: str, files: Mapping[str, object]) -> None:
+        Without a note, the files are looked at again.
+        """
+        try:
+            fields = self._read(name, FILES)
+            return dict(fields["files"]), fields.get("rotated_until")
+        except (OSError, KeyError, TypeError, ValueError):
+            return {}, None
+
+    def note_seen_files(self, name: str, files: Mapping[str, object], rotated_until: int) -> None:
         if name in self.names():
-            self._write(name, FILES, {"files": files})
+            self._write(name, FILES, {"files": files, "rotated_until": rotated_until})
 
     def alerts(self, name: str) -> dict[str, Any] | None:
         """What `watch` has noted, or None before its first round."""

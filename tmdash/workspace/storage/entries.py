@@ -1,10 +1,14 @@
 """What is known of the weeks without reading their values."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
+from tmdash.traffic.demo import DEMO_VERSION, DEMO_WEEKS
+from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.traffic.public.sets import PAPER_NAMES
+from tmdash.workspace.storage import weekfile
 
 DEMO = "demo"
 LATEST = "latest"
@@ -58,6 +62,11 @@ class Entry:
     def paper_name(self) -> str | None:
         return PAPER_NAMES.get(self.id)
 
+    def fits(self, other: "Entry") -> bool:
+        """Whether the two have one unit and lie on one grid, so that they can be joined."""
+        alike = (self.interval_seconds, self.unit) == (other.interval_seconds, other.unit)
+        return alike and not (self.start - other.start) % np.timedelta64(self.interval_seconds, "s")
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -84,3 +93,48 @@ class Listing:
     @property
     def datasets(self) -> list[str]:
         return list(dict.fromkeys(entry.dataset for entry in self.entries))
+
+
+# One for each file, however often a sync rewrites it.
+_entries_read: dict[Path, tuple[tuple[int, int, int], Entry]] = {}
+
+
+def stored_entry(path: Path) -> Entry:
+    status = path.stat()
+    revision = (status.st_ino, status.st_mtime_ns, status.st_size)
+    known_revision, entry = _entries_read.get(path, (None, None))
+    if entry is None or known_revision != revision:
+        entry = _entry_of_file(path)
+        _entries_read[path] = revision, entry
+    return entry
+
+
+def _entry_of_file(path: Path) -> Entry:
+    header = weekfile.read_header(path)
+    return Entry(
+        dataset=path.parent.name,
+        name=path.stem,
+        start=np.datetime64(header.start),
+        interval_seconds=header.interval_seconds,
+        intervals=header.intervals,
+        missing_intervals=header.missing_intervals,
+        flows=len(header.flows),
+        unit=header.unit,
+        digest=header.digest,
+    )
+
+
+def demo_entry(name: str) -> Entry:
+    week = DEMO_WEEKS[name]
+    return Entry(
+        dataset=DEMO,
+        name=name,
+        start=week.start.astype("datetime64[s]"),
+        interval_seconds=week.interval_seconds,
+        intervals=week.intervals,
+        missing_intervals=0,
+        flows=week.flows,
+        unit=BITS_PER_SECOND,
+        # NumPy does not promise the same random numbers from one release to the next.
+        digest=f"{name}-{DEMO_VERSION}-{np.__version__}",
+    )

@@ -18,14 +18,7 @@ from tmdash.workspace.storage.entries import LATEST, Entry
 def weeks_within(weeks: list[Entry]) -> list[Entry]:
     """Those that have a share in the window. They lie on the newest one's grid."""
     newest = max(weeks, key=lambda week: week.end)
-    step = np.timedelta64(newest.interval_seconds, "s")
-    return [
-        week
-        for week in weeks
-        if week.end > _window_start(newest)
-        and (week.interval_seconds, week.unit) == (newest.interval_seconds, newest.unit)
-        and not (newest.start - week.start) % step
-    ]
+    return [week for week in weeks if week.end > _window_start(newest) and week.fits(newest)]
 
 
 def window_on(files: Mapping[Entry, Path], absent_is_zero: bool) -> Entry:

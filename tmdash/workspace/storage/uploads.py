@@ -16,9 +16,9 @@ from tmdash.progress import Progress
 from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, PAGE_LIMITS, OptionNeededError, ReadOptions, each_of
+from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.disk_store import private_folder
 from tmdash.workspace.storage.folder import explaining_disk_errors
-from tmdash.workspace.storage.importing import Report
 
 MOST_BYTES = 500_000_000
 MOST_FILES = 20_000

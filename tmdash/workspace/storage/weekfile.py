@@ -95,4 +95,6 @@ def _opened(path: Path) -> Iterator[tuple[Header, Any]]:
         zipfile.BadZipFile,
         zlib.error,
     ) as error:
-        raise DamagedError(f"The stored week {name} is damaged. Fetch or import it again.") from error
+        raise DamagedError(
+            f"The stored week {name} is damaged. Remove it, then fetch or import it again."
+        ) from error

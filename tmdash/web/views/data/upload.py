@@ -25,7 +25,8 @@ from tmdash.web.ui.components import (
 from tmdash.web.views.data import roles
 from tmdash.web.views.data.flow_table import flow_table
 from tmdash.wording import count, listed, rate
-from tmdash.workspace.storage.importing import Report, dataset_for, name_after
+from tmdash.workspace.importing import dataset_for, name_after
+from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, MOST_FILES, Preview
 
 USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "stamps", "layout", "dates")

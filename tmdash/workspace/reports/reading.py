@@ -1,20 +1,14 @@
-"""From a reading of users' files to stored weeks, and the report that is shown in between."""
+"""What was understood of users' files, to show before they are stored."""
 
 import math
-import re
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
-from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading
-from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix, endpoints
-from tmdash.traffic.public.sets import PUBLIC_SETS
-from tmdash.traffic.weeks import split_weeks, wall_clock
+from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.wording import count, day, duration, moment, rate
-from tmdash.workspace.storage.catalogue import DEMO, Catalogue, check_dataset_name
+from tmdash.workspace.importing import first_weeks
 
 PREVIEW_ROWS, PREVIEW_FLOWS, OUTLINE_BARS = 4, 12, 96
 
@@ -57,7 +51,7 @@ class Report:
             [moment(time), *(rate(value, matrix.unit) for value in row[:PREVIEW_FLOWS])]
             for time, row in zip(matrix.times[:PREVIEW_ROWS], matrix.values, strict=False)
         ]
-        weeks, whole = list(weeks_of(reading, whole=False)), list(weeks_of(reading, whole=True))
+        weeks, whole = list(first_weeks(reading, whole=False)), list(first_weeks(reading, whole=True))
         notes = [note for note in reading.notes if note not in reading.doubts]
         return cls(facts, notes, preview, reading.public_set, weeks, whole, reading.doubts, _outline(matrix))
 
@@ -66,39 +60,3 @@ def _outline(matrix: TrafficMatrix) -> list[float | None]:
     totals = np.where(matrix.measured_intervals, np.nansum(matrix.values, axis=1), -np.inf)
     peaks = (float(stretch.max()) for stretch in np.array_split(totals, min(OUTLINE_BARS, len(totals))))
     return [peak if math.isfinite(peak) else None for peak in peaks]
-
-
-def weeks_of(reading: Reading, whole: bool) -> dict[str, TrafficMatrix]:
-    matrix = reading.matrix
-    if reading.public_set:
-        return reading.public_weeks
-    if whole or len(matrix.times) * matrix.interval_seconds <= WEEK_SECONDS:
-        return {str(wall_clock(matrix.times[:1], reading.zone)[0])[:10]: matrix}
-    return split_weeks(matrix, reading.zone)
-
-
-def name_after(file: str) -> str:
-    """A data set's name for a user who gives none."""
-    name = re.sub(r"[^\w-]+", "-", Path(file).name.lstrip(".").partition(".")[0])[:50].strip("-") or "traffic"
-    return f"my-{name}" if name.casefold() in (DEMO, *PUBLIC_SETS) else name
-
-
-def dataset_for(public_set: str | None, name: str) -> str:
-    if public_set:
-        return public_set
-    check_dataset_name(name)
-    if public := PUBLIC_SETS.get(name.casefold()):
-        raise TmdashError(
-            f"The name '{name}' is kept for whole weeks of {public.title}, and these files are not a copy of "
-            "any. Choose another name."
-        )
-    return name
-
-
-def save(
-    catalogue: Catalogue, reading: Reading, name: str, whole: bool, replaceable: Collection[str] | None
-) -> list[str]:
-    """Store the reading and give the ids. It overwrites only the `replaceable` ones, or any if None."""
-    dataset, weeks = dataset_for(reading.public_set, name), weeks_of(reading, whole)
-    catalogue.store(dataset, weeks, replaceable)
-    return [f"{dataset}/{week}" for week in weeks]

@@ -1,0 +1,286 @@
+"""A data set: its weeks in order, any span of its readings, and how its files are read. See docs/data.md."""
+
+import functools
+import json
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmdash.clock import zone_called
+from tmdash.errors import TmdashError
+from tmdash.traffic.demo import DEMO_WEEKS, generate
+from tmdash.traffic.joining import joined
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.public.sets import PUBLIC_SETS
+from tmdash.traffic.sources.settings import SourceSettings
+from tmdash.workspace.storage import transaction, weekfile
+from tmdash.workspace.storage.borders import zone_of_borders
+from tmdash.workspace.storage.connections import Connections
+from tmdash.workspace.storage.disk_store import holding_any
+from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, demo_entry, stored_entry
+from tmdash.workspace.storage.folder import SAFE_NAME, Writer, explaining_disk_errors
+from tmdash.workspace.storage.latest import weeks_within, window_on
+
+FORMAT_VERSION = 1
+ABOUT = "dataset.json"
+_WHERE_WEEKS_ARE_SHOWN = "The Data page and `tmdash list` show the weeks at hand."
+
+
+class ReplacedError(TmdashError):
+    """Another process stored the week anew since its entry was looked up."""
+
+    def __init__(self, entry: Entry) -> None:
+        super().__init__(f"The week {entry.id} was replaced while it was being opened. Try again.")
+
+
+def check_dataset_name(name: str) -> None:
+    if name.casefold() == DEMO:
+        raise TmdashError(f"The name '{DEMO}' belongs to the synthetic weeks. Choose another.")
+    if not SAFE_NAME.fullmatch(name):
+        raise TmdashError(
+            f"'{name}' cannot name a data set. Use up to 60 letters, digits, spaces, dots, dashes and "
+            "underscores. Begin with a letter or a digit, and do not end with a space or a dot."
+        )
+
+
+class DataSet:
+    """It holds no state of its own: other processes change the folder, so every call looks there."""
+
+    def __init__(self, data_folder: Path, name: str) -> None:
+        self.name = name
+        self._connections = Connections(data_folder)
+        self._all_sets = data_folder / "weeks"
+        # A name that could lead out of the folder stands for a set without weeks.
+        self._folder = self._all_sets / (name if SAFE_NAME.fullmatch(name) else ".none")
+        self._is_locked = False
+
+    @property
+    def connected(self) -> bool:
+        return self.name in self._connections.names()
+
+    def weeks(self) -> list[Entry]:
+        """Those that can be read, in order of time."""
+        return self.survey()[0]
+
+    def survey(self) -> tuple[list[Entry], dict[str, str]]:
+        """The readable weeks, and by its name what is wrong with each of the others."""
+        weeks, problems = [], {}
+        for name in self.week_names():
+            try:
+                weeks.append(stored_entry(self.path(name)))
+            except TmdashError as error:
+                problems[name] = str(error)
+            except FileNotFoundError:
+                continue  # removed by another process just now
+        return self._with_source(sorted(weeks, key=lambda week: week.start)), problems
+
+    def week_names(self) -> list[str]:
+        """Of all its files, readable or not."""
+        self._finish_last_change()
+        return sorted(filter(SAFE_NAME.fullmatch, (path.stem for path in self._folder.glob("*.npz"))))
+
+    def week(self, name: str) -> Entry:
+        if name == LATEST:
+            return self._window_on(self._last_seven_days())
+        self._finish_last_change()
+        if SAFE_NAME.fullmatch(name):
+            with suppress(FileNotFoundError, NotADirectoryError):
+                return self._with_source([stored_entry(self.path(name))])[0]
+        raise self._no_week(name)
+
+    def load(self, week: Entry) -> TrafficMatrix:
+        if week.sliding:
+            weeks = self._last_seven_days()
+            if self._window_on(weeks) != week:
+                raise ReplacedError(week)
+            return self._joined(weeks, week.start, week.end)
+        header, matrix = weekfile.read_week(self.path(week.name))
+        if header.digest != week.digest:
+            raise ReplacedError(week)
+        return matrix
+
+    def span(
+        self, start: np.datetime64, end: np.datetime64, like: Entry | None = None
+    ) -> TrafficMatrix | None:
+        """The intervals that lie between these times, from the first stored one to the last, if there is any.
+
+        A set that an earlier release stored may mix intervals or units. Then only the weeks count that are
+        `like` the given one, or else like the newest of the span.
+        """
+        weeks = self.weeks_between(start, end, like)
+        if not weeks:
+            return None
+        first, step = weeks[0].start, np.timedelta64(weeks[0].interval_seconds, "s")
+        start = first - min(int((first - start) // step), 0) * step
+        end = first + (min(end, max(week.end for week in weeks)) - first) // step * step
+        return self._joined(weeks, start, end) if start < end else None
+
+    def weeks_between(
+        self, start: np.datetime64, end: np.datetime64, like: Entry | None = None
+    ) -> list[Entry]:
+        """Those that `span` takes its readings from."""
+        weeks = [week for week in self.weeks() if week.start < end and start < week.end]
+        return [week for week in weeks if week.fits(like or weeks[-1])]
+
+    def zone(self) -> tzinfo | None:
+        """The zone in which its weeks are cut and named, if anything tells."""
+        name = self._about().get("timezone")
+        return zone_called(name) if name else zone_of_borders(self.weeks())
+
+    def recipe(self) -> dict[str, Any] | None:
+        """How the last file was read. Earlier releases kept none."""
+        return self._about().get("recipe")
+
+    def store(
+        self,
+        weeks: Mapping[str, TrafficMatrix | None],
+        synced: bool = False,
+        read_with: tuple[tzinfo, dict[str, Any]] | None = None,
+    ) -> None:
+        """Write all of these weeks, or none. None deletes a week.
+
+        A connected set takes only weeks that are `synced`, and no other set takes those.
+        """
+        files: dict[str, Writer | None] = {
+            self.path(name).name: functools.partial(weekfile.write_week, matrix=matrix) if matrix else None
+            for name, matrix in weeks.items()
+        }
+        if read_with:
+            about = {"format_version": FORMAT_VERSION, "timezone": str(read_with[0]), "recipe": read_with[1]}
+            files[ABOUT] = lambda file: file.write(f"{json.dumps(about, indent=2)}\n".encode())
+        with self.changing():
+            self.check_takes(synced)
+            try:
+                transaction.commit(self._folder, files)
+            finally:
+                with suppress(OSError):
+                    self._folder.rmdir()  # only if a failure left it empty
+
+    def check_takes(self, synced: bool) -> None:
+        check_dataset_name(self.name)
+        if synced and not self.connected:
+            raise TmdashError(f"{self.name} was removed while it was being synced.")
+        if not synced and self.connected:
+            raise TmdashError(f"{self.name} is filled from its source. Choose another name.")
+
+    def check_removable(self, week: str | None = None) -> None:
+        if not self.week_names() and not self.connected:
+            raise TmdashError(f"There is no data set '{self.name}' here.")
+        if week is not None and week not in self.week_names():
+            raise TmdashError(f"There is no stored week '{self.name}/{week}'. {_WHERE_WEEKS_ARE_SHOWN}")
+
+    def remove(self, week: str | None = None) -> None:
+        """One week, or else all of the set with its connection. An imported set goes with its last week."""
+        with self.changing(), explaining_disk_errors(self._all_sets):
+            self.check_removable(week)
+            if week is not None and (self.connected or self.week_names() != [week]):
+                transaction.commit(self._folder, {self.path(week).name: None})
+                return
+            # Under a name that no listing shows, it is gone at once even if the deleting is cut short.
+            removed = self._all_sets / ".removed"
+            shutil.rmtree(removed, ignore_errors=True)
+            with suppress(FileNotFoundError):
+                self._folder.rename(removed)
+            self._connections.forget(self.name)
+            shutil.rmtree(removed, ignore_errors=True)
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Keeps other writers out, from looking at the weeks until storing them. It may be nested."""
+        if self._is_locked:
+            yield
+            return
+        with holding_any([self._all_sets / ".lock"], lambda: None):
+            transaction.finish(self._folder)
+            self._is_locked = True
+            try:
+                yield
+            finally:
+                self._is_locked = False
+
+    def path(self, week: str) -> Path:
+        return self._folder / f"{week}.npz"
+
+    def _finish_last_change(self) -> None:
+        if transaction.is_unfinished(self._folder):
+            # A reader who may not write sees whole weeks, though not yet all of the new ones.
+            with suppress(TmdashError), self.changing():
+                pass
+
+    def _about(self) -> dict[str, Any]:
+        self._finish_last_change()
+        try:
+            about = dict(json.loads((self._folder / ABOUT).read_bytes()))
+            is_newer = about["format_version"] > FORMAT_VERSION
+        except (FileNotFoundError, NotADirectoryError):
+            return {}
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            raise TmdashError(
+                f"What {self.name} remembers of its files cannot be read. Delete weeks/{self.name}/{ABOUT} "
+                "in the data folder, and give the unit and the zone again with the next file."
+            ) from error
+        if is_newer:
+            raise TmdashError(
+                f"{self.name} is stored in format {about['format_version']}, and this tmdash reads up to "
+                f"format {FORMAT_VERSION}. Upgrade tmdash to add to it."
+            )
+        return about
+
+    def _no_week(self, name: str) -> TmdashError:
+        download = f"Download it on the Data page, or with `tmdash fetch {self.name} {name}`."
+        advice = download if self.name in PUBLIC_SETS else _WHERE_WEEKS_ARE_SHOWN
+        return TmdashError(f"There is no week '{self.name}{'/' * bool(name)}{name}' here. {advice}")
+
+    def _last_seven_days(self) -> list[Entry]:
+        if weeks := self.weeks():
+            return weeks_within(weeks)
+        advice = f"`tmdash sync {self.name}` fetches them." if self.connected else _WHERE_WEEKS_ARE_SHOWN
+        raise TmdashError(f"There are no weeks of '{self.name}' here. {advice}")
+
+    def _window_on(self, weeks: list[Entry]) -> Entry:
+        return window_on({week: self.path(week.name) for week in weeks}, self._absent_is_zero())
+
+    def _joined(self, weeks: list[Entry], start: np.datetime64, end: np.datetime64) -> TrafficMatrix:
+        return joined([self.load(week) for week in weeks], start, end, self._absent_is_zero())
+
+    def _source(self) -> SourceSettings | None:
+        """The weeks open even if the settings do not."""
+        with suppress(TmdashError):
+            return self._connections.settings(self.name)
+        return None
+
+    def _absent_is_zero(self) -> bool:
+        source = self._source()
+        return bool(source and source.absent_is_zero)
+
+    def _with_source(self, weeks: list[Entry]) -> list[Entry]:
+        if not self.connected:
+            return weeks
+        replayed = bool((source := self._source()) and source.kind == "replay")
+        return [replace(week, connected=True, replayed=replayed) for week in weeks]
+
+
+class DemoSet(DataSet):
+    """Its weeks are generated, not stored."""
+
+    def survey(self) -> tuple[list[Entry], dict[str, str]]:
+        return [demo_entry(name) for name in DEMO_WEEKS], {}
+
+    def week(self, name: str) -> Entry:
+        if name == LATEST:
+            return max(self.weeks(), key=lambda week: week.end)
+        if name not in DEMO_WEEKS:
+            raise self._no_week(name)
+        return demo_entry(name)
+
+    def load(self, week: Entry) -> TrafficMatrix:
+        return generate(week.name).matrix
+
+    def check_removable(self, week: str | None = None) -> None:
+        raise TmdashError("The demo is generated, not stored, so it cannot be removed.")
