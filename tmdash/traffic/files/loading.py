@@ -19,12 +19,14 @@ from tmdash.traffic.files.cells.vocabulary import words
 from tmdash.traffic.files.cells.zones import both_readings, chosen_start, chosen_zone
 from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotTrafficError, some
 from tmdash.traffic.files.formats import data_frame
+from tmdash.traffic.files.formats.arrays import Array
 from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.grid.assembly import assemble
 from tmdash.traffic.files.members import Source, sources
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
+from tmdash.traffic.files.read.arrays import read_array
 from tmdash.traffic.files.read.layouts import read_sheet
 from tmdash.traffic.files.read.observations import Observations, Timeline
 from tmdash.traffic.files.units import IN_BITS, chosen_unit
@@ -191,12 +193,12 @@ class _Collection:
         several = self._several or source.bundled
         context = replace(self._context, notes=file.notes, glimpses=file.glimpses)
         try:
-            file.layout, content = read_source(source, several, context)
-            if isinstance(content, Sheet):
-                content = read_sheet(content, context)
-                file.layout = content.layout
+            layout, held = read_source(source, several, context)
+            tabled = read_sheet(held, context) if isinstance(held, Sheet) else held
+            content = read_array(tabled, context) if isinstance(tabled, Array) else tabled
+            file.layout = content.layout if isinstance(content, Observations) else layout
         except TmdashError as error:
-            may_wait = source.bundled or (several and isinstance(error, NoReadingsError))
+            may_wait = source.bundled or (several and isinstance(error, NotTrafficError))
             if isinstance(error, LimitError | ResearchFileError) or not may_wait:
                 self._context.glimpses += file.glimpses
                 raise

@@ -25,6 +25,7 @@ from tmdash.traffic.matrix import natural_order
 HEAD_BYTES = 1 << 16
 DEEPEST_NESTING = 3
 IN_MEMORY_BYTES = 1 << 26
+WORKBOOK = "xl/workbook.xml"
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ class _Walk:
         # zipfile reads no further than a member's declared size.
         self._count(sum(member.file_size for member in members), source.name)
         names = [member.filename for member in members]
-        if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in names)):
+        if WORKBOOK in names or (names and all(name.endswith(".npy") for name in names)):
             source.stream.seek(0)
             yield source
             return

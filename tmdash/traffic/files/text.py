@@ -20,17 +20,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp932",
+    *(f"cp{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 932, 949, 950)),
     "gb18030",
-    "cp949",
-    "cp950",
 ]
+_CONTROL = re.compile(rb"[\x02-\x08\x0e-\x19]")
 # The letters and signs of Western European names. In another code page their bytes are rare or come in runs.
 _WESTERN = re.compile(r"[ -~\s]*(?:[À-ÏÑ-ÖØ-Üß-ïñ-öø-ü\xa0–—’°µ€]{1,2}(?:[ -~\s]+|$))*+")
 
@@ -54,7 +47,7 @@ def decoded_blocks(source: Source, context: Context) -> Iterator[str]:
             problem = f"{source.name}, line {number} is not in the encoding {encoding}."
             raise OptionNeededError(problem, "encoding", "cp1252") from error
         if "\0" in text:
-            raise NotTrafficError(f"{source.name} is in no format that tmdash reads.")
+            raise _binary(source)
         yield text
         number += text.count("\n")
         source.report()
@@ -74,6 +67,10 @@ def _runs_of_lines(source: Source, context: Context) -> Iterator[Iterable[str]]:
             raise LimitError(f"{source.name} has a line longer than the limit of {LONGEST_LINE:,} signs.")
         yield io.StringIO(whole + newline, newline="\n")
     yield filter(None, [rest.rstrip("\x1a")])
+
+
+def _binary(source: Source) -> NotTrafficError:
+    return NotTrafficError(f"{source.name} is a binary file, in no format that tmdash reads.")
 
 
 def _marked_encoding(head: bytes) -> str | None:
@@ -97,8 +94,8 @@ def _encoding(source: Source, context: Context) -> str:
         return chosen
     if marked := _marked_encoding(source.head):
         return marked
-    if b"\0" in source.head:
-        raise NotTrafficError(f"{source.name} is in no format that tmdash reads.")
+    if b"\0" in source.head or len(_CONTROL.findall(source.head)) > max(len(source.head) / 50, 2):
+        raise _binary(source)
     source.stream.seek(0)
     decoder, number = codecs.getincrementaldecoder("utf-8")(), 1
     while block := source.stream.read(BLOCK):

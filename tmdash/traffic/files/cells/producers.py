@@ -137,6 +137,7 @@ PRODUCERS = (
         unit="KiB/s",
         stamps="end",
     ),
+    Producer("vnstat", ("rx", "tx", "total", r"avg\. rate"), columns={"value": "rx|tx"}, aside="^estimated"),
     Producer("Splunk", ("_time", "_span"), ignored="_span|_spandays"),
     Producer("Telegraf", ("name", r"fields\..*", r"tags\..*"), columns={"flow": r"tags\..*"}),
     Producer(

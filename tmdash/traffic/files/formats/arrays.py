@@ -6,35 +6,45 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.cells.numbers import checked
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.read.observations import Observations, Timeline
-from tmdash.traffic.files.read.timelines import counted_timeline
-from tmdash.traffic.files.read.wide import numbered_flows
-from tmdash.traffic.files.units import UNKNOWN, chosen_unit, parse_unit
 from tmdash.traffic.matrix import flow_label
 
 Shape = tuple[int, ...]
 _EXPORT_ARRAYS = {"times", "flows", "unit", "interval_seconds", "settings"}
 
 
-def read_npy(source: Source, context: Context) -> Observations:
+@dataclass(frozen=True, eq=False)
+class Array:
+    """Intervals × flows. Only an export of tmdash has the times, the unit and the interval."""
+
+    name: str
+    layout: str
+    values: Floats
+    flows: list[str] | None = None
+    seconds: Floats | None = None
+    unit: str = ""
+    interval: int | None = None
+
+
+def read_npy(source: Source, context: Context) -> Array:
     with _naming_damage(source.name):
         _check(_shape(source.stream, source.name), source.name, context)
         source.stream.seek(0)
         return _bare(npy.read_array(source.stream, allow_pickle=False), source.name, ".npy", context)
 
 
-def read_npz(source: Source, context: Context) -> Observations:
+def read_npz(source: Source, context: Context) -> Array:
     with _naming_damage(source.name), np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays:
         archive = zipfile.ZipFile(source.stream)
         shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
@@ -49,10 +59,10 @@ def read_npz(source: Source, context: Context) -> Observations:
             context.limits.check_shape(math.prod(shapes[other]), 1, source.name)
         json.loads(str(arrays["settings"]))
         context.note(f"The readings are the array {name} of an export.")
-        return _export(arrays, name, source.name, context)
+        return _export(arrays, name, source.name)
 
 
-def read_mat(source: Source, context: Context) -> Observations:
+def read_mat(source: Source, context: Context) -> Array:
     from scipy.io import loadmat, whosmat  # slow to import, and seldom needed
     from scipy.io.matlab import MatReadError
 
@@ -118,45 +128,25 @@ def _check(shape: Shape, name: str, context: Context) -> None:
     context.limits.check_shape(intervals, math.prod(shape) // intervals, name)
 
 
-def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Observations:
+def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Array:
     if array.dtype.kind not in "fiu":
         raise TmdashError(f"{name} holds {array.dtype} values, not real numbers.")
-    if array.ndim == 2 and context.options.layout == "flows-in-rows":
-        array = array.T
-    flows = numbered_flows(array.shape[1])
+    flows = None
     if array.ndim == 3:
         if array.shape[1] != array.shape[2]:
             context.note("The array is n × n × t, so its last axis is the time.")
             array = np.moveaxis(array, 2, 0)
         nodes = [str(node) for node in range(1, array.shape[1] + 1)]
         flows = [flow_label(origin, destination) for origin in nodes for destination in nodes]
-    unit = chosen_unit(context.options) or UNKNOWN
-    values = np.multiply(array.reshape(len(array), -1), unit.factor, dtype=float, order="C")
-    checked(
-        values,
-        context,
-        lambda at: f"{name}, row {at // len(flows) + 1}: the value of {flows[at % len(flows)]}",
-    )
-    rows = np.arange(len(values), dtype=np.int32)
-    timeline = counted_timeline(
-        rows.astype(float), lambda row: f"{name}, row {row + 1}", f"{name} has no times.", context
-    )
-    return Observations(f"bare matrix ({kind})", timeline, rows, flows, [unit] * len(flows), values)
+    elif context.options.layout == "flows-in-rows":
+        array = array.T
+    values = np.require(array.reshape(len(array), -1), float, ["C", "W"])
+    return Array(name, f"bare matrix ({kind})", values, flows)
 
 
-def _export(arrays: Any, part: str, name: str, context: Context) -> Observations:
-    unit = chosen_unit(context.options) or parse_unit(str(arrays["unit"])) or UNKNOWN
-    flows, values = [str(flow) for flow in arrays["flows"]], arrays[part].astype(float) * unit.factor
-    seconds = arrays["times"].astype("datetime64[s]").astype(float)
-    if values.shape != (len(seconds), len(flows)) or int(arrays["interval_seconds"]) < 1:
+def _export(arrays: Any, part: str, name: str) -> Array:
+    flows, values = [str(flow) for flow in arrays["flows"]], arrays[part].astype(float)
+    seconds, interval = arrays["times"].astype("datetime64[s]").astype(float), int(arrays["interval_seconds"])
+    if values.shape != (len(seconds), len(flows)) or interval < 1:
         raise ValueError("its values do not fit its times and flows")
-    checked(
-        values, context, lambda at: f"{name}, row {at // len(flows) + 1}: a value", negatives_allowed=True
-    )
-    timeline = Timeline(
-        seconds, lambda row: f"{name}, row {row + 1}", interval=int(arrays["interval_seconds"])
-    )
-    rows = np.arange(len(values), dtype=np.int32)
-    return Observations(
-        "tmdash export (.npz)", timeline, rows, flows, [unit] * len(flows), values, exported=True
-    )
+    return Array(name, "tmdash export (.npz)", values, flows, seconds, str(arrays["unit"]), interval)

@@ -21,13 +21,12 @@ from tmdash.traffic.files.formats.sndlib import read_sndlib, read_sndlib_native
 from tmdash.traffic.files.formats.spreadsheet import spreadsheet
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.formats.unread import refuse_if_unread
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import WORKBOOK, Source
 from tmdash.traffic.files.options import LimitError, OptionNeededError
-from tmdash.traffic.files.read.observations import Observations
 from tmdash.traffic.files.text import lines, opening
 from tmdash.traffic.matrix import TrafficMatrix
 
-Content = Sheet | Observations | Snapshot | TrafficMatrix
+Content = Sheet | arrays.Array | Snapshot | TrafficMatrix
 
 
 class ResearchFileError(TmdashError):
@@ -45,20 +44,21 @@ def read_source(source: Source, several: bool, context: Context) -> tuple[str, C
     except TmdashError as error:
         raise ResearchFileError(str(error)) from error
     refuse_if_unread(source, text)
+    if array := _array(source, context):
+        return array.layout, array
+    sheet = _sheet(source, text, context)
+    sheet.path, sheet.one_of_several = source.path, several
+    return sheet.kind, sheet
+
+
+def _array(source: Source, context: Context) -> arrays.Array | None:
     if source.head.startswith(b"\x93NUMPY"):
-        readings = arrays.read_npy(source, context)
-    elif source.head.startswith(b"MATLAB"):
-        readings = arrays.read_mat(source, context)
-    elif (
-        source.head.startswith(b"PK\3\4")
-        and "xl/workbook.xml" not in zipfile.ZipFile(source.stream).namelist()
-    ):
-        readings = arrays.read_npz(source, context)
-    else:
-        sheet = _sheet(source, text, context)
-        sheet.path, sheet.one_of_several = source.path, several
-        return sheet.kind, sheet
-    return readings.layout, readings
+        return arrays.read_npy(source, context)
+    if source.head.startswith(b"MATLAB"):
+        return arrays.read_mat(source, context)
+    if source.head.startswith(b"PK\3\4") and WORKBOOK not in zipfile.ZipFile(source.stream).namelist():
+        return arrays.read_npz(source, context)
+    return None
 
 
 def _sheet(source: Source, text: str, context: Context) -> Sheet:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.cells.sheet import Row, Sheet
-from tmdash.traffic.files.context import Context, quoted, some
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.objects import as_text
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
@@ -26,30 +26,30 @@ def spreadsheet(source: Source, context: Context) -> Sheet:
         chosen = context.options.sheet
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names if chosen in (None, name)]
     except CalamineError as error:
-        raise TmdashError(f"{source.name} cannot be read as a workbook ({error}).") from error
+        # Word's and PowerPoint's old files begin as Excel's do.
+        fault = TmdashError if source.head.startswith(b"PK") else NotTrafficError
+        raise fault(f"{source.name} cannot be read as a workbook ({error}).") from error
     # A sheet of notes has a single column.
     tables = [sheet for sheet in sheets if sheet.width > 1] or [sheet for sheet in sheets if sheet.width]
     if not sheets or len(tables) > 1:
         names = [sheet.name for sheet in tables] or book.sheet_names
         raise OptionNeededError(f"{source.name} has the sheets {some(names)}.", "sheet", *names[:3])
-    if len(book.sheet_names) > 1 and tables:
+    if not tables:
+        raise NoReadingsError(f"{source.name} is empty.")
+    if len(book.sheet_names) > 1:
         context.note(f"The readings are those of the sheet {quoted(tables[0].name)}.")
-
-    def rows() -> Iterator[Row]:
-        cells = (list(map(as_text, row)) for row in (tables[0].iter_rows() if tables else ()))
-        return enumerate(_unmerged(cells, tables[0]) if tables else cells, start=1)
-
-    return Sheet(source.name, "Excel", rows())
+    return Sheet(source.name, "Excel", enumerate(_unmerged(tables[0]), start=1))
 
 
-def _unmerged(rows: Iterator[list[str]], sheet: CalamineSheet) -> Iterator[list[str]]:
+def _unmerged(sheet: CalamineSheet) -> Iterator[list[str]]:
     """A cell that is merged down over several rows counts in each, as pandas merges a repeated time."""
     left = sheet.start[1] if sheet.start else 0
     bottoms: dict[int, dict[int, int]] = {}
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
         bottoms.setdefault(top, {})[column - left] = bottom
     merged: dict[int, tuple[int, str]] = {}
-    for number, row in enumerate(rows):
+    for number, cells in enumerate(sheet.iter_rows()):
+        row = list(map(as_text, cells))
         for column, (bottom, text) in merged.items():
             if number <= bottom:
                 row[column] = text

@@ -63,9 +63,18 @@ _BY_FIRST_LINES = (
         "curl 'PROMETHEUS/api/v1/query_range?…' > out.json",
     ),
 )
+_NO_DATA = (
+    (rb"%PDF-", "a PDF document"),
+    (rb"%!PS|\{\\rtf", "a formatted document"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0{4}", "a picture"),
+    (rb"....ftyp|RIFF....(WAVE|AVI )|ID3[\2-\4]|OggS\0", "a photo, film or sound"),
+)
 
 
 def refuse_if_unread(source: Source, text: str) -> None:
+    for mark, what in _NO_DATA:
+        if re.match(mark, source.head, re.DOTALL):
+            raise NotTrafficError(f"{source.name} is {what}, not a table of traffic.")
     lines = text[:2000].replace("\r\n", "\n")
     known = [
         (what, command) for mark, what, command in _BY_FIRST_BYTES if re.match(mark, source.head, re.DOTALL)
