@@ -36,6 +36,8 @@ STYLES = {
     "title": lambda rows: f"Report of 5 January\n\n{aligned(rows, rule='-')}",
     "bars": lambda rows: aligned(rows, " | ", "|", "-"),
     "boxes": lambda rows: f"┌{'─' * 40}┐\n{aligned(rows, ' │ ', '│', '─')}└{'─' * 40}┘\n",
+    "a rule below each row": lambda rows: aligned(rows, " | ", "|").replace("\n", "\n+-----+-----+\n"),
+    "wide gaps": lambda rows: "".join("   ".join(row) + "\n" for row in rows),
     "pandas": lambda rows: pd.DataFrame(rows[1:], columns=rows[0]).to_string(),
 }
 
@@ -79,6 +81,11 @@ def test_a_date_stands_above_its_times_of_day(reading):
 def test_a_late_row_that_fits_no_columns_is_refused(reading):
     with pytest.raises(TmdashError, match="line 74 has 1 cells"):
         reading(aligned(LONG) + f"{at(TIMES[-1] + 300)} Edge 1000000000000 2000\n")
+
+
+def test_single_spaces_in_and_between_cells_are_named_as_the_fault(reading):
+    with pytest.raises(TmdashError, match="spaces do not tell where a cell ends"):
+        reading("".join(" ".join(row) + "\n" for row in LONG))
 
 
 LETTERS = [

@@ -5,8 +5,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
+from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.sheet import Row
-from tmdash.traffic.files.cells.stamps import looks_like_date, looks_like_time
+from tmdash.traffic.files.cells.stamps import looks_like_time
+from tmdash.traffic.files.cells.vocabulary import is_named
+from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.units import is_unit
 
 Splitter = Callable[[str], list[str]]
@@ -21,7 +24,8 @@ _WORD = re.compile(rf'"[^"]*"|\d{{4}}-\d\d-\d\d \d\d:\S+|{_SPELT_DATE},? {_CLOCK
 # A time and a number with its unit are one cell each, whatever spaces they hold.
 _PHRASE = re.compile(rf'"[^"]*"|(?:{_DATE}),? {_CLOCK}|{_CLOCK}|{_NUMBER} (?:{_UNIT})(?!\S)|\S+')
 _READING = re.compile(rf"{_NUMBER}( ?({_UNIT}))?")
-_RULE = re.compile(r"[-=+|: ]*(--|==)[-=+|: ]*\n?")
+_TWO_READINGS = re.compile(rf"(?<!\S){_READING.pattern} {_READING.pattern}(  |$)")
+RULE = re.compile(r"[-=+|: ]*(--|==)[-=+|: ]*\n?")
 
 
 def words(line: str) -> list[str]:
@@ -37,7 +41,7 @@ def spaced_rows(lines: Iterable[str], split: Splitter) -> Iterator[Row]:
     """A date on a line of its own is that of the times of day below it."""
     day = ""
     for number, line in enumerate(lines, start=1):
-        cells = [] if _RULE.fullmatch(line) else [line.strip()] if line.startswith("#") else split(line)
+        cells = [] if RULE.fullmatch(line) else [line.strip()] if line.startswith("#") else split(line)
         if len(cells) == 1 and re.fullmatch(_DATE, cells[0]) and number > 1 and split is not words:
             day, cells = cells[0], []
         elif day and cells and re.fullmatch(_CLOCK, cells[0]):
@@ -47,7 +51,7 @@ def spaced_rows(lines: Iterable[str], split: Splitter) -> Iterator[Row]:
 
 def header_and_body(opening: list[str]) -> tuple[str, list[str]]:
     """The longest run of rows among the first lines, and the line above it."""
-    filled = [line for line in opening if len(line.split()) > 1 and not _RULE.fullmatch(line)]
+    filled = [line for line in opening if len(line.split()) > 1 and not RULE.fullmatch(line)]
     is_row = _has_time if 2 * sum(map(_has_time, filled)) >= len(filled) else _has_reading
     runs = [(are_rows, list(run)) for are_rows, run in groupby(filled, is_row)]
     below = [at for at in range(1, len(runs)) if runs[at][0]]
@@ -67,29 +71,54 @@ def _has_reading(line: str) -> bool:
 
 
 def _holds_units(line: str) -> bool:
-    return all(is_unit(word.strip("()[]")) for word in line.split()[1:])
+    first, *others = line.split()
+    return not is_named(first, "time") and all(is_unit(word.strip("()[]")) for word in others)
 
 
-def splitter(header: str, body: list[str]) -> Splitter:
+def splitter(name: str, header: str, body: list[str]) -> Splitter:
     """The plainest way to part the rows that gives each cell a heading."""
-    for split in (words, _phrases) if header else ():
-        if {len(split(line)) for line in body} == {len(split(header))}:
-            return split
-    return (_by_place(header, body) if header else None) or words
+
+    def fits(split: Splitter) -> bool:
+        return {len(split(line)) for line in body} == {len(split(header))}
+
+    if not header or fits(words):
+        return words
+    by_place = _by_place(header, body) if "  " in header else None
+    # Wide gaps need not line up. Where they do, a later row's empty cell is known only by its place.
+    if "  " in header and fits(_at_wide_gaps) and not any(map(_TWO_READINGS.search, body)):
+        lines_up = by_place and all(by_place(line) == _at_wide_gaps(line) for line in (header, *body))
+        by_place = by_place if lines_up else _at_wide_gaps
+    if split := next(filter(fits, filter(None, [_phrases, by_place, str.split])), None):
+        return split
+    # R gives its rows' names no heading, and one odd row is better named by its line.
+    odd = [line for line in body if len(words(line)) - len(words(header)) not in (0, 1)]
+    if len(odd) > 1 and any(is_named(word, "time") for word in words(header)[:40]) and header[0] != "#":
+        raise TmdashError(
+            f"In {name}, the columns do not line up with their headings, and spaces do not tell where a "
+            f"cell ends, as in {quoted(odd[0].strip())}. Export it as CSV."
+        )
+    return words
+
+
+def _at_wide_gaps(line: str) -> list[str]:
+    return re.split(r"\s{2,}", line.strip())
 
 
 def _by_place(header: str, body: list[str]) -> Splitter | None:
     """Columns are parted by the places that are blank in every line."""
     above, below = _covered([header]), _covered(body)
+    numbered = all(line.split()[0].isdecimal() for line in body)
     columns: list[range] = []
+
+    def is_whole(column: range) -> bool:
+        return not (above.isdisjoint(column) or below.isdisjoint(column))
+
     for _, run in groupby(enumerate(sorted(above | below)), lambda counted: counted[1] - counted[0]):
         places = [place for _, place in run]
         column = range(places[0], places[-1] + 1)
         # Words without a heading, and headings without cells, belong to the column that they touch.
-        touches = bool(columns) and column.start - columns[-1].stop == 1
-        if touches and any(
-            side.isdisjoint(part) for side in (above, below) for part in (column, columns[-1])
-        ):
+        touches = len(columns) > numbered and column.start - columns[-1].stop == 1
+        if touches and not (is_whole(column) and is_whole(columns[-1])):
             column = range(columns.pop().start, column.stop)
         columns.append(column)
     starts = [column.start for column in columns]
@@ -101,14 +130,15 @@ def _by_place(header: str, body: list[str]) -> Splitter | None:
             crowded = cells[at] and _READING.fullmatch(phrase[0]) and _READING.fullmatch(cells[at][-1])
             if crowded or (at and phrase.start() < columns[at - 1].stop):
                 # A title, or a row whose cells have outgrown their columns.
-                return re.split(r"\s{2,}", line.strip())
+                return _at_wide_gaps(line)
             cells[at].append(phrase[0].strip('"'))
         texts = list(map(" ".join, cells))
-        return texts if any(texts[1:]) or not looks_like_date(texts[0]) else texts[:1]
+        if any(texts[1:]):
+            return texts
+        # pandas names the index on a line of its own.
+        return [] if is_named(texts[0], "time") else texts[:1] if re.fullmatch(_DATE, texts[0]) else texts
 
-    headings = split(header)
-    fits = len(columns) > 1 and all(len(split(line)) == len(columns) for line in (header, *body))
-    return split if fits and all(headings[1:]) else None
+    return split if len(columns) > 1 and all(split(header)[1:]) else None
 
 
 def _covered(lines: list[str]) -> set[int]:

@@ -11,7 +11,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.numbers import is_reading
 from tmdash.traffic.files.cells.sheet import OPENING_ROWS, Row, Sheet
 from tmdash.traffic.files.context import NotTrafficError
-from tmdash.traffic.files.formats.aligned import header_and_body, spaced_rows, splitter, words
+from tmdash.traffic.files.formats.aligned import RULE, header_and_body, spaced_rows, splitter, words
 
 # In this order, because a comma can also stand inside the numbers between the others.
 _KINDS = {"\t": "TSV", ";": "CSV", "|": "CSV", ",": "CSV", " ": "text"}
@@ -35,7 +35,7 @@ def delimited_sheet(name: str, lines: Iterator[str]) -> Sheet:
     if _is_prose(first, delimiter):
         raise NotTrafficError(f"{name} is not a table of traffic: it is running text.")
     if delimiter == " ":
-        rows = spaced_rows(chain(first, lines), splitter(*header_and_body(first)))
+        rows = spaced_rows(chain(first, lines), splitter(name, *header_and_body(first)))
     else:
         rows = _rows(name, chain(first, lines), delimiter)
     return Sheet(name, _KINDS.get(delimiter, "CSV"), rows, delimiter)
@@ -49,6 +49,7 @@ def _translated(
 
 def _delimiter(lines: list[str]) -> str:
     filled = [re.sub(r'"[^"]*"', "", line.strip("\n ")) for line in lines if line.strip() and line[0] != "#"]
+    filled = [line for line in filled if not RULE.fullmatch(line)]
     body = filled[len(filled) // 2 :]
     for delimiter in _KINDS if body else ():
         usual = Counter(line.count(delimiter) for line in body).most_common(1)[0][0]

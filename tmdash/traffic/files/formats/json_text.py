@@ -10,7 +10,7 @@ import orjson
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.context import Context, NotTrafficError
-from tmdash.traffic.files.formats.json_nests import Numbered
+from tmdash.traffic.files.formats.json_records import Numbered
 from tmdash.traffic.files.formats.json_tables import document_sheet, values_sheet
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.text import decoded_blocks, lines

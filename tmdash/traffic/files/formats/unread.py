@@ -50,6 +50,7 @@ _BY_FIRST_LINES = (
         "nfdump's text for the screen, which rounds large numbers",
         _NFDUMP,
     ),
+    (r"Linux \S+ \(.*CPU\)\n", "sar's text for the screen", "sadf -d FILE -- -n DEV > out.csv"),
     (r"(2|10)(\|\d+){21,23}\n", "nfdump's pipe format, which has no header", _NFDUMP),
     (
         r"(#[^\n]*\n)*\w+(,[^\s,=]+=[^\s,]+)+ \w+=\S+ \d{10,19}\n",
