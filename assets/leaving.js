@@ -14,12 +14,17 @@
     }
   }
 
+  // Noted early, because a poll that the leaving cuts off marks its job as failed.
+  let leftWhileBusy = null;
+
   window.addEventListener("beforeunload", (event) => {
-    if (busy().length) event.preventDefault();
+    leftWhileBusy = busy();
+    if (leftWhileBusy.length) event.preventDefault();
   });
 
   window.addEventListener("pagehide", () => {
-    swapStored(busy().filter((lane) => lane.name !== "transfer").map((lane) => lane.job));
+    const jobs = (leftWhileBusy ?? busy()).map((lane) => lane.job);
+    swapStored(jobs.filter((job) => job?.kind === "fetch"));
   });
 
   function tellOfStoppedDownloads() {

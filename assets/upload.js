@@ -1,9 +1,9 @@
 // Sends the user's files to the server as they are. dcc.Upload would inflate them, and fails without a word.
 (() => {
   const tmdash = (window.tmdash ??= {});
-  const chooser = () => document.getElementById("choose-files");
+  const chooser = () => document.querySelector(".drop button");
 
-  function send(files, { mostBytes, mostFiles }) {
+  function send(files, { mostBytes, mostFiles, addTo }) {
     const lane = tmdash.transfers;
     const bytes = files.reduce((sum, file) => sum + file.size, 0);
     if (!files.length) return;
@@ -21,8 +21,7 @@
     request.onload = () => {
       if (request.status !== 200) return lane.refuse(request.responseText);
       lane.show("idle");
-      const into = new URLSearchParams(location.search).get("add_to") ?? "";
-      tmdash.go(`./data?${new URLSearchParams({ upload: request.responseText, add_to: into })}`);
+      tmdash.go(`./data?${new URLSearchParams({ upload: request.responseText, add_to: addTo })}`);
     };
     lane.abort = () => request.abort();
     lane.show("running", "Uploading…");
@@ -41,7 +40,7 @@
   }
 
   document.addEventListener("click", (event) => {
-    if (event.target !== chooser()) return;
+    if (!event.target.matches("button[data-add-to]")) return;
     const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
     input.onchange = () => send([...input.files], event.target.dataset);
     input.click();

@@ -1,5 +1,6 @@
 import io
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler
 
 import numpy as np
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 from tests.samples import as_wide_csv, small_week
 from tests.servers import http_server, serving
 from tmdash.workspace.storage.uploads import MOST_BYTES
+from tmdash.workspace.workspace import Workspace
 
 PAIRS = {"ams,ber": 37_500, "ber,ams": 75_000}
 
@@ -39,13 +41,36 @@ def test_upload_correct_save_export_and_remove(visit, server, tmp_path):
     assert not (server.folder / "weeks" / "my links").exists()
 
 
-def test_replacing_is_said_on_the_button(visit, server, tmp_path):
-    (tmp_path / "twice.csv").write_text(as_wide_csv(small_week()))
-    user = visit(server, "/data").drawn()
-    for button in ("Save", "Replace 1 stored week"):
-        user.upload(tmp_path / "twice.csv").press(button)
-        expect(user.page.locator("#transfer-status")).to_contain_text("Stored 1 week.")
-        expect(user.page.locator(".pick-week")).to_contain_text("twice/2026-01-05")
+def test_a_data_set_grows_export_by_export_and_loses_one_week(visit, server, tmp_path):
+    month = small_week(nodes=("a", "b"), intervals=28 * 48, start="2025-06-04")
+    ports = [f"edge1.fra1.de.backbone.example-networks.net xe-0/0/{port}" for port in range(4)]
+    month = replace(month, flows=ports)
+    (tmp_path / "core.csv").write_text(as_wide_csv(month.with_intervals(slice(14 * 48))))
+    month.values[13 * 48, 1] = 0
+    (tmp_path / "next.csv").write_text(as_wide_csv(month.with_intervals(slice(13 * 48, None))))
+    user = visit(server, "/data", width=1280).drawn().upload(tmp_path / "core.csv")
+    status = user.page.locator("#transfer-status")
+
+    names = user.page.locator("th", has_text="xe-0/0/")
+    expect(names).to_contain_text(2 * ports)
+    assert names.evaluate_all(
+        "all => all.every(th => th.scrollWidth <= th.clientWidth && th.getBoundingClientRect().right < 1280)"
+    )
+    user.press("Save")
+    expect(status).to_contain_text("Stored 3 weeks.")
+
+    user.drawn().upload(tmp_path / "next.csv", "Add files to core")
+    expect(user.card("What saving does")).to_contain_text("1 reading differs from what is stored: Tue 17 Jun")
+    user.press("Save and take the new readings")
+    expect(status).to_contain_text("Added 2,688 readings to core, and overwrote 1 stored one.")
+    core = Workspace(server.folder).dataset("core")
+    assert (core.span(month.times[0], month.end).values == month.values).all()
+
+    user.drawn().follow("Remove core/2025-06-30")
+    expect(user.card("core")).to_contain_text("on Mon 30 Jun 2025 to Tue 1 Jul 2025?")
+    user.press("Yes, remove it")
+    expect(user.card("core")).to_contain_text("4 weeks")
+    assert core.week_names()[-1] == "2025-06-23"
 
 
 def test_too_large_a_file_is_refused_before_it_is_sent(visit, server, tmp_path):

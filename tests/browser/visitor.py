@@ -44,9 +44,9 @@ class Visitor:
         box.fill(text)
         box.press("Enter")
 
-    def upload(self, path):
+    def upload(self, path, button="Choose files"):
         with self.page.expect_file_chooser() as chooser:
-            self.press("Choose files")
+            self.press(button)
         chooser.value.set_files(path)
         return self
 

@@ -16,6 +16,7 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
+from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
@@ -183,12 +184,15 @@ class Workspace:
             except TmdashError as error:
                 yield TmdashError(f"{entry.id}: {error}")
 
-    def preview(self, token: str, corrections: dict[str, str]) -> Result[Preview]:
-        recipe = repr((token, sorted(corrections.items())))
-        key = f"preview-{hashlib.sha256(recipe.encode()).hexdigest()}"
-        return self._result(
-            key, 10_000, partial(self.uploads.preview, token, corrections), Preview.pack, Preview.unpack
-        )
+    def preview(self, token: str, corrections: dict[str, str], name: str, whole: bool) -> Result[Preview]:
+        """An upload as the data set of this name would take it. All new names share one result."""
+        into = self.dataset(name) if self.dataset(name).week_names() else None
+        # The files may turn out to be a copy of a public set.
+        stored = [self.dataset(known).survey() for known in (name, *PUBLIC_SETS)]
+        basis = repr((token, sorted(corrections.items()), into and whole, stored))
+        key = f"preview-{hashlib.sha256(basis.encode()).hexdigest()}"
+        compute = partial(self.uploads.preview, token, corrections, into, whole)
+        return self._result(key, 10_000, compute, Preview.pack, Preview.unpack)
 
     def fetch(
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress

@@ -1,8 +1,11 @@
 """The Data view and its jobs, without a browser."""
 
 import io
+import json
 
+import numpy as np
 import pytest
+from plotly.io.json import to_json_plotly
 
 from tests.samples import as_wide_csv, small_week
 from tmdash.traffic.files.options import OPTIONS
@@ -10,6 +13,7 @@ from tmdash.web.config import Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.jobs.tasks import run_job
 from tmdash.web.page.advice import option_label, without_flags
+from tmdash.web.page.render import render
 from tmdash.web.views.data.roles import COLUMN_OPTIONS
 
 
@@ -35,7 +39,7 @@ def run(workspace):
 def test_a_refused_file_leaves_a_drop_zone(shown, upload):
     page = shown(f"/data?{upload('')}")
     assert "notice problem" in page
-    assert "choose-files" in page
+    assert "Choose other files" in page
 
 
 def test_every_option_of_the_reader_has_a_box(shown, upload):
@@ -62,3 +66,124 @@ def test_a_mirror_that_lacks_every_week_is_reported_once(run, serve_folder, tmp_
 )
 def test_the_readers_flags_are_called_as_their_boxes(advice, on_the_page):
     assert without_flags(advice) == on_the_page
+
+
+@pytest.fixture
+def press(shown, run):
+    """Run the job of the button with this text, as the browser does. `typed` joins the link just before."""
+
+    def press_button(query, text, typed=""):
+        (job,) = jobs_of(json.loads(shown(f"/data?{query}")), text)
+        return run(**job, state=query + typed)
+
+    return press_button
+
+
+def jobs_of(node, text):
+    if isinstance(node, dict) and "data-job" in node and node["children"] == text:
+        yield json.loads(node["data-job"])
+    elif isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            yield from jobs_of(child, text)
+
+
+@pytest.fixture
+def month():
+    return small_week(nodes=("a", "b"), intervals=28 * 48, start="2025-06-04")
+
+
+def days(matrix, first, stop):
+    return matrix.with_intervals(slice(48 * first, 48 * stop))
+
+
+@pytest.fixture
+def net(workspace, upload, press, month):
+    """A data set with the month's first two weeks, from a Wednesday on."""
+    assert (
+        press(f"{upload(as_wide_csv(days(month, 0, 14)))}&name=net ", "Save")["message"] == "Stored 3 weeks."
+    )
+    return workspace.dataset("net")
+
+
+def readings(dataset, like):
+    return dataset.span(like.times[0], like.end).values
+
+
+def test_the_next_export_is_announced_and_added(shown, upload, press, month, net):
+    query = f"{upload(as_wide_csv(days(month, 13, 28)))}&add_to=net"
+    page = shown(f"/data?{query}")
+    assert (page.count("gets further readings"), page.count("is a new week")) == (1, 2)
+    assert press(query, "Save")["message"] == f"Added {14 * 48 * 4:,} readings to net."
+    np.testing.assert_array_equal(readings(net, month), month.values)
+
+
+@pytest.mark.parametrize(
+    ("button", "factor"), [("Save and take the new readings", 2), ("Save and keep the stored ones", 1)]
+)
+def test_the_user_settles_readings_that_differ(shown, upload, press, month, net, button, factor):
+    expected = month.values.copy()
+    expected[48 * 12, 1] *= factor
+    month.values[48 * 12, 1] *= 2
+    query = f"{upload(as_wide_csv(days(month, 10, 28)))}&name=net"
+    page = json.loads(shown(f"/data?{query}"))
+    assert "1 reading differs from what is stored: Mon 16 Jun 2025, in 1 flow (a→b)" in str(page)
+    assert not list(jobs_of(page, "Save"))
+    press(query, button)
+    np.testing.assert_array_equal(readings(net, month), expected)
+
+
+def test_files_that_are_stored_already_offer_no_saving(shown, upload, month, net):
+    page = shown(f"/data?{upload(as_wide_csv(days(month, 2, 5)))}&add_to=net")
+    assert "There is nothing to save" in page
+    assert not list(jobs_of(json.loads(page), "Save"))
+
+
+def test_a_misfit_is_refused_with_its_cause(shown, upload, net):
+    page = shown(f"/data?{upload(as_wide_csv(small_week(interval_seconds=420)))}&add_to=net")
+    assert "It cannot be saved." in page
+    assert "7 min" in page
+    assert not list(jobs_of(json.loads(page), "Save"))
+
+
+def test_nothing_is_added_to_a_set_that_the_page_did_not_speak_of(upload, press, month, net):
+    before = net.weeks()
+    query = upload(as_wide_csv(days(month, 14, 28)))
+    assert "See what saving does to net" in press(query, "Save", typed="&name=net")["error"]
+    assert net.weeks() == before
+
+
+def test_a_preview_follows_its_data_set(shown, upload, month, net):
+    address = f"/data?{upload(as_wide_csv(days(month, 0, 14)))}&add_to=net"
+    assert "is a new week" not in shown(address)
+    net.remove("2025-06-09")
+    assert "is a new week" in shown(address)
+
+
+def test_one_week_is_removed_once_its_days_are_told(shown, press, net):
+    assert "4 flows on Wed 4 Jun 2025 to Sun 8 Jun 2025? This" in shown("/data?remove=net/2025-06-02")
+    assert press("remove=net/2025-06-02", "Yes, remove it")["message"] == "Removed net/2025-06-02."
+    assert net.week_names() == ["2025-06-09", "2025-06-16"]
+
+
+def test_a_week_that_grew_after_the_question_is_not_removed(shown, run, upload, press, month, net):
+    (job,) = jobs_of(json.loads(shown("/data?remove=net/2025-06-16")), "Yes, remove it")
+    press(f"{upload(as_wide_csv(days(month, 14, 16)))}&add_to=net", "Save")
+    assert "nothing was removed" in run(**job)["error"]
+    assert "2025-06-16" in net.week_names()
+
+
+def test_a_read_only_page_offers_no_change(workspace, net):
+    request = {"serial": 1, "path": "/data", "theme": "light", "width": 1280, "height": 900}
+    config = Config(workspace.folder, read_only=True)
+    page = to_json_plotly(render(config, workspace, request | {"query": "remove=net/2025-06-09"}, {}).slots)
+    assert "2025-06-09" in page
+    assert [word for word in ("data-job", "data-add-to", "Remove") if word in page] == []
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/Denver"])
+def test_weeks_are_dated_in_the_zone_of_their_set(shown, upload, press, month, zone):
+    press(f"{upload(as_wide_csv(days(month, 0, 14)))}&read_timezone={zone}", "Save")
+    page = str(json.loads(shown("/data")))
+    assert "'export/2025-06-02 · 4 Jun 2025'" in page
+    assert "'label': 'export/2025-06-09'" in page
+    assert "Mon 9 Jun 2025, 7" in page

@@ -14,8 +14,9 @@ from tmdash.web.page.advice import problem_of
 from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
+from tmdash.workspace.comparison import what_removal_takes
 from tmdash.workspace.history.trend import Subject
-from tmdash.workspace.importing import add, dataset_for, name_after
+from tmdash.workspace.importing import Addition, Preference, add, dataset_for
 from tmdash.workspace.storage.disk_store import ResultStore
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.storage.results import Result
@@ -158,25 +159,38 @@ def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _preview(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.preview(job["upload"], job["corrections"]).get(progress, progress.turn)
+    preview = workspace.preview(job["upload"], job["corrections"], job["name"], job["whole"])
+    preview.get(progress, progress.turn)
     return {}
 
 
 def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     state, uploads = State.from_query(job["state"])[0], workspace.uploads
     token = state.upload or ""
-    name = state.name or name_after(uploads.files(token)[0].name)
+    name = state.dataset_name(uploads.files(token)[0].name)
     with progress.turn():
         reading = uploads.read(token, state.corrections, progress)
-    stored = add(
-        workspace.dataset(dataset_for(reading.public_set, name)),
-        reading,
-        state.whole,
-        replacing=bool(job["replace"]),
-    ).ids
+    dataset = workspace.dataset(dataset_for(reading.public_set, name))
+    shown = job["shown"] and Addition.from_json(job["shown"])
+    with dataset.changing():
+        # A name that is typed just before the click may be that of another set than the page spoke of.
+        if (shown and shown.dataset) != (dataset.name if dataset.week_names() else None):
+            raise TmdashError(
+                f"Nothing was stored yet. See what saving does to {dataset.name}, and save again."
+            )
+        added = add(dataset, reading, state.whole, job["prefer"], shown=shown)
     uploads.discard(token)
-    then = f"?{as_query(upload=None, week=stored[0])}"
-    return {"message": f"Stored {count(len(stored), 'week')}.", "open": stored[0], "then": then}
+    message = _added(added, job["prefer"]) if shown else f"Stored {count(len(added.ids), 'week')}."
+    return {"message": message, "open": added.ids[0], "then": f"?{as_query(upload=None, week=added.ids[0])}"}
+
+
+def _added(addition: Addition, prefer: Preference | None) -> str:
+    readings = addition.readings
+    message = f"Added {count(readings.new, 'reading')} to {addition.dataset}"
+    if not readings.differing:
+        return f"{message}."
+    verb = "overwrote" if prefer == "new" else "kept"
+    return f"{message}, and {verb} {count(readings.differing, 'stored one')}."
 
 
 def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
@@ -185,8 +199,13 @@ def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.dataset(job["dataset"]).remove()
-    return {"message": f"Removed {job['dataset']}.", "then": "?remove=&week="}
+    dataset, week = workspace.dataset(job["dataset"]), job["week"]
+    with dataset.changing():
+        if what_removal_takes(dataset, week) != job["told"]:
+            raise TmdashError(f"{dataset.name} was changed meanwhile, so nothing was removed. Look again.")
+        dataset.remove(week)
+    removed = f"{dataset.name}/{week}" if week else dataset.name
+    return {"message": f"Removed {removed}.", "then": "?remove=&week="}
 
 
 COMPUTING = {

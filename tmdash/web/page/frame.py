@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dash import dcc, html
 
-from tmdash.clock import zone_names
+from tmdash.clock import Clock, zone_names
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.page.state import SETTINGS
 from tmdash.web.page.terms import Children, Page, View
@@ -21,7 +21,6 @@ from tmdash.web.ui.components import (
     step_links,
     target,
 )
-from tmdash.wording import day
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
@@ -85,14 +84,19 @@ def _status(lane: str) -> Children:
     return html.Div(parts, id=f"{lane}-status", className="status")
 
 
-def week_label(entry: Entry) -> str:
+def week_labels(page: Page, entries: Sequence[Entry]) -> dict[str, str]:
+    clocks = {dataset: page.clock_of(dataset) for dataset in {entry.dataset for entry in entries}}
+    return {entry.id: _week_label(entry, clocks[entry.dataset]) for entry in entries}
+
+
+def _week_label(entry: Entry, clock: Clock) -> str:
     notes = [entry.paper_name] if entry.paper_name and entry.paper_name != entry.name else []
     if entry.synthetic:
         notes.append("synthetic")
     elif entry.sliding:
         notes.append("last 7 days")
-    elif not entry.name.startswith(str(entry.start)[:10]):
-        _weekday, _, date = day(entry.start).partition(" ")
+    elif not entry.name.startswith(str(clock.local(entry.start).date())):
+        _weekday, _, date = clock.day(entry.start).partition(" ")
         notes.append(date)
     if entry.missing_intervals:
         notes.append("gaps")
@@ -100,7 +104,7 @@ def week_label(entry: Entry) -> str:
 
 
 def picker(page: Page) -> Children:
-    labels = {entry.id: week_label(entry) for entry in (*page.listing.choices, page.entry)}
+    labels = week_labels(page, [*page.listing.choices, page.entry])
     back, forth = step_links("week", "week", list(labels), page.entry.id)
     return [back, dropdown(page, "Week", "week", labels, page.entry.id), forth]
 

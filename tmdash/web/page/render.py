@@ -124,7 +124,7 @@ def render(
 def _frame_panels(
     page: Page, view: View, problems: list[str], misfit: str | None, refusal: int | None
 ) -> dict[str, Panel | None]:
-    weeks = [frame.week_label(known) for known in page.listing.choices]
+    weeks = frame.week_labels(page, page.listing.choices)
     offer = view.needs_study and frame.offers_real_sets(page)
     framing = partial(Panel, of_study=False)
     return {

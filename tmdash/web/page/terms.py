@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import UTC
 from functools import cached_property
 from typing import Any
 
@@ -146,6 +147,13 @@ class Page:
     def clock(self) -> Clock:
         """Words every time on the page: `clock.stamp` in a sentence, `clock.moment` under `zone_name`."""
         return Clock.of(self.state.tz)
+
+    def clock_of(self, dataset: str) -> Clock:
+        """For the dates of a set's weeks, which are cut and named in its own zone."""
+        try:
+            return Clock(self.workspace.dataset(dataset).zone() or UTC)
+        except TmdashError:  # its card on the Data view says why
+            return Clock()
 
     @property
     def zone_name(self) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import AfterValidator, BaseModel, create_model
 
 from tmdash.traffic.files.options import OPTIONS
+from tmdash.workspace.importing import name_after
 
 CORRECTIONS = {f"read_{option}": option for option in OPTIONS}
 
@@ -22,6 +23,9 @@ class UploadState(_Corrections):
     name: Trimmed = None
     add_to: str | None = None
     whole: bool = False
+
+    def dataset_name(self, first_file: str) -> str:
+        return self.add_to or self.name or name_after(first_file)
 
     @property
     def corrections(self) -> dict[str, str]:

@@ -11,7 +11,7 @@ from tmdash.errors import TmdashError
 from tmdash.figures.base import as_text, unit_name
 from tmdash.figures.noise import SIZES, has_bands, law_figure
 from tmdash.figures.scatter import Cloud, Curve, log_scatter, thinning
-from tmdash.web.page.frame import week_label
+from tmdash.web.page.frame import week_labels
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, choice, dropdown, facts, intro, notice, target, toolbar
 from tmdash.web.ui.flow_controls import to_flow
@@ -170,7 +170,7 @@ def _pair(page: Page) -> tuple[Entry, list[str], Floats, Floats]:
 
 def _stability(page: Page) -> Children:
     versus = _versus(page)
-    options = {entry.id: week_label(entry) for entry in page.listing.entries}
+    options = week_labels(page, page.listing.entries)
     picker = toolbar(dropdown(page, "Against the week", "versus", options, versus and versus.id))
     try:
         versus, names, here, there = _pair(page)

@@ -5,17 +5,19 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, PAGE_LIMITS, OptionNeededError, ReadOptions, each_of
+from tmdash.workspace.dataset import DataSet
+from tmdash.workspace.importing import Addition, plan
 from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.disk_store import private_folder
 from tmdash.workspace.storage.folder import explaining_disk_errors
@@ -29,7 +31,7 @@ BETWEEN_VALUES = "\n"
 
 @dataclass(frozen=True)
 class Preview:
-    """A report, or else the problem and perhaps the option that settles it."""
+    """What was understood, or the problem and perhaps the option that settles it. A misfit has both."""
 
     report: Report | None = None
     problem: str = ""
@@ -37,6 +39,8 @@ class Preview:
     answers: list[str] = field(default_factory=list)
     """Values of that option to choose from, as a link has them."""
     glimpse: Glimpse | None = None
+    addition: Addition | None = None
+    """What saving does to a data set that has weeks already."""
 
     def pack(self) -> bytes:
         return json.dumps(asdict(self)).encode()
@@ -44,14 +48,17 @@ class Preview:
     @classmethod
     def unpack(cls, packed: bytes) -> "Preview":
         fields = json.loads(packed)
-        report, glimpse = fields["report"], fields.get("glimpse")
-        return cls(
-            **fields | {"report": report and Report(**report), "glimpse": glimpse and Glimpse(**glimpse)}
-        )
+        nested: dict[str, Callable[[dict[str, Any]], object]] = {
+            "report": lambda report: Report(**report),
+            "glimpse": lambda glimpse: Glimpse(**glimpse),
+            "addition": Addition.from_json,
+        }
+        return cls(**fields | {name: made(fields[name]) for name, made in nested.items() if fields[name]})
 
 
 class Uploads:
     def __init__(self, data_folder: Path) -> None:
+        self._data_folder = data_folder
         self._folder = data_folder / "uploads"
 
     def receive(self, files: Iterable[tuple[str, IO[bytes]]]) -> str:
@@ -94,15 +101,23 @@ class Uploads:
         paths = files if len(files) == 1 else [self._place(token)]
         return read_files(paths, ReadOptions.of(given), PAGE_LIMITS, progress, glimpses)
 
-    def preview(self, token: str, options: dict[str, str], progress: Progress) -> Preview:
+    def preview(
+        self, token: str, options: dict[str, str], into: DataSet | None, whole: bool, progress: Progress
+    ) -> Preview:
+        """`into` is the data set to add to, or None for a new one."""
         glimpses: list[Glimpse] = []
+        preview = Preview()
         try:
-            preview = Preview(Report.of(self.read(token, options, progress, glimpses)))
+            reading = self.read(token, options, progress, glimpses)
+            preview = Preview(Report.of(reading))
+            into = DataSet(self._data_folder, reading.public_set) if reading.public_set else into
+            if into and into.week_names():
+                preview = replace(preview, addition=plan(into, reading, whole))
         except OptionNeededError as error:
             answers = [BETWEEN_VALUES.join(each_of(example)) for example in error.examples]
-            preview = Preview(problem=error.problem, option=error.option, answers=answers)
+            preview = replace(preview, problem=error.problem, option=error.option, answers=answers)
         except TmdashError as error:
-            preview = Preview(problem=str(error))
+            preview = replace(preview, problem=str(error))
         return replace(preview, glimpse=glimpses[-1] if glimpses else None)
 
     def discard(self, token: str) -> None:

@@ -8,10 +8,11 @@ from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.config import READ_ONLY
 from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page.terms import Children, Page, Panel, View
-from tmdash.web.ui.components import card, intro, job_button, link, notice, target, toolbar
+from tmdash.web.ui.components import card, intro, job_button, notice, toolbar
 from tmdash.web.views.data import sources, upload
-from tmdash.wording import count, day, duration
-from tmdash.workspace.storage.catalogue import DEMO, Entry
+from tmdash.web.views.data.sets import own_sets, set_card, tiles
+from tmdash.wording import count
+from tmdash.workspace.storage.catalogue import DEMO
 
 
 def panels(page: Page) -> list[Panel]:
@@ -45,70 +46,31 @@ def _public_set(name: str, page: Page) -> Children:
         html.P(public.description),
         html.P(f"Credit: {public.credit}", className="small"),
         None if page.config.read_only else toolbar(button),
-        _weeks(entries),
+        tiles(page, entries),
     ]
-    return (
-        _removable(page, name, public.title, body) if entries else card(public.title, body, "not downloaded")
-    )
+    return set_card(page, name, public.title, body) if entries else card(public.title, body, "not downloaded")
 
 
 def _own_sets(page: Page) -> Children:
-    elsewhere = (DEMO, *PUBLIC_SETS, *page.workspace.catalogue.connections.names())
-    own = [name for name in page.listing.datasets if name not in elsewhere]
-    return [_removable(page, name, name, [_weeks(page.listing.of(name))]) for name in own]
+    return [set_card(page, name, name, [tiles(page, page.listing.of(name))]) for name in own_sets(page)]
 
 
 def _connected_sets(page: Page) -> Children:
     cards = []
     for name in page.workspace.catalogue.connections.names():
         latest = [window for window in page.listing.live if window.dataset == name]
-        tiles = _weeks([*latest, *reversed(page.listing.of(name))])
-        cards.append(_removable(page, name, name, [*sources.source_of(page, name), tiles]))
+        weeks = tiles(page, [*latest, *reversed(page.listing.of(name))])
+        cards.append(set_card(page, name, name, [*sources.source_of(page, name), weeks]))
     return cards
-
-
-def _removable(page: Page, name: str, title: str, body: list[Children]) -> Children:
-    weeks = count(len(page.listing.of(name)), "week")
-    if name in page.workspace.catalogue.connections.names():
-        weeks += " and connection" if page.state.remove == name else ", connected"
-    if any(entry.synthetic for entry in page.listing.of(name)):
-        title += " (synthetic)"
-    if page.config.read_only:
-        return card(title, body, weeks)
-    if page.state.remove == name:
-        question = [
-            html.Span(f"Remove {name} with its {weeks}? This cannot be undone."),
-            job_button("Yes, remove it", kind="remove", dataset=name),
-            link("Keep it", target(remove=None), "button"),
-        ]
-        body = [notice(question, "problem"), *body]
-    return card(
-        title, body, weeks, action=link("Remove…", target(remove=name), "save", label=f"Remove {name}")
-    )
 
 
 def _demo(page: Page) -> Children:
     text = "Two invented backbones with planted spikes, surges, outages and a reroute. They need no download."
     return card(
         "Demo",
-        [html.P(text), _weeks(page.listing.of(DEMO))],
+        [html.P(text), tiles(page, page.listing.of(DEMO))],
         html.Span("synthetic", className="badge synthetic"),
     )
-
-
-def _weeks(entries: list[Entry]) -> Children:
-    return html.Div([_week(entry) for entry in entries], className="tiles")
-
-
-def _week(entry: Entry) -> Children:
-    name = entry.name if entry.paper_name in (None, entry.name) else f"{entry.name} ({entry.paper_name})"
-    length = duration(entry.intervals * entry.interval_seconds).replace(" ", "\N{NO-BREAK SPACE}")
-    details = (
-        f"{day(entry.start)}, {length}\n{count(entry.flows, 'flow')} at {duration(entry.interval_seconds)}"
-    )
-    if entry.missing_intervals:
-        details += f"\n{count(entry.missing_intervals, 'interval')} missing"
-    return link([html.B(name), details], target("/", week=entry.id), "tile")
 
 
 VIEW = View("/data", "Data", panels, needs_study=False)

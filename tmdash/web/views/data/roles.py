@@ -6,6 +6,7 @@ from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.options import NO_COLUMN, OPTIONS
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import attributes, card, link, target
+from tmdash.web.views.data.flow_table import wrapping
 from tmdash.workspace.storage.uploads import BETWEEN_VALUES, Preview
 
 ROLES = {
@@ -30,7 +31,7 @@ def first_rows(preview: Preview | None, page: Page) -> Children:
         return card("Columns", [], action=action) if stated and preview else None
     glimpse = preview.glimpse
     columns = range(len(glimpse.header))
-    head = [html.Tr([html.Th(_title(glimpse, column), scope="col") for column in columns])]
+    head = [html.Tr([html.Th(wrapping(_title(glimpse, column)), scope="col") for column in columns])]
     if glimpse.roles:
         head.append(html.Tr([html.Td(_picker(glimpse, column)) for column in columns]))
     kinds = ["" if role else "unused" for role in glimpse.roles] or [""] * len(columns)

@@ -12,62 +12,78 @@ from tmdash.web.page.upload_state import CORRECTIONS
 from tmdash.web.ui.components import (
     attributes,
     card,
-    choice,
     dropdown,
     facts,
-    job_button,
     link,
     notice,
     target,
     text_box,
     toolbar,
 )
-from tmdash.web.views.data import roles
-from tmdash.web.views.data.flow_table import flow_table
-from tmdash.wording import count, listed, rate
-from tmdash.workspace.importing import dataset_for, name_after
-from tmdash.workspace.reports.reading import Report
-from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, MOST_FILES, Preview
+from tmdash.web.views.data import roles, saving
+from tmdash.web.views.data.choosing import drop_zone
+from tmdash.web.views.data.flow_table import flow_table, wrapping
+from tmdash.web.views.data.sets import own_sets
+from tmdash.wording import listed, rate
+from tmdash.workspace.importing import dataset_for
+from tmdash.workspace.reports.reading import PREVIEW_FLOWS, Report
+from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, Preview
 
 USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "stamps", "layout", "dates")
-DESTINATION = ("upload", "name", "whole")
 
 
 def panels(page: Page) -> list[Panel]:
-    token = page.state.upload
-    if not token:
-        return [Panel(_drop_zone)]
+    state = page.state
+    if not state.upload:
+        return [Panel(_invitation)]
     try:
-        files = [path.name for path in page.workspace.uploads.files(token)]
+        files = [path.name for path in page.workspace.uploads.files(state.upload)]
     except TmdashError as error:
-        return [Panel(partial(_drop_zone, problem=str(error)), revision=token)]
-    preview = page.workspace.preview(token, page.state.corrections).cached()
-    if preview is None:
-        page.wanted_jobs.append({"kind": "preview", "upload": token, "corrections": page.state.corrections})
-    report, option = (preview.report, preview.option) if preview else (None, None)
-    taken, problem = _conflicts(page, report, files)
+        return [Panel(partial(_invitation, problem=str(error)), revision=state.upload)]
+    name = state.dataset_name(files[0])
+    result = page.workspace.preview(state.upload, state.corrections, name, state.whole)
+    if (preview := result.cached()) is None:
+        asked = {"upload": state.upload, "corrections": state.corrections, "name": name, "whole": state.whole}
+        # The key tells this job from an earlier one, whose data set has changed since.
+        page.wanted_jobs.append({"kind": "preview", "key": result.key, **asked})
+    option, addition = (preview.option, preview.addition) if preview else (None, None)
+    obstacle = _obstacle(page, name, preview)
     return [
-        Panel(_drop_zone_for_others),
+        Panel(partial(saving.destination, name), 7, ["add_to"], (name, own_sets(page))),
+        Panel(_other_files, 5, ["add_to"]),
         Panel(partial(_understood, files, preview), 7, revision=(files, preview)),
         Panel(partial(_corrections, option), 5, ("upload", *CORRECTIONS), revision=option),
         Panel(partial(roles.first_rows, preview), uses=("upload", *CORRECTIONS), revision=preview),
-        Panel(partial(_destination, report, files), 7, DESTINATION, revision=report),
-        # Apart from the name's box, so that leaving that box for this button does not replace the button.
-        Panel(partial(_buttons, bool(report), taken, problem), 5, revision=(bool(report), taken, problem)),
+        Panel(partial(_outcome, name, preview, obstacle), uses=["whole"], revision=(name, preview, obstacle)),
+        # Apart from what shows the name, so that leaving its box for a button does not replace the button.
+        Panel(partial(saving.buttons, not obstacle, addition), revision=(not obstacle, addition)),
     ]
 
 
-def _chooser(text: str, kind: str) -> Children:
-    limits = attributes(data_most_bytes=MOST_BYTES, data_most_files=MOST_FILES)
-    button = html.Button(text, className=kind, id="choose-files", **limits)
-    return html.Div([button, html.Span("or drop files or a folder anywhere on this page.")], className="drop")
+def _obstacle(page: Page, name: str, preview: Preview | None) -> str | None:
+    """Why the upload cannot be saved as it stands."""
+    if preview is None or preview.report is None:
+        return "It can be saved once it is understood."
+    try:
+        page.workspace.dataset(dataset_for(preview.report.public_set, name)).check_takes(synced=False)
+    except TmdashError as error:
+        return str(error)
+    return without_flags(preview.problem) or None
 
 
-def _drop_zone_for_others(page: Page) -> Children:
-    return _chooser("Choose other files", "button")
+def _outcome(name: str, preview: Preview | None, obstacle: str | None, page: Page) -> Children:
+    if preview is None or preview.report is None:
+        return html.P(obstacle, className="small")
+    if obstacle:
+        return notice(f"It cannot be saved. {obstacle}", "problem")
+    return saving.outcome(name, preview.report, preview.addition, page)
 
 
-def _drop_zone(page: Page, problem: str | None = None) -> Children:
+def _other_files(page: Page) -> Children:
+    return drop_zone("Choose other files", "button", page.state.add_to)
+
+
+def _invitation(page: Page, problem: str | None = None) -> Children:
     text = (
         "Tables and flow records (CSV, xlsx, JSON, Parquet), as from Grafana, Prometheus, InfluxDB, nfdump, "
         "pmacct, rrdtool, Cacti or MRTG; bare matrices (text, .npy, .npz, .mat); "
@@ -76,7 +92,7 @@ def _drop_zone(page: Page, problem: str | None = None) -> Children:
     )
     body = [
         problem and notice(problem, "problem"),
-        _chooser("Choose files", "button primary"),
+        drop_zone("Choose files", "button primary", None),
         html.P(text, className="small"),
     ]
     return card("Add your own traffic", body)
@@ -84,24 +100,10 @@ def _drop_zone(page: Page, problem: str | None = None) -> Children:
 
 def _understood(files: list[str], preview: Preview | None, page: Page) -> Children:
     if preview is None:
-        body: list[Children] = [html.P("Reading…")]
-    elif preview.report is None:
-        answers = [
-            link(
-                answer.replace(BETWEEN_VALUES, " and "),
-                target(**{f"read_{preview.option}": answer}),
-                "button answer",
-            )
-            for answer in preview.answers
-        ]
-        label = html.B(f"{option_label(preview.option)}:") if answers and preview.option else None
-        body = [
-            notice(without_flags(preview.problem), "problem"),
-            toolbar(label, *answers) if answers else None,
-        ]
-    else:
-        report = preview.report
-        body = [
+        return card("What was understood", html.P("Reading…"), listed(files))
+    body = _problem(preview) if preview.problem else []
+    if report := preview.report:
+        body += [
             *(notice(without_flags(doubt), "problem") for doubt in report.doubts),
             facts([(name.capitalize(), text) for name, text in report.facts.items()], "left plain"),
             _outline(report),
@@ -111,10 +113,25 @@ def _understood(files: list[str], preview: Preview | None, page: Page) -> Childr
     return card("What was understood", body, listed(files))
 
 
+def _problem(preview: Preview) -> list[Children]:
+    answers = [
+        link(
+            answer.replace(BETWEEN_VALUES, " and "),
+            target(**{f"read_{preview.option}": answer}),
+            "button answer",
+        )
+        for answer in preview.answers
+    ]
+    label = html.B(f"{option_label(preview.option)}:") if answers and preview.option else None
+    return [notice(without_flags(preview.problem), "problem"), toolbar(label, *answers) if answers else None]
+
+
 def _first_readings(report: Report) -> Children:
     """A row for each flow, where a long name has room to show whole."""
     (zone, *times), *flows = zip(*report.preview, strict=True)
-    return flow_table([f"Flow, at times in {zone}", *times], flows)
+    which = f"The first {len(flows)} flows" if len(flows) == PREVIEW_FLOWS else "Flows"
+    rows = [(wrapping(flow), *rates) for flow, *rates in flows]
+    return flow_table([f"{which}, at times in {zone}", *times], rows, "first-readings")
 
 
 def _outline(report: Report) -> Children:
@@ -157,40 +174,3 @@ def _corrections(needed: str | None, page: Page) -> Children:
     # A box that moved would lose what is being typed into it. So each keeps its place, and a style folds it.
     more = html.Details(html.Summary("More corrections"), className="more-corrections")
     return card("Corrections", [*map(control, USUAL_CORRECTIONS), more, *map(control, rare)])
-
-
-def _ids(page: Page, report: Report, files: list[str]) -> list[str]:
-    dataset = dataset_for(report.public_set, page.state.name or name_after(files[0]))
-    return [f"{dataset}/{week}" for week in (report.whole if page.state.whole else report.weeks)]
-
-
-def _conflicts(page: Page, report: Report | None, files: list[str]) -> tuple[list[str], str | None]:
-    """The stored weeks that saving would replace, and why it cannot be done at all."""
-    try:
-        ids = _ids(page, report, files) if report else []
-    except TmdashError as error:
-        return [], str(error)
-    return [entry.id for entry in page.listing.entries if entry.id in ids], None
-
-
-def _destination(report: Report | None, files: list[str], page: Page) -> Children:
-    name = text_box(page, "Name", "name", page.state.name or name_after(files[0]))
-    if report is None:
-        return toolbar(name, html.Span("It can be saved once it is understood.", className="small"))
-    weeks = report.whole if page.state.whole else report.weeks
-    cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
-    return toolbar(
-        html.B(f"Lands as {report.public_set}") if report.public_set else name,
-        cutting if report.weeks != report.whole else None,
-        html.Span(f"{count(len(weeks), 'week')}: {listed(weeks)}", className="small"),
-    )
-
-
-def _buttons(ready: bool, taken: list[str], problem: str | None, page: Page) -> Children:
-    text = f"Replace {count(len(taken), 'stored week')}" if taken else "Save"
-    warning = problem or (f"Already here: {listed(taken)}." if taken else None)
-    return toolbar(
-        job_button(text, not taken, kind="save", replace=taken) if ready and not problem else None,
-        job_button("Discard", kind="discard"),
-        html.Span(warning, className="warning") if warning else None,
-    )

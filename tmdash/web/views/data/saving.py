@@ -1,0 +1,85 @@
+"""Where an upload goes, what saving it would do there, and the buttons that do it."""
+
+from dataclasses import asdict
+
+from dash import html
+
+from tmdash.web.page.terms import Children, Page
+from tmdash.web.ui.components import card, choice, dropdown, facts, job_button, notice, text_box, toolbar
+from tmdash.web.views.data.flow_table import flow_table, wrapping
+from tmdash.web.views.data.sets import own_sets
+from tmdash.wording import count, listed
+from tmdash.workspace.importing import FATES, Addition
+from tmdash.workspace.reports.reading import Report
+
+
+def destination(name: str, page: Page) -> Children:
+    """It shows nothing of the preview, so that it stays as it is while the files are read again."""
+    chosen = page.state.add_to
+    sets = {known: known for known in (*own_sets(page), chosen) if known}
+    return toolbar(
+        dropdown(page, "Add to", "add_to", sets, chosen, "A new data set") if sets else html.Span(),
+        None if chosen else text_box(page, "Name", "name", name),
+    )
+
+
+def outcome(name: str, report: Report, addition: Addition | None, page: Page) -> Children:
+    cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
+    if addition:
+        body = _changes(addition)
+    else:
+        weeks = report.whole if page.state.whole else report.weeks
+        made = html.B(report.public_set or name)
+        body = [
+            html.P(["It makes the data set ", made, f", with {count(len(weeks), 'week')}: {listed(weeks)}."])
+        ]
+    return card("What saving does", [*body, toolbar(cutting) if report.weeks != report.whole else None])
+
+
+def buttons(ready: bool, addition: Addition | None, page: Page) -> Children:
+    def save(text: str, prefer: str | None = None) -> Children:
+        return job_button(text, not prefer, kind="save", prefer=prefer, shown=addition and asdict(addition))
+
+    if not ready or (addition and not addition.readings.new and not addition.differences):
+        ways = []
+    elif addition and addition.differences:
+        ways = [
+            save("Save and take the new readings", "new"),
+            save("Save and keep the stored ones", "stored"),
+        ]
+    else:
+        ways = [save("Save")]
+    return toolbar(*ways, job_button("Discard", kind="discard"))
+
+
+def _changes(addition: Addition) -> list[Children]:
+    readings, name = addition.readings, html.B(addition.dataset)
+    if readings.new:
+        summary: Children = ["It adds to ", name, "."]
+    elif readings.differing:
+        summary = ["It adds nothing to ", name, ", which has a reading for each of these times and flows."]
+    else:
+        summary = ["There is nothing to save: ", name, " has all of these readings already."]
+    counts = {
+        "New readings": readings.new,
+        "Equal to stored": readings.equal,
+        "Differing": readings.differing,
+    }
+    weeks = [html.Li([html.B(week), f" {FATES[fate]}"]) for week, fate in addition.weeks.items()]
+    body = [
+        html.P(summary),
+        facts([(label, f"{number:,}") for label, number in counts.items()], "left"),
+        html.Ul(weeks, className="fates"),
+        *map(notice, addition.notes),
+    ]
+    if not addition.differences:
+        return body
+    examples = [
+        ([*wrapping(flow), html.Div(time, className="small")], stored, new)
+        for time, flow, stored, new in readings.examples
+    ]
+    return [
+        *body,
+        notice(f"{addition.differences} Taking the new ones overwrites those for good.", "problem"),
+        flow_table(["The largest differences", "Stored", "New"], examples, "differences"),
+    ]
