@@ -16,7 +16,6 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
-from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
@@ -187,9 +186,7 @@ class Workspace:
     def preview(self, token: str, corrections: dict[str, str], name: str, whole: bool) -> Result[Preview]:
         """An upload as the data set of this name would take it. All new names share one result."""
         into = self.dataset(name) if self.dataset(name).week_names() else None
-        # The files may turn out to be a copy of a public set.
-        stored = [self.dataset(known).survey() for known in (name, *PUBLIC_SETS)]
-        basis = repr((token, sorted(corrections.items()), into and whole, stored))
+        basis = repr((token, sorted(corrections.items()), into and (whole, into.survey())))
         key = f"preview-{hashlib.sha256(basis.encode()).hexdigest()}"
         compute = partial(self.uploads.preview, token, corrections, into, whole)
         return self._result(key, 10_000, compute, Preview.pack, Preview.unpack)

@@ -8,6 +8,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from tests.samples import as_wide_csv, small_week
+from tmdash.progress import silent
 from tmdash.traffic.files.options import OPTIONS
 from tmdash.web.config import Config
 from tmdash.web.jobs.leases import Lease
@@ -187,3 +188,10 @@ def test_weeks_are_dated_in_the_zone_of_their_set(shown, upload, press, month, z
     assert "'export/2025-06-02 · 4 Jun 2025'" in page
     assert "'label': 'export/2025-06-09'" in page
     assert "Mon 9 Jun 2025, 7" in page
+
+
+def test_a_copy_of_a_public_week_is_compared_with_that_set(shown, workspace, mirror, real_data):
+    assert list(workspace.fetch("abilene", ["X01"], f"{mirror}/abilene", silent)) == ["abilene/X01"]
+    with (real_data / "mirror" / "abilene" / "X01.gz").open("rb") as copy:
+        token = workspace.uploads.receive([("X01.gz", copy)])
+    assert "There is nothing to save" in shown(f"/data?upload={token}")

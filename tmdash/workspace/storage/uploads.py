@@ -58,7 +58,6 @@ class Preview:
 
 class Uploads:
     def __init__(self, data_folder: Path) -> None:
-        self._data_folder = data_folder
         self._folder = data_folder / "uploads"
 
     def receive(self, files: Iterable[tuple[str, IO[bytes]]]) -> str:
@@ -110,8 +109,7 @@ class Uploads:
         try:
             reading = self.read(token, options, progress, glimpses)
             preview = Preview(Report.of(reading))
-            into = DataSet(self._data_folder, reading.public_set) if reading.public_set else into
-            if into and into.week_names():
+            if into:
                 preview = replace(preview, addition=plan(into, reading, whole))
         except OptionNeededError as error:
             answers = [BETWEEN_VALUES.join(each_of(example)) for example in error.examples]

@@ -18,7 +18,7 @@ from tmdash.workspace.storage.catalogue import DEMO
 def panels(page: Page) -> list[Panel]:
     listing = page.listing
     return [
-        Panel(_intro, revision=listing),
+        Panel(_intro, uses=["upload"], revision=listing),
         Panel(
             _connected_sets, uses=["remove"], revision=(listing, sources_revision(page.workspace.catalogue))
         ),
@@ -33,7 +33,9 @@ def _intro(page: Page) -> Children:
     real = sum(not entry.synthetic for entry in page.listing.entries)
     synthetic = len(page.listing.entries) - real
     finding = f"{count(real, 'measured week')} and {synthetic} synthetic ones are at hand."
-    if not page.config.read_only and not page.workspace.catalogue.connections.names():
+    if not page.config.read_only and page.state.upload:
+        finding = "Nothing of these files is stored yet. Check what was understood, and save them below."
+    elif not page.config.read_only and not page.workspace.catalogue.connections.names():
         finding += " To follow Prometheus, ClickHouse or a collector's folder, run tmdash connect."
     return intro(page, "Which data do I have, and how do I add more?", finding, of_week=False)
 

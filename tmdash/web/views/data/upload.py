@@ -41,11 +41,9 @@ def panels(page: Page) -> list[Panel]:
     except TmdashError as error:
         return [Panel(partial(_invitation, problem=str(error)), revision=state.upload)]
     name = state.dataset_name(files[0])
-    result = page.workspace.preview(state.upload, state.corrections, name, state.whole)
-    if (preview := result.cached()) is None:
-        asked = {"upload": state.upload, "corrections": state.corrections, "name": name, "whole": state.whole}
-        # The key tells this job from an earlier one, whose data set has changed since.
-        page.wanted_jobs.append({"kind": "preview", "key": result.key, **asked})
+    preview = _preview(page, state.upload, name)
+    if preview and preview.report and preview.report.public_set:
+        preview = _preview(page, state.upload, preview.report.public_set)
     option, addition = (preview.option, preview.addition) if preview else (None, None)
     obstacle = _obstacle(page, name, preview)
     return [
@@ -58,6 +56,17 @@ def panels(page: Page) -> list[Panel]:
         # Apart from what shows the name, so that leaving its box for a button does not replace the button.
         Panel(partial(saving.buttons, not obstacle, addition), revision=(not obstacle, addition)),
     ]
+
+
+def _preview(page: Page, token: str, name: str) -> Preview | None:
+    """None until its job has run."""
+    corrections, whole = page.state.corrections, page.state.whole
+    result = page.workspace.preview(token, corrections, name, whole)
+    if (preview := result.cached()) is None:
+        asked = {"upload": token, "corrections": corrections, "name": name, "whole": whole}
+        # The key tells this job from an earlier one, whose data set has changed since.
+        page.wanted_jobs.append({"kind": "preview", "key": result.key, **asked})
+    return preview
 
 
 def _obstacle(page: Page, name: str, preview: Preview | None) -> str | None:
