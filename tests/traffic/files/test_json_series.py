@@ -362,3 +362,22 @@ def test_values_without_times_are_refused_and_not_their_summary_read(reading, op
     document = {"series": each(lambda host, column: {"name": host, "length": 24, "peak_bps": 9, "y": column})}
     with pytest.raises(TmdashError, match="lists under 'y', but no times"):
         reading(json.dumps(document), **options)
+
+
+@pytest.mark.parametrize(
+    ("odd", "cause"),
+    [
+        ({"name": "b", "times": TIMES, "values": RATE[1:]}, "under 'values' are not as many as their times"),
+        ({"name": "b", "data": [None, *pairs(RATE)]}, "'None' is not a time and a value"),
+        ({"name": "b", "data": [[START - 300, 1], [START], *pairs(RATE)]}, "is not a time and a value"),
+        ({"name": "a", "data": pairs(RATE[::-1])}, "two series of one name"),
+    ],
+)
+def test_a_faulty_series_is_neither_left_out_nor_added_to_another(reading, odd, cause):
+    with pytest.raises(TmdashError, match=cause):
+        reading(json.dumps([{"name": "a", "data": pairs(RATE)}, odd]))
+
+
+def test_chunks_of_one_series_are_joined(reading):
+    chunks = [{"name": "a", "page": f"p{at}", "data": pairs(RATE)[at : at + 13]} for at in (0, 12)]
+    assert_planted(reading("\n".join(map(json.dumps, chunks))).matrix, ["a"], "unknown", RATES[:, :1])

@@ -70,9 +70,14 @@ def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str
 
 
 @contextmanager
-def naming_damage(name: str) -> Iterator[None]:
+def naming_damage(name: str, *faults: type[Exception]) -> Iterator[None]:
+    """`faults` are what a format's library raises on bad bytes."""
     try:
         yield
+    except TmdashError:
+        raise
+    except faults as error:
+        raise TmdashError(f"{name} is damaged or cut short ({error}).") from error
     except EOFError as error:
         raise TmdashError(f"{name} is cut short.") from error
     except tarfile.TarError as error:

@@ -28,12 +28,12 @@ _TWO_READINGS = re.compile(rf"(?<!\S){_READING.pattern} {_READING.pattern}(  |$)
 RULE = re.compile(r"[-=+|: ]*(--|==)[-=+|: ]*\n?")
 
 
-def words(line: str) -> list[str]:
+def at_spaces(line: str) -> list[str]:
     cells: list[str] = _WORD.findall(line)
     return [cell.strip('"') for cell in cells] if '"' in line else cells
 
 
-def _phrases(line: str) -> list[str]:
+def _at_phrases(line: str) -> list[str]:
     return [cell.strip('"') for cell in _PHRASE.findall(line)]
 
 
@@ -42,7 +42,7 @@ def spaced_rows(lines: Iterable[str], split: Splitter) -> Iterator[Row]:
     day = ""
     for number, line in enumerate(lines, start=1):
         cells = [] if RULE.fullmatch(line) else [line.strip()] if line.startswith("#") else split(line)
-        if len(cells) == 1 and re.fullmatch(_DATE, cells[0]) and number > 1 and split is not words:
+        if len(cells) == 1 and re.fullmatch(_DATE, cells[0]) and number > 1 and split is not at_spaces:
             day, cells = cells[0], []
         elif day and cells and re.fullmatch(_CLOCK, cells[0]):
             cells[0] = f"{day} {cells[0]}"
@@ -63,11 +63,11 @@ def header_and_body(opening: list[str]) -> tuple[str, list[str]]:
 
 
 def _has_time(line: str) -> bool:
-    return any(looks_like_time(cell) or re.fullmatch(_CLOCK, cell) for cell in _phrases(line[:400]))
+    return any(looks_like_time(cell) or re.fullmatch(_CLOCK, cell) for cell in _at_phrases(line[:400]))
 
 
 def _has_reading(line: str) -> bool:
-    return any(map(_READING.fullmatch, _phrases(line[:400])))
+    return any(map(_READING.fullmatch, _at_phrases(line[:400])))
 
 
 def _holds_units(line: str) -> bool:
@@ -81,23 +81,23 @@ def splitter(name: str, header: str, body: list[str]) -> Splitter:
     def fits(split: Splitter) -> bool:
         return {len(split(line)) for line in body} == {len(split(header))}
 
-    if not header or fits(words):
-        return words
+    if not header or fits(at_spaces):
+        return at_spaces
     by_place = _by_place(header, body) if "  " in header else None
     # Wide gaps need not line up. Where they do, a later row's empty cell is known only by its place.
     if "  " in header and fits(_at_wide_gaps) and not any(map(_TWO_READINGS.search, body)):
         lines_up = by_place and all(by_place(line) == _at_wide_gaps(line) for line in (header, *body))
         by_place = by_place if lines_up else _at_wide_gaps
-    if split := next(filter(fits, filter(None, [_phrases, by_place, str.split])), None):
+    if split := next(filter(fits, filter(None, [_at_phrases, by_place, str.split])), None):
         return split
     # R gives its rows' names no heading, and one odd row is better named by its line.
-    odd = [line for line in body if len(words(line)) - len(words(header)) not in (0, 1)]
-    if len(odd) > 1 and any(is_named(word, "time") for word in words(header)[:40]) and header[0] != "#":
+    odd = [line for line in body if len(at_spaces(line)) - len(at_spaces(header)) not in (0, 1)]
+    if len(odd) > 1 and any(is_named(word, "time") for word in at_spaces(header)[:40]) and header[0] != "#":
         raise TmdashError(
             f"In {name}, the columns do not line up with their headings, and spaces do not tell where a "
             f"cell ends, as in {quoted(odd[0].strip())}. Export it as CSV."
         )
-    return words
+    return at_spaces
 
 
 def _at_wide_gaps(line: str) -> list[str]:

@@ -3,9 +3,6 @@
 import json
 import math
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -18,9 +15,11 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.members import Source
 from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.unpacking import naming_damage
 from tmdash.traffic.matrix import flow_label
 
 Shape = tuple[int, ...]
+_FAULTS = (OSError, EOFError, ValueError, TypeError, LookupError)
 _EXPORT_ARRAYS = {"times", "flows", "unit", "interval_seconds", "settings"}
 
 
@@ -38,14 +37,17 @@ class Array:
 
 
 def read_npy(source: Source, context: Context) -> Array:
-    with _naming_damage(source.name):
+    with naming_damage(source.name, *_FAULTS):
         _check(_shape(source.stream, source.name), source.name, context)
         source.stream.seek(0)
         return _bare(npy.read_array(source.stream, allow_pickle=False), source.name, ".npy", context)
 
 
 def read_npz(source: Source, context: Context) -> Array:
-    with _naming_damage(source.name), np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays:
+    with (
+        naming_damage(source.name, *_FAULTS),
+        np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays,
+    ):
         archive = zipfile.ZipFile(source.stream)
         shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
         exported = shapes.keys() >= _EXPORT_ARRAYS
@@ -68,7 +70,7 @@ def read_mat(source: Source, context: Context) -> Array:
 
     if source.head.startswith(b"MATLAB 7.3"):
         raise TmdashError(f"{source.name} is in MATLAB's format 7.3. Save it again with -v7.")
-    with _naming_damage(source.name, MatReadError):
+    with naming_damage(source.name, MatReadError, *_FAULTS):
         stream: Any = source.stream  # the stubs know only paths
         listed: Any = whosmat(stream)
         numeric = ("double", "single", "int", "uint")
@@ -77,26 +79,6 @@ def read_mat(source: Source, context: Context) -> Array:
         _check(shapes[name], source.name, context)
         source.stream.seek(0)
         return _bare(loadmat(stream, variable_names=[name])[name], source.name, ".mat", context)
-
-
-@contextmanager
-def _naming_damage(name: str, *more: type[Exception]) -> Iterator[None]:
-    faults: tuple[type[Exception], ...] = (
-        OSError,
-        EOFError,
-        ValueError,
-        TypeError,
-        LookupError,
-        zipfile.BadZipFile,
-        zlib.error,
-        *more,
-    )
-    try:
-        yield
-    except TmdashError:
-        raise
-    except faults as error:
-        raise TmdashError(f"{name} is damaged or cut short ({error}).") from error
 
 
 def _shape(stream: IO[bytes], name: str | None) -> Shape:

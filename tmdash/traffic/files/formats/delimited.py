@@ -11,7 +11,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.numbers import is_reading
 from tmdash.traffic.files.cells.sheet import OPENING_ROWS, Row, Sheet
 from tmdash.traffic.files.context import NotTrafficError
-from tmdash.traffic.files.formats.aligned import RULE, header_and_body, spaced_rows, splitter, words
+from tmdash.traffic.files.formats.aligned import RULE, at_spaces, header_and_body, spaced_rows, splitter
 
 # In this order, because a comma can also stand inside the numbers between the others.
 _KINDS = {"\t": "TSV", ";": "CSV", "|": "CSV", ",": "CSV", " ": "text"}
@@ -73,7 +73,7 @@ def _is_prose(lines: list[str], delimiter: str) -> bool:
     plain = [part.strip(".,:;!?").isalpha() for line in filled for part in line.split()]
     if 3 * sum(plain) < 2 * len(plain) or not any(map(_SENTENCE.search, filled)):
         return False
-    rows = (words(line) if delimiter == " " else line.split(delimiter) for line in filled)
+    rows = (at_spaces(line) if delimiter == " " else line.split(delimiter) for line in filled)
     shapes = [tuple(is_reading(cell.strip('" \n') or "x") for cell in row) for row in rows]
     ends_in_short_table = len(shapes) > 1 and shapes[-1][-1] and len(shapes[-1]) == len(shapes[-2])
     return not (ends_in_short_table or any(any(shape) and shapes.count(shape) > 2 for shape in shapes))

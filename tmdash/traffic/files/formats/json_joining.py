@@ -140,13 +140,15 @@ def _labels(series: list[Series]) -> list[Record]:
         labels = [own | added for own, added in zip(labels, _key_labels(series), strict=True)]
     details = (key for key, cell in series[0].scope.details.items() if _may_name(key, cell))
     for key in sorted(details, key=lambda key: not is_named(key.rpartition(".")[2], "flow")):
-        if _count(labels) == len(series) or (any(labels) and not _overlap(series, labels)):
+        if _count(labels) == len(series) or (any(labels) and not _disagree(series, labels)):
             break
         finer = [own | {key: one.scope.details.get(key)} for one, own in zip(series, labels, strict=True)]
         labels = finer if _count(finer) > _count(labels) else labels
-    if not any(labels) and _overlap(series, labels):
-        return [{"series": f"series {number}"} for number in range(1, len(series) + 1)]
-    return labels
+    if _count(labels) == len(series) or not _disagree(series, labels):
+        return labels
+    if any(labels):
+        raise TmdashError(f"{series[0].scope.file} has two series of one name, with different readings.")
+    return [{"series": f"series {number}"} for number in range(1, len(series) + 1)]
 
 
 def _key_labels(series: list[Series]) -> list[Record]:
@@ -178,16 +180,16 @@ def _count(labels: list[Record]) -> int:
     return len({tuple(own.items()) for own in labels})
 
 
-def _overlap(series: list[Series], labels: list[Record]) -> bool:
-    """Whether two series of one name share a time, as the chunks of one series do not."""
-    seen: dict[object, set[str]] = {}
+def _disagree(series: list[Series], labels: list[Record]) -> bool:
+    """Whether two series of one name differ at some time, as the chunks of one series do not."""
+    seen: dict[object, dict[str, object]] = {}
     for one, own in zip(series, labels, strict=True):
         at = one.columns.index("time") if "time" in one.columns else 0
-        times = {str(point[at : at + 1]) for point in one.points if isinstance(point, list | tuple)}
-        earlier = seen.setdefault(tuple(own.items()), set())
-        if not earlier.isdisjoint(times):
+        points = {str(point[at : at + 1]): point for point in one.points if isinstance(point, list | tuple)}
+        earlier = seen.setdefault(tuple(own.items()), {})
+        if any(earlier.get(time, point) != point for time, point in points.items()):
             return True
-        earlier |= times
+        earlier |= points
     return False
 
 

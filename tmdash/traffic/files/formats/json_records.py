@@ -43,14 +43,14 @@ def holds_objects(member: object) -> bool:
 
 def nested_key(record: Record, depth: int = 0) -> str | None:
     """That of the one list of readings in a flat record with none of its own, such as the flows of a poll."""
-    if depth == DEEPEST or _has_reading(record):
+    if depth == DEEPEST or has_reading(record):
         return None
     firsts = {key: flat(member[0]) for key, member in record.items() if holds_objects(member)}
-    keys = [key for key, first in firsts.items() if _has_reading(first) or nested_key(first, depth + 1)]
+    keys = [key for key, first in firsts.items() if has_reading(first) or nested_key(first, depth + 1)]
     return keys[0] if len(keys) == 1 else None
 
 
-def _has_reading(record: Record) -> bool:
+def has_reading(record: Record) -> bool:
     numbers = (key for key, member in islice(record.items(), 200) if isinstance(member, int | float))
     return any(
         is_traffic(key) or key.lower() in DIRECTIONS or is_named(key.rpartition(".")[2], "value")

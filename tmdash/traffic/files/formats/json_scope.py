@@ -28,6 +28,7 @@ _STEP = re.compile(r"(point|time)?(step|interval|resolution|period|granularity)(
 
 @dataclass(frozen=True)
 class Scope:
+    file: str
     keys: tuple[str, ...] = ()
     """The way from the top of the document."""
     listed: bool = False
@@ -36,7 +37,7 @@ class Scope:
     details: Record = field(default_factory=dict)
     """The other plain members, which name a series only if nothing else tells it from the rest."""
     unit: str = ""
-    axis: Axis = lambda count: None
+    axis: Axis | None = None
     legends: dict[int, list[Any]] = field(default_factory=dict)
     """Lists of headings, or of objects that describe columns, by their length."""
 
@@ -76,7 +77,11 @@ def is_plain(value: object) -> bool:
 
 
 def is_time(value: object) -> bool:
-    return isinstance(value, str | int | float) and looks_like_time(str(value))
+    return isinstance(value, str | int | float) and _spells_a_time(str(value))
+
+
+# The series of one document have the same times.
+_spells_a_time = functools.lru_cache(maxsize=4096)(looks_like_time)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -89,8 +94,7 @@ def are_times(cells: Sequence[object], named: bool) -> bool:
     """Some Gbit/s have as many digits as an epoch time, so without a name they must step evenly."""
     if not cells or not all(map(is_time, cells[:50])):
         return False
-    texts = sorted(set(map(str, cells[:50])))
-    return named or looks_like_date(texts[0]) or looks_like_epoch(texts)
+    return named or looks_like_date(str(cells[0])) or looks_like_epoch(sorted(set(map(str, cells[:50]))))
 
 
 def times_key(node: Record) -> str | None:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 from typing import Any
 
+from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.numbers import is_reading
-from tmdash.traffic.files.cells.vocabulary import is_named, is_traffic
-from tmdash.traffic.files.formats.json_records import Record, flat, nested_key
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, is_named, is_traffic, quantity
+from tmdash.traffic.files.context import quoted
+from tmdash.traffic.files.formats.json_records import Record, flat, has_reading, nested_key
 from tmdash.traffic.files.formats.json_scope import (
     Scope,
     are_times,
@@ -63,37 +65,48 @@ def _are_numbers(cells: object) -> bool:
 def _in_object(node: Record, scope: Scope, depth: int) -> Iterator[Series]:
     if all(map(is_time, islice(node, 20))):
         if all(map(_are_numbers, node.values())):
-            yield from _in_rows([[time, *values] for time, values in node.items()], scope)
+            rows = [[time, *values] for time, values in node.items()]
+            yield from _in_rows(rows, len(rows[0]), scope)
         else:
             yield _by_time(node, scope)
         return
     if all(map(is_plain, node.values())):
         return
-    scope, own_times = scope.inside(node), times_key(node)
-    columns = {
-        key: member
-        for key, member in node.items()
-        if isinstance(member, list) and member and is_plain(member[0]) and key != own_times
-        if (own_times is not None or _are_numbers(member)) and scope.axis(len(member))
-    }
-    if numbers := [key for key, member in columns.items() if _are_numbers(member)]:
-        columns = {key: member for key, member in columns.items() if len(member) == len(node[numbers[0]])}
-        points = list(zip(scope.axis(len(node[numbers[0]])) or (), *columns.values(), strict=True))
-        if len(columns) == 1:
-            yield Series(scope.under(numbers[0]), TIME_AND_VALUE, points)
-        else:
-            yield Series(scope, ["time", *columns], points)
+    scope = scope.inside(node)
+    yield from _along_axis(node, scope)
     for key, member in node.items():
-        if (
-            key == "value"
-            and _are_numbers(member)
-            and len(member) == 2
-            and not numbers
-            and is_time(member[0])
-        ):
+        if key == "value" and _are_numbers(member) and len(member) == 2 and is_time(member[0]):
             yield Series(scope, TIME_AND_VALUE, [member])
         elif not is_plain(member):
             yield from series_in(member, scope.under(key), depth)
+
+
+def _along_axis(node: Record, scope: Scope) -> Iterator[Series]:
+    """The lists of values that take their times from another list, or from a start and a step."""
+    if scope.axis is None:
+        return
+    own_times = times_key(node)
+    lists = {
+        key: member
+        for key, member in node.items()
+        if isinstance(member, list) and member and is_plain(member[0]) and key != own_times
+    }
+    numbers = [key for key, member in lists.items() if _are_numbers(member)]
+    fitting = [key for key in numbers if scope.axis(len(lists[key]))]
+    for key in numbers:
+        if key not in fitting and (key.lower() in ("data", "values", "y") or is_traffic(key)):
+            raise TmdashError(
+                f"In {scope.file}, the values under {quoted(key)} are not as many as their times."
+            )
+    if fitting:
+        count = len(lists[fitting[0]])
+        keys = [key for key in (lists if own_times else fitting) if len(lists[key]) == count]
+        points = list(zip(scope.axis(count) or (), *(lists[key] for key in keys), strict=True))
+        yield (
+            Series(scope, ["time", *keys], points)
+            if keys[1:]
+            else Series(scope.under(keys[0]), TIME_AND_VALUE, points)
+        )
 
 
 def _by_time(node: Record, scope: Scope) -> Series:
@@ -109,12 +122,9 @@ def _by_time(node: Record, scope: Scope) -> Series:
         for destination, value in _as_object(row).items()
     ]
     ends = {cell[2] for cell in cells}
-    measures = all(
-        is_traffic(end) or is_named(end, "value") or end in ("in", "out", "rx", "tx") for end in ends
-    )
-    return Series(
-        scope, ["time", *(("series", "field") if measures else ("origin", "destination")), "value"], cells
-    )
+    are_fields = all(quantity(end) or is_named(end, "value") or end in DIRECTIONS for end in ends)
+    names = ["series", "field"] if are_fields else ["origin", "destination"]
+    return Series(scope, ["time", *names, "value"], cells)
 
 
 def _as_object(member: object) -> Record:
@@ -122,14 +132,14 @@ def _as_object(member: object) -> Record:
 
 
 def _in_list(items: list[Any], scope: Scope, depth: int) -> Iterator[Series]:
-    first = items[0]
-    if isinstance(first, list) and first and all(map(is_plain, first)):
-        yield from _in_rows(items, scope)
+    first = next(filter(None, items), None)
+    if isinstance(first, list) and all(map(is_plain, first)):
+        yield from _in_rows(items, len(first), scope)
     elif not is_plain(first):
         within = scope.in_list(items)
         inner = (series_in(item, within, depth) for item in items)
         probed = list(chain.from_iterable(islice(inner, PROBED)))
-        if isinstance(first, dict) and _are_points(items, probed):
+        if isinstance(items[0], dict) and _are_points(items, probed):
             yield Series(scope, [], items)
         else:
             yield from chain(probed, chain.from_iterable(inner))
@@ -138,7 +148,8 @@ def _in_list(items: list[Any], scope: Scope, depth: int) -> Iterator[Series]:
 def _are_points(items: list[Any], inner: list[Series]) -> bool:
     """An object that holds a series may have a start and an end too, but hardly one time."""
     times = time_keys(first := flat(items[0]))
-    if inner and (any(series.columns for series in inner) or {"time", "timestamp", "ts"}.isdisjoint(times)):
+    holds_own = has_reading(first) or not any(series.columns for series in inner)
+    if inner and not (holds_own and {"time", "timestamp", "ts"} & set(times)):
         return False
     records = (flat(item) for item in items if isinstance(item, dict))
     return (bool(times) or "date.year" in first) and any(
@@ -147,27 +158,27 @@ def _are_points(items: list[Any], inner: list[Series]) -> bool:
     )
 
 
-def _in_rows(rows: list[Any], scope: Scope) -> Iterator[Series]:
-    width = len(rows[0])
-    if not all(isinstance(row, list) and len(row) == width for row in rows[:PROBED]):
-        return
-    columns = list(zip(*(row for row in rows[:50] if isinstance(row, list)), strict=False))
+def _in_rows(rows: list[Any], width: int, scope: Scope) -> Iterator[Series]:
+    columns = list(
+        zip(*(row for row in rows[:50] if isinstance(row, list) and len(row) == width), strict=True)
+    )
     timed = _time_column(columns, scope)
     legend = scope.legends.get(width, [])
     if width == 2 and timed is not None and legend and not names_a_time(str(heading(legend[timed]))):
         legend = []
-    own_axis = are_times(rows[0], named=len(rows) in scope.legends and (timed is None or width != len(rows)))
+    first = rows[0] if isinstance(rows[0], list) else []
+    own_axis = are_times(first, named=len(rows) in scope.legends and (timed is None or width != len(rows)))
     if own_axis and (timed is None or (width > 2 and not legend)):
         yield from _in_columns(rows, scope)
     elif legend:
         named = [str(heading(column)) for column in legend]
-        times = scope.axis(len(rows)) if timed is None else None
+        times = scope.axis(len(rows)) if scope.axis and timed is None else None
         yield Series(scope, ["time", *named], _beside(times, rows)) if times else Series(scope, named, rows)
     elif timed == 0 and width > 2 and width - 1 in scope.legends:
         yield Series(scope, ["time", *(str(heading(column)) for column in scope.legends[width - 1])], rows)
     elif timed is not None and width > 1:
         yield Series(scope, _guessed_headings(columns, timed), rows)
-    elif times := scope.axis(width):
+    elif scope.axis and (times := scope.axis(width)):
         yield from _in_columns([times, *rows], scope)
 
 
@@ -177,7 +188,8 @@ def _beside(times: Sequence[object], rows: list[Any]) -> list[Any]:
 
 def _time_column(columns: list[tuple[Any, ...]], scope: Scope) -> int | None:
     found = [at for at, column in enumerate(columns) if are_times(column, named=True)]
-    found = [at for at in found if are_times(columns[at], named=False)] or found
+    if len(found) > 1:
+        found = [at for at in found if are_times(columns[at], named=False)] or found
     key = scope.keys[-1] if scope.keys else ""
     if found:
         # Graphite puts the value first.

@@ -42,7 +42,7 @@ def document_sheet(name: str, document: Any, context: Context) -> Sheet:
     core = _unwrapped(document)
     if sheet := _plain_table(name, core, context):
         return sheet
-    found = list(series_in(document, Scope()))
+    found = list(series_in(document, Scope(name)))
     lists = {key: member for key, member in core.items() if holds_objects(member)}
     records = lists.get("data") or (next(iter(lists.values())) if len(lists) == 1 else None)
     if records and len(records) == 1 and not found and len(records[0]) == 1:
@@ -70,9 +70,9 @@ def values_sheet(name: str, kind: str, values: Numbered, context: Context, by_li
         raise _found_nothing(name)
     if isinstance(first[0], list) and all(map(is_plain, first[0])):
         return sheet_of(name, kind, [], (row if isinstance(row, list) else [row] for _, row in values))
-    if _are_records(name, first, list(series_in(first, Scope()))):
+    if _are_records(name, first, list(series_in(first, Scope(name)))):
         return records_sheet(name, kind, values, context, by_line)
-    found = (series for _, value in values for series in series_in(value, Scope(listed=True)))
+    found = (series for _, value in values for series in series_in(value, Scope(name, listed=True)))
     return series_sheet(name, found, context)
 
 

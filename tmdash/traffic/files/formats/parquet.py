@@ -1,7 +1,6 @@
 """Parquet files, through the extra of that name."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +9,7 @@ from tmdash.traffic.files.cells.sheet import CHUNK_CELLS, Sheet
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.unpacking import naming_damage
 
 # Flow records have whole numbers that are no readings, such as ports, but not so many without any text.
 MOST_NUMBERS_IN_A_RECORD = 40
@@ -22,7 +22,8 @@ def parquet_sheet(source: Source, context: Context) -> Sheet:
         raise TmdashError(
             f"{source.name} is a Parquet file. To read it, install the extra: pip install '.[parquet]'."
         ) from error
-    with _naming_damage(source.name, arrow):
+    faults = (arrow.ArrowException, OSError, ValueError, OverflowError, LookupError, AttributeError)
+    with naming_damage(source.name, *faults):
         file = parquet.ParquetFile(source.stream)
         about, schema = file.metadata, file.schema_arrow
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
@@ -40,7 +41,7 @@ def parquet_sheet(source: Source, context: Context) -> Sheet:
 
     def rows() -> Iterator[Sequence[object]]:
         size = max(CHUNK_CELLS // max(len(names), 1), 1)
-        with _naming_damage(source.name, arrow):
+        with naming_damage(source.name, *faults):
             for batch in file.iter_batches(size, columns=names, use_threads=False):
                 source.report()
                 yield from zip(*(_cells(batch.column(name), arrow) for name in names), strict=True)
@@ -71,13 +72,3 @@ def _cells(column: Any, arrow: Any) -> Any:
     if arrow.types.is_timestamp(column.type):
         column = column.cast(arrow.timestamp("us", column.type.tz), safe=False)
     return column.to_pylist()
-
-
-@contextmanager
-def _naming_damage(name: str, arrow: Any) -> Iterator[None]:
-    try:
-        yield
-    except TmdashError:
-        raise
-    except (arrow.ArrowException, OSError, ValueError, OverflowError, LookupError, AttributeError) as error:
-        raise TmdashError(f"{name} is damaged or cut short ({error}).") from error
