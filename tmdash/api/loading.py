@@ -36,7 +36,7 @@ def read(
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    time_column: str | None = None,
+    time_column: str | Sequence[str] | None = None,
     origin_column: str | None = None,
     destination_column: str | None = None,
     flow_column: str | Sequence[str] | None = None,
@@ -44,7 +44,7 @@ def read(
     sampling_column: str | None = None,
     end_column: str | None = None,
     counters: Literal["difference", "keep"] | None = None,
-    negatives: Literal["missing", "keep"] | None = None,
+    negatives: Literal["missing", "keep", "flip"] | None = None,
     data_dir: Folder = None,
     **unknown: Never,
 ) -> TrafficMatrix:
@@ -67,7 +67,7 @@ def read(
         decimal: The decimal mark.
         encoding: The text encoding, such as "cp1252".
         sheet: The sheet of a workbook, or the array of a .npz or .mat file.
-        time_column: The column with the times.
+        time_column: The column with the times, or those with their parts, such as a date and an hour.
         origin_column: A long table's column with the origins.
         destination_column: A long table's column with the destinations.
         flow_column: The columns that name the flows, such as a device and a port.
@@ -75,7 +75,7 @@ def read(
         sampling_column: The column with the sampling rate to multiply by, or "none".
         end_column: The column with each record's end or duration, or "none".
         counters: What to do with ever-rising values.
-        negatives: What to do with negative values.
+        negatives: What to do with negative values. "flip" takes a flow that is never positive by its size.
         data_dir: The data folder of a stored week, by default that of the dashboard.
 
     Raises:

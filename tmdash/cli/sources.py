@@ -110,10 +110,12 @@ def _settings(given: dict[str, Any]) -> SourceSettings:
     common |= {name: given[name] for name in ("query", "origin_label", "destination_label")}
     if kind == "prometheus":
         return SourceSettings("prometheus", given[kind], access=_access(given), **common)
+    if len(given["time_column"]) > 1:
+        raise click.UsageError("A query has one --time-column. Join its parts in the SQL.")
     if len(given["value_column"]) > 1:
         raise click.UsageError("A query has one --value-column. Add the columns up in the SQL.")
     common |= {name: given[name] for name in SQL_CORRECTIONS}
-    common["value_column"] = next(iter(given["value_column"]), None)
+    common |= {name: next(iter(given[name]), None) for name in ("time_column", "value_column")}
     settings = SourceSettings("clickhouse", given[kind], access=_access(given), **common)
     if not given["akvorado"]:
         return settings

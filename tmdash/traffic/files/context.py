@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.files.options import Limits, ReadOptions
+from tmdash.traffic.files.recipe import Recipe
 
 
 class NotTrafficError(TmdashError):
@@ -36,6 +37,16 @@ class Context:
     doubts: list[str] = field(default_factory=list)
     """The notes that say that the reading may be wrong."""
     glimpses: list[Glimpse] = field(default_factory=list)
+    remembered: Recipe | None = None
+    """How the earlier files of the data set were read."""
+    recalled: set[str] = field(default_factory=set)
+    """The options that were taken from there."""
+
+    def recall(self, option: str) -> str | None:
+        """For what neither the user nor the file has settled."""
+        if value := getattr(self.remembered, option, None):
+            self.recalled.add(option)
+        return value
 
     def doubt(self, sentence: str) -> None:
         self.note(sentence)

@@ -2,39 +2,33 @@
 
 import math
 import os
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, tzinfo
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.cells.filenames import named_by_files
+from tmdash.progress import Progress, silent
 from tmdash.traffic.files.cells.sheet import Sheet
-from tmdash.traffic.files.cells.stamps import DAY, Stamps
-from tmdash.traffic.files.cells.vocabulary import words
-from tmdash.traffic.files.cells.zones import both_readings, chosen_start, chosen_zone
-from tmdash.traffic.files.context import Context, Glimpse, NoReadingsError, NotTrafficError, some
+from tmdash.traffic.files.cells.stamps import DAY
+from tmdash.traffic.files.cells.zones import chosen_start, chosen_zone
+from tmdash.traffic.files.collection import Collection, read_sheet
+from tmdash.traffic.files.context import Context, Glimpse, some
 from tmdash.traffic.files.formats import data_frame
-from tmdash.traffic.files.formats.arrays import Array
-from tmdash.traffic.files.formats.detection import ResearchFileError, read_source
 from tmdash.traffic.files.formats.objects import sheet_of
-from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.grid.assembly import assemble
-from tmdash.traffic.files.members import Source, sources
-from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError, Limits, ReadOptions
-from tmdash.traffic.files.read.arrays import read_array
-from tmdash.traffic.files.read.layouts import read_sheet
-from tmdash.traffic.files.read.observations import Observations, Timeline
-from tmdash.traffic.files.units import IN_BITS, chosen_unit
-from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.files.infer.memory import carried_on
+from tmdash.traffic.files.infer.totals import totals_in
+from tmdash.traffic.files.members import sources
+from tmdash.traffic.files.options import COMMAND_LIMITS, Limits, OptionNeededError, ReadOptions, each_of
+from tmdash.traffic.files.read.observations import Observations
+from tmdash.traffic.files.recipe import Recipe
+from tmdash.traffic.files.units import Kind, chosen_unit
+from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.public.recognition import recognise
-
-# A file with such a name is meant as data, so a fault in it is never passed over.
-DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".jsonl", ".parquet", ".npy", ".npz", ".mat", ".dat"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +44,42 @@ class Reading:
     public_weeks: dict[str, TrafficMatrix] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
     """The notes that say that the reading may be wrong."""
+    recipe: Recipe = field(default_factory=Recipe)
+    """That which was applied, with what a remembered one knew besides. Give it to the set's next file."""
+    zone_assumed: bool = False
+    """The times named no zone, nor did anything else, so they were taken for UTC."""
+    dated: bool = True
+    """The files tell their own times."""
+    absent_is_zero: bool = False
+    """The files leave out a flow while it is idle."""
+    unsure_seconds: int = 0
+    """How far some times may be off, as they lie in the hour that the clocks repeat."""
 
 
 def read_files(
     paths: Sequence[str | os.PathLike[str]],
     options: ReadOptions,
     limits: Limits = COMMAND_LIMITS,
-    progress: Callable[[str, float], None] = lambda message, fraction: None,
+    progress: Progress = silent,
     glimpses: list[Glimpse] | None = None,
     of_a_folder: bool = False,
+    remembered: Recipe | None = None,
 ) -> Reading:
     """`glimpses` gets the top of the first table, and then that of the table at fault, if there is one.
 
     Files that are `of_a_folder` are read as if that had been named: they may be mere companions of the data.
+    `remembered` is the recipe of the data set that they are added to.
     """
-    context = Context(options, limits, progress, glimpses=[] if glimpses is None else glimpses)
+    context = Context(
+        options, limits, progress, glimpses=[] if glimpses is None else glimpses, remembered=remembered
+    )
+    context.options = replace(options, interval=options.interval or context.recall("interval"))
     _check_options(context)
-    found = _Collection(context, several=len(paths) > 1)
+    found = Collection(context, several=len(paths) > 1)
     with np.errstate(over="ignore", invalid="ignore"):
         for source in sources([Path(path) for path in paths], context):
             found.read(replace(source, bundled=True) if of_a_folder else source)
-        matrix = assemble(found.parts(), context)
-    layout = ", ".join(dict.fromkeys(file.layout for file in found.files))
-    layout += f", {len(found.files):,} files" if len(found.files) > 1 else ""
-    return _reading(matrix, layout, context)
+        return _reading(found.parts(), found.layout, context)
 
 
 def read_rows(
@@ -95,29 +101,33 @@ def read_frame(frame: Any, options: ReadOptions) -> Reading:
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
     sheet = data_frame.frame_sheet(frame)
-    options = replace(options, time_column=options.time_column or data_frame.time_heading(frame))
+    options = replace(
+        options, time_column=options.time_column or each_of(data_frame.time_heading(frame) or ())
+    )
     context = Context(options, COMMAND_LIMITS)
     context.limits.check_shape(len(frame), 1, sheet.name)
     reading = _read_in_memory(sheet, context)
-    if reading.layout.startswith("bare") and not data_frame.rows_are_consecutive(frame):
+    recipe = reading.recipe
+    if recipe.is_bare and not data_frame.rows_are_consecutive(frame):
         raise TmdashError(
             f"{sheet.name} has no times, and its index skips rows. Give it a DatetimeIndex, or use "
             "reset_index(drop=True) if its rows do follow one another."
         )
-    if reading.layout.startswith(("wide", "bare")) and not options.value_column:
+    if recipe.layout in ("wide", "matrix") and not options.value_column:
         flows, columns = len(reading.matrix.flows), data_frame.count_series(frame, context.glimpses[0])
         if flows < columns:
-            reasons = [note for note in reading.notes if "passed over" in note]
-            problem = f"Only {flows:,} of the frame's {columns:,} columns of numbers were taken as flows."
-            context.doubt(" ".join([problem, *reasons, "To choose them yourself, give value_column."]))
+            context.doubt(
+                f"Only {flows:,} of the frame's {columns:,} columns of numbers were taken as flows. Passed "
+                f"over: {some([*recipe.unused, *recipe.totals])}. To choose them yourself, give value_column."
+            )
     return reading
 
 
 def _read_in_memory(sheet: Sheet, context: Context) -> Reading:
     _check_options(context)
     with np.errstate(over="ignore", invalid="ignore"):
-        readings = read_sheet(sheet, context)
-        return _reading(assemble([readings], context), readings.layout, context)
+        layout, part = read_sheet(sheet, context)
+        return _reading([part], layout, context)
 
 
 def _check_options(context: Context) -> None:
@@ -125,23 +135,65 @@ def _check_options(context: Context) -> None:
     _ = chosen_zone(context), chosen_unit(context.options), context.options.interval_seconds
 
 
-def _reading(matrix: TrafficMatrix, layout: str, context: Context) -> Reading:
-    if (
-        context.options.start
-        and not re.search("bare|Abilene", layout)
-        and matrix.times[0] != chosen_start(context)
-    ):
+def _reading(parts: list[Observations], layout: str, context: Context) -> Reading:
+    options, recipe = context.options, parts[0].recipe
+    _check_start(parts[0], context)
+    applied = replace(context, options=replace(options, counters=options.counters or recipe.counters))
+    matrix = assemble(parts, applied)
+    if "value_column" not in recipe.given and not any(part.recipe.exported for part in parts):
+        matrix, recipe = _without_totals(matrix, recipe, context)
+    dated = not any(part.recipe.is_bare or part.recipe.layout == "abilene" for part in parts)
+    if options.start and dated and matrix.times[0] != chosen_start(context):
         context.note("The given start counts only where a file has no dates.")
-    if layout.startswith("bare matrix (") and not context.options.layout and _seems_turned(matrix):
+    if recipe.is_bare and recipe.layout != "flows-in-rows" and not options.layout and _seems_turned(matrix):
         context.doubt(
             f"{len(matrix.times):,} intervals of {len(matrix.flows):,} flows is an unlikely shape. "
             "If each row is a flow, read it with --layout flows-in-rows."
         )
-    reading = Reading(matrix, layout, context.notes, chosen_zone(context), doubts=context.doubts)
     if copy := recognise(matrix):
         context.note(f"This is a copy of {copy[0].title}.")
-        return replace(reading, public_set=copy[0].name, public_weeks=copy[1])
-    return reading
+    if not any(part.timeline.local for part in parts):
+        context.recalled.discard("timezone")
+    zone = options.timezone or (context.remembered or Recipe()).timezone
+    volumes = any(unit.kind == Kind.VOLUME for part in parts for unit in part.units)
+    lists_flows = any(part.flow_codes is not None or part.lists_pairs for part in parts)
+    return Reading(
+        matrix,
+        layout,
+        context.notes,
+        chosen_zone(replace(context, options=ReadOptions(timezone=zone))),
+        public_set=copy[0].name if copy else None,
+        public_weeks=copy[1] if copy else {},
+        doubts=context.doubts,
+        recipe=carried_on(replace(recipe, interval=f"{matrix.interval_seconds}s"), context),
+        zone_assumed=not copy and any(part.zone_assumed for part in parts),
+        dated=dated,
+        absent_is_zero=lists_flows and (volumes or all(map(endpoints, matrix.flows))),
+        unsure_seconds=round(max(part.timeline.fold_seconds for part in parts)),
+    )
+
+
+def _check_start(part: Observations, context: Context) -> None:
+    """A start holds for one file, and without it the data set's next one would land in 2001."""
+    earlier, bare = context.remembered, part.recipe.is_bare
+    if (
+        earlier
+        and not context.options.start
+        and ((bare and not earlier.is_bare) or ((bare or part.timeline.tick) and earlier.start))
+    ):
+        problem = f"{part.timeline.place(0)} has no date, so it has no place in the data set."
+        raise OptionNeededError(problem, "start", "2026-01-05T00:00")
+
+
+def _without_totals(matrix: TrafficMatrix, recipe: Recipe, context: Context) -> tuple[TrafficMatrix, Recipe]:
+    """A total of an earlier file is one here too, though some of its parts may be absent."""
+    totals = dict.fromkeys([*recipe.totals, *totals_in(matrix)])
+    keep = np.array([flow not in totals for flow in matrix.flows])
+    if keep.any() and not keep.all():
+        names = some([flow for flow in matrix.flows if flow in totals])
+        context.note(f"Passed over, as they only sum up other flows: {names}.")
+        matrix = matrix.with_flows(keep)
+    return matrix, replace(recipe, totals=tuple(totals))
 
 
 def _seems_turned(matrix: TrafficMatrix) -> bool:
@@ -154,125 +206,3 @@ def _seems_turned(matrix: TrafficMatrix) -> bool:
         return False
     all_pairs = math.isqrt(flows) ** 2 == flows and intervals >= 48
     return columns_fill_days or (flows >= 4 * intervals and not all_pairs)
-
-
-@dataclass(eq=False)
-class _File:
-    name: str
-    path: str
-    bundled: bool
-    layout: str = ""
-    readings: Observations | None = None
-    notes: list[str] = field(default_factory=list)
-    fault: TmdashError | None = None
-    glimpses: list[Glimpse] = field(default_factory=list)
-    leads: bool = False
-    """A research file or a whole export, beside which other files are only companions."""
-
-    @property
-    def holds_other_quantity(self) -> bool:
-        if self.readings is None:
-            return False
-        last_word = "".join(words(PurePosixPath(self.name).name.partition(".")[0])[-1:])
-        by_name = last_word in ("packets", "pkts", "pps", "errors")
-        return self.readings.other_quantity or (
-            by_name and not any(unit.kind for unit in self.readings.units)
-        )
-
-
-class _Collection:
-    def __init__(self, context: Context, several: bool) -> None:
-        self._context, self._several = context, several
-        self._series = SnapshotSeries(max_cells=context.limits.cells)
-        self._cells = 0
-        self.files: list[_File] = []
-
-    def read(self, source: Source) -> None:
-        file = _File(source.name, source.path, source.bundled)
-        self.files.append(file)
-        several = self._several or source.bundled
-        context = replace(self._context, notes=file.notes, glimpses=file.glimpses)
-        try:
-            layout, held = read_source(source, several, context)
-            tabled = read_sheet(held, context) if isinstance(held, Sheet) else held
-            content = read_array(tabled, context) if isinstance(tabled, Array) else tabled
-            file.layout = content.layout if isinstance(content, Observations) else layout
-        except TmdashError as error:
-            may_wait = source.bundled or (several and isinstance(error, NotTrafficError))
-            if isinstance(error, LimitError | ResearchFileError) or not may_wait:
-                self._context.glimpses += file.glimpses
-                raise
-            file.fault = error
-            return
-        self._context.glimpses[:] = self._context.glimpses or file.glimpses
-        file.glimpses = []
-        file.leads = not isinstance(content, Observations) or file.layout.startswith("tmdash export")
-        if isinstance(content, Snapshot):
-            unit = chosen_unit(self._context.options)
-            scale = unit.factor / content.unit_factor if unit else 1
-            self._series.add(replace(content, values=content.values * scale) if unit else content)
-        else:
-            file.readings = content if isinstance(content, Observations) else self._rows(content, file.name)
-            self._cells += file.readings.values.size
-            self._context.limits.check_shape(self._cells, 1, "The input")
-
-    def parts(self) -> list[Observations]:
-        """The readings of the files that count. Only those stay in `files`."""
-        led = any(file.leads for file in self.files)
-        for file in self.files:
-            meant = PurePosixPath(file.name.lower().removesuffix(".gz")).suffix in DATA_SUFFIXES
-            if isinstance(file.fault, NoReadingsError):
-                continue
-            if file.fault and not led and (meant or not isinstance(file.fault, NotTrafficError)):
-                self._context.glimpses += file.glimpses
-                raise file.fault
-        passed_over = [file for file in self.files if file.fault or (led and file.bundled and not file.leads)]
-        passed_over += self._of_other_quantities(set(passed_over))
-        if len(passed_over) == len(self.files):
-            fault = passed_over[0].fault if passed_over else "There is no file."
-            kind = NoReadingsError if isinstance(fault, NoReadingsError) else NotTrafficError
-            raise kind(f"Found no traffic to read. {fault}")
-        if passed_over:
-            self._context.note(f"Passed over: {some([file.name for file in passed_over])}.")
-            unwanted = set(passed_over)
-            self.files = [file for file in self.files if file not in unwanted]
-        for note in (note for file in self.files for note in file.notes):
-            self._context.note(note)
-        if sum("bare" in file.layout for file in self.files) > 1:
-            raise TmdashError(
-                "Several bare matrices cannot be put in order. Import one at a time, with --start."
-            )
-        tables = [(file.readings, file.path) for file in self.files if file.readings]
-        parts = named_by_files([part for part, _ in tables], [path for _, path in tables], self._context)
-        return [*parts, self._snapshots()] if self._series.times else parts
-
-    def _of_other_quantities(self, passed_over: set[_File]) -> list[_File]:
-        """A file of packets must not be added to one of bytes."""
-        files = [file for file in self.files if file not in passed_over]
-        others = [file for file in files if file.holds_other_quantity]
-        if len(others) in (0, len(files)):
-            return []
-        self._context.note("Files of packets or errors do not mix with those of bits or bytes.")
-        return others
-
-    def _snapshots(self) -> Observations:
-        context, times = self._context, self._series.times
-        stamps = Stamps(np.array(times).astype(float), np.ones(len(times), bool))
-        seconds = both_readings(stamps, self._series.source_of, context)[0]
-        timeline = Timeline(
-            seconds,
-            self._series.source_of,
-            interval=self._series.stated_interval,
-            ending=context.options.stamps == "end",
-        )
-        flows, values = self._series.rows(self_pairs=any("SNDlib" not in file.layout for file in self.files))
-        unit = replace(chosen_unit(context.options) or IN_BITS, factor=1)
-        return Observations(
-            "", timeline, np.arange(len(times), dtype=np.int32), flows, [unit] * len(flows), values
-        )
-
-    @staticmethod
-    def _rows(matrix: TrafficMatrix, name: str) -> Observations:
-        seconds, rows = matrix.times.astype(float), np.arange(len(matrix.times), dtype=np.int32)
-        timeline = Timeline(seconds, lambda row: f"{name}, line {row + 1}", interval=matrix.interval_seconds)
-        return Observations("", timeline, rows, matrix.flows, [IN_BITS] * len(matrix.flows), matrix.values)

@@ -71,7 +71,7 @@ class ReadOptions:
     decimal: str | None = _option("The decimal mark.", "point", "comma")
     encoding: str | None = _option("The text encoding, such as cp1252.")
     sheet: str | None = _option("The sheet of a workbook, or the array of a .npz or .mat file.")
-    time_column: str | None = _option("The name of the column with the times.")
+    time_column: tuple[str, ...] = _repeatable("The column with the times, or with a part such as the hour.")
     origin_column: str | None = _option("The name of a long table's column with the origins.")
     destination_column: str | None = _option("The name of a long table's column with the destinations.")
     flow_column: tuple[str, ...] = _repeatable("A column that names the flows, such as a device or a port.")
@@ -79,10 +79,12 @@ class ReadOptions:
     sampling_column: str | None = _option("The column with the sampling rate to multiply by, or none.")
     end_column: str | None = _option("The column with each record's end or duration, or none.")
     counters: str | None = _option("What to do with ever-rising values.", "difference", "keep")
-    negatives: str | None = _option("What to do with negative values.", "missing", "keep")
+    negatives: str | None = _option("What to do with negative values.", "missing", "keep", "flip")
 
     def __post_init__(self) -> None:
         for name, about in OPTIONS.items():
+            if about["repeatable"]:
+                object.__setattr__(self, name, each_of(getattr(self, name) or ()))
             if about["choices"] and getattr(self, name) not in (None, *about["choices"]):
                 raise OptionNeededError(f"{getattr(self, name)!r} is no choice for the {name}.", name)
 

@@ -102,9 +102,8 @@ def _encoding(source: Source, context: Context) -> str:
         try:
             decoder.decode(block)
         except UnicodeDecodeError as error:
-            return _code_page(
-                block, f"{source.name}, line {number + block[: error.start].count(10)}", context
-            )
+            place = f"{source.name}, line {number + block[: error.start].count(10)}"
+            return context.recall("encoding") or _code_page(block, place, context)
         number += block.count(10)
     return "utf-8"
 

@@ -28,6 +28,12 @@ _JOINED_WORDS = re.compile(
     r"|(?:(?<=\bIN)|(?<=\bOUT))(?=OCTETS|BYTES|BITS)|(?<=\b[dD])(?=[oO]ctets|OCTETS)"
     r"|(?:(?<=bytes)|(?<=octets))(?=(?:in|out|sent|recv|received)\b)"
 )
+# Only a known word shows where the unit begins: Peakbps is in bit/s, and Inkbps is not.
+_GLUED = re.compile(
+    r"(average|avg|mean|max(?:imum)?|min(?:imum)?|peak|total|sum|last|current|traffic|rate|speed|[rt]x"
+    r"|(?<![a-z])(?:in|out)(?:bound|put)?|received?|sent|transmit)(?=[kmgt]?(?:bps|bits?/s|bytes)(?![a-z]))",
+    re.IGNORECASE,
+)
 _RESPELT = [
     (re.compile(pattern), plainer)
     for pattern, plainer in (
@@ -82,6 +88,7 @@ class Unit:
     factor: float = 1.0
     """To bit/s for a rate, and to bits for a volume."""
     name: str = ""
+    """A spelling that `parse_unit` reads."""
     in_bytes: bool = False
 
 
@@ -118,7 +125,8 @@ def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> 
         return Unit(Kind.VOLUME, factor, f"{amount}s per interval", in_bytes)
     period = (match["period"] or "s").lower()
     seconds = int(match["periods"] or 1) * _PERIODS[period if period == "ms" else period[0]]
-    name = f"{amount}/s" if seconds == 1 else f"{amount}s per {seconds} s"
+    length = f"{seconds} s" if period != "ms" else f"{match['periods'] or 1} ms"
+    name = f"{amount}/s" if seconds == 1 else f"{amount}s per {length}"
     return Unit(Kind.RATE, factor / seconds, name, in_bytes)
 
 
@@ -159,7 +167,7 @@ def _units_among(text: str) -> Iterator[str]:
 def _spellings(text: str) -> Iterator[str]:
     for pattern, plainer in _RESPELT:
         text = pattern.sub(plainer, text)
-    text = _JOINED_WORDS.sub(" ", text)
+    text = _JOINED_WORDS.sub(" ", unglued(text))
     for match in _UNIT_AMONG_WORDS.finditer(text):
         spelling, before, after = match[0].strip("_"), text[: match.start()], text[match.end() :]
         if _SIZE_BEFORE.search(before) or not is_unit(spelling) or _PER_SOMETHING.match(after):
@@ -179,6 +187,10 @@ def _spellings(text: str) -> Iterator[str]:
             yield f"{spelling} per {period['periods'] or ''}{period['period'].lower()}"
         elif (set_apart or spelt_out) and not _FORMULA.search(text):
             yield spelling
+
+
+def unglued(text: str) -> str:
+    return _GLUED.sub(r"\1 ", text) if "b" in text or "B" in text else text
 
 
 def _names_a_volume(before: str, spelling: str) -> bool:

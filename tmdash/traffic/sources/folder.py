@@ -111,7 +111,9 @@ class Folder:
             return seen
         except TmdashError as error:
             return seen._replace(fault=str(error), foreign=isinstance(error, NotTrafficError))
-        return seen._replace(start=seconds_of(reading.matrix.times[0]), end=seconds_of(reading.matrix.end))
+        # Alone, a file of the hour that the clocks repeat counts as its second pass. It may be the first.
+        start = seconds_of(reading.matrix.times[0]) - reading.unsure_seconds
+        return seen._replace(start=start, end=seconds_of(reading.matrix.end))
 
 
 def _revision(file: Path) -> tuple[int, int]:

@@ -1,18 +1,8 @@
 """What a file's name says that its table does not: the time, or the flow."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import PurePosixPath
-
-import numpy as np
-
-from tmdash.arrays import Floats
-from tmdash.traffic.files.cells.labels import flow_labels
-from tmdash.traffic.files.context import Context, some
-from tmdash.traffic.files.read.observations import Observations
-from tmdash.traffic.matrix import endpoints
 
 _DATE_AND_CLOCK = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)"
@@ -47,64 +37,7 @@ def number_in(path: str) -> str | None:
     return str(numbers[-1]) if numbers else None
 
 
-def named_by_files(
-    parts: Sequence[Observations], paths: Sequence[str], context: Context
-) -> list[Observations]:
-    """If files give other readings for the same links at the same times, each file is about its own link."""
-    for depth in (1, 2, 3) if _have_rivals(parts) else ():
-        stems = [_stem(path, depth) for path in paths]
-        if all(stems) and not _have_rivals(renamed := _renamed(parts, stems)):
-            names = some(list(dict.fromkeys(stems)))
-            context.note(f"The files share their headings and times, so their names name the flows: {names}.")
-            return renamed
-    return list(parts)
-
-
-def _renamed(parts: Sequence[Observations], stems: list[str]) -> list[Observations]:
-    if len({flow for part in parts for flow in part.flows}) == 1:
-        distinct = list(dict.fromkeys(stems))
-        labels = dict(zip(distinct, flow_labels(distinct, "The input", verbatim=False), strict=True))
-        return [replace(part, flows=[labels[stem]]) for part, stem in zip(parts, stems, strict=True)]
-    return [
-        replace(part, flows=[flow if endpoints(flow) else f"{stem} {flow}" for flow in part.flows])
-        for part, stem in zip(parts, stems, strict=True)
-    ]
-
-
-def _stem(path: str, depth: int) -> str:
+def flow_in(path: str, depth: int) -> str:
+    """The last parts of the path, without their times."""
     name = _SUFFIXES.sub("", "/".join(PurePosixPath(path).parts[-depth:]))
     return _EPOCH.sub("", _DATE_AND_CLOCK.sub("", name)).strip("-_./ ")
-
-
-def _have_rivals(parts: Sequence[Observations]) -> bool:
-    """Whether two files disagree about a link for most of the time that one of them covers."""
-    latest: dict[str, Observations] = {}
-    for part in sorted(parts, key=lambda part: part.timeline.seconds.min()):
-        links = [flow for flow in part.flows if not endpoints(flow)]
-        for other in {latest[link] for link in links if link in latest}:
-            if _disagree(other, part, set(links) & set(other.flows)):
-                return True
-        latest |= dict.fromkeys(links, part)
-    return False
-
-
-def _disagree(one: Observations, other: Observations, links: set[str]) -> bool:
-    times = one.timeline.seconds, other.timeline.seconds
-    first, last = max(seconds.min() for seconds in times), min(seconds.max() for seconds in times)
-    if last - first < min(np.ptp(seconds) for seconds in times) / 2:
-        return False
-    these, those = (_values(part, links, first, last) for part in (one, other))
-    if these.size < those.size:
-        these, those = those, these
-    # An idle link has no values to compare, and is another link than a busy one.
-    return bool(these.size) and (not those.size or np.isin(those, these).mean() < 0.5)
-
-
-def _values(part: Observations, links: set[str], first: float, last: float) -> Floats:
-    seconds = part.timeline.seconds[part.time_codes]
-    during, shared = (first <= seconds) & (seconds <= last), np.array([flow in links for flow in part.flows])
-    if part.flow_codes is None:
-        values = part.values[during][:, shared]
-    else:
-        values = part.values[during & shared[part.flow_codes]]
-    return np.asarray(values[values > 0])

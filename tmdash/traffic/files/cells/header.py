@@ -11,6 +11,7 @@ from tmdash.traffic.files.cells.stamps import looks_like_date, looks_like_epoch,
 from tmdash.traffic.files.cells.vocabulary import (
     DIRECTIONS,
     EXTREMES,
+    MEANS,
     TOTALS,
     is_named,
     node_kind,
@@ -18,7 +19,7 @@ from tmdash.traffic.files.cells.vocabulary import (
     quantity,
 )
 from tmdash.traffic.files.context import Context, NotTrafficError, some
-from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.options import OptionNeededError, ReadOptions
 from tmdash.traffic.files.units import is_unit
 
 Cells = list[str]
@@ -39,7 +40,7 @@ class Header:
 def find_header(rows: list[Cells], name: str, context: Context) -> Header:
     if header := _times_across(rows) or _levels(rows) or _levels_beside_index(rows):
         return header
-    found = _header_index(rows, context.options.time_column)
+    found = _header_index(rows, _hints(context).time_column)
     if found is not None:
         return _pair_of_rows(rows, found) or _with_units(rows, found)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
@@ -54,6 +55,12 @@ def find_header(rows: list[Cells], name: str, context: Context) -> Header:
     return Header([], first, first)
 
 
+def _hints(context: Context) -> ReadOptions:
+    """The user's word on the table's shape, or else that of the data set."""
+    options = context.options
+    return options if options.layout or options.time_column else context.remembered or options
+
+
 def trimmed(row: Cells) -> Cells:
     return row[: next((end for end in range(len(row), 0, -1) if row[end - 1].strip()), 0)]
 
@@ -64,7 +71,7 @@ def is_comment(row: Cells) -> bool:
 
 def summary_columns(header: Cells) -> int:
     """How many of the last columns sum up a row."""
-    sums = TOTALS | EXTREMES | {"avg", "average", "mean"}
+    sums = TOTALS | EXTREMES | MEANS
     return len(list(takewhile(lambda heading: plain(heading) in sums, reversed(header))))
 
 
@@ -106,7 +113,7 @@ def _is_data(row: Cells) -> bool:
     )
 
 
-def _header_index(rows: list[Cells], time_column: str | None) -> int | None:
+def _header_index(rows: list[Cells], time_column: tuple[str, ...]) -> int | None:
     widths = [len(trimmed(row)) for row in rows]
     width = Counter(reversed(widths)).most_common(1)[0][0]
     wide_enough = [
@@ -137,8 +144,8 @@ def _header_index(rows: list[Cells], time_column: str | None) -> int | None:
     return headings[-1] if headings else None
 
 
-def _names_the_time(row: Cells, below: list[Cells], time_column: str | None) -> bool:
-    named = any(is_named(cell, "time") or (cell and cell == time_column) for cell in row[:200])
+def _names_the_time(row: Cells, below: list[Cells], time_column: tuple[str, ...]) -> bool:
+    named = any(is_named(cell, "time") or cell in time_column for cell in row[:200])
     if not named or any(map(looks_like_time, row[:40])):
         return False
     # "Time,300" above a table of two columns is a title.
@@ -219,11 +226,11 @@ def _lacks_first_heading(names: Cells, data: list[Cells]) -> bool:
 
 def _numbers_are_headings(rows: list[Cells], name: str, context: Context) -> bool:
     """Whether a first row such as 501,502,503 names the columns, as the indexes of interfaces do."""
-    first, layout = trimmed(rows[0]), context.options.layout
+    first, layout = trimmed(rows[0]), _hints(context).layout
     if not all(cell.isdecimal() and len(cell) < 10 for cell in first) or len(set(first)) < len(first):
         return False
     if layout or len(rows) <= FEWEST_ROWS_TO_COMPARE or len(first) < 2:
-        return layout == "wide" and not context.options.time_column
+        return layout == "wide" and not _hints(context).time_column
     try:
         columns = [[float(row[index] or "nan") for row in rows[1:]] for index in range(len(first))]
     except (ValueError, IndexError):

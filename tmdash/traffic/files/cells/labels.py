@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
-from collections import Counter
 
-from tmdash.errors import TmdashError
-from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, node_kind
-from tmdash.traffic.files.context import quoted
+import numpy as np
+from numpy.typing import NDArray
+
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, node_kind, quantity, words
+from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.matrix import ARROW, flow_label
 
 _ARROWS = re.compile(r"\s*(?:→|⟶|⇒|➔|-{1,2}>|=>)\s*")
@@ -14,6 +15,7 @@ _ARROWS = re.compile(r"\s*(?:→|⟶|⇒|➔|-{1,2}>|=>)\s*")
 _NUMBERED_PAIR = re.compile(r"OD[_ ]?(\w+?)[-_](\w+)", re.IGNORECASE)
 _TUPLE = re.compile(r"\((?:'\w*(?:bytes|octets|bps|value)\w*', )?'?([^',]+)'?, '?([^',]+)'?\)")
 _TAG = re.compile(r'(\w+)(?:=|: )"?([^",{}]*)"?')
+NO_NODE = "(none)"
 # A spreadsheet runs a cell that starts with one of these.
 FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -35,14 +37,10 @@ def pair_label(origin: str, destination: str) -> str:
     return flow_label(origin.replace(ARROW, "->"), destination.replace(ARROW, "->"))
 
 
-def flow_labels(names: list[str], file: str, verbatim: bool) -> list[str]:
-    labels = names
-    if not verbatim:
-        labels = _spelt_pairs(names) or _underscored_pairs(names) or [_with_arrow(name) for name in names]
-    twice = [label for label, times in Counter(labels).items() if times > 1]
-    if twice:
-        raise TmdashError(f"{file} names the flow {quoted(twice[0])} twice. Give each column its own name.")
-    return labels
+def flow_labels(names: list[str], underscores: bool = True) -> list[str]:
+    """With an arrow in those that spell a pair. `underscores` lets A_B be one."""
+    pairs = _spelt_pairs(names) or (underscores and _underscored_pairs(names))
+    return pairs or [_with_arrow(name) for name in names]
 
 
 def _spelt_pairs(names: list[str]) -> list[str] | None:
@@ -86,4 +84,48 @@ def _underscored_pairs(names: list[str]) -> list[str] | None:
     numbered = all(map(str.isdigit, destinations)) and not any(map(str.isdigit, origins))
     if numbered or {node.lower() for node in destinations} <= DIRECTIONS | {"rate", "avg", "mean", "traffic"}:
         return None
+    # Unless some node is at both ends, a word such as "octets" or "in" shows a metric's name.
+    if origins.isdisjoint(destinations) and any(
+        all(map(_is_metric, side)) for side in (origins, destinations)
+    ):
+        return None
     return [flow_label(*pair) for pair in pairs]
+
+
+def _is_metric(name: str) -> bool:
+    return any(word in DIRECTIONS or quantity(word) for word in words(name[:200]))
+
+
+def numbered_flows(count: int) -> list[str]:
+    return [f"flow {number}" for number in range(1, count + 1)]
+
+
+def flow_names(key: tuple[str, ...], recipe: Recipe) -> list[str]:
+    """What a row with these cells in the recipe's keys calls the flow of each column of values."""
+    cells, size = list(map(name_in, key)), len(recipe.pair)
+    nodes = [cell or NO_NODE for cell in cells[:size]]
+    named = zip(recipe.keys[size:], cells[size:], strict=True)
+    names = [cell for column, cell in named if cell and recipe.implied.get(column) != cell]
+    several = len(recipe.value_column) - len(recipe.reverse_column) > 1 or not (nodes or names)
+    return [
+        _joined(nodes[::-1], names)
+        if column in recipe.reverse_column
+        else _joined(nodes, [*names, recipe.value_names[column]] if several else names)
+        for column in recipe.value_column
+    ]
+
+
+def flows_of(keys: list[tuple[str, ...]], recipe: Recipe) -> tuple[list[str], NDArray[np.int32]]:
+    """The flows' labels, and the number of that of each key and column of values."""
+    numbers: dict[str, int] = {}
+    labels = (recipe.labels.get(name, name) for key in keys for name in flow_names(key, recipe))
+    codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], np.int32)
+    return list(numbers), codes.reshape(len(keys), -1)
+
+
+def _joined(nodes: list[str], names: list[str]) -> str:
+    if nodes and not names:
+        return pair_label(*nodes)
+    # With a true arrow, the further names would become part of the destination.
+    parts = ["->".join(nodes), *names] if nodes else names
+    return parts[0] if len(parts) == 1 else " ".join(parts).replace(ARROW, "->")

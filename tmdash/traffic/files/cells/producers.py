@@ -27,6 +27,8 @@ class Producer:
     """A row is a flow record or a packet, and no poll."""
     adds: bool = False
     """Equal rows in one file are more traffic, and a node may be empty."""
+    tunnels: bool = False
+    """A cell may list several addresses."""
     per_second: bool = False
     """It keeps rates, even where a label says only "bytes", and pads its ends with unknown values."""
 
@@ -113,8 +115,8 @@ PRODUCERS = (
         value="Bytes A → B",
         reverse="Bytes B → A",
     ),
-    _records("tshark", r"frame\.time\w*", r"frame\.len", value=r"frame\.len"),
-    _records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"),
+    replace(_records("tshark", r"frame\.time\w*", r"frame\.len", value=r"frame\.len"), tunnels=True),
+    replace(_records("tshark", r"frame\.time\w*", r"ip\.len", value=r"ip\.len"), tunnels=True),
     _records("Wireshark", "Time", "Source", "Destination", "Protocol", "Length", value="Length"),
     Producer("pmacct", ("stamp_inserted", "bytes"), ignored="stamp_updated|event_type|writer_id", adds=True),
     Producer("pmacct", ("(?-i:(PEER_)?(SRC|DST)_(AS|IP))", "(?-i:PACKETS)", "(?-i:BYTES)"), adds=True),

@@ -1,11 +1,14 @@
 """A table as rows of text, and where in it the header is."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, compress, islice
 from operator import itemgetter
 
+from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.header import Header, find_header, is_comment, trimmed
 from tmdash.traffic.files.cells.numbers import looks_numeric
@@ -31,6 +34,7 @@ _PROSE = re.compile(
     r"[*(]? ?[^\W\d]{3,}:? [^\W\d]{2,}:? [^\W\d]"
     r"|(?i:generated|exported|created)\b|(?i:units?|source|notes?): "
 )
+_NUMBERED = re.compile(r"column \d+")
 _ROW_COUNT = re.compile(r"\(\d+ rows?( affected)?\)|\d+ rows? (in set|selected).*")
 _SUMMARY = re.compile(r"Summary(: total flows.*)?|No match(ed|ing) flows")
 
@@ -84,10 +88,35 @@ class Sheet:
     path: str = ""
     """The file's name after those of its folders."""
     one_of_several: bool = False
+    turned: bool = False
+    """The file has its flows in rows, so a line here is a column there."""
+    factors: Floats | None = None
+    """For each column of such a table, its sampling rate."""
     _summary_line: int = 0
 
-    def place(self, line: int) -> str:
-        return f"{self.name}, {'line' if self.delimiter else 'row'} {line}"
+    def place(self, line: int, column: int | None = None) -> str:
+        down, across = ("column", "row") if self.turned else ("line" if self.delimiter else "row", "column")
+        return f"{self.name}, {down} {line}" + (
+            "" if column is None else f", {across} {quoted(self.heading(column))}"
+        )
+
+    @cached_property
+    def names(self) -> dict[str, int]:
+        """Each column's index, by the name that it has in a recipe."""
+        uses = Counter(self.header)
+        headings = self.header or [""] * self.width
+        return {
+            heading
+            if heading and uses[heading] == 1 and not _NUMBERED.fullmatch(heading)
+            else f"column {at + 1}": at
+            for at, heading in enumerate(headings)
+        }
+
+    def indexes(self, names: Iterable[str]) -> list[int]:
+        return [self.names[name] for name in names]
+
+    def heading_of(self, name: str) -> str:
+        return self.heading(self.names[name])
 
     def heading(self, index: int) -> str:
         """A column without one goes by its number."""

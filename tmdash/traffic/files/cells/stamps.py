@@ -1,6 +1,5 @@
 """Times as people write them."""
 
-import functools
 import re
 import warnings
 from contextlib import suppress
@@ -17,6 +16,15 @@ from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
 
 DAY = 86400
+USUAL_INTERVALS = (
+    *(3600 * hours for hours in (24, 12, 6, 4, 3, 2, 1)),
+    *(60 * minutes for minutes in (30, 20, 15, 10, 5, 2, 1)),
+    *(30, 15, 10),
+)
+# How workbooks and databases end a mere date.
+_MIDNIGHT = re.compile(
+    r"(,? |T)(0?0|12(?=.* ?AM)):00(:00(\.0+)?)?( ?AM)?(?P<zone>Z| ?[-+]\d\d:?\d\d)?$", re.I
+)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?!\d)\.?(.*)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d.])(.*)")
@@ -103,17 +111,41 @@ def _usual_form(text: str) -> str:
     return text
 
 
-@functools.lru_cache(maxsize=4096)
-def joined_time(*cells: str) -> str:
+def has_time_of_day(date: str) -> bool:
+    """Whether it has another than midnight."""
+    return bool(re.search(r":|\dT(?!0000)\d", _MIDNIGHT.sub("", _usual_form(date))))
+
+
+def joined_times(times: list[tuple[str, ...]]) -> list[str]:
     """From a date, or a year, a month and a day, and then a clock, or an hour and perhaps a minute."""
-    parts = [cell.strip() for cell in cells]
-    if len(parts) > 2 and len(parts[0]) <= 4:
-        parts[:3] = ["-".join(parts[:3])]
-    date, clock = re.sub("[T ]00:00:00$", "", parts[0]), parts[1:]
-    date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date)
-    if len(clock) == 1 and clock[0].isdecimal():
-        clock = [clock[0][:-2], clock[0][-2:]] if len(clock[0]) > 2 else [clock[0], "0"]
-    return f"{date} {':'.join(f'{part:0>2}' for part in clock)}".strip()
+    # 15 is an hour, unless others of its column are such as 1430 or 143000.
+    digits = max((len(last) for *_, cell in times if (last := cell.strip()).isdecimal()), default=0)
+
+    if digits and any(map(has_time_of_day, {date.strip() for date, *_ in times})):
+        # The hours only repeat what the dates say.
+        return [date for date, *_ in times]
+
+    def joined(cells: tuple[str, ...]) -> str:
+        parts = [cell.strip() for cell in cells]
+        if len(parts) > 2 and len(parts[0]) <= 4:
+            parts[:3] = ["-".join(parts[:3])]
+        midnight = _MIDNIGHT.search(parts[0])
+        date, zone = (parts[0][: midnight.start()], midnight["zone"] or "") if midnight else (parts[0], "")
+        date, clock = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date), parts[1:]
+        if len(clock) == 1 and clock[0].isdecimal():
+            clock = re.findall("..", clock[0].zfill(digits + digits % 2)) + ["00"] * (digits < 3)
+        return f"{date} {':'.join(f'{part:0>2}' for part in clock)}{zone}".strip()
+
+    return list(map(joined, times))
+
+
+def between_clocks(start: str, end: str) -> str:
+    """The seconds from one time of day to the next, or else the end as it is."""
+    try:
+        earlier, later = (parser.parse(clock, default=datetime(2001, 1, 1)) for clock in (start, end))
+        return str((later - earlier).total_seconds() % DAY)
+    except (ValueError, ArithmeticError, TypeError):
+        return end
 
 
 def looks_like_epoch(cells: list[str]) -> bool:
@@ -134,10 +166,7 @@ def parse_stamps(texts: list[str], place: Place, context: Context) -> Stamps:
     if all(map(_DAYS_AND_CLOCK.fullmatch, texts)):
         parts = np.array([_DAYS_AND_CLOCK.findall(text)[0] for text in texts], float)
         return Stamps(parts @ [DAY, 3600, 60, 1], np.zeros(len(texts), bool), relative=True)
-    doubtful = next((index for index, text in enumerate(texts) if _YEAR_LAST.fullmatch(text)), None)
-    order = context.options.dates or (
-        "day-first" if doubtful is None else _order(texts, doubtful, place, context)
-    )
+    order = context.options.dates or _order(texts, place, context) or "day-first"
     return _stamps([_parse(text, order, place, index, context) for index, text in enumerate(texts)])
 
 
@@ -177,14 +206,25 @@ def _numeric(texts: list[str], place: Place) -> Stamps:
     return Stamps(numbers, ~local, relative=True)
 
 
-def _order(texts: list[str], doubtful: int, place: Place, context: Context) -> str:
+def date_order(texts: list[str], place: Place, context: Context) -> str | None:
+    """Whether the day or the month comes first. None where that makes no difference."""
+    if not _YEAR_LAST.fullmatch(_usual_form(texts[0].strip())):
+        return None
+    return _order([_usual_form(text.strip()) for text in texts], place, context)
+
+
+def _order(texts: list[str], place: Place, context: Context) -> str | None:
     matches = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
+    if not matches:
+        return None
     dates = {(int(match[1]), int(match[3]), int(match[4])) for match in matches}
     first, second, year = np.array(sorted(dates)).T
-    if first.max() > 12 or (first == second).all():
-        return "day-first"
-    if second.max() > 12:
-        return "month-first"
+    if (first == second).all():
+        return None
+    if max(first.max(), second.max()) > 12:
+        return "day-first" if first.max() > 12 else "month-first"
+    if earlier := context.recall("dates"):
+        return earlier
     # Read the wrong way round, consecutive days are a month apart.
     leaps = {
         order: np.diff(np.sort(372 * year + 31 * month + day)).max(initial=0) > 27
@@ -197,6 +237,7 @@ def _order(texts: list[str], doubtful: int, place: Place, context: Context) -> s
     if matches[0][2] == ".":
         context.note("Dates with dots are day-first.")
         return "day-first"
+    doubtful = texts.index(matches[0][0])
     problem = f"{place(doubtful)}: in {quoted(texts[doubtful])} either the day or the month could come first."
     raise OptionNeededError(problem, "dates")
 

@@ -4,17 +4,30 @@ import functools
 import re
 from collections.abc import Sequence
 
-from tmdash.traffic.files.units import beside_pair, is_rate, split_unit
+from tmdash.traffic.files.units import beside_pair, is_rate, split_unit, unglued
 
 DIRECTIONS = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
 DIRECTIONS |= {"rcvd", "incoming", "outgoing"}
 DIRECTIONS |= {"recv", "sent", "received", "transmitted", "receive", "transmit", "input", "output"}
 EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "p99", "percentile", "std", "stddev"}
 TOTALS = {"total", "totals", "grandtotal", "sum", "all", "overall", "aggregate", "summe", "gesamt"}
+MEANS = {"avg", "average", "mean"}
+_FILLERS = MEANS | {"traffic", "value", "n", "count", "of", "rate", "volume"}
+_UNIT_WORD = re.compile(r"[kmgt]?(bps|bits?|bytes?|octets?)|per|sec|second")
 STARTS = {"start", "started", "starting", "begin", "beginn", "first", "opened", "from", "t0", "min", "von"}
 ENDS = {"end", "ended", "ending", "ende", "last", "stop", "finish", "finished", "closed", "until", "to", "t1"}
 ENDS |= {"max", "bis"}
+BLANK_NODES = {"0", "0.0.0.0", "::", "::0", "0.0.0.0/0", "::/0"}
 
+_SECONDS_IN = {
+    r"ns|nsecs?|nanos(econds)?": 1e-9,
+    r"us|µs|usecs?|micros(econds)?": 1e-6,
+    r"ms|msecs?|millis(econds)?": 1e-3,
+    r"s|secs?|seconds?": 1.0,
+    r"mins?|minutes?": 60.0,
+    r"h|hours?": 3600.0,
+    r"days?": 86400.0,
+}
 _CLOCK = r"(time|timestamp|datetime|date|interval|period|bucket|window|flow|netflow|event|ts|t)"
 _TICKS = r"(utc|gmt|local|unix|epoch|[mun]?s|[mun]?secs?|mins?|minutes|(milli|micro|nano)?seconds|millis)"
 _START = rf"{_CLOCK}*(start|started|begin|first)(seen|switched|time|timestamp|date|ts|at)*{_TICKS}?|stime"
@@ -76,13 +89,20 @@ ROLES = {
     "attribute": (r"(ip)?proto(col)?|tos|dscp|class|action|type|app(lication)?|service|etype|comms|aspath",),
     "description": (r"\w*(alias|descr?|description)",),
     "calendar": (r"year|month|week|day|weekday|dayofweek|dow|hour|minute",),
-    "unit": (r"(value|measurement)?units?|uom|unitofmeasure|einheit|unité|unidad",),
+    "unit": (r"(value|measurement)?units?(name)?|uom|unitofmeasure|einheit|unité|unidad",),
     "verdict": (r"(is|has)?(label|anomaly|anomalous|attack|outlier|valid|holiday|weekend|event)(flag)?",),
     "remark": (
         r"remarks?|comments?|notes?|annotations?|\w*status|\w*state|quality|flags?|u?uid|weekday|day|dow|month"
         r"|(time)?zone|tz|eventtype|writerid|bemerkung|kommentar",
     ),
     "row number": (r"index|idx|id|no|nr|n|row|rowid|rownumber|level0|x|1|seq|",),
+    "tally": (
+        r"(count|num|number|no|n|total)?(of)?(records|samples|docs|datapoints|polls|rows|observations)"
+        r"|(record|sample|doc|row|poll)?(count|cnt)",
+    ),
+    "coordinate": (r"(geo|gps|site)?(lat|latitude|lon|lng|long|longitude|altitude|elevation)",),
+    "period": (rf"(poll(ing)?|time)?(period|interval|step|span|granularity|resolution)(length)?{_TICKS}?",),
+    "load": (r"(in|out|[rt]x|cpu|link|system)?load(in|out|avg|average)?(\d+(m|min)?)?",),
     "port": (r"(l4|ip)?(src|source|s)(transport)?port|portsrc",),
 }
 _SIDES = {
@@ -142,9 +162,18 @@ def plain(heading: str) -> str:
 
 def words(heading: str) -> list[str]:
     """Those of "ifHCInOctets" are if, hc, in and octets."""
-    return re.findall(
-        r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", heading).lower()
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", unglued(heading))
+    return re.findall(r"[^\W_]+", spaced.lower())
+
+
+def stem(heading: str) -> tuple[str, ...]:
+    """The words that say whose traffic it is. "in_bps" and "Average bytes in" have the same."""
+    name = split_unit(heading)[0]
+    if is_pair(name):
+        beside = words(beside_pair(name)) if re.search("[→>]", name) else []
+        nodes = [word for word in words(name) if word not in beside] or [name]
+        return " ".join(nodes), *(word for word in beside if word not in _FILLERS)
+    return tuple(word for word in words(name) if word not in _FILLERS and not _UNIT_WORD.fullmatch(word))
 
 
 def is_named(heading: str, role: str) -> bool:
@@ -236,3 +265,37 @@ def is_other_quantity(name: str) -> bool:
 def is_pair(heading: str) -> bool:
     """The flow T→O is not the column "to"."""
     return bool(re.search(r"[→>]|^\w_\w$", heading))
+
+
+def tick_in(heading: str) -> float | None:
+    """The seconds in the unit of time that a heading names."""
+    # That of Elastic's schema is in nanoseconds.
+    heading = re.sub(r"(?i)(duration|time)(?=[mun]s$)", r"\1 ", heading.replace("event.duration", "ns"))
+    named = (
+        tick for word in words(heading) for names, tick in _SECONDS_IN.items() if re.fullmatch(names, word)
+    )
+    return next(named, None)
+
+
+def is_node(heading: str) -> bool:
+    return any(node_kind(heading, role) is not None for role in _SIDES)
+
+
+def pair_order(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> int:
+    """For two columns of names: 1 if they are origin and destination, -1 if the reverse, and else 0."""
+    for order in (1, -1):
+        origin, destination = headings[::order]
+        if node_kind(origin, "origin") is not None and node_kind(destination, "destination") is not None:
+            return order
+    first, second = ({row[side] for row in rows} for side in (0, 1))
+    # A name and its alias are the same within a row.
+    if first.isdisjoint(second - {""}) or 2 * sum(row[0] == row[1] for row in rows) > len(rows):
+        return 0
+    turned = node_kind(headings[0], "destination") is not None or node_kind(headings[1], "origin") is not None
+    return -1 if turned else 1
+
+
+def ends_with_node(heading: str, role: str) -> bool:
+    """As "Top 5 values of source.ip" does for the origin."""
+    parts = words(heading[:200]) if not is_pair(heading) else []
+    return any(node_kind(" ".join(parts[-size:]), role) is not None for size in (1, 2) if len(parts) > size)

@@ -51,9 +51,8 @@ def read_npz(source: Source, context: Context) -> Array:
         archive = zipfile.ZipFile(source.stream)
         shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
         exported = shapes.keys() >= _EXPORT_ARRAYS
-        name = _choose(
-            shapes, context.options.sheet or ("X" if exported and "X" in shapes else None), source.name
-        )
+        usual = "X" if exported and "X" in shapes else _remembered(shapes, context)
+        name = _choose(shapes, context.options.sheet or usual, source.name)
         _check(shapes[name], source.name, context)
         if not exported:
             return _bare(arrays[name], source.name, ".npz", context)
@@ -75,7 +74,7 @@ def read_mat(source: Source, context: Context) -> Array:
         listed: Any = whosmat(stream)
         numeric = ("double", "single", "int", "uint")
         shapes = {name: shape for name, shape, kind in listed if kind.startswith(numeric)}
-        name = _choose(shapes, context.options.sheet, source.name)
+        name = _choose(shapes, context.options.sheet or _remembered(shapes, context), source.name)
         _check(shapes[name], source.name, context)
         source.stream.seek(0)
         return _bare(loadmat(stream, variable_names=[name])[name], source.name, ".mat", context)
@@ -88,6 +87,10 @@ def _shape(stream: IO[bytes], name: str | None) -> Shape:
     if dtype.hasobject and name:
         raise TmdashError(f"{name} holds pickled objects, which are never loaded. Save it as plain numbers.")
     return () if dtype.hasobject else tuple(shape)
+
+
+def _remembered(shapes: dict[str, Shape], context: Context) -> str | None:
+    return context.recall("sheet") if context.remembered and context.remembered.sheet in shapes else None
 
 
 def _choose(shapes: dict[str, Shape], chosen: str | None, file: str) -> str:
@@ -120,7 +123,7 @@ def _bare(array: NDArray[Any], name: str, kind: str, context: Context) -> Array:
             array = np.moveaxis(array, 2, 0)
         nodes = [str(node) for node in range(1, array.shape[1] + 1)]
         flows = [flow_label(origin, destination) for origin in nodes for destination in nodes]
-    elif context.options.layout == "flows-in-rows":
+    elif (context.options.layout or context.recall("layout")) == "flows-in-rows":
         array = array.T
     values = np.require(array.reshape(len(array), -1), float, ["C", "W"])
     return Array(name, f"bare matrix ({kind})", values, flows)

@@ -29,6 +29,8 @@ class Snapshot:
     interval_seconds: int | None = None
     unit_factor: float = 1.0
     """What the file's numbers were multiplied by."""
+    self_pairs: bool = True
+    """Whether the format has a node's traffic to itself."""
 
 
 @dataclass(frozen=True, eq=False)

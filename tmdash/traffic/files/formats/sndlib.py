@@ -75,4 +75,6 @@ def _snapshot(
         raise TmdashError(f"{name} has a time or a demand that cannot be read ({error}).") from error
     origins, destinations = [origin for origin, *_ in demands], [target for _, target, _ in demands]
     factor = _BITS_PER_SECOND_IN[unit.upper()]
-    return Snapshot(name, time, origins, destinations, values * factor, seconds_in(granularity), factor)
+    return Snapshot(
+        name, time, origins, destinations, values * factor, seconds_in(granularity), factor, self_pairs=False
+    )

@@ -23,7 +23,8 @@ def spreadsheet(source: Source, context: Context) -> Sheet:
     source.stream.seek(0)
     try:
         book = CalamineWorkbook.from_filelike(source.stream)
-        chosen = context.options.sheet
+        known = context.remembered and context.remembered.sheet in book.sheet_names
+        chosen = context.options.sheet or (context.recall("sheet") if known else None)
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names if chosen in (None, name)]
     except CalamineError as error:
         # Word's and PowerPoint's old files begin as Excel's do.

@@ -15,14 +15,15 @@ from tmdash.traffic.files.grid.repeats import without_repeats
 from tmdash.traffic.files.grid.rows import from_rows
 from tmdash.traffic.files.grid.spacing import Grid, check_span, clock_grid, find_grid
 from tmdash.traffic.files.grid.spreading import need_spreading, spread
-from tmdash.traffic.files.grid.totals import without_totals
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.read.observations import Observations, Timeline
 from tmdash.traffic.files.units import Kind
 from tmdash.traffic.matrix import BITS_PER_SECOND, UNKNOWN_UNIT, TrafficMatrix, natural_order, time_grid
+from tmdash.wording import duration
 
 # Nothing is polled this often, so such times are those of packets or flow records.
 SHORTEST_POLL_SECONDS = 10
+FEWEST_STEPS = 3
 
 
 def assemble(files: Sequence[Observations], context: Context) -> TrafficMatrix:
@@ -32,7 +33,7 @@ def assemble(files: Sequence[Observations], context: Context) -> TrafficMatrix:
     timeline = _joined([part.timeline for part in parts])
     check_span(timeline, context)
     flows = list(dict.fromkeys(flow for part in parts for flow in part.flows))
-    if parts[0].flow_codes is not None and not all(part.exported for part in parts):
+    if parts[0].flow_codes is not None and not all(part.recipe.exported for part in parts):
         flows.sort(key=natural_order)
     context.limits.check_shape(1, len(flows), "The series")
     numbers = {flow: number for number, flow in enumerate(flows)}
@@ -53,9 +54,7 @@ def assemble(files: Sequence[Observations], context: Context) -> TrafficMatrix:
         raise TmdashError("The readings add up to more than a number can hold.")
     unit = BITS_PER_SECOND if kinds.any() else UNKNOWN_UNIT
     times = time_grid(np.datetime64(start, "s"), len(values), interval)
-    matrix = TrafficMatrix(values, times, flows, unit, interval)
-    stated = context.options.value_column or any(part.exported for part in parts)
-    return matrix if stated else without_totals(matrix, context)
+    return TrafficMatrix(values, times, flows, unit, interval)
 
 
 def _from_one_beginning(parts: Sequence[Observations]) -> list[Observations]:
@@ -87,7 +86,7 @@ def _joined(timelines: list[Timeline]) -> Timeline:
 
 def _grid(parts: list[Observations], timeline: Timeline, kinds: Ints, context: Context) -> Grid:
     chosen = context.options.interval_seconds
-    if chosen and any(part.events for part in parts) and not timeline.interval:
+    if chosen and any(part.recipe.events for part in parts) and not timeline.interval:
         return clock_grid(timeline, chosen)
     grid = find_grid(timeline, context)
     volumes = (kinds == Kind.VOLUME).any()
@@ -95,15 +94,13 @@ def _grid(parts: list[Observations], timeline: Timeline, kinds: Ints, context: C
     if chosen and volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
         return clock_grid(timeline, chosen)
     steps = np.diff(np.unique(grid.rows))
-    if (
-        chosen
-        and volumes
-        and grid.regular
-        and steps.size >= 10
-        and steps.min() > 1
-        and np.median(steps) == steps.min()
-    ):
-        own = int(steps.min()) * grid.interval
+    coarser = chosen and grid.regular and steps.size and np.median(steps) == steps.min() > 1
+    own = int(steps.min()) * grid.interval if coarser else 0
+    if own and "interval" in context.recalled and steps.size >= FEWEST_STEPS:
+        theirs = duration(grid.interval)
+        problem = f"{timeline.place(0)}: the interval is {duration(own)}, and the data set's is {theirs}."
+        raise OptionNeededError(problem, "interval", f"{own}s")
+    if own and volumes and steps.size >= 10:
         problem = f"{timeline.place(0)}: the volumes are {own} s apart, so none belongs to {chosen} s alone."
         raise OptionNeededError(problem, "interval", f"{own}s")
     return grid
@@ -123,7 +120,9 @@ def _on_grid(
     rows = np.split(grid.rows, np.cumsum([len(part.timeline.seconds) for part in parts[:-1]], dtype=int))
     placed = list(map(Placed, parts, rows, columns))
     choice = context.options.counters
-    plainly_none = all(part.exported or part.events for part in parts) or (kinds == Kind.RATE).all()
+    plainly_none = (
+        all(part.recipe.exported or part.recipe.events for part in parts) or (kinds == Kind.RATE).all()
+    )
     may_count = choice == "difference" or (choice is None and not plainly_none)
     # Counters must be known before readings of one interval are added up or averaged.
     if (
@@ -171,7 +170,8 @@ def _kinds(parts: list[Observations], numbers: list[Ints], flows: list[str], con
         kinds[columns] = np.maximum(kinds[columns], own)
     if (kinds > 0).any() and (kinds == 0).any():
         problem = (
-            f"{quoted(flows[int((kinds == 0).argmax())])} states no unit in the header, unlike other flows."
+            f"{quoted(flows[int((kinds == 0).argmax())])} states no unit in the header, unlike other flows. "
+            "If it is no traffic, choose the others with --value-column."
         )
         raise OptionNeededError(problem, "unit", "bit/s", "bytes")
     if not (kinds > 0).any():

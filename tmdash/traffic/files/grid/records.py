@@ -32,12 +32,14 @@ class Placed:
 def from_records(placed: list[Placed], flows: list[str], kinds: Ints, grid: Grid, context: Context) -> Floats:
     """Volumes add up. Rates add up within one moment, and average over an interval's moments."""
     shape = int(grid.rows.max()) + 1, len(flows)
-    amounts = (kinds == Kind.VOLUME) | ((kinds == Kind.UNKNOWN) & any(each.part.adds for each in placed))
+    amounts = (kinds == Kind.VOLUME) | (
+        (kinds == Kind.UNKNOWN) & any(each.part.recipe.adds for each in placed)
+    )
     values, counts = _sums(placed, shape)
     if (counts > 1).any():
         _suspect_clock_change(counts, placed, grid)
         parts = [each.part for each in placed]
-        if len(parts) > 1 or not (parts[0].adds and amounts.all()):
+        if len(parts) > 1 or not (parts[0].recipe.adds and amounts.all()):
             parts = without_repeats(parts, [each.columns for each in placed], amounts, context)
         if any(part is not each.part for part, each in zip(parts, placed, strict=True)):
             placed = [replace(each, part=part) for part, each in zip(parts, placed, strict=True)]
@@ -98,7 +100,7 @@ def _settle_shared_cells(
         )
         if moments.max() > 1:
             usual = np.median(counts[counts > 0])
-            if not kinds.any() and not context.options.unit and moments.max() > 2 * usual + 1:
+            if not kinds.any() and not placed[0].part.recipe.unit and moments.max() > 2 * usual + 1:
                 problem = (
                     f"{placed[0].part.timeline.place(0)}: a flow has several values in one interval. "
                     "Volumes would add up and rates would average, but the file states no unit."
@@ -155,7 +157,7 @@ def _suspect_clock_change(counts: Counts, placed: list[Placed], grid: Grid) -> N
     for each in placed:
         timeline = each.part.timeline
         found = np.flatnonzero(each.rows == rows[0])
-        if timeline.local and found.size:
+        if each.part.zone_assumed and found.size:
             problem = f"{timeline.place(int(found[0]))}: this hour comes twice, as when the clocks go back."
             raise OptionNeededError(problem, "timezone", "Europe/Berlin", "UTC")
 

@@ -32,8 +32,8 @@ def without_repeats(
     edges = np.cumsum([0, *sizes])
     for part, first, last in zip(parts, edges, edges[1:], strict=False):
         own = slice(first, last)
-        drop[own] |= _in_a_run(across[own] & adding[own], seconds[own], part.events)
-        if not part.adds:
+        drop[own] |= _in_a_run(across[own] & adding[own], seconds[own], part.recipe.events)
+        if not part.recipe.adds:
             drop[own] |= _whole_moments(repeated[own] & ~across[own] & adding[own], seconds[own])
     if len(parts) > 1:
         _check_agreement(parts, slots, files, ~drop & ~adding & ~np.isnan(values))

@@ -58,11 +58,11 @@ def _clash(clashes: list[tuple[int, Observations, str]], grid: Grid) -> TmdashEr
     one_night_hour = np.ptp(rows) * grid.interval < 3600 and hour in (23, 0, 1, 2, 3)
     # The clocks go back on a weekend, or in the night before or after one.
     weekend = ((grid.start + first * grid.interval) // 86400 + 3) % 7 >= 3
-    few = len(set(rows)) < len(set(grid.rows.tolist())) / 2 or not part.namers
-    if part.timeline.local and one_night_hour and weekend and few:
+    few = len(set(rows)) < len(set(grid.rows.tolist())) / 2 or not part.recipe.key_candidates
+    if part.zone_assumed and one_night_hour and weekend and few:
         return OptionNeededError(f"{problem} The clocks may have gone back.", "timezone", "Europe/Berlin")
-    if part.namers and len(set(rows)) > 1:
+    if part.recipe.key_candidates and len(set(rows)) > 1:
         return OptionNeededError(
-            f"{problem} A column may tell their flows apart.", "flow_column", *part.namers[:3]
+            f"{problem} A column may tell their flows apart.", "flow_column", *part.recipe.key_candidates[:3]
         )
     return TmdashError(f"{problem} Remove one of them, or add a column that names the flow of each row.")

@@ -23,7 +23,7 @@ def joined_at_seams(parts: list[Observations], columns: list[Ints], context: Con
         earlier, later = parts[one], parts[other]
         first, last = later.timeline.seconds.min(), earlier.timeline.seconds.max()
         staggered = earlier.timeline.seconds.min() < first < last < later.timeline.seconds.max()
-        if not staggered or earlier.events or later.events:
+        if not staggered or earlier.recipe.events or later.recipe.events:
             continue
         shared = np.intersect1d(earlier.timeline.seconds, later.timeline.seconds)
         these, those = _slots(earlier, columns[one], shared), _slots(later, columns[other], shared)

@@ -5,29 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdash.arrays import Floats, Ints
+from tmdash.traffic.files.cells.stamps import USUAL_INTERVALS
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.read.observations import Timeline
 
-USUAL_INTERVALS = (
-    86400,
-    43200,
-    21600,
-    14400,
-    10800,
-    7200,
-    3600,
-    1800,
-    1200,
-    900,
-    600,
-    300,
-    120,
-    60,
-    30,
-    15,
-    10,
-)
 MOST_JITTER_SECONDS = 30
 
 

@@ -21,7 +21,7 @@ def need_spreading(parts: list[Observations], timeline: Timeline, rates: bool, c
     chosen = context.options.interval_seconds
     if not longest:
         return False
-    if chosen and any(part.events for part in parts):
+    if chosen and any(part.recipe.events for part in parts):
         return True
     try:
         grid = find_grid(timeline, replace(context, notes=[]))
@@ -31,7 +31,7 @@ def need_spreading(parts: list[Observations], timeline: Timeline, rates: bool, c
         return False
     if grid and grid.regular and longest <= grid.interval + _SLACK_SECONDS:
         filling = min(durations.min() for durations in stated) >= grid.interval - _SLACK_SECONDS
-        if filling or not (chosen or any(part.events for part in parts)):
+        if filling or not (chosen or any(part.recipe.events for part in parts)):
             return False
     if not chosen:
         problem = f"{timeline.place(0)}: flow records have their own lengths, and no interval."

@@ -1,13 +1,16 @@
 """What a table says in words about its times: their zone, and whether they end their intervals."""
 
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta
 from zoneinfo import available_timezones
 
 from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.cells.stamps import HOURS_EAST
-from tmdash.traffic.files.cells.vocabulary import plain
+from tmdash.traffic.files.cells.vocabulary import STARTS, marks_an_end, plain, words
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
+from tmdash.traffic.files.infer.memory import corrected
+from tmdash.traffic.files.recipe import Recipe
 
 _OFFSET = r"(?:(?:UTC|GMT) ?|(?<![\w:]))([-+](?:1[0-4]|0?\d)(?::?[0-5]\d)?)(?![\d-])"
 _ZONE = re.compile(rf"(?<![A-Za-z])(?:([A-Z][a-z]+/[\w/-]+)|{_OFFSET}|([A-Z]{{3,4}})(?![A-Za-z]))")
@@ -19,10 +22,28 @@ _ABOUT_ENDS = re.compile(
 )
 
 
-def stated_zone(draft: Draft) -> str | None:
+def with_clock(recipe: Recipe, draft: Draft) -> Recipe:
+    sheet, context, earlier = draft.sheet, draft.context, draft.context.remembered
+    headings = [column.heading for column in draft.roles["time"]]
+    titled = any(_ABOUT_ENDS.search(title[:200]) for title in sheet.titles)
+    ends = any(marks_an_end(name) or (titled and STARTS.isdisjoint(words(name))) for name in headings[:1])
+    said = "end" if ends or sheet.producer.stamps == "end" else ""
+    recipe = corrected(recipe, "stamps", said, context)
+    alike = earlier and earlier.time_column == recipe.time_column
+    stamps = recipe.stamps or said or (context.recall("stamps") if alike else None)
+    late = _seconds_late(sheet) if stamps == "end" else 0
+    if late:
+        context.note(f"The rows' times are {late} s later than the title's, and were moved back.")
+    zone = _stated_zone(draft)
+    recipe = corrected(recipe, "timezone", zone or "", context)
+    zone = recipe.timezone or zone or context.recall("timezone")
+    return replace(recipe, stamps=stamps, late_seconds=late, timezone=zone)
+
+
+def _stated_zone(draft: Draft) -> str | None:
     """From the heading of the times, else a column of zones, else a title. As --timezone takes it."""
     columns = draft.columns[:FIRST_COLUMNS]
-    texts = [draft.header[index].replace("_", " ").replace("utc", "UTC") for index in draft.mapping.times]
+    texts = [column.heading.replace("_", " ").replace("utc", "UTC") for column in draft.roles["time"]]
     texts += [
         column.cells[0]
         for column in columns
@@ -40,7 +61,7 @@ def stated_zone(draft: Draft) -> str | None:
     return None
 
 
-def seconds_late(sheet: Sheet) -> int:
+def _seconds_late(sheet: Sheet) -> int:
     """Cacti 1.2 counts its rows from 1, and stamps each a step after its true end."""
     about = dict(re.findall(r"(?m)^(Start Date|End Date|Step|Total Rows) (.+)", "\n".join(sheet.titles)))
     try:
@@ -52,7 +73,3 @@ def seconds_late(sheet: Sheet) -> int:
         return int(about["Step"]) if first - start == step and end - start == (rows - 1) * step else 0
     except (KeyError, ValueError, OverflowError, TypeError):
         return 0
-
-
-def title_says_ends(titles: list[str]) -> bool:
-    return any(_ABOUT_ENDS.search(title[:200]) for title in titles)

@@ -1,12 +1,17 @@
 """The columns that name a row's flow: an origin and a destination, devices and ports, and fields."""
 
 import re
+from operator import attrgetter
 
+from tmdash.traffic.files.cells.profile import Column
 from tmdash.traffic.files.cells.vocabulary import (
     DIRECTIONS,
     EXTREMES,
+    MEANS,
     TOTALS,
+    ends_with_node,
     is_named,
+    is_node,
     is_pair,
     is_traffic,
     node_kind,
@@ -16,7 +21,6 @@ from tmdash.traffic.files.cells.vocabulary import (
 )
 from tmdash.traffic.files.context import some
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
-from tmdash.traffic.files.infer.profile import Column
 from tmdash.traffic.files.units import is_unit
 
 Sides = tuple[list[Column], list[Column]]
@@ -24,10 +28,13 @@ Sides = tuple[list[Column], list[Column]]
 
 
 def find_pair(draft: Draft) -> None:
-    origins, destinations = draft.stated("origin"), draft.stated("destination")
+    if "keys" in draft.settled:
+        return
+    roles = draft.roles
+    origins, destinations = roles["origin"], roles["destination"]
     stated = bool(origins or destinations)
-    only_names = bool(draft.options.flow_column) and not stated
-    among = draft.stated("flow") if only_names else draft.free()
+    only_names = "flow" in draft.settled and not stated
+    among = roles["flow"] if only_names else draft.free()
     origins = origins or _nodes(draft, "origin", among)
     destinations = destinations or _nodes(draft, "destination", among)
     if not (stated or (origins and destinations)):
@@ -36,14 +43,16 @@ def find_pair(draft: Draft) -> None:
         naming = [column for column in naming if column.is_text or (many and not column.measures)]
         if found := twins([column.heading for column in naming]):
             origins, destinations = [naming[found[0]]], [naming[found[1]]]
+        elif not only_names and (sided := _sided(naming)):
+            origins, destinations = sided
     if origins and destinations:
         origins, destinations = _best_kind(origins, destinations)
         if _are_ip_versions(origins) and _are_ip_versions(destinations):
-            draft.mapping.other_pair = [origins.pop().index, destinations.pop().index]
-        draft.mapping.pair = [
-            draft.only(origins, "origin").index,
-            draft.only(destinations, "destination").index,
-        ]
+            roles["other origin"], roles["other destination"] = [origins.pop()], [destinations.pop()]
+        roles.update(
+            origin=draft.only(origins, "origin"), destination=draft.only(destinations, "destination")
+        )
+        roles["flow"] = [column for column in roles["flow"] if column not in origins + destinations]
     elif (origins or destinations) and not only_names:
         others = [column for column in among if column not in origins + destinations]
         unclear = [
@@ -54,9 +63,22 @@ def find_pair(draft: Draft) -> None:
         ]
         if stated or unclear:
             role = "destination" if origins else "origin"
-            draft.settle("origin" if origins else "destination", (origins or destinations)[0])
+            draft.settle("origin" if origins else "destination", (origins or destinations)[:1])
             problem = f"In {draft.sheet.name}, none of {some(draft.header)} is plainly the {role}."
             raise draft.question(problem, role, unclear or others)
+
+
+def _sided(naming: list[Column]) -> Sides | None:
+    """The one text column for each side whose longer heading ends with that side's node."""
+    origins, destinations = (
+        [column for column in naming if column.is_text and ends_with_node(column.heading, role)]
+        for role in ("origin", "destination")
+    )
+    return (
+        (origins, destinations)
+        if len(origins) == len(destinations) == 1 and origins != destinations
+        else None
+    )
 
 
 def _are_ip_versions(columns: list[Column]) -> bool:
@@ -94,23 +116,18 @@ def _best_kind(origins: list[Column], destinations: list[Column]) -> Sides:
 
 
 def find_names(draft: Draft) -> None:
-    mapping = draft.mapping
+    roles, recalled = draft.roles, "keys" in draft.settled
     texts = [column for column in draft.free() if column.is_text]
-    units = draft.named("unit", texts) or [column for column in texts if _holds_units(column)]
-    mapping.unit = units[0].index if units else None
-    texts = [column for column in texts if column.index != mapping.unit]
-    stated = [column for column in draft.stated("flow") if column.index not in mapping.pair]
-    fields = draft.known("field", texts) + [column for column in stated + texts if _is_field(column, draft)]
-    mapping.fields = sorted({column.index for column in fields})
-    if draft.options.flow_column:
-        mapping.names = [column.index for column in stated if column.index not in mapping.fields]
-    elif not mapping.pair:
-        mapping.names = sorted(
-            column.index for column in draft.known("flow", draft.free()) or _series_names(draft)
+    units = roles["unit"] or draft.named("unit", texts) or list(filter(_holds_units, texts))
+    roles["unit"] = units[:1]
+    texts = [column for column in texts if column not in units[:1]]
+    fields = [column for column in ([] if recalled else roles["flow"]) + texts if _is_field(column, draft)]
+    roles["field"] = sorted({*roles["field"], *draft.known("field", texts), *fields}, key=attrgetter("index"))
+    roles["flow"] = [column for column in roles["flow"] if column not in roles["field"]]
+    if not (recalled or "flow" in draft.settled or draft.is_paired):
+        roles["flow"] = sorted(
+            draft.known("flow", draft.free()) or _series_names(draft), key=attrgetter("index")
         )
-    mapping.paired = bool(mapping.pair) or any(draft.columns[index].holds_pairs for index in mapping.names)
-    named = bool(mapping.pair or mapping.names or mapping.fields)
-    mapping.long = named or mapping.unit is not None or draft.options.layout == "long"
 
 
 def _holds_units(column: Column) -> bool:
@@ -125,15 +142,15 @@ def _is_field(column: Column, draft: Draft) -> bool:
         return False
     if {cell.lower() for cell in cells} <= DIRECTIONS - {"up", "down", "ingress", "egress"}:
         # That of a flow record only says where it was seen.
-        return not (draft.mapping.pair and draft.named("port"))
-    if not draft.mapping.pair:
+        return not (draft.is_paired and draft.named("port"))
+    if not draft.is_paired:
         return all(quantity(cell) in ("rate", "volume", "packets") for cell in cells)
     # Beside a pair, rows that differ in any other column are added up.
     return any(map(_names_a_measure, cells))
 
 
 def _names_a_measure(cell: str) -> bool:
-    statistic = cell.lower() in (EXTREMES | TOTALS | {"avg", "mean", "average"}) - {"peak"}
+    statistic = cell.lower() in (EXTREMES | TOTALS | MEANS) - {"peak"}
     return statistic or (
         len(cell) < 30 and " " not in cell and quantity(cell) in ("rate", "volume", "packets")
     )
@@ -141,7 +158,7 @@ def _names_a_measure(cell: str) -> bool:
 
 def _series_names(draft: Draft) -> list[Column]:
     """Without a pair. None at all if the table is a wide one with some text beside its flows."""
-    mapping, free = draft.mapping, draft.free()
+    free = draft.free()
     texts = [column for column in free if _may_name(column)]
     numeric = [column for column in free if column.is_numeric]
     crowded = draft.is_crowded
@@ -149,8 +166,8 @@ def _series_names(draft: Draft) -> list[Column]:
         return texts
     if not crowded and any(is_pair(column.heading) for column in numeric):
         return []
-    numbered = _numbered_names(numeric, repeating=crowded or not mapping.times)
-    known = numbered or mapping.fields or any(map(_is_known_name, texts))
+    numbered = _numbered_names(numeric, repeating=crowded or not draft.roles["time"])
+    known = numbered or draft.roles["field"] or any(map(_is_known_name, texts))
     if not (known or crowded or len(numeric) <= 2 or any(column.measures for column in numeric)):
         return []
     names = texts + numbered
@@ -185,7 +202,7 @@ def _may_number(column: Column) -> bool:
 
 def _telling_apart(draft: Draft, names: list[Column], numeric: list[Column]) -> list[Column]:
     """A column of numbers without which the rows of one time would be one series."""
-    known = [draft.columns[index] for index in (*draft.mapping.times, *draft.mapping.fields)] + names
+    known = draft.roles["time"] + draft.roles["field"] + names
 
     def are_distinct(*more: Column) -> bool:
         return len(set(zip(*(column.cells for column in (*known, *more)), strict=True))) == len(
@@ -205,5 +222,6 @@ def _may_name(column: Column) -> bool:
 
 
 def _is_known_name(column: Column) -> bool:
-    sided = any(node_kind(column.heading, role) is not None for role in ("origin", "destination"))
-    return is_named(column.heading, "flow") or (sided and plain(column.heading) not in DIRECTIONS)
+    return is_named(column.heading, "flow") or (
+        is_node(column.heading) and plain(column.heading) not in DIRECTIONS
+    )

@@ -3,13 +3,12 @@
 import re
 from itertools import product
 
-from tmdash.traffic.files.cells.vocabulary import is_named, is_traffic, plain, quantity
+from tmdash.traffic.files.cells.profile import Column
+from tmdash.traffic.files.cells.stamps import USUAL_INTERVALS
+from tmdash.traffic.files.cells.vocabulary import is_named, is_traffic, plain, quantity, tick_in
 from tmdash.traffic.files.context import quoted
-from tmdash.traffic.files.grid.spacing import USUAL_INTERVALS
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
-from tmdash.traffic.files.infer.profile import Column
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
-from tmdash.traffic.files.read.timelines import tick_in
 
 
 def find_sampling(draft: Draft) -> OptionNeededError | None:
@@ -21,9 +20,7 @@ def find_sampling(draft: Draft) -> OptionNeededError | None:
         if plain(column.heading) == "sampled" and column.is_whole and set(column.filled) - {"0", "1"}
     ]
     draft.set_aside(found)
-    if draft.options.sampling_column:
-        found = draft.stated("sampling")
-    else:
+    if "sampling" not in draft.settled and not draft.sheet.turned:
         # One in seconds is the time between polls.
         found = [column for column in found if not (tick_in(column.heading) or _is_applied(column, draft))]
         problem, doubtful = _doubt_about(found[0], draft) if found else _doubt_about_others(draft)
@@ -32,8 +29,7 @@ def find_sampling(draft: Draft) -> OptionNeededError | None:
             return OptionNeededError(
                 f"In {draft.sheet.name}, {problem}", "sampling_column", NO_COLUMN, doubtful
             )
-    if found:
-        draft.mapping.sampling = draft.only(found, "sampling").index
+        draft.roles["sampling"] = draft.only(found, "sampling")
     return None
 
 
@@ -51,7 +47,7 @@ def _doubt_about(rates: Column, draft: Draft) -> tuple[str, str]:
 
 def _is_applied(rates: Column, draft: Draft) -> bool:
     """As Telegraf writes an sFlow sample: its bytes are the frame's length times the rate."""
-    values = [draft.columns[index] for index in draft.mapping.values] or draft.free()
+    values = draft.roles["value"] or draft.free()
     for traffic, lengths in product(values[:FIRST_COLUMNS], draft.named("length")[:2]):
         if is_traffic(traffic.heading) and _is_product(traffic, lengths, rates):
             draft.context.note(f"{quoted(traffic.heading)} is multiplied by the sampling rate already.")

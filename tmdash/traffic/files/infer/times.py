@@ -1,47 +1,59 @@
 """The columns that say when a row begins and ends."""
 
 import re
+from collections.abc import Sequence
+from typing import Literal
 
-from tmdash.traffic.files.cells.stamps import looks_like_epoch
+from tmdash.traffic.files.cells.filenames import number_in, time_in
+from tmdash.traffic.files.cells.profile import Column
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.cells.stamps import has_time_of_day, looks_like_date, looks_like_epoch
 from tmdash.traffic.files.cells.vocabulary import (
     ENDS,
     STARTS,
     is_named,
     is_traffic,
-    marks_an_end,
     node_kind,
     plain,
     words,
 )
 from tmdash.traffic.files.context import quoted
-from tmdash.traffic.files.infer.clocks import title_says_ends
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
-from tmdash.traffic.files.infer.profile import Column
+from tmdash.traffic.files.options import OptionNeededError
 
 _PARTS = (
     r"year|yyyy|jahr",
     r"month|monat",
     r"day|dayofmonth|tag",
-    r"hours?|hr|hh|hourofday|stunde",
+    r"(start|local|utc)?(hours?|hr)(of(the)?day|no|nr|number|id|start|beginning|ending|utc)?|hh|stunde|std|hora|heure",
     r"minutes?|min",
 )
+_HOUR = 3
+_SLOTS_OF_A_DAY = (24, 48, 96, 144, 288)
 
 
 def find_times(draft: Draft) -> None:
-    mapping, first = draft.mapping, draft.free()[:FIRST_COLUMNS]
-    dated = [column for column in first if column.is_dated]
-    if stated := draft.stated("time") or draft.known("time", first):
-        mapping.times = [stated[0].index]
-    elif parts := _in_parts(first):
-        mapping.times = [column.index for column in parts]
-    elif column := _by_heading(draft, dated) or _by_even_steps(draft) or _elapsed(draft):
-        mapping.times = [column.index]
-    if not stated:
+    if draft.layout == "matrix":
+        draft.roles["time"] = []
+    elif draft.roles["time"] or draft.sheet.turned:
+        draft.roles["time"].sort(key=_size_of_part)
+    elif known := draft.known("time", draft.free()[:FIRST_COLUMNS]):
+        draft.roles["time"] = known[:1]
+    else:
+        first = draft.free()[:FIRST_COLUMNS]
+        if parts := _in_parts(first):
+            draft.roles["time"] = parts
+        elif column := _by_heading(draft, first) or _by_even_steps(draft) or _elapsed(draft):
+            draft.roles["time"] = [column]
         _question_parts_of_days(draft)
-    heading = draft.header[mapping.times[0]] if mapping.times else ""
-    said = title_says_ends(draft.sheet.titles) and STARTS.isdisjoint(words(heading))
-    mapping.ending = bool(mapping.times) and (
-        marks_an_end(heading) or said or draft.sheet.producer.stamps == "end"
+
+
+def _size_of_part(column: Column) -> int:
+    """Dates and years come first, and minutes last."""
+    if column.is_dated or column.is_compact_date:
+        return 0
+    return next(
+        (size for size, part in enumerate(_PARTS) if re.fullmatch(part, plain(column.heading))), _HOUR
     )
 
 
@@ -51,32 +63,51 @@ def _in_parts(columns: list[Column]) -> list[Column]:
     year, month, day, hour, minute = (
         [column for column in small if re.fullmatch(part, plain(column.heading))][:1] for part in _PARTS
     )
-    dated = [column for column in columns if column.is_dated or _is_compact_date(column)]
+    dated = [column for column in columns if column.is_dated]
+    dated += [column for column in columns if column.is_compact_date and not column.measures]
     clocks = [column for column in columns if column.is_clock and not is_named(column.heading, "duration")]
-    digits = [column for column in small if plain(column.heading) in ("time", "hhmm")]
-    clocks += [column for column in digits if set(map(len, column.filled)) == {4}]
+    clocks += filter(_is_compact_clock, columns if dated or year else ())
     clock = clocks[:1] or (hour and hour + minute)
-    if not clocks and any(column.is_moment and is_named(column.heading, "time") for column in columns):
+    moments = (column for column in columns if column.is_timed and is_named(column.heading, "time"))
+    if not clocks and any(column.has_time_of_day or not column.is_dated for column in moments):
         return []
     if dated:
         return [dated[0], *clock] if clock and not dated[0].has_time_of_day else []
     return [*year, *month, *day, *clock] if year and month and day else []
 
 
+def _is_compact_clock(column: Column) -> bool:
+    """Such as 1430 or 143000, perhaps without the zeros in front."""
+    named = re.fullmatch("time|hhmm(ss)?|clock|(uhr)?zeit|uhr", plain(column.heading))
+    return bool(named) and column.is_whole and max(map(len, column.filled)) <= 6
+
+
 def _question_parts_of_days(draft: Draft) -> None:
     """The slots of a day would be added up without a word."""
-    times = [draft.columns[index] for index in draft.mapping.times]
+    if len(times := draft.roles["time"]) != 1 or (day := times[0]).has_time_of_day:
+        return
     slots = [column for column in draft.named("elapsed") if column.is_whole and column.varies]
-    if len(times) == 1 and times[0].is_dated and not times[0].is_moment and slots:
+    if slots and (day.is_dated or day.is_compact_date) and (day.repeats or not day.is_moment):
         problem = (
             f"In {draft.sheet.name}, {quoted(slots[0].heading)} seems to divide the days of "
-            f"{quoted(times[0].heading)}. Write the time of day in its place, or read whole days."
+            f"{quoted(day.heading)}. Read whole days, or name it too if it is the hour. "
+            "Else write the time of day in its place."
         )
-        raise draft.question(problem, "time", times)
+        raise OptionNeededError(problem, "time_column", day.name, (day.name, slots[0].name))
+    for column in draft.free()[:FIRST_COLUMNS] if day.repeats else ():
+        question_hours(draft.sheet, day.name, day.filled, column.name, column.cells)
 
 
-def _is_compact_date(column: Column) -> bool:
-    return plain(column.heading) in ("date", "day") and bool(re.fullmatch(r"20\d{6}", column.cells[0]))
+def question_hours(sheet: Sheet, dates: str, days: Sequence[str], name: str, cells: Sequence[str]) -> None:
+    """Beside mere dates, a column that counts to 24 or 96 under an unknown heading names no flow."""
+    numbers = sorted({int(cell) if cell.strip().isdecimal() and len(cell) < 9 else -1 for cell in cells})
+    counts = (
+        len(numbers) in _SLOTS_OF_A_DAY and numbers[0] in (0, 1) and numbers[-1] - numbers[0] < len(numbers)
+    )
+    dated = looks_like_date(days[0]) or len(days[0]) == len("20260105")
+    if counts and dated and not is_named(name, "flow") and not any(map(has_time_of_day, set(days))):
+        problem = f"In {sheet.name}, {quoted(name)} could be the hour or a like part of {quoted(dates)}."
+        raise OptionNeededError(problem, "time_column", *[(dates, name)] * (len(numbers) == 24), dates)
 
 
 def _bounds(draft: Draft, role: str, marks: set[str]) -> list[Column]:
@@ -88,12 +119,14 @@ def _bounds(draft: Draft, role: str, marks: set[str]) -> list[Column]:
         column for column in timed if all(cell.startswith(era) for cell in column.filled if len(cell) > 9)
     ]
     marked = [column for column in plainly_timed if not marks.isdisjoint(words(column.heading))]
+    taken = set().union(*draft.roles.values())
     return draft.named(role) or [
-        column for column in marked if column.index not in draft.roles() and not is_traffic(column.heading)
+        column for column in marked if column not in taken and not is_traffic(column.heading)
     ]
 
 
-def _by_heading(draft: Draft, dated: list[Column]) -> Column | None:
+def _by_heading(draft: Draft, first: list[Column]) -> Column | None:
+    dated = [column for column in first if column.is_dated]
     # A start and an end that never change are the bounds of a query.
     starts = [column for column in _bounds(draft, "start", STARTS) if column.is_timed and column.varies]
     ends = [column for column in _bounds(draft, "end", ENDS) if column.is_timed and column.varies]
@@ -111,8 +144,9 @@ def _by_heading(draft: Draft, dated: list[Column]) -> Column | None:
         # Beside flow-tools' unix_secs, "first" is the router's uptime.
         named = draft.named("time", [column for column in draft.free() if column.is_timed]) or named
     if named:
-        return draft.only([column for column in named if column.is_timed] or named, "time")
-    return ends[0] if ends else None
+        return draft.only([column for column in named if column.is_timed] or named, "time")[0]
+    compact = [column for column in first[:1] if column.is_compact_date and len(column.filled) > 2]
+    return next(iter(ends + compact), None)
 
 
 def _finest(dated: list[Column]) -> Column:
@@ -151,14 +185,13 @@ def _elapsed(draft: Draft) -> Column | None:
 
 
 def find_end(draft: Draft) -> None:
-    mapping = draft.mapping
-    if not mapping.times:
+    if not draft.roles["time"] or draft.sheet.turned:
         return
-    start = draft.columns[mapping.times[0]]
+    start = draft.roles["time"][0]
     ends = _bounds(draft, "end", ENDS)
     if not draft.sheet.header:
         ends = [column for column in draft.free() if column.is_dated and column.heading == "2"]
-    clocked = [column for column in draft.named("end") if column.is_clock and len(mapping.times) == 2]
+    clocked = [column for column in draft.named("end") if is_end_clock(column, draft)]
     ends = [
         column
         for column in ends
@@ -173,9 +206,8 @@ def find_end(draft: Draft) -> None:
     usable = clocked or [
         column for column in ends if (column.varies or not start.varies) and not column.is_clock
     ]
-    found = draft.stated("end") if draft.options.end_column else usable or durations
-    if found and draft.options.layout != "wide":
-        mapping.end, mapping.end_is_clock = found[0].index, found[0] in clocked
+    found = draft.roles["end"] if "end" in draft.settled else usable or durations
+    draft.roles["end"] = found[:1] if draft.layout != "wide" else []
     # None of them is a flow, and nor is the time once more in another form.
     draft.set_aside([*ends, *durations, *filter(_repeats_the_time, draft.free()[:FIRST_COLUMNS])])
 
@@ -184,3 +216,32 @@ def _repeats_the_time(column: Column) -> bool:
     if is_named(column.heading, "calendar"):
         return column.is_whole and max(map(len, column.filled)) <= 4
     return is_named(column.heading, "time") and column.is_timed
+
+
+def is_end_clock(column: Column, draft: Draft) -> bool:
+    return column.is_clock and len(draft.roles["time"]) == 2 and is_named(column.heading, "end")
+
+
+def time_of_name(draft: Draft, long: bool) -> Literal["time", "date", "step"] | None:
+    """What the file's name must add: the date of a clock, or the time of a table of one interval."""
+    sheet, times, time = draft.sheet, draft.roles["time"], time_in(draft.sheet.path)
+    if len(times) == 1 and times[0].is_clock and time and not time.isdecimal():
+        draft.context.note("Each file's name gives its date.")
+        return "date"
+    if times or not long:
+        return None
+    if time or (sheet.one_of_several and number_in(sheet.path)):
+        draft.context.note(
+            "Each file's name gives its time." if time else "The files' numbers count the intervals."
+        )
+        return "time" if time else "step"
+    if len(draft.roles["value"]) > 4:
+        raise names_in_rows(sheet)
+    raise OptionNeededError(
+        f"No column of {sheet.name} looks like the time, and nor does the file's name.", "time_column"
+    )
+
+
+def names_in_rows(sheet: Sheet) -> OptionNeededError:
+    problem = f"{sheet.name} has no times, and a name at the start of each row."
+    return OptionNeededError(problem, "layout", "flows-in-rows")

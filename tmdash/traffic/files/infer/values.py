@@ -1,27 +1,152 @@
 """Which of a table's columns of numbers hold its traffic."""
 
 import re
+from operator import attrgetter
 
+import numpy as np
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.profile import Column
 from tmdash.traffic.files.cells.vocabulary import (
     DIRECTIONS,
     EXTREMES,
+    MEANS,
     candidates,
     is_other_quantity,
     is_pair,
     is_traffic,
+    plain,
     quantity,
+    stem,
     words,
 )
 from tmdash.traffic.files.context import some
-from tmdash.traffic.files.infer.profile import Column
+from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.units import beside_pair, split_unit
+from tmdash.traffic.files.units import IN_BITS, Kind, parse_unit, split_unit
 
 MOST_MEASURES = 8
-_FILLERS = {"avg", "average", "mean", "traffic", "value", "n", "count"}
+_SUMS = {"sum", "total"}
+_IDENTIFIERS = {"id", "no", "nr", "num", "number", "index", "idx", "code", "key", "asn"}
+_WAYS = DIRECTIONS | {"ul", "dl", "uplink", "downlink", "upload", "download", "upstream", "downstream"}
 
 
-def wide_values(numeric: list[Column], file: str) -> list[Column]:
+def find_values(draft: Draft, long: bool) -> None:
+    """The columns that an earlier file had as flows stay flows."""
+    earlier = draft.roles["value"]
+    if earlier and "value" in draft.settled:
+        return
+    draft.roles["value"] = []
+    free = draft.free(every=True)
+    found = draft.known("value", free)
+    found += draft.known("reverse", free) if found and draft.is_paired else []
+    found = found or _guessed(draft, free, long and not earlier)
+    draft.roles["value"] = sorted({*earlier, *found}, key=attrgetter("index")) if earlier else found
+    if not draft.roles["value"]:
+        raise TmdashError(f"{draft.sheet.name} has no column of traffic.")
+
+
+def _guessed(draft: Draft, free: list[Column], long: bool) -> list[Column]:
+    sheet = draft.sheet
+    if not sheet.header and not long:
+        return free
+    numeric = [column for column in free if column.is_numeric and (column.heading or column.filled)]
+    metadata = _metadata(draft, numeric, long)
+    numeric = _of_one_statistic(
+        draft, [column for column in numeric if column not in metadata] or numeric, long
+    )
+    if long:
+        numeric = [column for column in numeric if column.filled or column.measures] or numeric
+        polled = not draft.is_paired and bool(sheet.header) and not sheet.producer.events
+        return _of_long_table(numeric, sheet.name, polled, lasting=bool(draft.roles["end"]))
+    if nameless := [column.index + 1 for column in numeric if not column.heading]:
+        raise TmdashError(f"Column {nameless[0]} of {sheet.name} has readings, but no name in the header.")
+    # If no column holds numbers, the reader of numbers says what is wrong with them.
+    return _of_wide_table(numeric, sheet.name) or [column for column in free if column.is_text]
+
+
+def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
+    """Numbers about a row: ids, coordinates, the period, how many records it sums up, and a load."""
+    outer = [column for column in draft.free() if column.is_numeric and not is_traffic(column.heading)]
+    # In a wide table such a heading may be a link's, as se_no or lon, so the cells must agree.
+    steady = [column for column in outer if long or _is_steady(column)]
+    found = draft.named("tally", outer) + draft.named("period", steady)
+    found += [
+        column
+        for column in steady
+        if column.is_whole
+        and not is_pair(column.heading)
+        and _IDENTIFIERS.intersection(words(column.heading)[-1:])
+    ]
+    coordinates, loads = draft.named("coordinate", steady), draft.named("load", outer)
+    plainer = (column for column in numeric if column not in loads)
+    found += coordinates if len(coordinates) > 1 else []
+    found += (
+        loads
+        if loads and any(is_traffic(column.heading) or _has_direction(column) for column in plainer)
+        else []
+    )
+    return set(found)
+
+
+def _is_steady(column: Column) -> bool:
+    """Whether it is mostly one number, give or take a little, and not zero."""
+    if column.is_whole and plain(column.heading).endswith(("period", "interval")):
+        return bool(np.ptp(np.quantile(list(map(int, column.filled)), [0.2, 0.8])) < 30)
+    return (
+        len(column.filled) > 1 and column.changes_seldom and any(cell.strip("0.") for cell in column.filled)
+    )
+
+
+def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[Column]:
+    """Of a sum and a mean of the same samples, the sum is an interval's volume, and the mean its rate."""
+    sums = [column for column in draft.free() if column in numeric[:FIRST_COLUMNS] and _says(column, _SUMS)]
+    stems = {
+        column: tuple(word for word in stem(column.heading) if word not in _SUMS)
+        for column in numeric
+        if sums
+    }
+    # Beside other flows, a plain "Total" and "Average" are about those.
+    flows = [
+        column
+        for column, own in stems.items()
+        if own and EXTREMES.isdisjoint(own) and not is_other_quantity(column.heading)
+    ]
+    about_flows = any(not long or is_traffic(column.heading) or _has_direction(column) for column in flows)
+    for total in sums:
+        means = [column for column in numeric if stems[column] == stems[total] and _says(column, MEANS)]
+        if (
+            total in means
+            or not means
+            or (about_flows and not stems[total])
+            or is_other_quantity(total.heading)
+        ):
+            continue
+        cells = (cell for column in draft.roles["unit"] for cell in column.filled)
+        spellings = (
+            draft.options.unit,
+            *(split_unit(column.heading)[1] for column in (means[0], total)),
+            *cells,
+        )
+        unit = next(
+            filter(None, (parse_unit(text or "", IN_BITS) for text in (*spellings, draft.sheet.title_unit))),
+            None,
+        )
+        if not unit:
+            problem = (
+                f"In {draft.sheet.name}, {some([total.heading, means[0].heading])} could each be the traffic."
+            )
+            raise draft.question(problem, "value", [total, means[0]])
+        unwanted = [total] if unit.kind == Kind.RATE else means
+        numeric = [column for column in numeric if column not in unwanted]
+    return numeric
+
+
+def _says(column: Column, wanted: set[str]) -> bool:
+    return not wanted.isdisjoint(words(column.heading))
+
+
+def _of_wide_table(numeric: list[Column], file: str) -> list[Column]:
     """All that are flows of their own, and not another measure of one or a sum of several."""
     numeric = _without_copies([column for column in numeric if not column.has_other_unit] or numeric)
     traffic = [column for column in numeric if not is_other_quantity(column.heading)]
@@ -34,8 +159,8 @@ def wide_values(numeric: list[Column], file: str) -> list[Column]:
     return _without_twins(traffic or _of_one_quantity(numeric, file), prefer="rate")
 
 
-def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool) -> list[Column]:
-    """With `all_count`, columns of unknown meaning are traffic. `lasting` records have a duration."""
+def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool) -> list[Column]:
+    """A `polled` row may hold several flows, such as in and out. `lasting` records have a duration."""
     others = [column for column in numeric if not is_other_quantity(column.heading)]
     headings, directed = [column.heading for column in others], list(filter(_has_direction, others))
     if any(column.varies for column in directed):
@@ -44,29 +169,33 @@ def long_values(numeric: list[Column], file: str, all_count: bool, lasting: bool
         headings = [column.heading for column in others]
     found = (
         [column for column in others if is_traffic(column.heading)]
-        or (directed if all_count and len(directed) > 1 else [])
+        or (directed if polled and len(directed) > 1 else [])
         or [others[index] for index in candidates(headings, "value")]
         or directed
         or [others[index] for index in candidates(headings, "length")]
     )
     if (
-        not (found or all_count)
+        not (found or polled)
         and len(others) > MOST_MEASURES
         and len({re.sub(r"\d+", "", name) for name in headings}) == 1
     ):
         problem = f"In the header of {file}, {some(headings)} look like intervals."
         raise OptionNeededError(problem, "layout", "flows-in-rows")
-    if not found and len(others) > 1 and not all_count:
+    if not found and len(others) > 1 and not polled:
         problem = f"In the header of {file}, none of {some(headings)} is plainly the traffic."
         likely = [heading for heading in reversed(headings) if not re.search("(?i)port$", heading)]
         raise OptionNeededError(problem, "value_column", *(likely or headings)[:3])
     found = _without_twins(
         found or others or _of_one_quantity(numeric, file), "volume" if lasting else "rate"
     )
-    if len(found) > 1 and not all_count and not all(map(_has_direction, found)):
+    ways = [_WAYS.intersection(words(column.heading)) for column in found]
+    with_units = all(is_traffic(column.heading) for column in found)
+    one_each_way = all(ways) and (with_units or len(set(map(frozenset, ways))) == len(ways))
+    if len(found) > 1 and not (one_each_way or (polled and with_units)):
         headings = [column.heading for column in found]
         problem = f"In the header of {file}, {some(headings)} could each be the traffic."
-        raise OptionNeededError(problem, "value_column", *headings[:3])
+        together = [tuple(headings)] if polled and len(found) <= MOST_MEASURES else []
+        raise OptionNeededError(problem, "value_column", *headings[:3], *together)
     return found
 
 
@@ -76,7 +205,7 @@ def _may_be_size(column: Column) -> bool:
 
 
 def _has_direction(column: Column) -> bool:
-    return not DIRECTIONS.isdisjoint(words(column.heading))
+    return _says(column, DIRECTIONS)
 
 
 def _is_plainly_other(column: Column, names: set[tuple[str, ...]]) -> bool:
@@ -107,31 +236,19 @@ def _of_one_quantity(columns: list[Column], file: str) -> list[Column]:
 
 def _without_twins(columns: list[Column], prefer: str) -> list[Column]:
     """Without a total, a peak beside its mean, and one of a volume and a rate of the same traffic."""
-    parts = {column: _name_words(column) for column in columns}
-    usual = {
-        (tuple(name), quantity(column.heading)) for column, name in parts.items() if EXTREMES.isdisjoint(name)
-    }
-    stems = {stem for stem, _ in usual}
-    directed = any(stem and set(stem) <= DIRECTIONS for stem in stems)
+    parts = {column: stem(column.heading) for column in columns}
+    usual = {(name, quantity(column.heading)) for column, name in parts.items() if EXTREMES.isdisjoint(name)}
+    stems = {name for name, _ in usual}
+    directed = any(name and set(name) <= DIRECTIONS for name in stems)
 
     def is_twin(column: Column) -> bool:
         name, measure = parts[column], quantity(column.heading)
-        stem = tuple(word for word in name if word not in EXTREMES)
-        if stem in (("total",), ("sum",)) and len(columns) > 2:
+        rest = tuple(word for word in name if word not in EXTREMES)
+        if rest in (("total",), ("sum",)) and len(columns) > 2:
             return True
-        if len(stem) < len(name):
+        if len(rest) < len(name):
             # The mean of "in (max)" may be called "Inbound".
-            return stem in stems or "percentile" in name or (directed and set(stem) <= DIRECTIONS)
-        return measure in ("rate", "volume") and measure != prefer and (stem, prefer) in usual
+            return rest in stems or "percentile" in name or (directed and set(rest) <= DIRECTIONS)
+        return measure in ("rate", "volume") and measure != prefer and (rest, prefer) in usual
 
     return [column for column in columns if not is_twin(column)] or columns
-
-
-def _name_words(column: Column) -> list[str]:
-    name = split_unit(column.heading)[0]
-    if is_pair(name):
-        beside = words(beside_pair(name)) if re.search("[→>]", name) else []
-        nodes = [word for word in words(name) if word not in beside] or [name]
-        return [" ".join(nodes), *(word for word in beside if word not in _FILLERS)]
-    units = re.compile(r"[kmgt]?(bps|bits?|bytes?|octets?)|per|sec|second")
-    return [word for word in words(name) if word not in _FILLERS and not units.fullmatch(word)]

@@ -2,23 +2,20 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
-from dateutil import parser
 
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.columns import Codes, Columns
 from tmdash.traffic.files.cells.numbers import MISSING, Place
-from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.cells.stamps import DAY, looks_like_time, parse_stamps
-from tmdash.traffic.files.cells.vocabulary import is_named
+from tmdash.traffic.files.cells.vocabulary import is_named, tick_in
 from tmdash.traffic.files.cells.zones import both_readings
 from tmdash.traffic.files.context import Context, quoted
-from tmdash.traffic.files.infer.mapping import Mapping
 from tmdash.traffic.files.options import NO_COLUMN, OptionNeededError
-from tmdash.traffic.files.read.observations import Codes, Timeline
-from tmdash.traffic.files.read.timelines import tick_in
+from tmdash.traffic.files.read.observations import Timeline
+from tmdash.traffic.files.recipe import Recipe
 
 _CLOCKED = re.compile(r"(?:(\d{1,4}) ?d(?:ays?)?,? )?(\d{1,5}):(\d\d):(\d\d(?:\.\d+)?)")
 _COUNTED = re.compile(r"(\d+(?:[.,]\d*)?(?:e[-+]?\d\d?)?) ?([a-zµ]*)", re.IGNORECASE)
@@ -29,49 +26,31 @@ _NO_END = re.compile(r"0+(\.0*)?|0000-00-00.*|1970-01-01.*")
 
 
 def durations_of(
-    texts: list[str],
-    end_codes: Codes,
-    lines: list[int],
-    timeline: Timeline,
-    codes: Codes,
-    sheet: Sheet,
-    mapping: Mapping,
-    context: Context,
+    columns: Columns, timeline: Timeline, codes: Codes, recipe: Recipe, context: Context
 ) -> tuple[Timeline, Codes, Floats]:
-    """The records' starts, and their durations in seconds. The end column's cells are `texts[end_codes]`."""
-
-    def place(index: int) -> str:
-        return sheet.place(lines[index])
-
-    texts, heading = [text.strip() for text in texts], sheet.heading(mapping.end or 0)
+    """The records' starts, and their durations in seconds."""
+    sheet, heading = columns.sheet, recipe.end_column or ""
+    ends = columns.texts[heading]
+    texts, end_codes, place = [text.strip() for text in ends.levels], ends.codes, columns.place_of(ends)
     holds_times = is_named(heading, "end") or timeline.tick or any(map(looks_like_time, texts[:20]))
-    if holds_times and not (is_named(heading, "duration") or mapping.end_is_clock):
+    if holds_times and not (is_named(heading, "duration") or recipe.end_is_clock):
         durations = _until_ends(texts, end_codes, timeline, codes, place, context)
     else:
         tick = tick_in(heading) or 1.0
         durations = np.array([_seconds(text, tick, place, at) for at, text in enumerate(texts)])[end_codes]
         usual, span = np.quantile(durations, 0.9), max(float(np.ptp(timeline.seconds)), 3600)
-        if usual > 10 * span and not (tick_in(heading) or context.options.end_column):
+        if usual > 10 * span and not (tick_in(heading) or "end_column" in recipe.given):
             problem = (
                 f"As seconds, the durations in {quoted(heading)} of {sheet.name} far outlast the file. "
                 "Put their unit in the heading, as in duration_ms, or do without them."
             )
             raise OptionNeededError(problem, "end_column", NO_COLUMN)
-        if context.options.stamps == "end" or (mapping.ending and not context.options.stamps):
+        if recipe.stamps == "end":
             timeline, codes = _starts(timeline, codes, durations), np.arange(len(codes), dtype=np.int32)
     longest = int(durations.argmax())
     what = f"With the record in {place(int(end_codes[longest]))}, the times"
     context.limits.check_span(float(durations[longest]), what)
     return timeline, codes, durations
-
-
-def between_clocks(start: str, end: str) -> str:
-    """The seconds from one time of day to the next, or else the end as it is."""
-    try:
-        earlier, later = (parser.parse(clock, default=datetime(2001, 1, 1)) for clock in (start, end))
-        return str((later - earlier).total_seconds() % DAY)
-    except (ValueError, ArithmeticError, TypeError):
-        return end
 
 
 def _starts(ends: Timeline, codes: Codes, durations: Floats) -> Timeline:

@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tmdash.arrays import Bools, Floats
+from tmdash.traffic.files.cells.columns import Codes, Hashes
 from tmdash.traffic.files.cells.numbers import Place
+from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.files.units import Unit
-
-Codes = NDArray[np.int32]
-Hashes = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +15,9 @@ class Timeline:
     """Since 1970, in UTC."""
     place: Place
     local: bool = False
-    """They named no zone, and neither did the user."""
+    """They named no zone."""
+    fold_seconds: float = 0
+    """If all lie in the hour that the clocks repeat, they count as its second pass. This is its length."""
     interval: int | None = None
     """What the file states."""
     ending: bool = False
@@ -34,27 +32,23 @@ class Timeline:
 class Observations:
     """Rows with a value for every flow, or, if there are `flow_codes`, records of one value each."""
 
-    layout: str
+    recipe: Recipe
     timeline: Timeline
     time_codes: Codes
     flows: list[str]
     units: list[Unit]
     values: Floats
     flow_codes: Codes | None = None
-    exported: bool = False
-    """tmdash wrote it, so it needs no second look."""
     durations: Floats | None = None
     """The seconds that each record lasts from its time on."""
     details: Hashes | None = None
     """For each record, a hash of the unused cells that could tell it from another of its flow and time."""
-    events: bool = False
-    """The records are flow records or packets, and no polls."""
-    adds: bool = False
-    """Equal records in one file are more traffic."""
-    other_quantity: bool = False
-    """The values are packets, say, and not bits or bytes."""
-    namers: tuple[str, ...] = ()
-    """Headings of the columns that could tell two rows of one time apart, for advice."""
+    lists_pairs: bool = False
+    """Its rows were made of lists of pairs, in which an idle one is left out."""
+
+    @property
+    def zone_assumed(self) -> bool:
+        return self.timeline.local and not self.recipe.timezone
 
     def only(self, keep: Bools) -> "Observations":
         """Some of the records."""

@@ -6,34 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from tmdash.arrays import Floats
+from tmdash.traffic.files.cells.columns import Codes
 from tmdash.traffic.files.cells.numbers import Place
 from tmdash.traffic.files.cells.stamps import parse_stamps
-from tmdash.traffic.files.cells.vocabulary import is_named, words
+from tmdash.traffic.files.cells.vocabulary import is_named, tick_in, words
 from tmdash.traffic.files.cells.zones import both_readings, chosen_start, second_pass
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.read.observations import Codes, Timeline
+from tmdash.traffic.files.read.observations import Timeline
 
-_TICKS = {
-    r"ns|nsecs?|nanos(econds)?": 1e-9,
-    r"us|µs|usecs?|micros(econds)?": 1e-6,
-    r"ms|msecs?|millis(econds)?": 1e-3,
-    r"s|secs?|seconds?": 1.0,
-    r"mins?|minutes?": 60.0,
-    r"h|hours?": 3600.0,
-    r"days?": 86400.0,
-}
 _HOURS_AND_CLOCK = re.compile(r"\d\d?:\d\d:\d\d(\.\d+)?")
 _WEEK = 7 * 86400
 _STEP_WORDS = {"id", "step", "timestep", "slot", "timeslot", "index", "bin", "sample"}
-
-
-def tick_in(heading: str) -> float | None:
-    """The seconds in the unit of time that a heading names."""
-    # That of Elastic's schema is in nanoseconds.
-    heading = re.sub(r"(?i)(duration|time)(?=[mun]s$)", r"\1 ", heading.replace("event.duration", "ns"))
-    named = (tick for word in words(heading) for names, tick in _TICKS.items() if re.fullmatch(names, word))
-    return next(named, None)
 
 
 def timeline_of(
@@ -54,14 +38,17 @@ def timeline_of(
             stamps.seconds, "seconds" if ":" in texts[0] else heading, events, place, context
         ), codes
     first, second = both_readings(stamps, place, context)
-    timeline = Timeline(first, place, bool(stamps.local.any()) and not context.options.timezone)
+    timeline = Timeline(first, place, bool(stamps.local.any()))
     if (first == second).all():
         return timeline, codes
+    later = second_pass(first, second, codes, flows, place)
+    if len(later) == len(codes) and (first != second).all():
+        return replace(timeline, seconds=second, fold_seconds=float(second[0] - first[0])), codes
     context.note(
         "The clocks go back once or more. The order of the rows tells the repeated hour's times apart."
     )
     codes = codes.copy()
-    codes[second_pass(first, second, codes, flows, place)] += len(texts)
+    codes[later] += len(texts)
     used, renumbered = np.unique(codes, return_inverse=True)
     seconds = np.concatenate([first, second])[used]
     return replace(

@@ -1,14 +1,13 @@
 """Trying a collector's folder, by its newest files."""
 
-import re
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
-from tmdash.traffic.files.loading import Reading, read_files
-from tmdash.traffic.matrix import endpoints, natural_order
+from tmdash.traffic.files.loading import read_files
+from tmdash.traffic.matrix import natural_order
 from tmdash.traffic.sources.folder import Folder, finished_files, read_options
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import check_size, seconds_of
@@ -22,14 +21,14 @@ def try_folder(given: SourceSettings, now: int, progress: Progress) -> Trial:
     files = _newest_files(Path(given.address))
     reading = read_files(files, read_options(given), progress=progress, of_a_folder=True)
     matrix = reading.matrix
-    if re.search("bare|Abilene", reading.layout):
+    if not reading.dated:
         raise TmdashError("These files hold no times, so a new one has no place. `tmdash import` takes them.")
     check_size(len(matrix.flows), matrix.interval_seconds)
     settings = replace(
         given,
         interval_seconds=matrix.interval_seconds,
         offset_seconds=seconds_of(matrix.times[0]) % matrix.interval_seconds,
-        absent_is_zero=_absent_is_zero(reading),
+        absent_is_zero=reading.absent_is_zero,
         # Traffic may rise all through the hour that a sync reads, and is no counter for that.
         corrections={"counters": "keep"} | given.corrections,
     )
@@ -53,10 +52,3 @@ def _newest_files(folder: Path) -> list[Path]:
     sizes_before = accumulate((statuses[file].st_size for file in newest), initial=0)
     files = [file for file, size in zip(newest, sizes_before, strict=False) if size < MOST_BYTES]
     return sorted(files, key=lambda file: natural_order(str(file)))
-
-
-def _absent_is_zero(reading: Reading) -> bool:
-    """As the reader has it within one reading: records leave out idle pairs, and volumes of nothing."""
-    lists_records = re.search("long|TOTEM|SNDlib", reading.layout)
-    of_volumes = any("per interval to" in note for note in reading.notes)
-    return bool(lists_records) and (of_volumes or all(map(endpoints, reading.matrix.flows)))

@@ -1,24 +1,26 @@
 """Series that only sum up others, and would count their traffic twice."""
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.files.cells.vocabulary import TOTALS, plain
-from tmdash.traffic.files.context import Context, some
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, TOTALS, plain, words
 from tmdash.traffic.matrix import ARROW, TrafficMatrix
 
 _WORD = re.compile(r"in ?[+/&] ?out|[^\W_]+|\*", re.IGNORECASE)
 _SUMS = TOTALS | {"both", "combined", "inout", "*"}
 _STATISTICS = {"avg": "mean", "average": "mean", "mean": "mean", "max": "max", "min": "min"}
 _STATISTICS |= {"maximum": "max", "minimum": "min", "peak": "max"}
+_WAYS = re.compile("|".join(DIRECTIONS), re.IGNORECASE)
+_CLOSE = 1e-4
 _MARKS = re.compile("|".join(map(re.escape, [*_SUMS, *_STATISTICS, "+", "/", "&"])), re.IGNORECASE)
 
 
-def without_totals(matrix: TrafficMatrix, context: Context) -> TrafficMatrix:
-    """Both a series' name and its values must say so."""
+def totals_in(matrix: TrafficMatrix) -> list[str]:
+    """Both a series' name and its values must say so, unless it is the sum of a port's in and out."""
     flows, values = matrix.flows, matrix.values
     marked = [at for at, flow in enumerate(flows) if len(flow) < 200 and _MARKS.search(flow)]
     whole = {at: plain(flows[at]) for at in marked if plain(flows[at]) in _SUMS | _STATISTICS.keys()}
@@ -28,11 +30,33 @@ def without_totals(matrix: TrafficMatrix, context: Context) -> TrafficMatrix:
     parts = values[:, keep] if whole else values
     for at, name in list(whole.items()):
         keep[at] = parts.shape[1] < 2 or not _sums_up(values[:, at], parts, _STATISTICS.get(name, "sum"))
-    if keep.all():
-        return matrix
-    names = [flow for flow, kept in zip(flows, keep, strict=True) if not kept]
-    context.note(f"Passed over, as they only sum up other flows: {some(names)}.")
-    return matrix.with_flows(keep)
+    keep[_of_both_ways(matrix)] = False
+    return [flow for flow, kept in zip(flows, keep, strict=True) if not kept]
+
+
+def _of_both_ways(matrix: TrafficMatrix) -> list[int]:
+    ways: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    others: list[int] = []
+    for at, flow in enumerate(matrix.flows):
+        parts = words(flow[:200]) if ARROW not in flow and _WAYS.search(flow) else []
+        rest = tuple(word for word in parts if word not in DIRECTIONS)
+        (ways[rest] if len(rest) < len(parts) else others).append(at)
+    if not (ways and others):
+        return []
+    # Sorting by their sums finds the few that are worth comparing.
+    sums, values = np.nansum(matrix.values, axis=0), matrix.values
+    others.sort(key=sums.__getitem__)
+    found = []
+    for both in (both for both in ways.values() if len(both) == 2 and sums[both].min() > 0):
+        first = bisect_left(others, sums[both].sum() * (1 - _CLOSE), key=sums.__getitem__)
+        expected = np.nansum(values[:, both], axis=1)
+        close = (
+            at
+            for at in others[first : first + 5]
+            if np.allclose(np.nan_to_num(values[:, at]), expected, _CLOSE)
+        )
+        found += list(close)[:1] if len(set(expected)) > 2 else []
+    return found
 
 
 def _subtotals(matrix: TrafficMatrix, marked: list[int]) -> list[int]:

@@ -1,12 +1,15 @@
 """What a table's first rows show of each column."""
 
 import re
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 from tmdash.traffic.files.cells.numbers import MISSING, is_reading
-from tmdash.traffic.files.cells.stamps import looks_like_date, looks_like_time
+from tmdash.traffic.files.cells.sheet import Sheet
+from tmdash.traffic.files.cells.stamps import has_time_of_day, looks_like_date, looks_like_time
 from tmdash.traffic.files.cells.vocabulary import (
+    BLANK_NODES,
     is_named,
     is_other_quantity,
     is_pair,
@@ -16,35 +19,22 @@ from tmdash.traffic.files.cells.vocabulary import (
 )
 
 CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
-BLANK_NODES = {"0", "0.0.0.0", "::", "::0", "0.0.0.0/0", "::/0"}
+_COMPACT_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _OTHER_UNIT = re.compile(r"[\d.,]+ ?(%|[kKM]?p/s|[kKM]?pps|ms)")
-_COUNTING_WORDS = {
-    "index",
-    "idx",
-    "id",
-    "row",
-    "rownum",
-    "num",
-    "number",
-    "no",
-    "nr",
-    "seq",
-    "sequence",
-    "c0",
-    "record",
-    "line",
-    "entry",
-    "obs",
-    "pk",
-}
+_COUNTING_WORDS = {"index", "idx", "id", "num", "number", "no", "nr", "pk", "c0"}
+_COUNTING_WORDS |= {"row", "rownum", "seq", "sequence", "record", "line", "entry", "obs"}
 _STEP_WORDS = {"step", "sample", "slot", "tick", "interval", "period", "span", "granularity", "resolution"}
 _TIME_WORDS = {"time", "unix", "epoch", "uptime", "sec", "secs", "seconds", "minutes", "hours", "day", "days"}
 FEWEST_EVEN_STEPS = 5
 
 
+@dataclass(eq=False)
 class Column:
-    def __init__(self, index: int, heading: str, cells: tuple[str, ...]) -> None:
-        self.index, self.heading, self.cells = index, heading, cells
+    index: int
+    name: str
+    """That which it has in a recipe."""
+    heading: str
+    cells: tuple[str, ...]
 
     @cached_property
     def filled(self) -> list[str]:
@@ -66,8 +56,11 @@ class Column:
 
     @property
     def has_time_of_day(self) -> bool:
-        """A workbook gives a mere date the time 00:00:00."""
-        return any(":" in cell.removesuffix("00:00:00") for cell in self.filled)
+        return any(map(has_time_of_day, self.filled))
+
+    @property
+    def is_compact_date(self) -> bool:
+        return bool(self.filled) and all(map(_COMPACT_DATE.fullmatch, self.filled))
 
     @property
     def is_clock(self) -> bool:
@@ -185,3 +178,8 @@ class Column:
         counts = len(self.filled) > 1 and abs(int(self.filled[1]) - int(self.filled[0])) == 1
         is_index = plain(self.heading) in ("index", "level0")
         return is_index or (counts and self.is_ordered and self.index < 3)
+
+
+def profiles(sheet: Sheet) -> list[Column]:
+    headings = sheet.header or [str(number) for number in range(1, sheet.width + 1)]
+    return list(map(Column, range(sheet.width), sheet.names, headings, zip(*sheet.sample, strict=True)))

@@ -1,0 +1,155 @@
+"""Starting from how a data set's earlier files were read.
+
+Flags go first, then what the file itself states, then what is remembered, and guesses last.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from tmdash.traffic.files.cells.profile import Column
+from tmdash.traffic.files.cells.vocabulary import is_node, is_traffic, node_kind, stem
+from tmdash.traffic.files.context import Context, quoted, some
+from tmdash.traffic.files.infer.draft import Draft
+from tmdash.traffic.files.options import NO_COLUMN, OPTIONS, OptionNeededError, each_of
+from tmdash.traffic.files.recipe import TITLES, Recipe
+
+_KEY_ROLES = ("origin", "destination", "flow", "field")
+_LASTING = ("timezone", "dates", "decimal", "encoding", "sheet", "negatives")
+
+
+def first_recipe(context: Context, exported: bool = False) -> Recipe:
+    """What holds before any column is looked at. An export needs none of the data set's corrections."""
+    options, earlier = context.options, context.remembered
+    plain: dict[str, Any] = {name: getattr(options, name) for name in OPTIONS if not name.endswith("_column")}
+    given = [name for name in OPTIONS if getattr(options, name) and name not in context.recalled]
+    recipe = Recipe(**plain, given=tuple(given), exported=exported)
+    if not earlier or exported:
+        return recipe
+    columns = [name for name in earlier.given if name.endswith("_column") and name in context.recalled]
+    return replace(
+        recipe,
+        given=(*given, *columns),
+        negatives=options.negatives or context.recall("negatives"),
+        overruled=earlier.overruled,
+        name_depth=earlier.name_depth,
+        totals=earlier.totals,
+    )
+
+
+def corrected(recipe: Recipe, option: str, said: str, context: Context) -> Recipe:
+    """With the user's word on an option: that of now, or that for an earlier file which `said` the same."""
+    key = f"{option}: {said}"
+    if value := getattr(context.options, option):
+        return replace(recipe, overruled={**recipe.overruled, key: value})
+    if key not in recipe.overruled:
+        return recipe
+    context.recalled.add(option)
+    answer: dict[str, Any] = {option: recipe.overruled[key]}
+    return replace(recipe, **answer)
+
+
+def recall_roles(draft: Draft) -> OptionNeededError | None:
+    """A table with none of the data set's columns is guessed anew. Gives the error for a long one."""
+    earlier = draft.context.remembered
+    if not earlier or earlier.exported or draft.options.layout not in (None, earlier.layout):
+        return None
+    # In a wide table each column is a flow, and the next file may have others.
+    wide = set(earlier.keys) <= earlier.implied.keys()
+    wanted = {
+        role: each_of(getattr(earlier, f"{role}_column") or ())
+        for role in ("time", *_KEY_ROLES, "value", "sampling", "end", "unit")
+    } | dict(zip(("other origin", "other destination"), map(each_of, earlier.ipv6_pair), strict=False))
+    if wide:
+        wanted["value"] = tuple(name for name in earlier.value_names if name not in earlier.unused)
+    found = {
+        role: [_counterpart(name, role, draft, wide) for name in names] for role, names in wanted.items()
+    }
+    alike = any(column for role in (*_KEY_ROLES, "value") for column in found[role])
+    open_roles = wanted.keys() - draft.settled - set(_KEY_ROLES if "flow" in draft.settled else ())
+    if draft.is_paired:
+        open_roles -= {"flow", "other origin", "other destination"}
+    chosen = "value_column" in earlier.given
+    needed = {*_KEY_ROLES, "sampling", "end", *(["time"] if "time_column" in earlier.given else [])}
+    needed |= set() if wide and (alike or not chosen) else {"value"}
+    missing = [
+        (role, name)
+        for role, names in wanted.items()
+        for name, column in zip(names, found[role], strict=True)
+        if role in needed & open_roles and not column and name not in earlier.implied
+    ]
+    misfit = _misfit(draft, *missing[0]) if missing else None
+    if misfit and (alike or (wide and missing[-1][0] == "value")):
+        raise misfit
+    if not alike:
+        open_roles &= {"time"}
+    elif not draft.settled.intersection(_KEY_ROLES):
+        draft.layout = draft.layout or earlier.layout
+        draft.settled.add("keys")
+    if not all(found["time"]):
+        open_roles.discard("time")
+    if "value" in open_roles:
+        draft.wanted_fields = list(earlier.wanted_fields)
+    taken = set().union(*draft.roles.values())
+    for role in open_roles:
+        columns = [column for column in found[role] if column and column not in taken]
+        if role == "value" and wide and not chosen:
+            draft.roles["value"] = columns
+        elif columns or (f"{role}_column" in earlier.given and role != "time"):
+            draft.settle(role, columns)
+        draft.context.recalled.update([f"{role}_column"] if columns or role in draft.settled else [])
+    if alike:
+        draft.set_aside(filter(None, (_counterpart(name, "", draft, True) for name in earlier.unused)))
+    return misfit
+
+
+def _counterpart(name: str, role: str, draft: Draft, exactly: bool) -> Column | None:
+    """The column of that name, or else the only one whose heading means the same."""
+    if name in draft.sheet.names:
+        return draft.columns[draft.sheet.names[name]]
+    if exactly:
+        return None
+
+    def means_the_same(heading: str) -> bool:
+        if role == "value" and is_traffic(heading):
+            return stem(heading) == stem(name)
+        if role in ("origin", "destination") and is_node(name):
+            # The first three kinds are all the backbone's own nodes.
+            kinds = node_kind(heading, role), node_kind(name, role)
+            return kinds[0] == kinds[1] or all(kind in (0, 1, 2) for kind in kinds)
+        return heading.lower() == name.lower()
+
+    found = [column for column in draft.free() if means_the_same(column.heading)]
+    return found[0] if len(found) == 1 else None
+
+
+def _misfit(draft: Draft, role: str, name: str) -> OptionNeededError:
+    problem = (
+        f"{draft.sheet.name} has no column {quoted(name)}, which gave the {TITLES[f'{role}_column']} in the "
+        f"data set's earlier files. It has {some(draft.header, 30)}."
+    )
+    if role in ("sampling", "end"):
+        return OptionNeededError(problem, f"{role}_column", NO_COLUMN)
+    fitting = [column for column in draft.free() if column.is_text == (role in _KEY_ROLES)]
+    choices = [column for column in fitting if column.is_dated == (role == "time")]
+    return draft.question(problem, "flow" if role == "field" else role, choices)
+
+
+def carried_on(recipe: Recipe, context: Context) -> Recipe:
+    """The recipe for the data set's next file, which also keeps what this one had no need of."""
+    earlier = context.remembered
+    if not earlier:
+        return recipe
+    titles = [title for option, title in TITLES.items() if option in context.recalled]
+    if taken := [f"{title} {text}" for title, text in recipe.describe().items() if title in titles]:
+        context.note(f"Remembered from the data set's earlier files: {'; '.join(taken)}.")
+    if recipe.exported:
+        return replace(earlier, interval=recipe.interval, timezone=recipe.timezone or earlier.timezone)
+    lasting: dict[str, Any] = {name: getattr(recipe, name) or getattr(earlier, name) for name in _LASTING}
+    unused = [name for name in earlier.unused if name not in {*recipe.value_names, *recipe.keys}]
+    return replace(
+        recipe,
+        **lasting,
+        unused=tuple(dict.fromkeys([*recipe.unused, *unused])),
+        value_names={**earlier.value_names, **recipe.value_names},
+        labels={**earlier.labels, **recipe.labels},
+    )
