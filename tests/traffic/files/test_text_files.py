@@ -38,6 +38,8 @@ STYLES = {
     "boxes": lambda rows: f"┌{'─' * 40}┐\n{aligned(rows, ' │ ', '│', '─')}└{'─' * 40}┘\n",
     "a rule below each row": lambda rows: aligned(rows, " | ", "|").replace("\n", "\n+-----+-----+\n"),
     "wide gaps": lambda rows: "".join("   ".join(row) + "\n" for row in rows),
+    "colours": lambda rows: aligned(rows).replace("Edge", "\x1b[32mEdge\x1b[0m"),
+    "no-break spaces": lambda rows: aligned(rows).replace("Core ", "Core\xa0"),
     "pandas": lambda rows: pd.DataFrame(rows[1:], columns=rows[0]).to_string(),
 }
 
@@ -96,6 +98,7 @@ LETTERS = [
 NO_TABLES = [
     *((letter, "running text") for letter in LETTERS),
     (b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n1 0 obj\n", "is a PDF"),
+    (zipped({"word/document.xml": "<w:document/>"}), "is a document of Word"),
     (b"\x89PNG\r\n\x1a\n\0\0", "is a picture"),
     (b"\xff\xd8\xff\xe0JFIF", "is a picture"),
     (random.Random(0).randbytes(2000).replace(b"\0", b"\1"), "is a binary file"),

@@ -26,6 +26,7 @@ HEAD_BYTES = 1 << 16
 DEEPEST_NESTING = 3
 IN_MEMORY_BYTES = 1 << 26
 WORKBOOK = "xl/workbook.xml"
+OFFICE_DOCUMENTS = {"word/document.xml", "ppt/presentation.xml"}
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,8 @@ class _Walk:
         # zipfile reads no further than a member's declared size.
         self._count(sum(member.file_size for member in members), source.name)
         names = [member.filename for member in members]
-        if WORKBOOK in names or (names and all(name.endswith(".npy") for name in names)):
+        are_arrays = names and all(name.endswith(".npy") for name in names)
+        if are_arrays or WORKBOOK in names or not OFFICE_DOCUMENTS.isdisjoint(names):
             source.stream.seek(0)
             yield source
             return

@@ -42,7 +42,7 @@ def spaced_rows(lines: Iterable[str], split: Splitter) -> Iterator[Row]:
     day = ""
     for number, line in enumerate(lines, start=1):
         cells = [] if RULE.fullmatch(line) else [line.strip()] if line.startswith("#") else split(line)
-        if len(cells) == 1 and re.fullmatch(_DATE, cells[0]) and number > 1 and split is not at_spaces:
+        if len(cells) == 1 and re.fullmatch(_DATE, cells[0]):
             day, cells = cells[0], []
         elif day and cells and re.fullmatch(_CLOCK, cells[0]):
             cells[0] = f"{day} {cells[0]}"

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, repeat
 from operator import add, attrgetter
 
@@ -16,6 +16,7 @@ from tmdash.traffic.files.formats.aligned import RULE, at_spaces, header_and_bod
 # In this order, because a comma can also stand inside the numbers between the others.
 _KINDS = {"\t": "TSV", ";": "CSV", "|": "CSV", ",": "CSV", " ": "text"}
 _BOXES = str.maketrans(dict.fromkeys(map(chr, range(0x2500, 0x2580)), "-") | dict.fromkeys("│┃║", "|"))
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
 _SENTENCE = re.compile(r"(?:\b[^\W\d_]+,? ){4}[^\W\d_]")
 # The time of day of a row, and then another cell before the first bar.
 _UNBARRED = re.compile(r"(?m)^[^|\n]*\d:\d\d {2,}\d[^|\n]*\|")
@@ -27,24 +28,25 @@ def delimited_sheet(name: str, lines: Iterator[str]) -> Sheet:
     if declared := first and re.fullmatch(r'"?sep=(.)"?[,;]*\s*', first[0], re.IGNORECASE):
         first[0], delimiter = "\n", declared[1]
     else:
-        if re.search("[│┃║]", "".join(first)):
-            first, lines = _translated(first, lines, _BOXES)
+        if re.search("[│┃║\x1b]", "".join(first)):
+            first, lines = _respelt(first, lines, lambda line: _COLOURS.sub("", line).translate(_BOXES))
         delimiter = _delimiter(first)
         if delimiter == "|" and _UNBARRED.search("".join(first)):
-            (first, lines), delimiter = _translated(first, lines, str.maketrans("|", " ")), " "
+            (first, lines), delimiter = _respelt(first, lines, lambda line: line.replace("|", " ")), " "
     if _is_prose(first, delimiter):
         raise NotTrafficError(f"{name} is not a table of traffic: it is running text.")
     if delimiter == " ":
+        first, lines = _respelt(first, lines, lambda line: line.replace("\xa0", " "))
         rows = spaced_rows(chain(first, lines), splitter(name, *header_and_body(first)))
     else:
         rows = _rows(name, chain(first, lines), delimiter)
     return Sheet(name, _KINDS.get(delimiter, "CSV"), rows, delimiter)
 
 
-def _translated(
-    first: list[str], rest: Iterator[str], signs: dict[int, str] | dict[int, int]
+def _respelt(
+    first: list[str], rest: Iterator[str], spell: Callable[[str], str]
 ) -> tuple[list[str], Iterator[str]]:
-    return [line.translate(signs) for line in first], (line.translate(signs) for line in rest)
+    return list(map(spell, first)), map(spell, rest)
 
 
 def _delimiter(lines: list[str]) -> str:

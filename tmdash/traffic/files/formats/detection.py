@@ -21,7 +21,7 @@ from tmdash.traffic.files.formats.sndlib import read_sndlib, read_sndlib_native
 from tmdash.traffic.files.formats.spreadsheet import spreadsheet
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.formats.unread import refuse_if_unread
-from tmdash.traffic.files.members import WORKBOOK, Source
+from tmdash.traffic.files.members import OFFICE_DOCUMENTS, WORKBOOK, Source
 from tmdash.traffic.files.options import LimitError, OptionNeededError
 from tmdash.traffic.files.text import lines, opening
 from tmdash.traffic.matrix import TrafficMatrix
@@ -56,9 +56,10 @@ def _array(source: Source, context: Context) -> arrays.Array | None:
         return arrays.read_npy(source, context)
     if source.head.startswith(b"MATLAB"):
         return arrays.read_mat(source, context)
-    if source.head.startswith(b"PK\3\4") and WORKBOOK not in zipfile.ZipFile(source.stream).namelist():
-        return arrays.read_npz(source, context)
-    return None
+    members = zipfile.ZipFile(source.stream).namelist() if source.head.startswith(b"PK\3\4") else []
+    if not OFFICE_DOCUMENTS.isdisjoint(members):
+        raise NotTrafficError(f"{source.name} is a document of Word or PowerPoint, not a table of traffic.")
+    return arrays.read_npz(source, context) if members and WORKBOOK not in members else None
 
 
 def _sheet(source: Source, text: str, context: Context) -> Sheet:

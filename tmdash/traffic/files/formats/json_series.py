@@ -18,6 +18,7 @@ from tmdash.traffic.files.formats.json_scope import (
     names_a_time,
     times_key,
 )
+from tmdash.traffic.files.formats.objects import as_text
 
 DEEPEST = 16
 PROBED = 5
@@ -205,8 +206,8 @@ def _guessed_headings(columns: list[tuple[Any, ...]], timed: int) -> list[str]:
     steps = {abs(int(b) - int(a)) for a, b in pairwise(times)} if all(map(str.isdecimal, times)) else set()
     values = [at for at in range(len(columns)) if at != timed]
     if len(values) > 1:
-        lengths = steps | {1000 * step for step in steps}
-        values = [at for at in values if not all(is_plain(cell) and cell in lengths for cell in columns[at])]
+        lengths = {str(step * scale) for step in steps for scale in (1, 1000)}
+        values = [at for at in values if not lengths.issuperset(map(as_text, columns[at]))]
         values = [at for at in values if not are_times(columns[at], named=False)]
     headings = {at: "value" if len(values) == 1 else f"{UNNAMED} {at + 1}" for at in values}
     return ["time" if at == timed else headings.get(at, "") for at in range(len(columns))]
