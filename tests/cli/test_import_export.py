@@ -189,3 +189,19 @@ def test_decompose_warns_of_an_unlikely_shape(tmdash, tmp_path, header):
     command = "decompose", tmp_path / "turned.csv", "--interval", "30min", "--json"
     assert tmdash(*command).stderr.count("16 intervals of 96 flows is an unlikely shape") == 1
     assert "unlikely" not in tmdash(*command, "--layout", "flows-in-rows").stderr
+
+
+def test_a_set_remembers_how_its_files_are_read(tmdash, workspace, tmp_path):
+    def write(first_day, heading="load"):
+        times = np.datetime64("2025-06-02T00:00") + np.arange(24 * first_day, 24 * first_day + 168) * 60
+        rows = (f"{time},{port},{time.astype(int) % 7 + 1},99" for time in times for port in "ab")
+        (tmp_path / "net.csv").write_text("\n".join([f"time,port,{heading},other", *rows]))
+        return tmp_path / "net.csv"
+
+    tmdash("import", write(0), "--unit", "Mbit/s", "--timezone", "Asia/Tokyo", "--value-column", "load")
+    assert "Asia/Tokyo" in tmdash("import", write(7)).stdout
+    first, second = workspace.dataset("net").weeks()
+    assert (second.name, second.start, second.unit, second.flows) == ("2025-06-09", first.end, "bit/s", 2)
+    assert workspace.catalogue.load(second).values.max() == 7e6
+    assert "'load'" in tmdash("import", write(14, heading="renamed")).stderr
+    assert len(stored(workspace)) == 2

@@ -46,6 +46,7 @@ def test_weeks_that_overlap_take_further_readings_and_count_them_once(tmdash, wo
 
 def test_a_set_that_was_cut_in_a_zone_keeps_its_borders(tmdash, workspace, tmp_path):
     table = record.write_table(tmp_path / "berlin.csv", record.calm_values(400)[240:], first_hour=240)
+    assert "cut in a zone at UTC+01:00" in tmdash("import", table, "--unit", "bit/s").stderr
     assert tmdash("import", table, "--unit", "bit/s", "--timezone", "Europe/Berlin").exit_code == 0
     weeks = {week.name: week.intervals for week in workspace.dataset("berlin").weeks()}
     assert weeks == {"2026-01-05": 168, "2026-01-12": 168, "2026-01-19": 64}

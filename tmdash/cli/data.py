@@ -72,7 +72,14 @@ def import_files(
     if replace and prefer == "stored":
         raise click.UsageError("--replace overwrites what is stored, so it does not go with --prefer stored.")
     catalogue = Catalogue(chosen_folder())
-    reading = read_and_report(paths, corrections, as_result=True)
+    remembered = catalogue.dataset(name).recipe()
+    try:
+        reading = read_and_report(paths, corrections, True, remembered)
+    except TmdashError:
+        if not (replace and remembered):
+            raise
+        # Files that take the place of stored weeks need not be like theirs.
+        reading = read_and_report(paths, corrections, True)
     dataset = catalogue.dataset(dataset_for(reading.public_set, name))
     prefer = "new" if replace else prefer
     shown = plan(dataset, reading, whole, replace)

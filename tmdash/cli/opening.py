@@ -12,6 +12,7 @@ from tmdash.cli.shared import chosen_folder, print_table, printable, progress_ba
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
+from tmdash.traffic.files.recipe import Recipe
 from tmdash.workspace.importing import add, dataset_for, name_after
 from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.catalogue import Entry
@@ -29,10 +30,12 @@ def correction_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
-def read_and_report(paths: Sequence[Path], corrections: Corrections, as_result: bool) -> Reading:
+def read_and_report(
+    paths: Sequence[Path], corrections: Corrections, as_result: bool, remembered: Recipe | None = None
+) -> Reading:
     """The report is `import`'s result, and an aside for other commands."""
     with progress_bar() as progress:
-        reading = read_files(paths, ReadOptions.of(corrections), progress=progress)
+        reading = read_files(paths, ReadOptions.of(corrections), progress=progress, remembered=remembered)
     print_report(reading, as_result)
     return reading
 

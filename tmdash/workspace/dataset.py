@@ -15,6 +15,7 @@ import numpy as np
 from tmdash.clock import zone_called
 from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_WEEKS, generate
+from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.joining import joined
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public.sets import PUBLIC_SETS
@@ -130,10 +131,9 @@ class DataSet:
 
     def zone(self) -> tzinfo | None:
         """The zone in which its weeks are cut and named, if anything tells."""
-        name = self._about().get("timezone")
-        return zone_called(name) if name else zone_of_borders(self.weeks())
+        return self._about().get("zone") or zone_of_borders(self.weeks())
 
-    def recipe(self) -> dict[str, Any] | None:
+    def recipe(self) -> Recipe | None:
         """How the last file was read. Earlier releases kept none."""
         return self._about().get("recipe")
 
@@ -141,7 +141,7 @@ class DataSet:
         self,
         weeks: Mapping[str, TrafficMatrix | None],
         synced: bool = False,
-        read_with: tuple[tzinfo, dict[str, Any]] | None = None,
+        read_with: tuple[tzinfo, Recipe] | None = None,
     ) -> None:
         """Write all of these weeks, or none. None deletes a week.
 
@@ -152,7 +152,8 @@ class DataSet:
             for name, matrix in weeks.items()
         }
         if read_with:
-            about = {"format_version": FORMAT_VERSION, "timezone": str(read_with[0]), "recipe": read_with[1]}
+            zone, recipe = read_with
+            about = {"format_version": FORMAT_VERSION, "timezone": str(zone), "recipe": recipe.to_json()}
             files[ABOUT] = lambda file: file.write(f"{json.dumps(about, indent=2)}\n".encode())
         with self.changing():
             self.check_takes(synced)
@@ -217,20 +218,19 @@ class DataSet:
         self._finish_last_change()
         try:
             about = dict(json.loads((self._folder / ABOUT).read_bytes()))
-            is_newer = about["format_version"] > FORMAT_VERSION
+            if about["format_version"] <= FORMAT_VERSION:
+                return {"zone": zone_called(about["timezone"]), "recipe": Recipe.from_json(about["recipe"])}
         except (FileNotFoundError, NotADirectoryError):
             return {}
-        except (OSError, KeyError, TypeError, ValueError) as error:
+        except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
             raise TmdashError(
                 f"What {self.name} remembers of its files cannot be read. Delete weeks/{self.name}/{ABOUT} "
                 "in the data folder, and give the unit and the zone again with the next file."
             ) from error
-        if is_newer:
-            raise TmdashError(
-                f"{self.name} is stored in format {about['format_version']}, and this tmdash reads up to "
-                f"format {FORMAT_VERSION}. Upgrade tmdash to add to it."
-            )
-        return about
+        raise TmdashError(
+            f"{self.name} is stored in format {about['format_version']}, and this tmdash reads up to "
+            f"format {FORMAT_VERSION}. Upgrade tmdash to add to it."
+        )
 
     def _no_week(self, name: str) -> TmdashError:
         download = f"Download it on the Data page, or with `tmdash fetch {self.name} {name}`."

@@ -1,6 +1,7 @@
 """Whether new readings fit a data set's stored ones, and why not."""
 
 from dataclasses import replace
+from datetime import tzinfo
 
 import numpy as np
 
@@ -36,3 +37,9 @@ def misfit(series: TrafficMatrix, week: Entry) -> TmdashError:
         f"These files start on {moment(series.times[0])} UTC, which is {duration(late)} into "
         f"an interval of {name}. Check their zone, export them on the same intervals, or choose another name."
     )
+
+
+def zone_needed(name: str, zone: tzinfo) -> TmdashError:
+    """For a set that has no recipe, but whose borders show that its files were not read in UTC."""
+    problem = f"The weeks of {name} were cut in a zone at {zone}, and these files name no zone."
+    return OptionNeededError(problem, "timezone", str(zone).removeprefix("UTC"), "UTC")

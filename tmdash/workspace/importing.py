@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import UTC
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,7 +19,7 @@ from tmdash.traffic.weeks import split_weeks, wall_clock
 from tmdash.wording import count, listed
 from tmdash.workspace.comparison import Comparison, are_unequal, compare, days_and_flows, values_at
 from tmdash.workspace.dataset import DataSet, check_dataset_name
-from tmdash.workspace.fitting import fits, misfit
+from tmdash.workspace.fitting import fits, misfit, zone_needed
 from tmdash.workspace.storage.borders import Placement, placements
 from tmdash.workspace.storage.entries import DEMO, Entry
 from tmdash.workspace.storage.weekfile import DamagedError
@@ -117,7 +118,8 @@ def add(
         prefer = prefer or ("new" if replacing else None)
         if now.differences and not prefer:
             raise TmdashError(f"{now.differences} Choose which of them to keep.")
-        dataset.store(planned.weeks(prefer or "stored"))
+        read_with = None if reading.public_set else (planned.zone, reading.recipe)
+        dataset.store(planned.weeks(prefer or "stored"), read_with=read_with)
     return now
 
 
@@ -180,6 +182,8 @@ class _Import:
         series, parts = self._reading.matrix, dict[str, _Part]()
         if not replacing and not any(fits(series, week) for week in self._kept):
             raise misfit(series, self._kept[-1])
+        if self._reading.zone_assumed and self.zone is not UTC and not self._dataset.recipe():
+            raise zone_needed(self._dataset.name, self.zone)
         for name, rows, week in found:
             fresh = series.with_intervals(rows)
             if not fresh.measured_intervals.any():
