@@ -332,6 +332,13 @@ def test_a_list_of_series_is_not_taken_for_the_headings_of_their_points(reading)
     assert_planted(reading(json.dumps({"series": series})).matrix, HOSTS, "unknown")
 
 
+def test_the_total_beside_lists_of_in_and_out_is_no_flow(reading):
+    ins, outs = RATES.T[:2]
+    lists = {"in_data": ins.tolist(), "out_data": outs.tolist(), "tot_data": (ins + outs).tolist()}
+    matrix = reading(json.dumps({"graph_data": {"ticks": TIMES, **lists}})).matrix
+    assert_planted(matrix, ["in", "out"], "unknown", RATES[:, :2])
+
+
 RATE = RATES[:, 0].tolist()
 
 

@@ -20,7 +20,7 @@ from tmdash.traffic.files.grid.file_names import named_by_files
 from tmdash.traffic.files.grid.folds import unfolded
 from tmdash.traffic.files.infer.evidence import conclude
 from tmdash.traffic.files.infer.guess import array_recipe, guess, snapshot_recipe
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.options import LimitError
 from tmdash.traffic.files.read.arrays import read_array
 from tmdash.traffic.files.read.observations import Observations, Timeline
@@ -87,7 +87,7 @@ class Collection:
         layouts = ", ".join(dict.fromkeys(file.layout for file in self.files))
         return f"{layouts}, {len(self.files):,} files" if len(self.files) > 1 else layouts
 
-    def read(self, source: Source) -> None:
+    def read(self, source: SourceFile) -> None:
         file = _File(source.name, source.path, source.bundled)
         self.files.append(file)
         several = self._several or source.bundled

@@ -30,7 +30,7 @@ OFFICE_DOCUMENTS = {"word/document.xml", "ppt/presentation.xml"}
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     name: str
     stream: BinaryIO
     """Seekable, and open only until the next source is asked for."""
@@ -43,7 +43,7 @@ class Source:
     """The name after those of the folders and archives around it, which may tell a time or a flow."""
 
 
-def sources(paths: Sequence[Path], context: Context) -> Iterator[Source]:
+def sources(paths: Sequence[Path], context: Context) -> Iterator[SourceFile]:
     try:
         files = [(file, file != path) for path in dict.fromkeys(paths) for file in files_in(path)]
         sizes = [file.stat().st_size for file, _ in files]
@@ -94,7 +94,7 @@ class _Walk:
         self._context.limits.check_bytes(self._unpacked, name)
         check_ratio(self._unpacked, self._total_bytes, name)
 
-    def within(self, name: str, stream: BinaryIO, bundled: bool, depth: int) -> Iterator[Source]:
+    def within(self, name: str, stream: BinaryIO, bundled: bool, depth: int) -> Iterator[SourceFile]:
         self._report()
         if depth > DEEPEST_NESTING:
             raise LimitError(f"{name} is packed more than {DEEPEST_NESTING} times over.")
@@ -119,12 +119,12 @@ class _Walk:
         else:
             yield self._source(name, stream, head, bundled)
 
-    def _source(self, name: str, stream: BinaryIO, head: bytes, bundled: bool) -> Source:
+    def _source(self, name: str, stream: BinaryIO, head: bytes, bundled: bool) -> SourceFile:
         file = self.outer[0]
         path = file.as_posix() if name == file.name else f"{file.as_posix()}/{name}"
-        return Source(name, stream, head, bundled, self._report, path)
+        return SourceFile(name, stream, head, bundled, self._report, path)
 
-    def _zip(self, source: Source, depth: int) -> Iterator[Source]:
+    def _zip(self, source: SourceFile, depth: int) -> Iterator[SourceFile]:
         with naming_damage(source.name):
             archive = zipfile.ZipFile(source.stream)
         members = [

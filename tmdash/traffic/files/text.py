@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from tmdash.traffic.files.context import Context, NotTrafficError, quoted
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.options import LimitError, OptionNeededError
 
 BLOCK = 1 << 20
@@ -28,12 +28,12 @@ _CONTROL = re.compile(rb"[\x02-\x08\x0e-\x19]")
 _WESTERN = re.compile(r"[ -~\s]*(?:[À-ÏÑ-ÖØ-Üß-ïñ-öø-ü\xa0–—’°µ€]{1,2}(?:[ -~\s]+|$))*+")
 
 
-def opening(source: Source) -> str:
+def opening(source: SourceFile) -> str:
     """The start of the file, good enough to recognise its format."""
     return source.head.decode(_marked_encoding(source.head) or "latin-1", "replace").lstrip("\ufeff \t\r\n")
 
 
-def decoded_blocks(source: Source, context: Context) -> Iterator[str]:
+def decoded_blocks(source: SourceFile, context: Context) -> Iterator[str]:
     encoding = _encoding(source, context)
     source.stream.seek(0)
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
@@ -55,11 +55,11 @@ def decoded_blocks(source: Source, context: Context) -> Iterator[str]:
             return
 
 
-def lines(source: Source, context: Context) -> Iterator[str]:
+def lines(source: SourceFile, context: Context) -> Iterator[str]:
     return chain.from_iterable(_runs_of_lines(source, context))
 
 
-def _runs_of_lines(source: Source, context: Context) -> Iterator[Iterable[str]]:
+def _runs_of_lines(source: SourceFile, context: Context) -> Iterator[Iterable[str]]:
     rest = ""
     for text in decoded_blocks(source, context):
         whole, newline, rest = (rest + text).rpartition("\n")
@@ -69,7 +69,7 @@ def _runs_of_lines(source: Source, context: Context) -> Iterator[Iterable[str]]:
     yield filter(None, [rest.rstrip("\x1a")])
 
 
-def _binary(source: Source) -> NotTrafficError:
+def _binary(source: SourceFile) -> NotTrafficError:
     return NotTrafficError(f"{source.name} is a binary file, in no format that tmdash reads.")
 
 
@@ -83,7 +83,7 @@ def _marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def _encoding(source: Source, context: Context) -> str:
+def _encoding(source: SourceFile, context: Context) -> str:
     if chosen := context.options.encoding:
         try:
             b"a".decode(chosen, "ignore")

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context, some
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.unpacking import naming_damage
 from tmdash.traffic.matrix import flow_label
@@ -36,14 +36,14 @@ class Array:
     interval: int | None = None
 
 
-def read_npy(source: Source, context: Context) -> Array:
+def read_npy(source: SourceFile, context: Context) -> Array:
     with naming_damage(source.name, *_FAULTS):
         _check(_shape(source.stream, source.name), source.name, context)
         source.stream.seek(0)
         return _bare(npy.read_array(source.stream, allow_pickle=False), source.name, ".npy", context)
 
 
-def read_npz(source: Source, context: Context) -> Array:
+def read_npz(source: SourceFile, context: Context) -> Array:
     with (
         naming_damage(source.name, *_FAULTS),
         np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays,
@@ -63,7 +63,7 @@ def read_npz(source: Source, context: Context) -> Array:
         return _export(arrays, name, source.name)
 
 
-def read_mat(source: Source, context: Context) -> Array:
+def read_mat(source: SourceFile, context: Context) -> Array:
     from scipy.io import loadmat, whosmat  # slow to import, and seldom needed
     from scipy.io.matlab import MatReadError
 

@@ -21,7 +21,7 @@ from tmdash.traffic.files.formats.sndlib import read_sndlib, read_sndlib_native
 from tmdash.traffic.files.formats.spreadsheet import spreadsheet
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.formats.unread import refuse_if_unread
-from tmdash.traffic.files.members import OFFICE_DOCUMENTS, WORKBOOK, Source
+from tmdash.traffic.files.members import OFFICE_DOCUMENTS, WORKBOOK, SourceFile
 from tmdash.traffic.files.options import LimitError, OptionNeededError
 from tmdash.traffic.files.text import lines, opening
 from tmdash.traffic.matrix import TrafficMatrix
@@ -33,7 +33,7 @@ class ResearchFileError(TmdashError):
     """A fault in a file that is plainly data, and so cannot be passed over as a companion."""
 
 
-def read_source(source: Source, several: bool, context: Context) -> tuple[str, Content]:
+def read_source(source: SourceFile, several: bool, context: Context) -> tuple[str, Content]:
     """The format in words, and what the file holds. `several` says that it is not the only file."""
     text = opening(source)
     try:
@@ -51,7 +51,7 @@ def read_source(source: Source, several: bool, context: Context) -> tuple[str, C
     return sheet.kind, sheet
 
 
-def _array(source: Source, context: Context) -> arrays.Array | None:
+def _array(source: SourceFile, context: Context) -> arrays.Array | None:
     if source.head.startswith(b"\x93NUMPY"):
         return arrays.read_npy(source, context)
     if source.head.startswith(b"MATLAB"):
@@ -62,7 +62,7 @@ def _array(source: Source, context: Context) -> arrays.Array | None:
     return arrays.read_npz(source, context) if members and WORKBOOK not in members else None
 
 
-def _sheet(source: Source, text: str, context: Context) -> Sheet:
+def _sheet(source: SourceFile, text: str, context: Context) -> Sheet:
     if source.head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return spreadsheet(source, context)
     if source.head.startswith(b"PAR1"):
@@ -80,7 +80,7 @@ def _sheet(source: Source, text: str, context: Context) -> Sheet:
     return replace(sheet, producer=RRDTOOL) if rrd.is_graph_table(text) else sheet
 
 
-def _read_research_file(source: Source, text: str, context: Context) -> tuple[str, Content] | None:
+def _read_research_file(source: SourceFile, text: str, context: Context) -> tuple[str, Content] | None:
     if text.startswith("?SNDlib native"):
         return "SNDlib text", read_sndlib_native(lines(source, context), source.name)
     if (
@@ -96,7 +96,7 @@ def _read_research_file(source: Source, text: str, context: Context) -> tuple[st
     return None
 
 
-def _read_xml(source: Source, text: str) -> tuple[str, Snapshot]:
+def _read_xml(source: SourceFile, text: str) -> tuple[str, Snapshot]:
     if "sndlib" in text and "<network" in text:
         return "SNDlib XML", read_sndlib(source.stream.read(), source.name)
     if "<TrafficMatrixFile" not in text:

@@ -104,7 +104,7 @@ def _along_axis(node: Record, scope: Scope) -> Iterator[Series]:
         keys = [key for key in (lists if own_times else fitting) if len(lists[key]) == count]
         points = list(zip(scope.axis(count) or (), *(lists[key] for key in keys), strict=True))
         yield (
-            Series(scope, ["time", *keys], points)
+            Series(scope, ["time", *(key.removesuffix("_data") for key in keys)], points)
             if keys[1:]
             else Series(scope.under(keys[0]), TIME_AND_VALUE, points)
         )

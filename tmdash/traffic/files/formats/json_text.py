@@ -12,7 +12,7 @@ from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.context import Context, NotTrafficError
 from tmdash.traffic.files.formats.json_records import Numbered
 from tmdash.traffic.files.formats.json_tables import document_sheet, values_sheet
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.text import decoded_blocks, lines
 
 _BETWEEN = re.compile(r"[\s,]*")
@@ -29,7 +29,7 @@ def refuse_if_prefaced(name: str, opening: str) -> None:
         raise NotTrafficError(f"{name} is JSON from line {line} on. Remove the text around it.")
 
 
-def json_sheet(source: Source, opening: str, context: Context) -> Sheet:
+def json_sheet(source: SourceFile, opening: str, context: Context) -> Sheet:
     name = source.name
     if re.match(r"\{[^\r\n]*\}[ \t]*[\r\n]\s*\{", opening):
         return values_sheet(name, "JSON lines", _lines(name, lines(source, context)), context)

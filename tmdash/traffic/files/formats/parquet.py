@@ -8,14 +8,14 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.sheet import CHUNK_CELLS, Sheet
 from tmdash.traffic.files.context import Context, some
 from tmdash.traffic.files.formats.objects import sheet_of
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.unpacking import naming_damage
 
 # Flow records have whole numbers that are no readings, such as ports, but not so many without any text.
 MOST_NUMBERS_IN_A_RECORD = 40
 
 
-def parquet_sheet(source: Source, context: Context) -> Sheet:
+def parquet_sheet(source: SourceFile, context: Context) -> Sheet:
     try:
         arrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
     except ImportError as error:

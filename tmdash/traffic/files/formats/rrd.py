@@ -11,7 +11,7 @@ from tmdash.traffic.files.cells.sheet import Row, Sheet
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.formats.objects import as_text, sheet_of
 from tmdash.traffic.files.formats.xml import parse_xml
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 
 
 def is_xport(opening: str) -> bool:
@@ -34,7 +34,7 @@ def fetch_sheet(name: str, lines: Iterator[str]) -> Sheet:
     return Sheet(name, "rrdtool fetch", rows, " ", header, producer=RRDTOOL)
 
 
-def xport_sheet(source: Source, context: Context) -> Sheet:
+def xport_sheet(source: SourceFile, context: Context) -> Sheet:
     xml = source.stream.read(context.limits.unpacked_bytes // 10 + 1)
     context.limits.check_document(len(xml), source.name)
     context.limits.check_shape(xml.count(b"<") // 2, 1, source.name)

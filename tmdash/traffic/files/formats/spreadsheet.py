@@ -10,14 +10,14 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.context import Context, NoReadingsError, NotTrafficError, quoted, some
 from tmdash.traffic.files.formats.objects import as_text
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.unpacking import naming_damage
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s(?:[^>]*?\s)?r=["\']([A-Za-z]+)(\d+)["\'][^>/]*>')
 
 
-def spreadsheet(source: Source, context: Context) -> Sheet:
+def spreadsheet(source: SourceFile, context: Context) -> Sheet:
     if source.head.startswith(b"PK"):
         _check_size(source, context)
     source.stream.seek(0)
@@ -60,7 +60,7 @@ def _unmerged(sheet: CalamineSheet) -> Iterator[list[str]]:
         yield row
 
 
-def _check_size(source: Source, context: Context) -> None:
+def _check_size(source: SourceFile, context: Context) -> None:
     """calamine allocates the rectangle around all filled cells, however few they are."""
     with naming_damage(source.name), zipfile.ZipFile(source.stream) as archive:
         for member in archive.namelist():

@@ -3,7 +3,7 @@
 import re
 
 from tmdash.traffic.files.context import NotTrafficError
-from tmdash.traffic.files.members import Source
+from tmdash.traffic.files.members import SourceFile
 
 _XPORT = (
     "rrdtool xport --start -7d --step 300 --maxrows 9999 DEF:a=FILE.rrd:SOURCE:AVERAGE XPORT:a:NAME > out.xml"
@@ -72,7 +72,7 @@ _NO_DATA = (
 )
 
 
-def refuse_if_unread(source: Source, text: str) -> None:
+def refuse_if_unread(source: SourceFile, text: str) -> None:
     for mark, what in _NO_DATA:
         if re.match(mark, source.head, re.DOTALL):
             raise NotTrafficError(f"{source.name} is {what}, not a table of traffic.")
