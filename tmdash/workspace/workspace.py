@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -187,6 +187,8 @@ class Workspace:
         """An upload as the data set of this name would take it. All new names share one result."""
         into = self.dataset(name) if self.dataset(name).week_names() else None
         basis = repr((token, sorted(corrections.items()), into and (whole, into.survey())))
+        with suppress(TmdashError):  # the preview will say what is wrong
+            basis += repr(into and into.recipe())
         key = f"preview-{hashlib.sha256(basis.encode()).hexdigest()}"
         compute = partial(self.uploads.preview, token, corrections, into, whole)
         return self._result(key, 10_000, compute, Preview.pack, Preview.unpack)

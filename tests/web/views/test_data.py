@@ -13,9 +13,11 @@ from tmdash.traffic.files.options import OPTIONS
 from tmdash.web.config import Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.jobs.tasks import run_job
-from tmdash.web.page.advice import option_label, without_flags
+from tmdash.web.page.advice import COLUMN_OPTIONS, option_label, without_flags
 from tmdash.web.page.render import render
-from tmdash.web.views.data.roles import COLUMN_OPTIONS
+from tmdash.web.page.state import State, as_query
+from tmdash.web.views.data.roles import changes
+from tmdash.workspace.dataset import ABOUT
 
 
 @pytest.fixture
@@ -61,7 +63,7 @@ def test_a_mirror_that_lacks_every_week_is_reported_once(run, serve_folder, tmp_
     [
         ("Read it with --layout flows-in-rows.", "Read it with “Layout” set to flows-in-rows."),
         ("As in --unit '1000 bytes'.", "As in “Unit” set to '1000 bytes'."),
-        ("Give --start too, or --value-column.", "Give “Start” too, or “Value column”."),
+        ("Give --start too, or --value-column.", "Give “Start” too, or the role “Traffic”."),
         ("Run `rrdtool xport --start -7d` on a--unit.", "Run `rrdtool xport --start -7d` on a--unit."),
     ],
 )
@@ -140,9 +142,8 @@ def test_files_that_are_stored_already_offer_no_saving(shown, upload, month, net
 
 
 def test_a_misfit_is_refused_with_its_cause(shown, upload, net):
-    page = shown(f"/data?{upload(as_wide_csv(small_week(interval_seconds=420)))}&add_to=net")
-    assert "It cannot be saved." in page
-    assert "7 min" in page
+    page = shown(f"/data?{upload(as_wide_csv(small_week(interval_seconds=3600)))}&add_to=net")
+    assert "the interval is 1 h, and the data set's is 30 min" in page
     assert not list(jobs_of(json.loads(page), "Save"))
 
 
@@ -195,3 +196,38 @@ def test_a_copy_of_a_public_week_is_compared_with_that_set(shown, workspace, mir
     with (real_data / "mirror" / "abilene" / "X01.gz").open("rb") as copy:
         token = workspace.uploads.receive([("X01.gz", copy)])
     assert "There is nothing to save" in shown(f"/data?upload={token}")
+
+
+def test_the_next_export_is_read_as_the_last_one_was(shown, workspace, upload, press, month):
+    first, second = (as_wide_csv(days(month, day, day + 14)).replace(" (bit/s)", "") for day in (0, 14))
+    press(f"{upload(first)}&name=net&read_unit=kbit/s&read_timezone=Asia/Tokyo", "Save")
+    card = json.loads(shown("/data"))
+    assert all(text in str(card) for text in ("How its files are read", "kbit/s", "Asia/Tokyo"))
+    query = f"{upload(second)}&add_to=net"
+    assert "how the last files of net were read" in shown(f"/data?{query}")
+    press(query, "Save")
+    stored = workspace.dataset("net").span(month.times[0] - np.timedelta64(9, "h"), month.end)
+    np.testing.assert_allclose(stored.values, 1000 * month.values)
+
+
+def test_several_columns_can_be_the_time(shown, workspace, upload):
+    rows = (f"2025-06-0{day},{hour},{day * hour % 7}" for day in (2, 3) for hour in range(24))
+    query = upload("\n".join(["day,slot,port", *rows])) + "&read_time_column=day"
+
+    def preview(query):
+        shown(f"/data?{query}")
+        state = State.from_query(query)[0]
+        return workspace.preview(state.upload, state.corrections, "export", False).cached()
+
+    both = preview(f"{query}&{as_query(**changes(preview(query).glimpse, 1, 'time'))}")
+    assert both.glimpse.roles == ["time", "time", "value"]
+    assert both.report.facts["interval"] == "48 × 1 h"
+    assert changes(both.glimpse, 1, "")["read_time_column"] == "day"
+
+
+def test_a_set_whose_recipe_is_damaged_says_so_and_keeps_its_weeks(shown, upload, month, net):
+    net.path("any").with_name(ABOUT).write_text("{")
+    page = shown(f"/data?{upload(as_wide_csv(days(month, 14, 28)))}&add_to=net")
+    assert page.count("remembers of its files cannot be read") == 2
+    assert "Remove net/2025-06-09" in str(json.loads(page))
+    assert not list(jobs_of(json.loads(page), "Save"))

@@ -169,7 +169,7 @@ def _save(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     token = state.upload or ""
     name = state.dataset_name(uploads.files(token)[0].name)
     with progress.turn():
-        reading = uploads.read(token, state.corrections, progress)
+        reading = uploads.read(token, state.corrections, workspace.dataset(name), progress)
     dataset = workspace.dataset(dataset_for(reading.public_set, name))
     shown = job["shown"] and Addition.from_json(job["shown"])
     with dataset.changing():

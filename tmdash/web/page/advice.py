@@ -1,10 +1,21 @@
-"""Advice for someone at the page, who has its boxes and buttons but no flags to type."""
+"""What the page calls the reader's options, so that its advice names no flags."""
 
 import re
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OPTIONS, OptionNeededError, flag
 
+ROLES = {
+    "time": "Time",
+    "origin": "Origin",
+    "destination": "Destination",
+    "flow": "Flow's name",
+    "value": "Traffic",
+    "end": "End or duration",
+    "sampling": "Sampling rate",
+    "": "Not used",
+}
+COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES if role}
 _OPTIONS_BY_FLAG = {flag(option): option for option in OPTIONS}
 # Not the `--start -7d` of the command that the reader advises for rrdtool.
 _FLAG_AND_NEXT_WORD = re.compile(r"(?<!\S)(--[a-z-]+)(?![a-z-]| -)(?: ('[^']*'|[\w-]+))?")
@@ -15,13 +26,14 @@ def option_label(option: str) -> str:
 
 
 def without_flags(text: str) -> str:
-    """A sentence of the reader's, with each flag that it advises called as its box is."""
+    """A sentence of the reader's, with each flag that it advises called as its box or its role is."""
 
     def reworded(found: re.Match[str]) -> str:
         option, word = _OPTIONS_BY_FLAG.get(found[1]), found[2]
         if option is None:
             return found[0]
-        label = f"“{option_label(option)}”"
+        role = COLUMN_OPTIONS.get(option)
+        label = f"the role “{ROLES[role]}”" if role else f"“{option_label(option)}”"
         if word and (word.startswith("'") or word in OPTIONS[option]["choices"]):
             return f"{label} set to {word}"
         return f"{label} {word}" if word else label

@@ -90,15 +90,28 @@ class Uploads:
         return files
 
     def read(
-        self, token: str, options: dict[str, str], progress: Progress, glimpses: list[Glimpse] | None = None
+        self,
+        token: str,
+        options: dict[str, str],
+        into: DataSet | None,
+        progress: Progress,
+        glimpses: list[Glimpse] | None = None,
     ) -> Reading:
+        """As the last files of the data set were read, but for the options."""
         files = self.files(token)
         given = {
             name: text.split(BETWEEN_VALUES) if OPTIONS[name]["repeatable"] else text
             for name, text in options.items()
         }
         paths = files if len(files) == 1 else [self._place(token)]
-        return read_files(paths, ReadOptions.of(given), PAGE_LIMITS, progress, glimpses)
+        return read_files(
+            paths,
+            ReadOptions.of(given),
+            PAGE_LIMITS,
+            progress,
+            glimpses,
+            remembered=into.recipe() if into else None,
+        )
 
     def preview(
         self, token: str, options: dict[str, str], into: DataSet | None, whole: bool, progress: Progress
@@ -107,7 +120,7 @@ class Uploads:
         glimpses: list[Glimpse] = []
         preview = Preview()
         try:
-            reading = self.read(token, options, progress, glimpses)
+            reading = self.read(token, options, into, progress, glimpses)
             preview = Preview(Report.of(reading))
             if into:
                 preview = replace(preview, addition=plan(into, reading, whole))

@@ -10,7 +10,7 @@ from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, intro, job_button, notice, toolbar
 from tmdash.web.views.data import sources, upload
-from tmdash.web.views.data.sets import own_sets, set_card, tiles
+from tmdash.web.views.data.sets import own_sets, recipe_of, set_card, tiles
 from tmdash.wording import count
 from tmdash.workspace.storage.catalogue import DEMO
 
@@ -54,7 +54,10 @@ def _public_set(name: str, page: Page) -> Children:
 
 
 def _own_sets(page: Page) -> Children:
-    return [set_card(page, name, name, [tiles(page, page.listing.of(name))]) for name in own_sets(page)]
+    return [
+        set_card(page, name, name, [tiles(page, page.listing.of(name)), recipe_of(page, name)])
+        for name in own_sets(page)
+    ]
 
 
 def _connected_sets(page: Page) -> Children:

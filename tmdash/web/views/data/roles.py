@@ -4,23 +4,13 @@ from dash import html
 
 from tmdash.traffic.files.context import Glimpse
 from tmdash.traffic.files.options import NO_COLUMN, OPTIONS
+from tmdash.web.page.advice import COLUMN_OPTIONS, ROLES
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import attributes, card, link, target
 from tmdash.web.views.data.flow_table import wrapping
 from tmdash.workspace.storage.uploads import BETWEEN_VALUES, Preview
 
-ROLES = {
-    "time": "Time",
-    "origin": "Origin",
-    "destination": "Destination",
-    "flow": "Flow's name",
-    "value": "Traffic",
-    "end": "End or duration",
-    "sampling": "Sampling rate",
-    "": "Not used",
-}
 LONGEST_UNBROKEN_CELL = 30
-COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES if role}
 
 
 def first_rows(preview: Preview | None, page: Page) -> Children:

@@ -1,9 +1,11 @@
 """Where an upload goes, what saving it would do there, and the buttons that do it."""
 
+from contextlib import suppress
 from dataclasses import asdict
 
 from dash import html
 
+from tmdash.errors import TmdashError
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, choice, dropdown, facts, job_button, notice, text_box, toolbar
 from tmdash.web.views.data.flow_table import flow_table, wrapping
@@ -15,12 +17,21 @@ from tmdash.workspace.reports.reading import Report
 
 def destination(name: str, page: Page) -> Children:
     """It shows nothing of the preview, so that it stays as it is while the files are read again."""
-    chosen = page.state.add_to
-    sets = {known: known for known in (*own_sets(page), chosen) if known}
+    chosen, own = page.state.add_to, own_sets(page)
+    sets = {known: known for known in (*own, chosen) if known}
     return toolbar(
-        dropdown(page, "Add to", "add_to", sets, chosen, "A new data set") if sets else html.Span(),
+        dropdown(page, "Add to", "add_to", sets, chosen, "A new data set") if sets else None,
         None if chosen else text_box(page, "Name", "name", name),
+        html.Span(_how_read(page, name, bool(chosen)), className="small") if name in own else None,
     )
+
+
+def _how_read(page: Page, name: str, is_chosen: bool) -> str:
+    exists = "" if is_chosen else f"{name} exists, so these files are added to it. "
+    with suppress(TmdashError):  # the preview says what is wrong
+        if page.workspace.dataset(name).recipe():
+            return f"{exists}Reading starts from how the last files of {name} were read."
+    return f"{exists}{name} has no record of how its files were read."
 
 
 def outcome(name: str, report: Report, addition: Addition | None, page: Page) -> Children:

@@ -6,7 +6,7 @@ from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import card, chosen, job_button, link, notice, target
+from tmdash.web.ui.components import card, chosen, facts, job_button, link, notice, target
 from tmdash.web.views.data.choosing import chooser
 from tmdash.wording import count, duration
 from tmdash.workspace.comparison import what_removal_takes
@@ -31,6 +31,22 @@ def set_card(page: Page, name: str, title: str, body: list[Children]) -> Childre
         link("Remove…", target(remove=name), "save", label=f"Remove {name}"),
     ]
     return card(title, [_question(page, name), *body], note, action=html.Span(actions, className="actions"))
+
+
+def recipe_of(page: Page, name: str) -> Children:
+    try:
+        recipe = page.workspace.dataset(name).recipe()
+    except TmdashError as error:
+        return notice(str(error), "problem")
+    if recipe is None:
+        return html.P(
+            f"{name} has no record of how its files were read, so give the next ones their unit and zone.",
+            className="small",
+        )
+    described = [(title.capitalize(), text) for title, text in recipe.describe().items()]
+    return html.Details(
+        [html.Summary("How its files are read"), facts(described, "left plain")], className="recipe"
+    )
 
 
 def tiles(page: Page, weeks: list[Entry]) -> Children:

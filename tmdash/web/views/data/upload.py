@@ -6,7 +6,7 @@ from dash import html
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OPTIONS
-from tmdash.web.page.advice import option_label, without_flags
+from tmdash.web.page.advice import COLUMN_OPTIONS, option_label, without_flags
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.page.upload_state import CORRECTIONS
 from tmdash.web.ui.components import (
@@ -179,7 +179,7 @@ def _corrections(needed: str | None, page: Page) -> Children:
         return html.Div([box, html.Span(about["help"], className="small")], className=f"correction {kind}")
 
     # Columns get their roles in the table of the file's first rows.
-    rare = [option for option in OPTIONS if option not in (*USUAL_CORRECTIONS, *roles.COLUMN_OPTIONS)]
+    rare = [option for option in OPTIONS if option not in (*USUAL_CORRECTIONS, *COLUMN_OPTIONS)]
     # A box that moved would lose what is being typed into it. So each keeps its place, and a style folds it.
     more = html.Details(html.Summary("More corrections"), className="more-corrections")
     return card("Corrections", [*map(control, USUAL_CORRECTIONS), more, *map(control, rare)])
