@@ -4,7 +4,9 @@ import json
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -214,3 +216,17 @@ def test_a_kill_before_any_file_lands_loses_nothing(connected, workspace, tmp_pa
         np.testing.assert_allclose(
             catalogue.load(catalogue.entry("net/latest")).values, TRAFFIC.values[:30], rtol=1e-6
         )
+
+
+def test_files_in_local_time_keep_both_passes_of_the_repeated_hour(collector, succeeding, stored):
+    night = range(1761429600, 1761429600 + 5 * 3600, 900)
+    for number, seconds in enumerate(night):
+        wall = datetime.fromtimestamp(seconds, ZoneInfo("Europe/Berlin"))
+        (collector / f"{number}.csv").write_text(
+            f"time,src,dst,bps\n{wall:%Y-%m-%d %H:%M},a,b,{number + 1}\n"
+        )
+        if number == 3:
+            succeeding("connect", "net", "--folder", collector, "--timezone", "Europe/Berlin")
+        if number >= 3:
+            succeeding("sync", "net", "--until", np.datetime64(seconds + 900, "s"))
+            assert stored().values[:, 0].tolist() == list(range(1, number + 2))

@@ -4,15 +4,21 @@ import json
 
 import numpy as np
 import pytest
+from numpy.testing import assert_array_equal
 
 import tmdash
+from tmdash.traffic.files.loading import read_files
+from tmdash.traffic.files.options import ReadOptions
+
+
+def options_of(expected):
+    flags = expected["flags"]
+    return {flag[2:].replace("-", "_"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
 
 
 def fault(path, expected):
-    flags = expected["flags"]
-    options = {flag[2:].replace("-", "_"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
     try:
-        matrix = tmdash.read(path, **options)
+        matrix = tmdash.read(path, **options_of(expected))
     except tmdash.TmdashError as error:
         word = expected.get("refuse") or expected.get("or_refuse")
         return None if word and word.lower() in str(error).replace(path.name, "").lower() else str(error)
@@ -35,3 +41,20 @@ def test_every_sample_is_read_rightly_or_refused_for_its_reason(real_data):
     faults = {name: fault(real_data / "exports" / name, expected) for name, expected in cases.items()}
     assert len(faults) >= 60
     assert {name: found for name, found in faults.items() if found} == {}
+
+
+def test_a_samples_own_recipe_stands_in_for_its_flags(real_data):
+    cases = json.loads((real_data / "exports" / "expected.json").read_text(encoding="utf-8"))
+    for name, expected in cases.items():
+        if "refuse" in expected:
+            continue
+        paths, options = [real_data / "exports" / name], options_of(expected)
+        try:
+            first = read_files(paths, ReadOptions.of(options))
+        except tmdash.TmdashError:
+            assert "or_refuse" in expected
+            continue
+        again = read_files(paths, ReadOptions(start=options.get("start")), remembered=first.recipe).matrix
+        assert (again.flows, again.unit) == (first.matrix.flows, first.matrix.unit), name
+        assert_array_equal(again.times, first.matrix.times, name)
+        assert_array_equal(again.values, first.matrix.values, name)

@@ -34,6 +34,8 @@ _GLUED = re.compile(
     r"|(?<![a-z])(?:in|out)(?:bound|put)?|received?|sent|transmit)(?=[kmgt]?(?:bps|bits?/s|bytes)(?![a-z]))",
     re.IGNORECASE,
 )
+# A quick test, for a header of many thousand names.
+_SIGN_OF_A_UNIT = re.compile(r"b(it|yte|_?ps|i|(?![a-z])|per)|octet|[kmgt]i?o(?![a-z])|б", re.IGNORECASE)
 _RESPELT = [
     (re.compile(pattern), plainer)
     for pattern, plainer in (
@@ -199,7 +201,7 @@ def _names_a_volume(before: str, spelling: str) -> bool:
     )
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=1 << 16)
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading without the unit at its end, and its unit: "A→B (Mb/s)" gives "A→B" and "Mb/s"."""
     name, spelling = _name_and_unit(heading)
@@ -209,7 +211,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
-    if len(heading) > 1000:
+    if len(heading) > 1000 or not _SIGN_OF_A_UNIT.search(heading):
         return heading, ""
     if _MULTIPLE.search(heading) and (multiplied := unit_in(heading)):
         return heading, multiplied

@@ -62,6 +62,8 @@ def is_address(cell: str) -> bool:
 
 def is_reading(cell: str) -> bool:
     """Whether it is a number, perhaps with a unit that stands close to it."""
+    if cell.isascii() and cell.isdecimal():
+        return True
     match = _CELL.fullmatch(cell)
     unit = match and match["unit"]
     return looks_numeric(cell) or bool(unit and (is_unit(unit) or unit in _MULTIPLES))

@@ -11,10 +11,9 @@ from tmdash.traffic.files.cells.stamps import has_time_of_day, looks_like_date, 
 from tmdash.traffic.files.cells.vocabulary import (
     BLANK_NODES,
     is_named,
-    is_other_quantity,
     is_pair,
-    is_traffic,
     plain,
+    quantity,
     words,
 )
 
@@ -37,10 +36,26 @@ class Column:
     cells: tuple[str, ...]
 
     @cached_property
+    def words(self) -> tuple[str, ...]:
+        return tuple(words(self.heading[:1000]))
+
+    @cached_property
+    def quantity(self) -> str:
+        return quantity(self.heading)
+
+    @property
+    def is_traffic(self) -> bool:
+        return self.quantity in ("rate", "volume")
+
+    @property
+    def is_other_quantity(self) -> bool:
+        return bool(self.quantity) and not self.is_traffic
+
+    @cached_property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell.lower() not in MISSING]
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         return bool(self.filled) and looks_like_date(self.filled[0])
 
@@ -121,7 +136,7 @@ class Column:
 
     @cached_property
     def measures(self) -> bool:
-        return self.has_other_unit or is_traffic(self.heading) or is_other_quantity(self.heading)
+        return self.has_other_unit or bool(self.quantity)
 
     @property
     def has_other_unit(self) -> bool:
@@ -137,8 +152,7 @@ class Column:
         return steps[0] if max(steps) - min(steps) <= 0.02 * abs(steps[0]) else None
 
     def _says(self, wanted: set[str]) -> bool:
-        heading = self.heading[:200]
-        return not (wanted.isdisjoint(words(heading)) or is_pair(heading) or is_traffic(heading))
+        return not (wanted.isdisjoint(self.words) or is_pair(self.heading) or self.is_traffic)
 
     @property
     def counts_time(self) -> bool:
@@ -148,9 +162,7 @@ class Column:
     def keeps_count(self) -> bool:
         """Of the rows or the time. A column that always states the length of a step is no flow either."""
         if self.even_step == 0:
-            return self._says(_STEP_WORDS - {"slot"}) and set(
-                words(self.heading)
-            ) <= _STEP_WORDS | _TIME_WORDS | {"s"}
+            return self._says(_STEP_WORDS - {"slot"}) and set(self.words) <= _STEP_WORDS | _TIME_WORDS | {"s"}
         counts = self._says(_COUNTING_WORDS) or bool(re.fullmatch(r"X\.\d", self.heading))
         return self.counts_time or (counts and bool(self.even_step))
 

@@ -21,6 +21,7 @@ USUAL_INTERVALS = (
     *(60 * minutes for minutes in (30, 20, 15, 10, 5, 2, 1)),
     *(30, 15, 10),
 )
+END_OF_DAY = re.compile(r"(?<=[T ])24:00(:00)?(?![:\d])")
 # How workbooks and databases end a mere date.
 _MIDNIGHT = re.compile(
     r"(,? |T)(0?0|12(?=.* ?AM)):00(:00(\.0+)?)?( ?AM)?(?P<zone>Z| ?[-+]\d\d:?\d\d)?$", re.I
@@ -82,7 +83,7 @@ class Stamps:
 
 
 def looks_like_date(cell: str) -> bool:
-    if len(cell) > 100:
+    if len(cell) > 100 or cell.isdecimal():
         return False
     text = _usual_form(cell)
     return any(form.fullmatch(text) for form in (_YEAR_FIRST, _YEAR_LAST, _OTHER_DATE)) and not is_address(
@@ -252,9 +253,9 @@ def _parse(text: str, order: str, place: Place, index: int, context: Context) ->
         rewritten = f"{century}{match[4]}-{month:0>2}-{day:0>2}{match[5]}"
     with suppress(ValueError):
         return datetime.fromisoformat(rewritten)
-    with suppress(ValueError, OverflowError):
-        if re.search(r"[T ]24:00(:00)?$", rewritten):
-            return datetime.fromisoformat(rewritten.replace("24:00", "00:00")) + timedelta(days=1)
+    if (midnight := END_OF_DAY.sub("00:00", text)) != text and looks_like_date(text):
+        with suppress(OverflowError):
+            return _parse(midnight, order, place, index, context) + timedelta(days=1)
 
     def zone(name: str | None, offset: int | None) -> int | None:
         if offset is None and name and name not in HOURS_EAST and not context.options.timezone:

@@ -15,6 +15,7 @@ from tmdash.traffic.files.formats.json_scope import is_plain, is_time
 from tmdash.traffic.files.formats.json_series import TIME_AND_VALUE, UNNAMED, Series, time_keys
 from tmdash.traffic.files.formats.objects import sheet_of
 from tmdash.traffic.files.options import OptionNeededError
+from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.files.units import is_rate
 
 _WRAPPERS = re.compile(r"(?i)data|results?|values?|(data_?)?points|(time_?)?series|pointlist|dps|buckets|y")
@@ -90,7 +91,9 @@ def _with_columns(series: Series, name: str, context: Context) -> Series:
 
 def _chosen(series: list[Series], name: str, context: Context) -> list[Series]:
     """Those that belong in one table. A key picks a part of the document, as a sheet of a workbook."""
-    if (chosen := context.options.sheet) is not None:
+    earlier = context.remembered or Recipe()
+    known = any(earlier.sheet in one.scope.keys for one in series)
+    if chosen := context.options.sheet or (context.recall("sheet") if known else None):
         if not (part := [one for one in series if chosen in one.scope.keys]):
             raise OptionNeededError(f"{name} has no series under the key {quoted(chosen)}.", "sheet")
         series = part
@@ -115,7 +118,7 @@ def _chosen(series: list[Series], name: str, context: Context) -> list[Series]:
                 raise TmdashError(f"In {name}, series {series.index(one) + 1} is not laid out like the rest.")
             raise OptionNeededError(f"{name} holds unlike series, under {some(parts)}.", "sheet", *parts)
     unnamed = [column for column in widest.columns if column.startswith(UNNAMED)]
-    if unnamed and not context.options.value_column:
+    if unnamed and not (context.options.value_column or set(earlier.value_column) & set(unnamed)):
         problem = (
             f"The points in {name} have {len(unnamed)} values each, and nothing says which is the traffic."
         )

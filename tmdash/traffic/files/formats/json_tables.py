@@ -47,7 +47,8 @@ def document_sheet(name: str, document: Any, context: Context) -> Sheet:
     records = lists.get("data") or (next(iter(lists.values())) if len(lists) == 1 else None)
     if records and len(records) == 1 and not found and len(records[0]) == 1:
         raise _found_nothing(name)
-    if records and context.options.sheet is None and _are_records(name, records, found):
+    chosen = context.options.sheet or (context.remembered and context.remembered.sheet)
+    if records and not chosen and _are_records(name, records, found):
         sheet = values_sheet(name, "JSON", enumerate(records, start=1), context, by_line=False)
         # The unit or the sampling rate may stand beside the records.
         sheet.titles += [f"{key}: {member}" for key, member in core.items() if is_plain(member)]

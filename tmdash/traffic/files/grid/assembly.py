@@ -86,7 +86,8 @@ def _joined(timelines: list[Timeline]) -> Timeline:
 
 def _grid(parts: list[Observations], timeline: Timeline, kinds: Ints, context: Context) -> Grid:
     chosen = context.options.interval_seconds
-    if chosen and any(part.recipe.events for part in parts) and not timeline.interval:
+    asked = chosen and "interval" in parts[0].recipe.given
+    if chosen and asked and any(part.recipe.events for part in parts) and not timeline.interval:
         return clock_grid(timeline, chosen)
     grid = find_grid(timeline, context)
     volumes = (kinds == Kind.VOLUME).any()

@@ -21,7 +21,8 @@ def need_spreading(parts: list[Observations], timeline: Timeline, rates: bool, c
     chosen = context.options.interval_seconds
     if not longest:
         return False
-    if chosen and any(part.recipe.events for part in parts):
+    asked, events = "interval" in parts[0].recipe.given, any(part.recipe.events for part in parts)
+    if asked and events:
         return True
     try:
         grid = find_grid(timeline, replace(context, notes=[]))
@@ -31,7 +32,7 @@ def need_spreading(parts: list[Observations], timeline: Timeline, rates: bool, c
         return False
     if grid and grid.regular and longest <= grid.interval + _SLACK_SECONDS:
         filling = min(durations.min() for durations in stated) >= grid.interval - _SLACK_SECONDS
-        if filling or not (chosen or any(part.recipe.events for part in parts)):
+        if filling or not (asked or events):
             return False
     if not chosen:
         problem = f"{timeline.place(0)}: flow records have their own lengths, and no interval."

@@ -10,7 +10,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.columns import Columns, Factor, Key
 from tmdash.traffic.files.cells.labels import flow_labels, flow_names, flows_of, name_in, numbered_flows
 from tmdash.traffic.files.cells.numbers import MARKS, never_positive
-from tmdash.traffic.files.cells.stamps import date_order
+from tmdash.traffic.files.cells.stamps import END_OF_DAY, date_order
 from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, words
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS
@@ -48,11 +48,10 @@ def conclude(recipe: Recipe, columns: Columns, context: Context) -> Recipe:
 
 def _with_times(recipe: Recipe, times: Factor[str], columns: Columns, context: Context) -> Recipe:
     dates = recipe.dates or date_order(times.levels, columns.place_of(times), context)
-    if len(recipe.time_column) > 1 and not recipe.stamps:
-        hours = {found[1] for text in times.levels if (found := re.search(r" (24|00):00(:00)?$", text))}
-        if hours == {"24"}:
-            context.note("The days run to 24:00 and have no 0:00, so a time is the end of its interval.")
-            return replace(recipe, dates=dates, stamps="end")
+    to_the_end = len(recipe.time_column) > 1 and any(map(END_OF_DAY.search, times.levels))
+    if to_the_end and not recipe.stamps and not any(" 00:00" in text for text in times.levels):
+        context.note("The days run to 24:00 and have no 0:00, so a time is the end of its interval.")
+        return replace(recipe, dates=dates, stamps="end")
     return replace(recipe, dates=dates)
 
 

@@ -13,7 +13,6 @@ from tmdash.traffic.files.cells.vocabulary import (
     is_named,
     is_node,
     is_pair,
-    is_traffic,
     node_kind,
     plain,
     quantity,
@@ -189,7 +188,7 @@ def _numbered_names(numeric: list[Column], repeating: bool) -> list[Column]:
         if repeating or column.changes_seldom or (column.repeats and len(numeric) == 2)
     ]
     unmeasured = [column for column in numeric if not column.measures and plain(column.heading) != "total"]
-    beside_traffic = 0 < len(unmeasured) <= 3 and any(is_traffic(column.heading) for column in numeric)
+    beside_traffic = 0 < len(unmeasured) <= 3 and any(column.is_traffic for column in numeric)
     in_runs = repeating or all(column.changes_seldom for column in unmeasured)
     if not found and beside_traffic and in_runs and all(map(_may_number, unmeasured)):
         return unmeasured if len(unmeasured) > 1 or unmeasured[0].holds_few_numbers else []

@@ -51,7 +51,9 @@ def guess(sheet: Sheet, context: Context) -> tuple[Sheet, Recipe]:
         sheet, glimpse.roles = as_records(sheet, context), []
     elif _has_flows_in_rows(sheet, context):
         sheet, glimpse.roles = turned(sheet, context), []
-    context.limits.check_shape(1, sheet.width - 2 * OUTER_COLUMNS, sheet.name)
+    if sheet.width > context.limits.flows and not options.value_column:
+        readings = sum(is_reading(cell) for cell in sheet.sample[0]) - sheet.sample[0][0].isdecimal()
+        context.limits.check_shape(1, readings, sheet.name)
     sheet = with_true_times(sheet, context)
     if recipe := _of_export(sheet, context):
         return sheet, recipe

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tmdash.traffic.files.cells.profile import Column
-from tmdash.traffic.files.cells.vocabulary import is_node, is_traffic, node_kind, stem
+from tmdash.traffic.files.cells.vocabulary import is_named, is_node, is_traffic, node_kind, stem
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.infer.draft import Draft
 from tmdash.traffic.files.options import NO_COLUMN, OPTIONS, OptionNeededError, each_of
@@ -25,10 +25,10 @@ def first_recipe(context: Context, exported: bool = False) -> Recipe:
     recipe = Recipe(**plain, given=tuple(given), exported=exported)
     if not earlier or exported:
         return recipe
-    columns = [name for name in earlier.given if name.endswith("_column") and name in context.recalled]
+    still_given = [name for name in earlier.given if name in context.recalled]
     return replace(
         recipe,
-        given=(*given, *columns),
+        given=(*given, *still_given),
         negatives=options.negatives or context.recall("negatives"),
         overruled=earlier.overruled,
         name_depth=earlier.name_depth,
@@ -110,7 +110,7 @@ def _counterpart(name: str, role: str, draft: Draft, exactly: bool) -> Column | 
         return None
 
     def means_the_same(heading: str) -> bool:
-        if role == "value" and is_traffic(heading):
+        if role == "value" and (is_traffic(heading) or is_named(heading, "value")):
             return stem(heading) == stem(name)
         if role in ("origin", "destination") and is_node(name):
             # The first three kinds are all the backbone's own nodes.
@@ -145,6 +145,8 @@ def carried_on(recipe: Recipe, context: Context) -> Recipe:
     if recipe.exported:
         return replace(earlier, interval=recipe.interval, timezone=recipe.timezone or earlier.timezone)
     lasting: dict[str, Any] = {name: getattr(recipe, name) or getattr(earlier, name) for name in _LASTING}
+    if recipe.layout != earlier.layout:
+        return replace(recipe, **lasting)
     unused = [name for name in earlier.unused if name not in {*recipe.value_names, *recipe.keys}]
     return replace(
         recipe,

@@ -36,7 +36,7 @@ def find_sampling(draft: Draft) -> OptionNeededError | None:
 def _doubt_about(rates: Column, draft: Draft) -> tuple[str, str]:
     name = quoted(rates.heading)
     for column in draft.named("scaled"):
-        if is_traffic(column.heading):
+        if column.is_traffic:
             return f"{quoted(column.heading)} may be multiplied by {name} already.", rates.heading
     like_seconds = set(rates.filled) <= set(map(str, USUAL_INTERVALS)) and not draft.named("port")
     if "interval" in plain(rates.heading) and (like_seconds or "volume" not in map(quantity, draft.header)):
@@ -78,7 +78,7 @@ def _doubt_about_others(draft: Draft) -> tuple[str, str]:
 def _holds_factors(column: Column) -> bool:
     factors = {cell for cell in column.filled if len(cell) > 1}
     numbers = all(re.fullmatch(r"[\d.,]+ ?%?", cell) for cell in column.filled)
-    return numbers and not is_traffic(column.heading) and 0 < len(factors) <= max(len(column.cells) // 10, 1)
+    return numbers and not column.is_traffic and 0 < len(factors) <= max(len(column.cells) // 10, 1)
 
 
 def _holds_ratios(column: Column) -> bool:

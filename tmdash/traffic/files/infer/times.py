@@ -12,10 +12,8 @@ from tmdash.traffic.files.cells.vocabulary import (
     ENDS,
     STARTS,
     is_named,
-    is_traffic,
     node_kind,
     plain,
-    words,
 )
 from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
@@ -118,11 +116,9 @@ def _bounds(draft: Draft, role: str, marks: set[str]) -> list[Column]:
     plainly_timed = [column for column in timed if column.is_dated] or [
         column for column in timed if all(cell.startswith(era) for cell in column.filled if len(cell) > 9)
     ]
-    marked = [column for column in plainly_timed if not marks.isdisjoint(words(column.heading))]
+    marked = [column for column in plainly_timed if not marks.isdisjoint(column.words)]
     taken = set().union(*draft.roles.values())
-    return draft.named(role) or [
-        column for column in marked if column not in taken and not is_traffic(column.heading)
-    ]
+    return draft.named(role) or [column for column in marked if column not in taken and not column.is_traffic]
 
 
 def _by_heading(draft: Draft, first: list[Column]) -> Column | None:

@@ -12,13 +12,9 @@ from tmdash.traffic.files.cells.vocabulary import (
     EXTREMES,
     MEANS,
     candidates,
-    is_other_quantity,
     is_pair,
-    is_traffic,
     plain,
-    quantity,
     stem,
-    words,
 )
 from tmdash.traffic.files.context import some
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
@@ -67,25 +63,19 @@ def _guessed(draft: Draft, free: list[Column], long: bool) -> list[Column]:
 
 def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
     """Numbers about a row: ids, coordinates, the period, how many records it sums up, and a load."""
-    outer = [column for column in draft.free() if column.is_numeric and not is_traffic(column.heading)]
+    outer = [column for column in draft.free() if column.is_numeric and not column.is_traffic]
     # In a wide table such a heading may be a link's, as se_no or lon, so the cells must agree.
     steady = [column for column in outer if long or _is_steady(column)]
     found = draft.named("tally", outer) + draft.named("period", steady)
     found += [
         column
         for column in steady
-        if column.is_whole
-        and not is_pair(column.heading)
-        and _IDENTIFIERS.intersection(words(column.heading)[-1:])
+        if column.is_whole and not is_pair(column.heading) and _IDENTIFIERS.intersection(column.words[-1:])
     ]
     coordinates, loads = draft.named("coordinate", steady), draft.named("load", outer)
     plainer = (column for column in numeric if column not in loads)
     found += coordinates if len(coordinates) > 1 else []
-    found += (
-        loads
-        if loads and any(is_traffic(column.heading) or _has_direction(column) for column in plainer)
-        else []
-    )
+    found += loads if loads and any(column.is_traffic or _has_direction(column) for column in plainer) else []
     return set(found)
 
 
@@ -110,17 +100,12 @@ def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[C
     flows = [
         column
         for column, own in stems.items()
-        if own and EXTREMES.isdisjoint(own) and not is_other_quantity(column.heading)
+        if own and EXTREMES.isdisjoint(own) and not column.is_other_quantity
     ]
-    about_flows = any(not long or is_traffic(column.heading) or _has_direction(column) for column in flows)
+    about_flows = any(not long or column.is_traffic or _has_direction(column) for column in flows)
     for total in sums:
         means = [column for column in numeric if stems[column] == stems[total] and _says(column, MEANS)]
-        if (
-            total in means
-            or not means
-            or (about_flows and not stems[total])
-            or is_other_quantity(total.heading)
-        ):
+        if total in means or not means or (about_flows and not stems[total]) or total.is_other_quantity:
             continue
         cells = (cell for column in draft.roles["unit"] for cell in column.filled)
         spellings = (
@@ -143,32 +128,32 @@ def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[C
 
 
 def _says(column: Column, wanted: set[str]) -> bool:
-    return not wanted.isdisjoint(words(column.heading))
+    return not wanted.isdisjoint(column.words)
 
 
 def _of_wide_table(numeric: list[Column], file: str) -> list[Column]:
     """All that are flows of their own, and not another measure of one or a sum of several."""
     numeric = _without_copies([column for column in numeric if not column.has_other_unit] or numeric)
-    traffic = [column for column in numeric if not is_other_quantity(column.heading)]
+    traffic = [column for column in numeric if not column.is_other_quantity]
     # Among plain names, a link may well be called "drop" or "loss".
-    plain_names = sum(not is_traffic(column.heading) and not _has_direction(column) for column in traffic)
+    plain_names = sum(not column.is_traffic and not _has_direction(column) for column in traffic)
     values = candidates([column.heading for column in traffic], "value")
     if plain_names > 2 or (plain_names == len(traffic) > 0 and not values):
-        names = {tuple(words(column.heading)) for column in traffic}
+        names = {column.words for column in traffic}
         traffic = [column for column in numeric if not _is_plainly_other(column, names)]
     return _without_twins(traffic or _of_one_quantity(numeric, file), prefer="rate")
 
 
 def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool) -> list[Column]:
     """A `polled` row may hold several flows, such as in and out. `lasting` records have a duration."""
-    others = [column for column in numeric if not is_other_quantity(column.heading)]
+    others = [column for column in numeric if not column.is_other_quantity]
     headings, directed = [column.heading for column in others], list(filter(_has_direction, others))
     if any(column.varies for column in directed):
         # Beside in and out, what never changes is the port's size.
         others = [column for column in others if column in directed or not _may_be_size(column)]
         headings = [column.heading for column in others]
     found = (
-        [column for column in others if is_traffic(column.heading)]
+        [column for column in others if column.is_traffic]
         or (directed if polled and len(directed) > 1 else [])
         or [others[index] for index in candidates(headings, "value")]
         or directed
@@ -188,10 +173,11 @@ def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool
     found = _without_twins(
         found or others or _of_one_quantity(numeric, file), "volume" if lasting else "rate"
     )
-    ways = [_WAYS.intersection(words(column.heading)) for column in found]
-    with_units = all(is_traffic(column.heading) for column in found)
+    ways = [_WAYS.intersection(column.words) for column in found]
+    with_units = all(column.is_traffic for column in found)
     one_each_way = all(ways) and (with_units or len(set(map(frozenset, ways))) == len(ways))
-    if len(found) > 1 and not (one_each_way or (polled and with_units)):
+    of_pairs = all(is_pair(column.heading) for column in found)
+    if len(found) > 1 and not (one_each_way or (polled and (with_units or of_pairs))):
         headings = [column.heading for column in found]
         problem = f"In the header of {file}, {some(headings)} could each be the traffic."
         together = [tuple(headings)] if polled and len(found) <= MOST_MEASURES else []
@@ -200,7 +186,7 @@ def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool
 
 
 def _may_be_size(column: Column) -> bool:
-    nominal = "bandwidth" in words(column.heading) and all(cell.endswith("00") for cell in column.filled)
+    nominal = "bandwidth" in column.words and all(cell.endswith("00") for cell in column.filled)
     return nominal or not column.varies
 
 
@@ -210,10 +196,10 @@ def _has_direction(column: Column) -> bool:
 
 def _is_plainly_other(column: Column, names: set[tuple[str, ...]]) -> bool:
     """`names` are those of the flows, as words. Beside the flow "a", "a drops" is no link."""
-    heading, parts = column.heading, tuple(words(column.heading))
-    of_a_flow = is_other_quantity(heading) and (parts[:-1] in names or parts[1:] in names)
-    counted = quantity(heading) in ("packets", "errors", "flows") and not re.match(r"Packet [A-Z]", heading)
-    return of_a_flow or counted or "%" in heading or (is_other_quantity(heading) and _has_direction(column))
+    heading, parts = column.heading, column.words
+    of_a_flow = column.is_other_quantity and (parts[:-1] in names or parts[1:] in names)
+    counted = column.quantity in ("packets", "errors", "flows") and not re.match(r"Packet [A-Z]", heading)
+    return of_a_flow or counted or "%" in heading or (column.is_other_quantity and _has_direction(column))
 
 
 def _without_copies(columns: list[Column]) -> list[Column]:
@@ -227,7 +213,7 @@ def _of_one_quantity(columns: list[Column], file: str) -> list[Column]:
     """A table without bytes or bits can still be read, if all of it is packets, say."""
     groups: dict[str, list[str]] = {}
     for column in columns:
-        groups.setdefault(quantity(column.heading), []).append(column.heading)
+        groups.setdefault(column.quantity, []).append(column.heading)
     if len(groups) > 1:
         problem = f"{file} has no column of bytes or bits, but {' and '.join(groups)}, which do not mix."
         raise OptionNeededError(problem, "value_column", *(tuple(group[:20]) for group in groups.values()))
@@ -237,14 +223,15 @@ def _of_one_quantity(columns: list[Column], file: str) -> list[Column]:
 def _without_twins(columns: list[Column], prefer: str) -> list[Column]:
     """Without a total, a peak beside its mean, and one of a volume and a rate of the same traffic."""
     parts = {column: stem(column.heading) for column in columns}
-    usual = {(name, quantity(column.heading)) for column, name in parts.items() if EXTREMES.isdisjoint(name)}
-    stems = {name for name, _ in usual}
+    usual = {(name, column.quantity) for column, name in parts.items() if EXTREMES.isdisjoint(name)}
+    stems = {tuple(word for word in name if word not in gone) for name, _ in usual for gone in ((), _SUMS)}
+    plain_columns = sum(EXTREMES.isdisjoint(name) for name in parts.values())
     directed = any(name and set(name) <= DIRECTIONS for name in stems)
 
     def is_twin(column: Column) -> bool:
-        name, measure = parts[column], quantity(column.heading)
+        name, measure = parts[column], column.quantity
         rest = tuple(word for word in name if word not in EXTREMES)
-        if rest in (("total",), ("sum",)) and len(columns) > 2:
+        if rest in (("total",), ("sum",)) and plain_columns > 2:
             return True
         if len(rest) < len(name):
             # The mean of "in (max)" may be called "Inbound".
