@@ -56,6 +56,8 @@ def hour(time):
         ("TAG,UHR", lambda time: at(time, "%H:%M:%S")),
         ("date,time", lambda time: 100 * hour(time)),
         ("date,time", lambda time: at(time, "%H%M%S")),
+        ("date,hour", lambda time: at(time, "%I %p")),
+        ("date,slot", lambda time: f"{hour(time):02}:00-{hour(time) + 1:02}:00"),
     ],
 )
 def test_an_hour_or_a_clock_beside_a_date(reading, date, header, clock):
@@ -75,6 +77,12 @@ def test_hours_under_an_unknown_heading_are_asked_about(reading, names):
     with pytest.raises(OptionNeededError, match=r"hour.*--time-column 'Datum' --time-column 'Godzina'"):
         reading(table)
     assert_hourly(reading(table, time_column=["Datum", "Godzina"]).matrix)
+
+
+def test_such_hours_are_not_added_up_beside_a_pair(reading):
+    rows = ([at(t, "%Y-%m-%d"), hour(t), name, "oak", t % 997] for t in HOURS for name in NAMES)
+    with pytest.raises(OptionNeededError, match="'Godzina' could be the hour"):
+        reading(text([["date", "Godzina", "src", "dst", "bytes"], *rows]))
 
 
 def test_the_parts_are_given_in_any_order(reading):

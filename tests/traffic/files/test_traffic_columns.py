@@ -36,6 +36,11 @@ def test_links_may_have_such_names(reading, header):
     assert reading(wide_table(f"time,{header}")).matrix.values.shape == RATES.shape
 
 
+def test_beside_a_mere_unit_the_other_columns_are_no_links(reading):
+    table = wide_table("time,Visits,bps,Hits")
+    assert_planted(reading(table, unit="bit/s").matrix, ["bps"], values=RATES[:, 1:2])
+
+
 def test_a_long_table_leaves_out_ids_and_places(reading):
     table = long_table(
         "region_no,site,time,lat,lon,samples,activity",

@@ -16,7 +16,7 @@ from tmdash.traffic.files.cells.filenames import number_in, time_in
 from tmdash.traffic.files.cells.multipliers import sampling_rates
 from tmdash.traffic.files.cells.numbers import MISSING, Numbers, Place
 from tmdash.traffic.files.cells.sheet import Chunk, Sheet
-from tmdash.traffic.files.cells.stamps import between_clocks, joined_times
+from tmdash.traffic.files.cells.stamps import between_clocks, has_time_of_day, joined_times
 from tmdash.traffic.files.cells.vocabulary import BLANK_NODES
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted, some
 from tmdash.traffic.files.options import LimitError, OptionNeededError
@@ -113,7 +113,10 @@ class _Factorizer:
 def gather(sheet: Sheet, recipe: Recipe, context: Context) -> Columns:
     """The one pass over the rows. It keeps the columns that the recipe has a use for."""
     long, ends = recipe.layout == "long", [recipe.end_column] if recipe.end_column else []
-    candidates = recipe.key_candidates[:MOST_CANDIDATES] if long else ()
+    # Beside mere dates, an unused column may turn out to be the hour.
+    days = not any(has_time_of_day(sheet.sample[-1][at]) for at in sheet.indexes(recipe.time_column))
+    unused = recipe.detail_column if days and not recipe.events else ()
+    candidates = (recipe.key_candidates or unused)[:MOST_CANDIDATES] if long else ()
     texts = {name: _Factorizer() for name in (*recipe.time_column, *recipe.keys, *ends, *candidates)}
     value_columns, detail_columns = sheet.indexes(recipe.value_column), sheet.indexes(recipe.detail_column)
     numbers = Numbers(context, sheet.delimiter, sheet.sample)

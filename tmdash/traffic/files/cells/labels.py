@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 from numpy.typing import NDArray
 
-from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, node_kind, quantity, words
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, is_named, node_kind, quantity, words
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.matrix import ARROW, flow_label
 
@@ -82,7 +82,7 @@ def _underscored_pairs(names: list[str]) -> list[str] | None:
         pairs.append(cuts[0])
     origins, destinations = ({pair[side] for pair in pairs} for side in (0, 1))
     numbered = all(map(str.isdigit, destinations)) and not any(map(str.isdigit, origins))
-    if numbered or {node.lower() for node in destinations} <= DIRECTIONS | {"rate", "avg", "mean", "traffic"}:
+    if numbered or {node.lower() for node in destinations} <= DIRECTIONS:
         return None
     # Unless some node is at both ends, a word such as "octets" or "in" shows a metric's name.
     if origins.isdisjoint(destinations) and any(
@@ -93,7 +93,10 @@ def _underscored_pairs(names: list[str]) -> list[str] | None:
 
 
 def _is_metric(name: str) -> bool:
-    return any(word in DIRECTIONS or quantity(word) for word in words(name[:200]))
+    return any(
+        word in DIRECTIONS | {"usage"} or quantity(word) or is_named(word, "value")
+        for word in words(name[:200])
+    )
 
 
 def numbered_flows(count: int) -> list[str]:

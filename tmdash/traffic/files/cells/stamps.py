@@ -21,6 +21,10 @@ USUAL_INTERVALS = (
     *(60 * minutes for minutes in (30, 20, 15, 10, 5, 2, 1)),
     *(30, 15, 10),
 )
+# 1 PM, 13h, 13.05, 13:00-14:00, and a workbook's time on its day zero.
+SPELT_CLOCK = re.compile(
+    r"(?:1899-12-3[01][ T])?(\d\d?)(?:[:.h](\d\d(?::\d\d)?)|\.0| ?h)?( ?[ap]m)?(?: ?[-–] ?\d\d?\b.*)?", re.I
+)
 END_OF_DAY = re.compile(r"(?<=[T ])24:00(:00)?(?![:\d])")
 # How workbooks and databases end a mere date.
 _MIDNIGHT = re.compile(
@@ -135,7 +139,10 @@ def joined_times(times: list[tuple[str, ...]]) -> list[str]:
         date, clock = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", date), parts[1:]
         if len(clock) == 1 and clock[0].isdecimal():
             clock = re.findall("..", clock[0].zfill(digits + digits % 2)) + ["00"] * (digits < 3)
-        return f"{date} {':'.join(f'{part:0>2}' for part in clock)}{zone}".strip()
+        elif len(clock) == 1 and (spelt := SPELT_CLOCK.fullmatch(clock[0])):
+            clock = [spelt[1], (spelt[2] or "00") + (spelt[3] or "")]
+        time = ":".join(f"{part:0>2}" for part in clock)
+        return f"{date} {time}{' ' * time[-1:].isalpha()}{zone}".strip()
 
     return list(map(joined, times))
 

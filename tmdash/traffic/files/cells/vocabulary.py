@@ -9,6 +9,8 @@ from tmdash.traffic.files.units import beside_pair, is_rate, split_unit, unglued
 DIRECTIONS = {"in", "out", "rx", "tx", "up", "down", "ingress", "egress", "inbound", "outbound"}
 DIRECTIONS |= {"rcvd", "incoming", "outgoing"}
 DIRECTIONS |= {"recv", "sent", "received", "transmitted", "receive", "transmit", "input", "output"}
+WAYS = DIRECTIONS | {"ul", "dl", "uplink", "downlink", "upload", "download", "upstream", "downstream"}
+"""Also those that may as well name a link."""
 EXTREMES = {"min", "minimum", "max", "maximum", "peak", "95th", "p95", "p99", "percentile", "std", "stddev"}
 TOTALS = {"total", "tot", "totals", "grandtotal", "sum", "all", "overall", "aggregate", "summe", "gesamt"}
 MEANS = {"avg", "average", "mean"}
@@ -101,7 +103,9 @@ ROLES = {
         r"|(record|sample|doc|row|poll)?(count|cnt)",
     ),
     "coordinate": (r"(geo|gps|site)?(lat|latitude|lon|lng|long|longitude|altitude|elevation)",),
-    "period": (rf"(poll(ing)?|time)?(period|interval|step|span|granularity|resolution)(length)?{_TICKS}?",),
+    "period": (
+        rf"(poll(ing)?|time)?(period|interval|step|span|granularity|resolution)(length)?{_TICKS}?|sec(ond)?s",
+    ),
     "load": (r"(in|out|[rt]x|cpu|link|system)?load(in|out|avg|average)?(\d+(m|min)?)?",),
     "port": (r"(l4|ip)?(src|source|s)(transport)?port|portsrc",),
 }

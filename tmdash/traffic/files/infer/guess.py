@@ -57,7 +57,7 @@ def guess(sheet: Sheet, context: Context) -> tuple[Sheet, Recipe]:
     sheet = with_true_times(sheet, context)
     if recipe := _of_export(sheet, context):
         return sheet, recipe
-    _check_headless(sheet, context)
+    sheet = _with_header(sheet, context)
     draft = Draft(sheet, context)
     try:
         return sheet, _guessed(draft)
@@ -101,28 +101,29 @@ def _of_export(sheet: Sheet, context: Context) -> Recipe | None:
     )
 
 
-def _check_headless(sheet: Sheet, context: Context) -> None:
+def _with_header(sheet: Sheet, context: Context) -> Sheet:
+    """A table with text needs one, unless its columns are given by number or can mean only one thing."""
     first, earlier = sheet.sample[0], context.remembered
     numbered = earlier and earlier.keys and sheet.names.keys() >= set(earlier.keys)
     if sheet.header or context.options.names_columns or numbered:
-        return
+        return sheet
     timed = [index for index, cell in enumerate(first[:FIRST_COLUMNS]) if looks_like_time(cell)]
     words = [cell for cell in first if not (looks_numeric(cell) or looks_like_time(cell) or ":" in cell)]
     dated = sheet.one_of_several and time_in(sheet.path)
     if len(words) == 2 == len(first) - 1 and looks_numeric(first[2]) and dated:
-        sheet.header = ["origin", "destination", "value"]
-        vars(sheet).pop("names", None)
         context.note("Each row of a file is an origin, a destination and a value.")
-    elif timed and words:
+        return replace(sheet, header=["origin", "destination", "value"])
+    if timed and words:
         problem = (
             f"{sheet.name} has no header to say what its columns hold. Export it with one, as nfdump -o csv "
             "does without -q, or give the columns by their numbers, the time first."
         )
         raise OptionNeededError(problem, "time_column", str(timed[0] + 1))
-    elif words and len(first) > 4 and all(map(looks_numeric, first[1:])):
+    if words and len(first) > 4 and all(map(looks_numeric, first[1:])):
         raise names_in_rows(sheet)
-    elif words:
+    if words:
         raise NotTrafficError(f"{sheet.name} is not a table of traffic: it has text, but no column of times.")
+    return sheet
 
 
 def _guessed(draft: Draft) -> Recipe:

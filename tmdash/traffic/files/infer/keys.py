@@ -28,11 +28,17 @@ def with_keys(recipe: Recipe, columns: Columns, context: Context) -> Recipe:
     implied = {name: cell for name, cell in earlier.implied.items() if name in recipe.keys}
     # What the user or an earlier file has made a part of the flows' names stays one.
     guessed = [name for name in recipe.keys if name not in earlier.keys]
-    if "flow_column" not in recipe.given:
-        for name in guessed if len(recipe.time_column) == 1 and "time_column" not in recipe.given else ():
+    if len(recipe.time_column) == 1 and {"time_column", "flow_column"}.isdisjoint(recipe.given):
+        for name in columns.texts.keys() - {
+            *earlier.keys,
+            *earlier.unused,
+            *recipe.pair,
+            *recipe.time_column,
+        }:
             question_hours(
                 columns.sheet, recipe.time_column[0], times.levels, name, columns.texts[name].levels
             )
+    if "flow_column" not in recipe.given:
         recipe, devices = _without_remarks(recipe, guessed, columns, times, context)
         recipe, implied = _with_pair(recipe, guessed, columns, context), implied | devices
     # A field that never changes is no part of a pair's name, and the producer's own is of no name.

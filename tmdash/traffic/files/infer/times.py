@@ -7,7 +7,7 @@ from typing import Literal
 from tmdash.traffic.files.cells.filenames import number_in, time_in
 from tmdash.traffic.files.cells.profile import Column
 from tmdash.traffic.files.cells.sheet import Sheet
-from tmdash.traffic.files.cells.stamps import has_time_of_day, looks_like_date, looks_like_epoch
+from tmdash.traffic.files.cells.stamps import SPELT_CLOCK, has_time_of_day, looks_like_date, looks_like_epoch
 from tmdash.traffic.files.cells.vocabulary import (
     ENDS,
     STARTS,
@@ -64,7 +64,7 @@ def _in_parts(columns: list[Column]) -> list[Column]:
     dated = [column for column in columns if column.is_dated]
     dated += [column for column in columns if column.is_compact_date and not column.measures]
     clocks = [column for column in columns if column.is_clock and not is_named(column.heading, "duration")]
-    clocks += filter(_is_compact_clock, columns if dated or year else ())
+    clocks += filter(_is_headed_clock, columns if dated or year else ())
     clock = clocks[:1] or (hour and hour + minute)
     moments = (column for column in columns if column.is_timed and is_named(column.heading, "time"))
     if not clocks and any(column.has_time_of_day or not column.is_dated for column in moments):
@@ -74,10 +74,17 @@ def _in_parts(columns: list[Column]) -> list[Column]:
     return [*year, *month, *day, *clock] if year and month and day else []
 
 
-def _is_compact_clock(column: Column) -> bool:
-    """Such as 1430 or 143000, perhaps without the zeros in front."""
-    named = re.fullmatch("time|hhmm(ss)?|clock|(uhr)?zeit|uhr", plain(column.heading))
-    return bool(named) and column.is_whole and max(map(len, column.filled)) <= 6
+def _is_headed_clock(column: Column) -> bool:
+    """Such as 1430 or 2 PM, which only a heading shows to be a time of day."""
+    name = plain(column.heading)
+    if re.fullmatch("time|hhmm(ss)?|clock|(uhr)?zeit|uhr", name) and column.is_whole:
+        return max(map(len, column.filled)) <= 6
+    named = re.fullmatch(f"time|clock|(uhr)?zeit|uhr|period|interval|slot|{_PARTS[_HOUR]}", name)
+    return (
+        bool(named and column.filled)
+        and not column.is_whole
+        and all(map(SPELT_CLOCK.fullmatch, column.filled))
+    )
 
 
 def _question_parts_of_days(draft: Draft) -> None:

@@ -7,14 +7,14 @@ from collections import defaultdict
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, TOTALS, plain, words
+from tmdash.traffic.files.cells.vocabulary import TOTALS, WAYS, plain, words
 from tmdash.traffic.matrix import ARROW, TrafficMatrix
 
 _WORD = re.compile(r"in ?[+/&] ?out|[^\W_]+|\*", re.IGNORECASE)
 _SUMS = TOTALS | {"both", "combined", "inout", "*"}
 _STATISTICS = {"avg": "mean", "average": "mean", "mean": "mean", "max": "max", "min": "min"}
 _STATISTICS |= {"maximum": "max", "minimum": "min", "peak": "max"}
-_WAYS = re.compile("|".join(DIRECTIONS), re.IGNORECASE)
+_ANY_WAY = re.compile("|".join(WAYS), re.IGNORECASE)
 _CLOSE = 1e-4
 _MARKS = re.compile("|".join(map(re.escape, [*_SUMS, *_STATISTICS, "+", "/", "&"])), re.IGNORECASE)
 
@@ -38,8 +38,8 @@ def _of_both_ways(matrix: TrafficMatrix) -> list[int]:
     ways: dict[tuple[str, ...], list[int]] = defaultdict(list)
     others: list[int] = []
     for at, flow in enumerate(matrix.flows):
-        parts = words(flow[:200]) if ARROW not in flow and _WAYS.search(flow) else []
-        rest = tuple(word for word in parts if word not in DIRECTIONS)
+        parts = words(flow[:200]) if ARROW not in flow and _ANY_WAY.search(flow) else []
+        rest = tuple(word for word in parts if word not in WAYS)
         (ways[rest] if len(rest) < len(parts) else others).append(at)
     if not (ways and others):
         return []

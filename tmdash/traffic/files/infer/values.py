@@ -11,9 +11,10 @@ from tmdash.traffic.files.cells.vocabulary import (
     DIRECTIONS,
     EXTREMES,
     MEANS,
+    WAYS,
     candidates,
+    is_named,
     is_pair,
-    plain,
     stem,
 )
 from tmdash.traffic.files.context import some
@@ -24,7 +25,6 @@ from tmdash.traffic.files.units import IN_BITS, Kind, parse_unit, split_unit
 MOST_MEASURES = 8
 _SUMS = {"sum", "total"}
 _IDENTIFIERS = {"id", "no", "nr", "num", "number", "index", "idx", "code", "key", "asn"}
-_WAYS = DIRECTIONS | {"ul", "dl", "uplink", "downlink", "upload", "download", "upstream", "downstream"}
 
 
 def find_values(draft: Draft, long: bool) -> None:
@@ -81,7 +81,7 @@ def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
 
 def _is_steady(column: Column) -> bool:
     """Whether it is mostly one number, give or take a little, and not zero."""
-    if column.is_whole and plain(column.heading).endswith(("period", "interval")):
+    if column.is_whole and is_named(column.heading, "period"):
         return bool(np.ptp(np.quantile(list(map(int, column.filled)), [0.2, 0.8])) < 30)
     return (
         len(column.filled) > 1 and column.changes_seldom and any(cell.strip("0.") for cell in column.filled)
@@ -135,6 +135,11 @@ def _of_wide_table(numeric: list[Column], file: str) -> list[Column]:
     """All that are flows of their own, and not another measure of one or a sum of several."""
     numeric = _without_copies([column for column in numeric if not column.has_other_unit] or numeric)
     traffic = [column for column in numeric if not column.is_other_quantity]
+    # Beside a mere "Bytes" or "in_bps", the headings name one link's measures, and no other links.
+    stated = [column for column in traffic if column.is_traffic]
+    if stated and all(DIRECTIONS.issuperset(stem(column.heading)) for column in stated):
+        traffic = [one for one in traffic if one.is_traffic or _says(one, WAYS) or is_pair(one.heading)]
+        return _without_twins(traffic, prefer="rate")
     # Among plain names, a link may well be called "drop" or "loss".
     plain_names = sum(not column.is_traffic and not _has_direction(column) for column in traffic)
     values = candidates([column.heading for column in traffic], "value")
@@ -173,7 +178,7 @@ def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool
     found = _without_twins(
         found or others or _of_one_quantity(numeric, file), "volume" if lasting else "rate"
     )
-    ways = [_WAYS.intersection(column.words) for column in found]
+    ways = [WAYS.intersection(column.words) for column in found]
     with_units = all(column.is_traffic for column in found)
     one_each_way = all(ways) and (with_units or len(set(map(frozenset, ways))) == len(ways))
     of_pairs = all(is_pair(column.heading) for column in found)
