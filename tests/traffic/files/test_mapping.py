@@ -430,3 +430,8 @@ def test_a_few_irregular_rows_of_one_time_are_averaged(reading):
         [[at(START + 70), *RATES[0] + 8], [at(START + 70), *RATES[0] - 8]]
     )
     assert_planted(reading(table, interval="5min").matrix, ["a", "b", "c"], "unknown")
+
+
+def test_an_empty_column_among_flows_in_rows_is_a_gap(reading):
+    matrix = reading("a,1,,3,4\nb,5,,7,8\n", layout="flows-in-rows", interval="5min").matrix
+    assert_allclose(matrix.values.T, [[1, np.nan, 3, 4], [5, np.nan, 7, 8]])

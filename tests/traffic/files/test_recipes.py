@@ -122,6 +122,12 @@ def test_a_file_that_does_not_fit_is_refused(add, table, cause):
         add(table)
 
 
+def test_a_flag_that_takes_one_side_of_the_pair_leaves_the_other_open(add):
+    add(LONG)
+    with pytest.raises(OptionNeededError, match="--destination-column"):
+        add(LONG, origin_column="dst")
+
+
 def test_a_flag_settles_a_missing_column(add):
     add(LONG.replace("value", "value,sampling_rate").replace("000\n", ",1000\n"), unit="bit/s")
     table = f"time,src,dst,value\n{LATER},ams,ber,3\n"

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.traffic.files.planted import START, assert_planted, at, long_table, text, wide_table
+from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import read_files
 from tmdash.traffic.files.options import OptionNeededError, ReadOptions
 
@@ -77,6 +78,12 @@ def test_hours_under_an_unknown_heading_are_asked_about(reading, names):
     with pytest.raises(OptionNeededError, match=r"hour.*--time-column 'Datum' --time-column 'Godzina'"):
         reading(table)
     assert_hourly(reading(table, time_column=["Datum", "Godzina"]).matrix)
+
+
+def test_a_bad_hour_is_refused_by_its_line(reading):
+    table = hourly("Date,Hour", lambda t: (at(t, "%Y-%m-%d"), "#REF!" if t == HOURS[1] else hour(t)))
+    with pytest.raises(TmdashError, match="line 5: '2026-01-15 #REF!' is not a time"):
+        reading(table)
 
 
 def test_such_hours_are_not_added_up_beside_a_pair(reading):

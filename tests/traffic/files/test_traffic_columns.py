@@ -16,7 +16,7 @@ SITES, WAYS = ["ams", "ber", "cph"], ["in", "out"]
     [
         ("bill_id", lambda time, a, b: [17]),
         ("Poll Interval (s)", lambda time, a, b: [299 + time % 7 // 3]),
-        ("period,billNo", lambda time, a, b: [299 + time % 7 // 3, 4]),
+        ("period,billNo", lambda time, a, b: [299.0 + time % 7 // 3, 4.0]),
         ("Latitude,Longitude", lambda time, a, b: [52.4, -4.9]),
         ("Count of records", lambda time, a, b: [time % 1013]),
         ("num_samples,load", lambda time, a, b: [time % 7, time % 89]),
@@ -124,6 +124,8 @@ def test_a_flow_that_is_never_positive_is_taken_by_its_size(reading):
     found = reading(wide_table("time,received,sent", lambda t, r: [t, r[0], -r[1]]), unit="bit/s")
     assert_planted(found.matrix, ["received", "sent"], values=RATES[:, :2])
     assert ("below the axis" in " ".join(found.notes), found.doubts) == (True, [])
+    trailing = wide_table("time,in,out", lambda t, r: [t, r[0], f"{r[1]}-"])
+    assert_planted(reading(trailing).matrix, WAYS, "unknown", RATES[:, :2])
     table = long_table("time,site,way,bps", lambda t, n, a, b, r, v: [(t, a, "in", r), (t, a, "out", -2 * r)])
     assert_planted(reading(table).matrix, [f"{site} {way}" for way in WAYS for site in SITES], values=both)
     assert "below the axis" in reading(wide_table("time,a,b", lambda t, r: [t, r[0], -r[1]])).doubts[0]

@@ -1,7 +1,7 @@
 """How a file is read: the user's corrections, with every guess filled in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from tmdash.traffic.files.options import ReadOptions, each_of
@@ -74,11 +74,6 @@ class Recipe(ReadOptions):
     """Equal rows in one file are more traffic."""
     exported: bool = False
     """tmdash wrote the file, so it needs no second look."""
-
-    @classmethod
-    def of_options(cls, options: ReadOptions) -> "Recipe":
-        stated = {option.name: getattr(options, option.name) for option in fields(ReadOptions)}
-        return cls(**stated, given=tuple(name for name, value in stated.items() if value))
 
     @property
     def pair(self) -> tuple[str, ...]:

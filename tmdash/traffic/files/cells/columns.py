@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
 from typing import Generic, TypeVar
@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tmdash.arrays import Bools, Floats, Ints
+from tmdash.arrays import Bools, Floats
 from tmdash.traffic.files.cells.filenames import number_in, time_in
 from tmdash.traffic.files.cells.multipliers import sampling_rates
 from tmdash.traffic.files.cells.numbers import MISSING, Numbers, Place
@@ -50,7 +50,8 @@ def combined(factors: list[Factor[str]], rows: int) -> Factor[Key]:
     codes = np.zeros(rows, np.int32)
     for factor in factors:
         size = len(factor.levels)
-        pairs = codes.astype(np.intp) * size + factor.codes
+        pairs = np.multiply(codes, size, dtype=np.intp)
+        pairs += factor.codes
         if len(levels) * size <= rows:  # counting is quicker than sorting
             present = np.bincount(pairs) > 0
             used, codes = np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[pairs]
@@ -64,7 +65,7 @@ def combined(factors: list[Factor[str]], rows: int) -> Factor[Key]:
 @dataclass(frozen=True, eq=False)
 class Columns:
     sheet: Sheet
-    lines: Ints
+    lines: Codes
     values: Floats
     """Rows × columns of values. A unit within a cell is applied, and no other."""
     families: NDArray[np.int16] | None
@@ -74,6 +75,7 @@ class Columns:
     texts: dict[str, Factor[str]]
     """The columns that name the flows or may do so, and that of the ends."""
     details: Hashes | None
+    _keys: dict[Key, Factor[Key]] = field(default_factory=dict)
 
     def place(self, row: int) -> str:
         return self.sheet.place(int(self.lines[row]))
@@ -83,7 +85,9 @@ class Columns:
         return lambda level: self.place(int((factor.codes == level).argmax()))
 
     def keys(self, names: tuple[str, ...]) -> Factor[Key]:
-        return combined([self.texts[name] for name in names], len(self.lines))
+        if names not in self._keys:
+            self._keys[names] = combined([self.texts[name] for name in names], len(self.lines))
+        return self._keys[names]
 
     def only(self, keep: Bools | slice) -> "Columns":
         return Columns(
@@ -123,7 +127,7 @@ def gather(sheet: Sheet, recipe: Recipe, context: Context) -> Columns:
     lines, blocks, families, details = [], [], [], []
     for chunk in _wanted_chunks(sheet, recipe, context):
         values, family = _values(chunk, value_columns, numbers, sheet, recipe, context)
-        lines.append(np.array(chunk.lines))
+        lines.append(np.array(chunk.lines, np.int32))
         blocks.append(values)
         families.append(family)
         for name, factorizer in list(texts.items()):

@@ -37,7 +37,7 @@ MARKS = {"point": ".", "comma": ","}
 _SPACES = " '’\u00a0\u202f\u2009"
 _CELL = re.compile(
     rf"(?P<sign>[-+−(]?)(?P<digits>[.,]?[0-9](?:[0-9.,{_SPACES}]*[0-9])?[.,]?)(?P<power>[eE][-+]?[0-9]+)?"
-    r"\)?\s*(?P<unit>[^\W\d][^\d]{0,20})?"
+    r"(\)|(?P<minus>-$))?\s*(?P<unit>[^\W\d][^\d]{0,20})?"
 )
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _PLAINLY_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3}( \D+)?|(?!\1)[.,]\d+( \D+)?)")
@@ -183,7 +183,7 @@ class Numbers:
         if not _WELL_FORMED[mark].fullmatch(digits):
             return math.nan
         number = float(digits.translate(_NO_GROUPING[mark]) + (match["power"] or ""))
-        return -number if match["sign"] in ("-", "−", "(") else number
+        return -number if match["sign"] in ("-", "−", "(") or match["minus"] else number
 
     def _suffix(self, suffix: str, place: str) -> tuple[float, int]:
         hint = chosen_unit(self._context.options) or parse_unit(

@@ -144,11 +144,17 @@ class Column:
         return any(map(_OTHER_UNIT.fullmatch, self.filled[:3]))
 
     @cached_property
+    def numbers(self) -> list[float]:
+        """Empty unless every cell is a plain number without a sign."""
+        are_plain = all(re.fullmatch(r"\d+(\.\d*)?([eE][-+]?\d+)?", cell) for cell in self.cells)
+        return list(map(float, self.cells)) if are_plain else []
+
+    @cached_property
     def even_step(self) -> float | None:
         """What each row adds, if that is always the same."""
         if len(self.cells) <= FEWEST_EVEN_STEPS or not self.is_ordered:
             return None
-        steps = [float(later) - float(earlier) for earlier, later in pairwise(self.cells)]
+        steps = [later - earlier for earlier, later in pairwise(self.numbers)]
         return steps[0] if max(steps) - min(steps) <= 0.02 * abs(steps[0]) else None
 
     def _says(self, wanted: set[str]) -> bool:
@@ -175,10 +181,7 @@ class Column:
     @property
     def is_ordered(self) -> bool:
         """Its numbers only rise, or only fall."""
-        if not all(re.fullmatch(r"\d+(\.\d*)?(e[-+]?\d+)?", cell) for cell in self.cells):
-            return False
-        steps = [float(later) - float(earlier) for earlier, later in pairwise(self.cells)]
-        return all(step >= 0 for step in steps) or all(step <= 0 for step in steps)
+        return bool(self.numbers) and sorted(self.numbers) in (self.numbers, self.numbers[::-1])
 
     @property
     def numbers_rows(self) -> bool:

@@ -87,14 +87,14 @@ def turned(sheet: Sheet, context: Context) -> Sheet:
         keys += [[name_in(row[column.index]) for column in naming] for row in chunk.rows]
         context.limits.check_shape(last - first, len(keys), sheet.name)
         # As separate strings, the cells would take ten times the memory.
-        series += [("\0".join(row[first:last]).replace("\n", " ") + "\0").encode() for row in chunk.rows]
+        series += [_as_lines(row[first:last]) for row in chunk.rows]
         sampled = rates and context.options.sampling_column != NO_COLUMN
         factors += list(sampling_rates(chunk, rates.index, sheet, context)) if rates and sampled else []
     headings = [column.heading for column in naming]
     # pandas puts the names of the index on a row of their own, below a header of two levels.
-    if len(keys) > 1 and naming and not series[0].strip(b"\0") and all(map(_heads_names, keys[0])):
+    if len(keys) > 1 and naming and set(series[0].split()) == {b"nan"} and all(map(_heads_names, keys[0])):
         headings, keys, series, factors = keys[0], keys[1:], series[1:], factors[1:]
-    cells = [map(str.strip, map(bytes.decode, BytesIO(row.replace(b"\0", b"\n")))) for row in series]
+    cells = [map(str.strip, map(bytes.decode, BytesIO(row))) for row in series]
     times = [] if dated is None else [sheet.header[first:last]]
     table = replace(
         sheet,
@@ -106,6 +106,11 @@ def turned(sheet: Sheet, context: Context) -> Sheet:
     )
     table.find_header(context)
     return table
+
+
+def _as_lines(cells: list[str]) -> bytes:
+    """An interval of empty cells must not look like an empty row."""
+    return "".join((cell.strip().replace("\n", " ") or "nan") + "\n" for cell in cells).encode()
 
 
 def _heads_names(heading: str) -> bool:

@@ -30,15 +30,11 @@ def conclude(recipe: Recipe, columns: Columns, context: Context) -> Recipe:
         recipe = _with_times(recipe, columns.times, columns, context)
     if recipe.layout == "long":
         recipe = with_keys(recipe, columns, context)
-        pair = {
-            role: sheet.indexes([name])
-            for role, name in zip(("origin", "destination"), recipe.pair, strict=False)
-        }
-        show_roles(context, pair | {"flow": sheet.indexes(recipe.flow_column)})
+        roles = {"origin": recipe.pair[:1], "destination": recipe.pair[1:], "flow": recipe.flow_column}
+        show_roles(context, {role: sheet.indexes(names) for role, names in roles.items()})
     keys = columns.keys(recipe.keys)
-    recipe = _with_labels(
-        replace(recipe, value_names=_value_names(recipe, columns, context)), keys, columns, context
-    )
+    recipe = replace(recipe, value_names=_value_names(recipe, columns, context))
+    recipe = _with_labels(recipe, keys, columns, context)
     recipe = with_units(recipe, columns, keys, context)
     if columns.numbers.first_negative and not (recipe.negatives or recipe.exported):
         recipe = _with_signs(recipe, keys, columns, context)
@@ -115,10 +111,7 @@ def _report(recipe: Recipe) -> list[str]:
     if recipe.layout != "long":
         lines = "rows" if recipe.layout == "flows-in-rows" else "columns"
         return [f"Not flows, and so passed over: the {lines} {unused}."] if unused else []
-    values, naming = (
-        some(list(recipe.value_column)),
-        some([*recipe.pair, *recipe.ipv6_pair, *recipe.keys[len(recipe.pair) :]]),
-    )
+    values, naming = some(list(recipe.value_column)), some([*recipe.keys, *recipe.ipv6_pair])
     if recipe.exported:
         return [f"The values are those of the part {', '.join(recipe.value_column)}."]
     used = f"The values are those of {values}" + (f", by {naming}." if naming else ".")

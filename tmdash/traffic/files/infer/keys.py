@@ -1,5 +1,6 @@
 """Which columns name the flows of a long table, by all of its rows."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,34 +26,33 @@ def with_keys(recipe: Recipe, columns: Columns, context: Context) -> Recipe:
     recipe = _with_hidden_keys(recipe, columns, times, context)
     for name in recipe.keys[len(recipe.pair) :]:
         _check_quantities(name, name in recipe.field_column, columns)
-    implied = {name: cell for name, cell in earlier.implied.items() if name in recipe.keys}
     # What the user or an earlier file has made a part of the flows' names stays one.
     guessed = [name for name in recipe.keys if name not in earlier.keys]
-    if len(recipe.time_column) == 1 and {"time_column", "flow_column"}.isdisjoint(recipe.given):
-        for name in columns.texts.keys() - {
-            *earlier.keys,
-            *earlier.unused,
-            *recipe.pair,
-            *recipe.time_column,
-        }:
-            question_hours(
-                columns.sheet, recipe.time_column[0], times.levels, name, columns.texts[name].levels
-            )
-    if "flow_column" not in recipe.given:
-        recipe, devices = _without_remarks(recipe, guessed, columns, times, context)
-        recipe, implied = _with_pair(recipe, guessed, columns, context), implied | devices
-    # A field that never changes is no part of a pair's name, and the producer's own is of no name.
-    paired = recipe.pair or any(
-        "→" in cell or "->" in cell for name in recipe.flow_column for cell in columns.texts[name].levels[:1]
+    recipe = replace(
+        recipe, implied={name: cell for name, cell in earlier.implied.items() if name in recipe.keys}
     )
-    own = columns.sheet.producer.find(columns.sheet.header, "field")
-    for name in recipe.field_column:
-        cells = columns.texts[name].levels
-        if name in guessed and len(cells) == 1 and (paired or columns.sheet.names[name] in own):
-            implied[name] = name_in(cells[0])
-    recipe = replace(recipe, implied=implied)
+    if "flow_column" not in recipe.given:
+        if len(recipe.time_column) == 1 and "time_column" not in recipe.given:
+            known = {*earlier.keys, *earlier.unused, *recipe.pair, *recipe.time_column}
+            for name, cells in columns.texts.items():
+                if name not in known:
+                    question_hours(columns.sheet, recipe.time_column[0], times.levels, name, cells.levels)
+        recipe = _without_remarks(recipe, guessed, columns, times, context)
+        recipe = _with_pair(recipe, guessed, columns, context)
+    recipe = _with_implied_fields(recipe, guessed, columns)
     _check_names(recipe, columns, context)
     return recipe
+
+
+def _with_implied_fields(recipe: Recipe, guessed: list[str], columns: Columns) -> Recipe:
+    """A field that never changes is no part of a pair's name, and the producer's own is of no name."""
+    firsts = {name: name_in(factor.levels[0]) for name, factor in columns.texts.items()}
+    paired = recipe.pair or any(re.search("→|[-=]>", firsts[name]) for name in recipe.flow_column)
+    fields = [
+        name for name in recipe.field_column if name in guessed and len(columns.texts[name].levels) == 1
+    ]
+    implied = fields if paired else [fields[at] for at in columns.sheet.producer.find(fields, "field")]
+    return replace(recipe, implied={**recipe.implied, **{name: firsts[name] for name in implied}})
 
 
 def _with_hidden_keys(recipe: Recipe, columns: Columns, times: Factor[str], context: Context) -> Recipe:
@@ -103,33 +103,27 @@ def _check_quantities(column: str, is_field: bool, columns: Columns) -> None:
 
 def _without_remarks(
     recipe: Recipe, guessed: list[str], columns: Columns, times: Factor[str], context: Context
-) -> tuple[Recipe, dict[str, str]]:
-    """Without text that tells no flows apart. Also gives the one device that all the flows are of."""
-    sheet, devices = columns.sheet, {}
+) -> Recipe:
+    """Without text that tells no flows apart."""
     names = [name for name in recipe.flow_column if name in guessed]
-    may_be_one = names and recipe.time_column and not sheet.producer.find(sheet.header, "flow")
+    may_be_one = names and recipe.time_column and not columns.sheet.producer.find(names, "flow")
     one_series = may_be_one and _is_one_series(recipe, columns, times, context)
     for name in names:
-        cells, others = columns.texts[name].levels, tuple(key for key in recipe.keys if key != name)
-        remark = one_series and len(cells) > 1 and not is_named(name, "flow")
-        # A port stays one flow when its description is changed.
-        if not remark and is_named(name, "description") and len(recipe.flow_column) > 1:
-            coarse, fine = columns.keys(others), columns.keys(recipe.keys)
-            remark = len(coarse.levels) < len(fine.levels) and _slots(times, coarse.codes) == _slots(
-                times, fine.codes
-            )
-        if remark:
-            recipe = replace(
-                recipe,
-                flow_column=tuple(key for key in recipe.flow_column if key != name),
-                unused=(*recipe.unused, name),
-            )
-        # One host beside a column for each port adds nothing to the ports' names.
+        cells, others = columns.texts[name].levels, tuple(key for key in recipe.flow_column if key != name)
+        without = replace(recipe, flow_column=others, unused=(*recipe.unused, name))
+        if one_series and len(cells) > 1 and not is_named(name, "flow"):
+            recipe = without
         elif one_series and len(cells) == 1 and is_named(name, "device") and len(recipe.value_column) > 1:
-            devices[name] = name_in(cells[0])
-        if remark or name in devices:
+            # One host beside a column for each port adds nothing to the ports' names.
+            recipe = replace(recipe, implied={**recipe.implied, name: name_in(cells[0])})
+        elif others and is_named(name, "description"):
+            # A port stays one flow when its description is changed.
+            coarse, fine = columns.keys(without.keys), columns.keys(recipe.keys)
+            same_slots = _slots(times, coarse.codes) == _slots(times, fine.codes)
+            recipe = without if same_slots and len(coarse.levels) < len(fine.levels) else recipe
+        if name in recipe.implied or name not in recipe.flow_column:
             context.note(f"The column {quoted(name)} tells no flows apart, and is no part of their names.")
-    return recipe, devices
+    return recipe
 
 
 def _is_one_series(recipe: Recipe, columns: Columns, times: Factor[str], context: Context) -> bool:
@@ -172,12 +166,11 @@ def _check_names(recipe: Recipe, columns: Columns, context: Context) -> None:
             place = columns.place(int(nameless[name].argmax()))
             raise TmdashError(f"{place} does not name its flow: an origin or a destination is empty.")
         context.note(f"An empty {name} is the node {NO_NODE}.")
-    if (
-        not recipe.pair
-        and 0 < len(nameless) == len(shown)
-        and (rows := np.all([*nameless.values()], axis=0)).any()
-    ):
-        raise TmdashError(f"{columns.place(int(rows.argmax()))} does not name its flow: the name is empty.")
+    unnamed = np.all([*nameless.values()], axis=0)
+    if shown and len(nameless) == len(shown) and not recipe.pair and unnamed.any():
+        raise TmdashError(
+            f"{columns.place(int(unnamed.argmax()))} does not name its flow: the name is empty."
+        )
     nodes = {name_in(cell) for name in shown for cell in columns.texts[name].levels}
     if len({node.casefold() for node in nodes}) < len(nodes):
         context.note("Some names differ only in their capitals. They count as different nodes.")

@@ -3,6 +3,7 @@
 Flags go first, then what the file itself states, then what is remembered, and guesses last.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from tmdash.traffic.files.options import NO_COLUMN, OPTIONS, OptionNeededError, 
 from tmdash.traffic.files.recipe import TITLES, Recipe
 
 _KEY_ROLES = ("origin", "destination", "flow", "field")
+_IPV6_ROLES = ("other origin", "other destination")
 _LASTING = ("timezone", "dates", "decimal", "encoding", "sheet", "negatives")
 
 
@@ -55,57 +57,64 @@ def recall_roles(draft: Draft) -> OptionNeededError | None:
         return None
     # In a wide table each column is a flow, and the next file may have others.
     wide = set(earlier.keys) <= earlier.implied.keys()
-    wanted = {
-        role: each_of(getattr(earlier, f"{role}_column") or ())
-        for role in ("time", *_KEY_ROLES, "value", "sampling", "end", "unit")
-    } | dict(zip(("other origin", "other destination"), map(each_of, earlier.ipv6_pair), strict=False))
-    if wide:
-        wanted["value"] = tuple(name for name in earlier.value_names if name not in earlier.unused)
     found = {
-        role: [_counterpart(name, role, draft, wide) for name in names] for role, names in wanted.items()
+        role: {name: _counterpart(name, role, draft, exactly=wide) for name in names}
+        for role, names in _columns_by_role(earlier, wide).items()
     }
-    alike = any(column for role in (*_KEY_ROLES, "value") for column in found[role])
-    open_roles = wanted.keys() - draft.settled - set(_KEY_ROLES if "flow" in draft.settled else ())
-    if draft.is_paired:
-        open_roles -= {"flow", "other origin", "other destination"}
-    chosen = "value_column" in earlier.given
-    needed = {*_KEY_ROLES, "sampling", "end", *(["time"] if "time_column" in earlier.given else [])}
-    needed |= set() if wide and (alike or not chosen) else {"value"}
+    alike = any(column for role in (*_KEY_ROLES, "value") for column in found[role].values())
+    stated = draft.settled | set(_KEY_ROLES if "flow" in draft.settled else ())
+    stated |= {"flow", *_IPV6_ROLES} if draft.is_paired else set()
+    found = {role: columns for role, columns in found.items() if role not in stated}
+    if wide and not alike and "value_column" in earlier.given and "value" in found:
+        raise _misfit(draft, "value", earlier.value_column[0])
+    needed = {*_KEY_ROLES, "sampling", "end", "" if wide else "value"}
+    needed |= {"time"} if "time_column" in earlier.given else set()
     missing = [
-        (role, name)
-        for role, names in wanted.items()
-        for name, column in zip(names, found[role], strict=True)
-        if role in needed & open_roles and not column and name not in earlier.implied
+        (role, name) for role in found if role in needed for name in found[role] if not found[role][name]
     ]
-    misfit = _misfit(draft, *missing[0]) if missing else None
-    if misfit and (alike or (wide and missing[-1][0] == "value")):
+    misfit = next((_misfit(draft, *lack) for lack in missing if lack[1] not in earlier.implied), None)
+    if alike and misfit:
         raise misfit
-    if not alike:
-        open_roles &= {"time"}
-    elif not draft.settled.intersection(_KEY_ROLES):
+    if alike and draft.settled.isdisjoint(_KEY_ROLES):
         draft.layout = draft.layout or earlier.layout
         draft.settled.add("keys")
-    if not all(found["time"]):
-        open_roles.discard("time")
-    if "value" in open_roles:
-        draft.wanted_fields = list(earlier.wanted_fields)
-    taken = set().union(*draft.roles.values())
-    for role in open_roles:
-        columns = [column for column in found[role] if column and column not in taken]
-        if role == "value" and wide and not chosen:
-            draft.roles["value"] = columns
-        elif columns or (f"{role}_column" in earlier.given and role != "time"):
-            draft.settle(role, columns)
-        draft.context.recalled.update([f"{role}_column"] if columns or role in draft.settled else [])
+    for role, columns in found.items():
+        if all(columns.values()) if role == "time" else alike:
+            _take(draft, role, columns.values(), earlier, open_ended=wide and role == "value")
     if alike:
-        draft.set_aside(filter(None, (_counterpart(name, "", draft, True) for name in earlier.unused)))
+        draft.set_aside(
+            draft.columns[draft.sheet.names[name]] for name in earlier.unused if name in draft.sheet.names
+        )
     return misfit
 
 
+def _columns_by_role(earlier: Recipe, wide: bool) -> dict[str, tuple[str, ...]]:
+    roles = ("time", *_KEY_ROLES, "value", "sampling", "end", "unit")
+    columns = {role: each_of(getattr(earlier, f"{role}_column") or ()) for role in roles}
+    if wide:
+        unused = set(earlier.unused)
+        columns["value"] = tuple(name for name in earlier.value_names if name not in unused)
+    return columns | dict(zip(_IPV6_ROLES, map(each_of, earlier.ipv6_pair), strict=False))
+
+
+def _take(draft: Draft, role: str, found: Iterable[Column | None], earlier: Recipe, open_ended: bool) -> None:
+    """A role that is `open_ended` may get further columns, unless the user chose them."""
+    option, columns = f"{role}_column", list(filter(None, found))
+    if role == "value":
+        draft.wanted_fields = list(earlier.wanted_fields)
+    if open_ended and option not in earlier.given:
+        draft.roles[role] = columns
+    elif columns or option in earlier.given:
+        draft.settle(role, columns)
+    if columns or role in draft.settled:
+        draft.context.recalled.add(option)
+
+
 def _counterpart(name: str, role: str, draft: Draft, exactly: bool) -> Column | None:
-    """The column of that name, or else the only one whose heading means the same."""
+    """The column of that name, or else the only one that means the same. None that the user has taken."""
     if name in draft.sheet.names:
-        return draft.columns[draft.sheet.names[name]]
+        column = draft.columns[draft.sheet.names[name]]
+        return None if any(column in stated for stated in draft.roles.values()) else column
     if exactly:
         return None
 
@@ -123,9 +132,10 @@ def _counterpart(name: str, role: str, draft: Draft, exactly: bool) -> Column | 
 
 
 def _misfit(draft: Draft, role: str, name: str) -> OptionNeededError:
+    free = "free " if name in draft.sheet.names else ""
     problem = (
-        f"{draft.sheet.name} has no column {quoted(name)}, which gave the {TITLES[f'{role}_column']} in the "
-        f"data set's earlier files. It has {some(draft.header, 30)}."
+        f"{draft.sheet.name} has no {free}column {quoted(name)}, which gave the {TITLES[f'{role}_column']} "
+        f"in the data set's earlier files. It has {some(draft.header, 30)}."
     )
     if role in ("sampling", "end"):
         return OptionNeededError(problem, f"{role}_column", NO_COLUMN)
@@ -147,7 +157,8 @@ def carried_on(recipe: Recipe, context: Context) -> Recipe:
     lasting: dict[str, Any] = {name: getattr(recipe, name) or getattr(earlier, name) for name in _LASTING}
     if recipe.layout != earlier.layout:
         return replace(recipe, **lasting)
-    unused = [name for name in earlier.unused if name not in {*recipe.value_names, *recipe.keys}]
+    used = {*recipe.value_names, *recipe.keys}
+    unused = [name for name in earlier.unused if name not in used]
     return replace(
         recipe,
         **lasting,

@@ -79,7 +79,10 @@ def _is_headed_clock(column: Column) -> bool:
     name = plain(column.heading)
     if re.fullmatch("time|hhmm(ss)?|clock|(uhr)?zeit|uhr", name) and column.is_whole:
         return max(map(len, column.filled)) <= 6
-    named = re.fullmatch(f"time|clock|(uhr)?zeit|uhr|period|interval|slot|{_PARTS[_HOUR]}", name)
+    if re.fullmatch(_PARTS[_HOUR], name) and name != "hours":
+        # A cell that is no hour is then refused by its line.
+        return bool(column.filled) and not column.is_whole
+    named = re.fullmatch("time|clock|(uhr)?zeit|uhr|period|interval|slot|hours", name)
     return (
         bool(named and column.filled)
         and not column.is_whole

@@ -14,6 +14,7 @@ from tmdash.traffic.files.infer.memory import corrected
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.files.units import (
+    UNKNOWN,
     Kind,
     Unit,
     chosen_unit,
@@ -46,9 +47,7 @@ def with_units(recipe: Recipe, columns: Columns, keys: Factor[Key], context: Con
     own = any(family in (Kind.RATE, Kind.VOLUME) for _, family in columns.numbers.suffixes.values())
     if fields and not (own or units.any()):
         found = [next(filter(None, map(fields.get, map(str.strip, key[::-1]))), "") for key in keys.levels]
-        units = np.array(
-            [[unit.name if (unit := parse_unit(spelling)) else ""] for spelling in found], object
-        )
+        units = np.array([[(parse_unit(spelling) or UNKNOWN).name] for spelling in found], object)
     if footer and not (own or units.any()):
         unit = parse_unit(footer, None, f"Below the table in {sheet.name}, the unit")
         return replace(recipe, unit=unit.name if unit else None)
@@ -119,12 +118,7 @@ def _doubt_if_unused(columns: Columns, context: Context) -> None:
     """A cell's own unit goes before the given one, which the user should know."""
     given, suffixes = chosen_unit(context.options), columns.numbers.suffixes
     own = {suffix: found for suffix, found in suffixes.items() if is_unit(suffix)}
-    if (
-        not given
-        or not own
-        or columns.families is None
-        or all(found == (given.factor, given.kind) for found in own.values())
-    ):
+    if not given or columns.families is None or set(own.values()) <= {(given.factor, given.kind)}:
         return
     bare = ~np.isin(columns.families, (Kind.RATE, Kind.VOLUME)) & (np.abs(columns.values) > 0)
     # It also tells whether MB/S means bits or bytes.

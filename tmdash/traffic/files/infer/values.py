@@ -67,11 +67,10 @@ def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
     # In a wide table such a heading may be a link's, as se_no or lon, so the cells must agree.
     steady = [column for column in outer if long or _is_steady(column)]
     found = draft.named("tally", outer) + draft.named("period", steady)
-    found += [
-        column
-        for column in steady
-        if column.is_whole and not is_pair(column.heading) and _IDENTIFIERS.intersection(column.words[-1:])
+    whole = [
+        one for one in steady if one.is_whole or (one.numbers and all(map(float.is_integer, one.numbers)))
     ]
+    found += [one for one in whole if _IDENTIFIERS.intersection(one.words[-1:]) and not is_pair(one.heading)]
     coordinates, loads = draft.named("coordinate", steady), draft.named("load", outer)
     plainer = (column for column in numeric if column not in loads)
     found += coordinates if len(coordinates) > 1 else []
@@ -81,8 +80,8 @@ def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
 
 def _is_steady(column: Column) -> bool:
     """Whether it is mostly one number, give or take a little, and not zero."""
-    if column.is_whole and is_named(column.heading, "period"):
-        return bool(np.ptp(np.quantile(list(map(int, column.filled)), [0.2, 0.8])) < 30)
+    if is_named(column.heading, "period") and column.numbers:
+        return bool(np.ptp(np.quantile(column.numbers, [0.2, 0.8])) < 30)
     return (
         len(column.filled) > 1 and column.changes_seldom and any(cell.strip("0.") for cell in column.filled)
     )
@@ -90,40 +89,28 @@ def _is_steady(column: Column) -> bool:
 
 def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[Column]:
     """Of a sum and a mean of the same samples, the sum is an interval's volume, and the mean its rate."""
-    sums = [column for column in draft.free() if column in numeric[:FIRST_COLUMNS] and _says(column, _SUMS)]
-    stems = {
-        column: tuple(word for word in stem(column.heading) if word not in _SUMS)
-        for column in numeric
-        if sums
-    }
+    traffic = [column for column in numeric[:FIRST_COLUMNS] if not column.is_other_quantity]
+    stems = {column: tuple(word for word in stem(column.heading) if word not in _SUMS) for column in traffic}
     # Beside other flows, a plain "Total" and "Average" are about those.
-    flows = [
-        column
-        for column, own in stems.items()
-        if own and EXTREMES.isdisjoint(own) and not column.is_other_quantity
-    ]
+    flows = [column for column in traffic if stems[column] and not _says(column, EXTREMES)]
     about_flows = any(not long or column.is_traffic or _has_direction(column) for column in flows)
-    for total in sums:
-        means = [column for column in numeric if stems[column] == stems[total] and _says(column, MEANS)]
-        if total in means or not means or (about_flows and not stems[total]) or total.is_other_quantity:
+    for total in (column for column in traffic if _says(column, _SUMS) and not _says(column, MEANS)):
+        means = [column for column in traffic if stems[column] == stems[total] and _says(column, MEANS)]
+        if not means or (about_flows and not stems[total]):
             continue
-        cells = (cell for column in draft.roles["unit"] for cell in column.filled)
-        spellings = (
-            draft.options.unit,
-            *(split_unit(column.heading)[1] for column in (means[0], total)),
-            *cells,
-        )
-        unit = next(
-            filter(None, (parse_unit(text or "", IN_BITS) for text in (*spellings, draft.sheet.title_unit))),
-            None,
-        )
-        if not unit:
-            problem = (
-                f"In {draft.sheet.name}, {some([total.heading, means[0].heading])} could each be the traffic."
-            )
+        spellings = [draft.options.unit or "", split_unit(means[0].heading)[1], split_unit(total.heading)[1]]
+        spellings += [
+            *(cell for column in draft.roles["unit"] for cell in column.filled),
+            draft.sheet.title_unit,
+        ]
+        kinds = [unit.kind for spelling in spellings if (unit := parse_unit(spelling, IN_BITS))]
+        if not kinds:
+            both = some([total.heading, means[0].heading])
+            problem = f"In {draft.sheet.name}, {both} could each be the traffic."
             raise draft.question(problem, "value", [total, means[0]])
-        unwanted = [total] if unit.kind == Kind.RATE else means
-        numeric = [column for column in numeric if column not in unwanted]
+        numeric = [
+            column for column in numeric if column not in ([total] if kinds[0] == Kind.RATE else means)
+        ]
     return numeric
 
 
