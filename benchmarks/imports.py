@@ -40,7 +40,7 @@ def imports():
         if test_data := os.environ.get("TMDASH_TEST_DATA"):
             files["The GEANT archive, 12 weeks"] = [next(Path(test_data).glob("mirror/geant/*.bz2"))]
         rows = [
-            [name, *timed_command("import", *source, "--name", "set", "--replace", "--data-dir", folder)]
-            for name, source in files.items()
+            [name, *timed_command("import", *source, "--name", f"set-{number}", "--data-dir", folder)]
+            for number, (name, source) in enumerate(files.items())
         ]
     print_table("Imports", ["File", "Seconds", "Peak MB"], rows)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -87,6 +88,10 @@ class Collection:
         layouts = ", ".join(dict.fromkeys(file.layout for file in self.files))
         return f"{layouts}, {len(self.files):,} files" if len(self.files) > 1 else layouts
 
+    @cached_property
+    def _snapshot_recipe(self) -> Recipe:
+        return snapshot_recipe(self._context)
+
     def read(self, source: SourceFile) -> None:
         file = _File(source.name, source.path, source.bundled)
         self.files.append(file)
@@ -109,7 +114,7 @@ class Collection:
         self._context.glimpses[:] = self._context.glimpses or file.glimpses
         file.glimpses = []
         if isinstance(content, Snapshot):
-            unit, file.leads = chosen_unit(snapshot_recipe(context)), True
+            unit, file.leads = chosen_unit(self._snapshot_recipe), True
             scale = unit.factor / content.unit_factor if unit else 1
             self._series.add(replace(content, values=content.values * scale) if unit else content)
             self._self_pairs |= content.self_pairs
@@ -169,7 +174,7 @@ class Collection:
         return others
 
     def _snapshots(self) -> Observations:
-        recipe, series = snapshot_recipe(self._context), self._series
+        recipe, series = self._snapshot_recipe, self._series
         stamps = Stamps(np.array(series.times).astype(float), np.ones(len(series.times), bool))
         seconds = both_readings(stamps, series.source_of, replace(self._context, options=recipe))[0]
         timeline = Timeline(

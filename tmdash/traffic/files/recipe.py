@@ -1,7 +1,8 @@
 """How a file is read: the user's corrections, with every guess filled in."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, Literal
 
 from tmdash.traffic.files.options import ReadOptions, each_of
@@ -75,11 +76,11 @@ class Recipe(ReadOptions):
     exported: bool = False
     """tmdash wrote the file, so it needs no second look."""
 
-    @property
+    @cached_property
     def pair(self) -> tuple[str, ...]:
         return tuple(filter(None, (self.origin_column, self.destination_column)))
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, ...]:
         """The columns that say which flow a row is about."""
         return (*self.pair, *self.flow_column, *self.field_column)
@@ -90,7 +91,7 @@ class Recipe(ReadOptions):
         return self.layout not in (None, "abilene") and not (self.time_column or self.name_gives)
 
     def to_json(self) -> dict[str, Any]:
-        saved = {name: value for name, value in vars(self).items() if value}
+        saved = {own.name: value for own in fields(self) if (value := getattr(self, own.name))}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in saved.items()}
 
     @classmethod

@@ -180,6 +180,7 @@ def stem(heading: str) -> tuple[str, ...]:
     return tuple(word for word in words(name) if word not in _FILLERS and not _UNIT_WORD.fullmatch(word))
 
 
+@functools.lru_cache(maxsize=4096)
 def is_named(heading: str, role: str) -> bool:
     return bool(candidates([heading], role))
 
@@ -193,6 +194,7 @@ def candidates(header: Sequence[str], role: str) -> list[int]:
     return []
 
 
+@functools.lru_cache(maxsize=4096)
 def node_kind(heading: str, role: str) -> int | None:
     """For the heading of an origin or a destination, the rank of the kind of node that it names."""
     if len(heading) >= 60 or is_pair(heading):
