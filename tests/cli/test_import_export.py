@@ -46,6 +46,17 @@ def test_a_series_is_cut_at_mondays(tmdash, workspace, export, start, intervals,
     assert stored(workspace) == weeks
 
 
+@pytest.mark.parametrize(
+    ("out", "zone"), [("o.csv", "Asia/Tokyo"), ("o.npz", "Asia/Tokyo"), ("o.csv", "+05:30")]
+)
+def test_an_export_comes_back_as_the_same_week(tmdash, workspace, export, tmp_path, out, zone):
+    tmdash("import", export(small_week(start="2026-01-05")), "--name", "net", "--timezone", zone)
+    tmdash("decompose", "net/2026-01-05", "--out", tmp_path / out)
+    tmdash("import", tmp_path / out, "--name", "again")
+    assert set(stored(workspace)) == {"net/2026-01-05", "again/2026-01-05"}
+    assert workspace.dataset("again").zone() == workspace.dataset("net").zone()
+
+
 def test_an_import_adds_to_its_set_and_a_failed_one_changes_nothing(tmdash, workspace, export):
     series = small_week(intervals=400)
     tmdash("import", export(series.with_intervals(slice(48))))

@@ -62,10 +62,12 @@ _MATRIX_FILES = ["decomposition.npz", *(f"{part}.csv" for part in MATRICES)]
 def write_output(
     out: Path, part: str | None, figures: Figures, workspace: Workspace, entry: Entry, study: Study
 ) -> None:
-    def as_csv(part: str, file: BinaryIO) -> None:
-        file.writelines(csv_blocks(study, entry.id, part))
+    zone = workspace.dataset(entry.dataset).zone()
 
-    as_npz = partial(write_npz, study=study, source=entry.id)
+    def as_csv(part: str, file: BinaryIO) -> None:
+        file.writelines(csv_blocks(study, entry.id, part, zone))
+
+    as_npz = partial(write_npz, study=study, source=entry.id, zone=zone)
     suffix = "" if out.is_dir() else out.suffix.lower()
     if suffix in (".npz", ".csv"):
         write_atomically({out: as_npz if suffix == ".npz" else partial(as_csv, part or "all")})

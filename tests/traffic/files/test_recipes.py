@@ -71,7 +71,10 @@ def test_one_row_takes_the_unit_the_zone_and_the_interval(add):
     assert values(found) == {"cph→ams": 3e6, "ams→waw": 4e6}
     assert (found.matrix.times[0], found.matrix.interval_seconds) == (IN_UTC - 3600, 300)
     assert str(found.zone) == "Europe/Berlin"
-    assert "unit Mbit/s; time zone Europe/Berlin; interval 300s" in found.notes[-1]
+    assert found.notes[-1] == (
+        "The data set's earlier files gave the unit (Mbit/s), the time zone (Europe/Berlin), "
+        "the interval (5 min) and the roles of the columns."
+    )
 
 
 def test_flags_go_before_the_file_and_the_file_before_the_data_set(add):
@@ -120,6 +123,43 @@ def test_a_file_that_does_not_fit_is_refused(add, table, cause):
     add(LONG)
     with pytest.raises(OptionNeededError, match=cause):
         add(table)
+
+
+def polls(step, count=40, jitter=0, long=False):
+    """In a long table, the second link is polled a minute after the first."""
+    times = START + step * np.arange(count) + np.random.default_rng(0).integers(-jitter, jitter + 1, count)
+    if long:
+        rows = ([at(time + late), link, 5] for time in times for link, late in (("a", 0), ("b", 60)))
+        return text([["time", "link", "bps"], *rows])
+    return text([["time", "a (bps)"], *([at(time), 5] for time in times)])
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize(
+    ("interval", "step", "count", "jitter"),
+    [(300, 420, 40, 0), (300, 420, 4, 0), (1800, 2520, 40, 0), (300, 120, 40, 0), (300, 420, 40, 60)],
+)
+def test_polls_that_do_not_divide_the_interval_are_refused(add, interval, step, count, jitter, long):
+    add(polls(interval, long=long), interval=str(interval))
+    table = polls(step, count, jitter, long)
+    with pytest.raises(OptionNeededError, match=f"does not divide the data set's {interval // 60} min"):
+        add(table)
+    assert add(table, interval=str(interval)).matrix.interval_seconds == interval
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize(
+    ("step", "count", "jitter"), [(60, 40, 0), (302, 40, 0), (300, 40, 60), (300, 8, 60), (300, 21, 90)]
+)
+def test_finer_and_jittered_polls_take_the_interval(add, step, count, jitter, long):
+    add(polls(300, long=long), interval="5min")
+    assert add(polls(step, count, jitter, long)).matrix.interval_seconds == 300
+
+
+def test_flow_records_take_the_interval(add):
+    rows = ([at(START + 420 * row), "::1", "::2", 443, 300] for row in range(9))
+    table = text([["time", "src_ip", "dst_ip", "src_port", "bytes"], *rows])
+    assert_allclose(add(table, interval="5min").matrix.values, add(table).matrix.values)
 
 
 def test_a_flag_that_takes_one_side_of_the_pair_leaves_the_other_open(add):

@@ -154,7 +154,10 @@ def _reading(parts: list[Observations], layout: str, context: Context) -> Readin
         context.note(f"This is a copy of {copy[0].title}.")
     if not any(part.timeline.local for part in parts):
         context.recalled.discard("timezone")
-    zone = options.timezone or (context.remembered or Recipe()).timezone
+    # A data set keeps its zone, and a new one takes that of the export that it is made of.
+    inherited = context.remembered.timezone if context.remembered else parts[0].timeline.export_zone
+    zone = options.timezone or inherited
+    recipe = replace(recipe, interval=f"{matrix.interval_seconds}s", timezone=recipe.timezone or zone)
     volumes = any(unit.kind == Kind.VOLUME for part in parts for unit in part.units)
     lists_flows = any(part.flow_codes is not None or part.lists_pairs for part in parts)
     return Reading(
@@ -165,7 +168,7 @@ def _reading(parts: list[Observations], layout: str, context: Context) -> Readin
         public_set=copy[0].name if copy else None,
         public_weeks=copy[1] if copy else {},
         doubts=context.doubts,
-        recipe=carried_on(replace(recipe, interval=f"{matrix.interval_seconds}s"), context),
+        recipe=carried_on(recipe, context),
         zone_assumed=not copy and any(part.zone_assumed for part in parts),
         dated=dated,
         absent_is_zero=lists_flows and (volumes or all(map(endpoints, matrix.flows))),

@@ -93,13 +93,14 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
     @blueprint.get("/_export/<name>")
     def export(name: str) -> Response:
         page, part = asked_page(), name.removesuffix(".csv")
+        zone = workspace.dataset(page.entry.dataset).zone()
         if name == "decomposition.npz":
             buffer = io.BytesIO()
-            write_npz(buffer, page.study, page.entry.id)
+            write_npz(buffer, page.study, page.entry.id, zone)
             return _attachment(buffer.getvalue(), page, name)
         if part not in MATRICES:
             abort(404)
-        return _attachment(csv_blocks(page.study, page.entry.id, part), page, f"{part}.csv")
+        return _attachment(csv_blocks(page.study, page.entry.id, part, zone), page, f"{part}.csv")
 
     @blueprint.post("/_upload")
     def upload() -> Response:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterator, Sequence
+from datetime import tzinfo
 from typing import BinaryIO
 from urllib.parse import quote
 
@@ -25,7 +26,7 @@ MATRICES: dict[str, Callable[[Study], Floats]] = {
 CSV_PARTS = (*MATRICES, "all")
 
 
-def write_npz(file: BinaryIO, study: Study, source: str) -> None:
+def write_npz(file: BinaryIO, study: Study, source: str, zone: tzinfo | None = None) -> None:
     matrix = study.matrix
     np.savez(
         file,
@@ -37,15 +38,15 @@ def write_npz(file: BinaryIO, study: Study, source: str) -> None:
         unit=matrix.unit,
         interval_seconds=matrix.interval_seconds,
         sigma=study.result.sigma,
-        settings=json.dumps(_settings(study, source)),
+        settings=json.dumps(_settings(study, source, zone)),
     )
 
 
-def csv_blocks(study: Study, source: str, part: str) -> Iterator[bytes]:
+def csv_blocks(study: Study, source: str, part: str, zone: tzinfo | None = None) -> Iterator[bytes]:
     """A wide table of one part. With marks for the filled cells, "cleaned" and "all" are long tables."""
     matrix, long = study.matrix, part in ("cleaned", "all")
     about = {"part": part, "layout": "long" if long else "wide", "unit": matrix.unit}
-    stated = about | {"interval_seconds": matrix.interval_seconds} | _settings(study, source)
+    stated = about | {"interval_seconds": matrix.interval_seconds} | _settings(study, source, zone)
     # The byte-order mark makes Excel read UTF-8.
     mark = EXPORT_MARK + " ".join(f"{key}={quote(str(value))}" for key, value in stated.items())
     yield f"{mark}\r\n".encode("utf-8-sig")
@@ -67,10 +68,12 @@ def csv_blocks(study: Study, source: str, part: str) -> Iterator[bytes]:
             yield f"{time},{_numbers(parts[0][row].tolist())}\r\n".encode()
 
 
-def _settings(study: Study, source: str) -> dict[str, object]:
+def _settings(study: Study, source: str, zone: tzinfo | None) -> dict[str, object]:
+    """`zone` is that of the data set's borders. With it, the export comes back as the same week."""
+    borders = {"timezone": str(zone)} if zone and str(zone) != "UTC" else {}
     chosen = study.settings
     multiples = {"solver": chosen.solver, "lam_multiple": chosen.lam, "mu_multiple": chosen.mu}
-    return {"source": source} | multiples | study.scalars | {"model": chosen.model}
+    return {"source": source} | borders | multiples | study.scalars | {"model": chosen.model}
 
 
 def _numbers(values: Sequence[float]) -> str:

@@ -25,7 +25,7 @@ _EXPORT_ARRAYS = {"times", "flows", "unit", "interval_seconds", "settings"}
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """Intervals × flows. Only an export of tmdash has the times, the unit and the interval."""
+    """Intervals × flows. Only an export of tmdash has the times, the unit, the interval and a zone."""
 
     name: str
     layout: str
@@ -34,6 +34,7 @@ class Array:
     seconds: Floats | None = None
     unit: str = ""
     interval: int | None = None
+    zone: str | None = None
 
 
 def read_npy(source: SourceFile, context: Context) -> Array:
@@ -58,7 +59,6 @@ def read_npz(source: SourceFile, context: Context) -> Array:
             return _bare(arrays[name], source.name, ".npz", context)
         for other in _EXPORT_ARRAYS:
             context.limits.check_shape(math.prod(shapes[other]), 1, source.name)
-        json.loads(str(arrays["settings"]))
         context.note(f"The readings are the array {name} of an export.")
         return _export(arrays, name, source.name)
 
@@ -134,4 +134,5 @@ def _export(arrays: Any, part: str, name: str) -> Array:
     seconds, interval = arrays["times"].astype("datetime64[s]").astype(float), int(arrays["interval_seconds"])
     if values.shape != (len(seconds), len(flows)) or interval < 1:
         raise ValueError("its values do not fit its times and flows")
-    return Array(name, "tmdash export (.npz)", values, flows, seconds, str(arrays["unit"]), interval)
+    zone = str(dict(json.loads(str(arrays["settings"]))).get("timezone") or "") or None
+    return Array(name, "tmdash export (.npz)", values, flows, seconds, str(arrays["unit"]), interval, zone)

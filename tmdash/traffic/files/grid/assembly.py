@@ -13,7 +13,7 @@ from tmdash.traffic.files.grid.counters import at_times, differences, rising_flo
 from tmdash.traffic.files.grid.records import Placed, from_records
 from tmdash.traffic.files.grid.repeats import without_repeats
 from tmdash.traffic.files.grid.rows import from_rows
-from tmdash.traffic.files.grid.spacing import Grid, check_span, clock_grid, find_grid
+from tmdash.traffic.files.grid.spacing import FEWEST_STEPS, Grid, check_span, clock_grid, find_grid, odd_step
 from tmdash.traffic.files.grid.spreading import need_spreading, spread
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.read.observations import Observations, Timeline
@@ -23,7 +23,6 @@ from tmdash.wording import duration
 
 # Nothing is polled this often, so such times are those of packets or flow records.
 SHORTEST_POLL_SECONDS = 10
-FEWEST_STEPS = 3
 
 
 def assemble(files: Sequence[Observations], context: Context) -> TrafficMatrix:
@@ -46,7 +45,7 @@ def assemble(files: Sequence[Observations], context: Context) -> TrafficMatrix:
         values, start = spread(parts, columns, len(flows), kinds == Kind.RATE, interval, context)
         values /= interval if kinds.any() else 1
     else:
-        grid = _grid(parts, timeline, kinds, context)
+        grid = _grid(parts, columns, timeline, kinds, context)
         values, grid = _on_grid(parts, columns, flows, kinds, timeline, grid, context)
         values[:, kinds == Kind.VOLUME] /= grid.interval
         values, start, interval = _coarsened(values, grid, context)
@@ -84,27 +83,43 @@ def _joined(timelines: list[Timeline]) -> Timeline:
     )
 
 
-def _grid(parts: list[Observations], timeline: Timeline, kinds: Ints, context: Context) -> Grid:
-    chosen = context.options.interval_seconds
-    asked = chosen and "interval" in parts[0].recipe.given
-    if chosen and asked and any(part.recipe.events for part in parts) and not timeline.interval:
+def _grid(
+    parts: list[Observations], columns: list[Ints], timeline: Timeline, kinds: Ints, context: Context
+) -> Grid:
+    chosen, events = context.options.interval_seconds, any(part.recipe.events for part in parts)
+    if chosen and events and "interval" in parts[0].recipe.given and not timeline.interval:
         return clock_grid(timeline, chosen)
     grid = find_grid(timeline, context)
+    if not chosen:
+        return grid
+    steps = np.diff(np.unique(grid.rows))
+    coarser = grid.regular and steps.size >= FEWEST_STEPS and np.median(steps) == steps.min() > 1
+    own = int(steps.min()) * grid.interval if coarser else 0
+    if "interval" in context.recalled:
+        step = timeline.interval or own
+        if not (step or events or (grid.regular and grid.interval == chosen)):
+            step = odd_step(_times_of_busiest_flow(parts, columns), chosen)
+        if step and chosen % step:
+            theirs = duration(chosen)
+            problem = f"the interval is {duration(step)}, which does not divide the data set's {theirs}."
+            raise OptionNeededError(f"{timeline.place(0)}: {problem}", "interval", f"{max(step, chosen)}s")
     volumes = (kinds == Kind.VOLUME).any()
     # A second without a packet is no gap, so it must not be left out of a mean.
-    if chosen and volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
+    if volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
         return clock_grid(timeline, chosen)
-    steps = np.diff(np.unique(grid.rows))
-    coarser = chosen and grid.regular and steps.size and np.median(steps) == steps.min() > 1
-    own = int(steps.min()) * grid.interval if coarser else 0
-    if own and "interval" in context.recalled and steps.size >= FEWEST_STEPS:
-        theirs = duration(grid.interval)
-        problem = f"{timeline.place(0)}: the interval is {duration(own)}, and the data set's is {theirs}."
-        raise OptionNeededError(problem, "interval", f"{own}s")
     if own and volumes and steps.size >= 10:
         problem = f"{timeline.place(0)}: the volumes are {own} s apart, so none belongs to {chosen} s alone."
         raise OptionNeededError(problem, "interval", f"{own}s")
     return grid
+
+
+def _times_of_busiest_flow(parts: list[Observations], columns: list[Ints]) -> Floats:
+    """Devices that are polled in turn each have their own times."""
+    seconds = np.concatenate([part.timeline.seconds[part.time_codes] for part in parts])
+    if parts[0].flow_codes is None:
+        return seconds
+    flows = np.concatenate([own[part.flow_codes] for part, own in zip(parts, columns, strict=True)])
+    return np.asarray(seconds[flows == np.bincount(flows).argmax()])
 
 
 def _on_grid(

@@ -11,6 +11,7 @@ from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.read.observations import Timeline
 
 MOST_JITTER_SECONDS = 30
+FEWEST_STEPS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,22 @@ def clock_grid(timeline: Timeline, interval: int) -> Grid:
     counted = timeline.seconds / interval
     rows = (np.ceil(counted) if timeline.ending else np.floor(counted)).astype(np.intp)
     return Grid(int(rows.min()) * interval, interval, rows - rows.min(), regular=False)
+
+
+def odd_step(seconds: Floats, interval: int) -> int:
+    """The step of regular polls that do not divide the interval, and so fill it unevenly. Else 0."""
+    steps = np.diff(np.unique(seconds))
+    if steps.size < FEWEST_STEPS:
+        return 0
+    # Jittered polls only do harm if they leave gaps, and it takes many to show their rhythm.
+    jitter = 0.5 if steps.size >= 20 and np.median(steps) > interval else 0.02
+    usual = steps[np.abs(steps / np.median(steps) - 1) <= jitter]
+    if usual.size < 0.75 * steps.size:
+        return 0
+    step = float(usual.mean())
+    # A poller that sleeps between its rounds also runs a little late.
+    slack = 0.02 * step + 2 * usual.std() / np.sqrt(usual.size)
+    return round(step) if abs(step - interval / max(round(interval / step), 1)) > slack else 0
 
 
 def _tolerance(interval: int) -> float:

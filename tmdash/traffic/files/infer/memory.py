@@ -13,6 +13,7 @@ from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.infer.draft import Draft
 from tmdash.traffic.files.options import NO_COLUMN, OPTIONS, OptionNeededError, each_of
 from tmdash.traffic.files.recipe import TITLES, Recipe
+from tmdash.wording import duration
 
 _KEY_ROLES = ("origin", "destination", "flow", "field")
 _IPV6_ROLES = ("other origin", "other destination")
@@ -149,11 +150,9 @@ def carried_on(recipe: Recipe, context: Context) -> Recipe:
     earlier = context.remembered
     if not earlier:
         return recipe
-    titles = [title for option, title in TITLES.items() if option in context.recalled]
-    if taken := [f"{title} {text}" for title, text in recipe.describe().items() if title in titles]:
-        context.note(f"Remembered from the data set's earlier files: {'; '.join(taken)}.")
+    _note_recalled(recipe, context)
     if recipe.exported:
-        return replace(earlier, interval=recipe.interval, timezone=recipe.timezone or earlier.timezone)
+        return replace(earlier, interval=recipe.interval, timezone=recipe.timezone)
     lasting: dict[str, Any] = {name: getattr(recipe, name) or getattr(earlier, name) for name in _LASTING}
     if recipe.layout != earlier.layout:
         return replace(recipe, **lasting)
@@ -166,3 +165,14 @@ def carried_on(recipe: Recipe, context: Context) -> Recipe:
         value_names={**earlier.value_names, **recipe.value_names},
         labels={**earlier.labels, **recipe.labels},
     )
+
+
+def _note_recalled(recipe: Recipe, context: Context) -> None:
+    taken = [option for option in TITLES if option in context.recalled and getattr(recipe, option)]
+    values = {option: getattr(recipe, option) for option in taken if not option.endswith("_column")}
+    values |= {"interval": duration(recipe.interval_seconds or 0)} if "interval" in values else {}
+    things = [f"the {TITLES[option]} ({value})" for option, value in values.items()]
+    things += ["the roles of the columns"] if len(values) < len(taken) else []
+    if things:
+        listed = " and ".join(filter(None, (", ".join(things[:-1]), things[-1])))
+        context.note(f"The data set's earlier files gave {listed}.")

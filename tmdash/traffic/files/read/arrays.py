@@ -30,5 +30,5 @@ def read_array(array: Array, recipe: Recipe, context: Context) -> Observations:
     if array.seconds is None:
         timeline = counted_timeline(rows.astype(float), place, f"{array.name} has no times.", context)
     else:
-        timeline = Timeline(array.seconds, place, interval=array.interval)
+        timeline = Timeline(array.seconds, place, interval=array.interval, export_zone=array.zone)
     return Observations(recipe, timeline, rows, flows, [unit] * len(flows), values)

@@ -20,6 +20,8 @@ class Timeline:
     """If all lie in the hour that the clocks repeat, they count as its second pass. This is its length."""
     interval: int | None = None
     """What the file states."""
+    export_zone: str | None = None
+    """That in which the weeks were cut that an export of tmdash is from."""
     ending: bool = False
     """Each time ends its interval."""
     tick: float = 0

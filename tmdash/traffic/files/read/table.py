@@ -1,6 +1,7 @@
 """From a table's columns to observations, as a recipe says."""
 
 from dataclasses import replace
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -97,6 +98,7 @@ def _times(columns: Columns, keys: Codes | None, recipe: Recipe, context: Contex
         timeline,
         seconds=timeline.seconds - recipe.late_seconds,
         interval=interval or timeline.interval,
+        export_zone=unquote(sheet.export.get("timezone", "")) or None,
         # The times of records that last are made their starts.
         ending=recipe.stamps == "end" and not recipe.end_column,
     ), codes
