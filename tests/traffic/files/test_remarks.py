@@ -198,3 +198,38 @@ def test_moving_means_that_overlap_are_not_added_up(reading):
         "time,src,dst,duration,bps", lambda t, n, a, b, r, v: [(t + 60 * k, a, b, 300, r) for k in range(5)]
     )
     assert_planted(reading(table, interval="5min").matrix, values=RATES)
+
+
+HEADERS = {
+    "time,a,b,c": LINKS,
+    ",a,b,c": LINKS,
+    "Messung,a,b,c": LINKS,
+    ",r1,,r2\ntime,In,Out,In": ["r1 In", "r1 Out", "r2 In"],
+    "src,ams,ber,cph\ndst,ber,cph,ams": FLOWS,
+}
+
+
+@pytest.mark.parametrize("header", HEADERS)
+@pytest.mark.parametrize(
+    ("units", "unit"), [(",-,-,-", "unknown"), ("-,[-],n/a,–", "unknown"), ("-,bps,[bit/s],(bps)", "bit/s")]
+)
+def test_a_row_of_units_stays_out_of_the_names_under_any_header(reading, header, units, unit):
+    assert_planted(reading(wide_table(f"{header}\n{units}")).matrix, HEADERS[header], unit)
+
+
+@pytest.mark.parametrize("units", ["-,bit/s,-,bit/s", ",bit/s,-,%"])
+def test_a_dash_among_units_is_a_column_without_one(reading, units):
+    with pytest.raises(OptionNeededError, match="'b' states no unit"):
+        reading(wide_table(f"time,a,b,c\n{units}"))
+
+
+def test_a_long_table_has_dashes_for_the_units_of_its_names(reading):
+    top, rows = long_table("time,src,dst,value", lambda t, n, a, b, r, v: (t, a, b, r)).split("\n", 1)
+    assert_planted(reading(f"{top}\n-,-,-,bit/s\n{rows}").matrix)
+
+
+@pytest.mark.parametrize("table", ["a,b\n-,-\n5,7\n6,9", "time,a,b\n0,-,-\n300,5,7\n600,6,9"])
+def test_a_first_interval_of_dashes_is_no_row_of_units(reading, table):
+    np.testing.assert_array_equal(
+        reading(table, interval="5min").matrix.values, [[np.nan] * 2, [5, 7], [6, 9]]
+    )

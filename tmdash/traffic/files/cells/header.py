@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import accumulate, pairwise, takewhile
 
 from tmdash.traffic.files.cells.labels import pair_label
-from tmdash.traffic.files.cells.numbers import is_address, looks_numeric
+from tmdash.traffic.files.cells.numbers import MISSING, is_address, looks_numeric
 from tmdash.traffic.files.cells.stamps import looks_like_date, looks_like_epoch, looks_like_time
 from tmdash.traffic.files.cells.vocabulary import (
     DIRECTIONS,
@@ -14,6 +14,7 @@ from tmdash.traffic.files.cells.vocabulary import (
     MEANS,
     TOTALS,
     is_named,
+    is_node,
     node_kind,
     plain,
     quantity,
@@ -26,6 +27,7 @@ Cells = list[str]
 MOST_LEVELS = 4
 MOST_NAMING_COLUMNS = 5
 FEWEST_ROWS_TO_COMPARE = 8
+_DASHES = {"-", "–", "—", "[-]", "(-)"}
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,24 @@ class Header:
 
 
 def find_header(rows: list[Cells], name: str, context: Context) -> Header:
+    """A row of units is set aside for the search, so that it may stand below a header of any kind."""
+    hinted = _hints(context).time_column
+    if at := next((at for at in range(1, len(rows)) if _is_unit_row(rows, at, hinted)), None):
+        header = _find_names(rows[:at] + rows[at + 1 :], name, context)
+        if header.names and header.first_data == at:
+            names = _with_units(header.names, rows[at])
+            if is_named(rows[at][0], "time") and not is_named(names[0], "time"):
+                names[0] = rows[at][0]
+            return Header(names, header.top, at + 1)
+    return _find_names(rows, name, context)
+
+
+def _find_names(rows: list[Cells], name: str, context: Context) -> Header:
     if header := _times_across(rows) or _levels(rows) or _levels_beside_index(rows):
         return header
     found = _header_index(rows, _hints(context).time_column)
     if found is not None:
-        return _pair_of_rows(rows, found) or _with_units(rows, found)
+        return _pair_of_rows(rows, found) or _single_row(rows, found)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
     if first is None and all(map(_has_text_and_numbers, rows)):
         return Header([], 0, 0)
@@ -192,26 +207,35 @@ def _pair_of_rows(rows: list[Cells], index: int) -> Header | None:
     return Header(list(map(pair_label, upper, lower)), index - 1, index + 1)
 
 
-def _with_units(rows: list[Cells], index: int) -> Header:
-    """The header in this row, with the units that the next row may give."""
-    names, below = trimmed(rows[index]), rows[index + 1 : index + 2]
-    if (
-        below
-        and len(rows[index]) > len(names) == len(trimmed(below[0])) - 1
-        and below[0][len(names)].isdecimal()
-    ):
+def _single_row(rows: list[Cells], index: int) -> Header:
+    """The last column may lack a heading, and the first may follow a comment's sign."""
+    names, below = trimmed(rows[index]), trimmed(rows[index + 1]) if rows[index + 1 :] else []
+    if len(rows[index]) > len(names) == len(below) - 1 and below[-1].isdecimal():
         names.append("")
-    names[0] = re.sub(r"^#[:\s]*(?=\w)", "", names[0])
-    if not below or not _is_unit_row(below[0]):
-        return Header(names, index, index + 1)
-    units = [cell.strip("()[]") for cell in below[0]] + [""] * len(names)
-    names = [f"{name} ({unit})" if is_unit(unit) else name for name, unit in zip(names, units, strict=False)]
-    return Header(names, index, index + 2)
+    return Header([re.sub(r"^#[:\s]*(?=\w)", "", names[0]), *names[1:]], index, index + 1)
 
 
-def _is_unit_row(row: Cells) -> bool:
-    units = [cell.strip("()[]") for cell in row[1:] if cell]
-    return bool(units) and all(map(is_unit, units)) and not looks_like_date(row[0])
+def _is_unit_row(rows: list[Cells], at: int, time_column: tuple[str, ...]) -> bool:
+    """A column without a unit may show nothing there, or a dash or the like."""
+    above, corner, below = rows[at - 1], rows[at][0], rows[at + 1 : at + 3]
+    if corner[:1].isdecimal() or not len(above) >= len(trimmed(rows[at])) > 1:
+        return False
+    cells = [cell.strip("()[]") for cell in rows[at][1 : max(len(trimmed(above)), len(trimmed(rows[at])))]]
+    units = [cell for cell in cells if cell.lower() not in MISSING]
+    if not all(map(is_unit, units)) or looks_like_date(corner) or is_node(corner):
+        return False
+    if _names_the_time(above, below, time_column):
+        return bool(units) or is_named(above[0], "time") or corner.lower() in MISSING
+    # Otherwise dashes may be a missing interval, GB a node, and units that all differ the header itself.
+    is_indexed = not (corner or above[0])
+    if not units:
+        return corner.lower() in MISSING and (is_indexed or any(looks_like_date(row[0]) for row in below))
+    return min(map(len, units)) > 2 and (is_indexed or len(set(units)) < len(cells))
+
+
+def _with_units(names: Cells, cells: Cells) -> Cells:
+    units = [cell.strip("()[]") for cell in cells] + [""] * len(names)
+    return [f"{name} ({unit})" if is_unit(unit) else name for name, unit in zip(names, units, strict=False)]
 
 
 def _lacks_first_heading(names: Cells, data: list[Cells]) -> bool:
@@ -264,8 +288,6 @@ def _levels(rows: list[Cells]) -> Header | None:
     if len(levels) < 2 or width < 3 or not all(levels[-1][1:]):
         return None
     corners, lowest = [level[0] for level in levels], levels[-1][1:]
-    if len(levels) == 2 and _is_unit_row(levels[1]) and all(levels[0][1:]):
-        return None
     sided = any(node_kind(corner, "origin") is not None for corner in corners)
     if not (
         index_row or sided or not corners[-1] or corners[-1] == corners[-2] or len(set(lowest)) < len(lowest)
@@ -291,10 +313,7 @@ def _levels_beside_index(rows: list[Cells]) -> Header | None:
 
 def _unmerged(cells: Cells) -> Cells:
     """A merged cell is empty but for its first column."""
-    filled = list(cells)
-    for index in range(1, len(filled)):
-        filled[index] = filled[index] or filled[index - 1]
-    return filled
+    return list(accumulate(cells, lambda left, cell: cell or left))
 
 
 def _may_be_level(row: Cells, width: int) -> bool:
@@ -314,7 +333,8 @@ def joined_levels(corners: Cells, levels: list[Cells]) -> Cells:
     if nodes := _origins_and_destinations(named):
         names = list(map(pair_label, *nodes))
     else:
-        names = [" ".join(parts) for parts in zip(*(level for _, level in named), strict=True)]
+        columns = zip(*(level for _, level in named), strict=True)
+        names = [" ".join(part for part in parts if part not in _DASHES) for parts in columns]
     return [f"{name} ({unit})" for name, unit in zip(names, units, strict=True)] if units else names
 
 
