@@ -17,7 +17,7 @@ def joined(files, interval_seconds=900):
     series = SnapshotSeries()
     for name, text in files.items():
         series.add(read_totem(text.encode(), name))
-    return series.to_matrix(interval_seconds)
+    return series.to_matrix(interval_seconds, min(series.times), max(series.times))
 
 
 def test_an_absent_pair_is_zero_and_an_absent_or_empty_file_is_missing():
@@ -60,7 +60,6 @@ def test_entities_are_refused(encoding):
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
-        ({}, "no traffic snapshot"),
         ({NAME: xml()[:-5]}, "not well-formed"),
         ({NAME: "<domain/>"}, "not a TOTEM traffic matrix"),
         ({"matrix.xml": xml()}, "states no date"),
@@ -74,13 +73,16 @@ def test_entities_are_refused(encoding):
         ({NAME: xml(ONE_READING.replace(' id="2"', ""))}, "without an id"),
         ({NAME: xml(ONE_READING * 2)}, "two readings"),
         ({NAME: xml(), f"copy/{NAME}": xml()}, "are both for"),
-        ({NAME: xml(), "TM-2005-03-07-0420.xml": xml()}, "900-second steps"),
-        ({NAME: xml(), "TM-9005-03-07-0415.xml": xml()}, "limit"),
     ],
 )
 def test_bad_files_are_refused_with_their_cause(files, cause):
     with pytest.raises(TmdashError, match=cause):
         joined(files)
+
+
+def test_snapshots_beyond_the_limit_on_cells_are_refused():
+    with pytest.raises(TmdashError, match="limit of 3 cells"):
+        SnapshotSeries(max_cells=3).add(read_totem(xml().encode(), NAME))
 
 
 def test_the_publishers_plain_form_reads_like_any_other():

@@ -12,14 +12,7 @@ from typing import BinaryIO, cast
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.options import LimitError
-from tmdash.traffic.files.unpacking import (
-    blocks,
-    check_ratio,
-    is_compressed,
-    is_tar,
-    naming_damage,
-    tar_files,
-)
+from tmdash.traffic.files.unpacking import blocks, check_size, is_compressed, is_tar, naming_damage, tar_files
 from tmdash.traffic.matrix import natural_order
 
 HEAD_BYTES = 1 << 16
@@ -91,46 +84,39 @@ class _Walk:
 
     def _count(self, size: int, name: str) -> None:
         self._unpacked += size
-        self._context.limits.check_bytes(self._unpacked, name)
-        check_ratio(self._unpacked, self._total_bytes, name)
+        check_size(self._unpacked, self._total_bytes, name, self._context.limits.unpacked_bytes)
 
     def within(self, name: str, stream: BinaryIO, bundled: bool, depth: int) -> Iterator[SourceFile]:
         self._report()
         if depth > DEEPEST_NESTING:
             raise LimitError(f"{name} is packed more than {DEEPEST_NESTING} times over.")
+        stream.seek(0)
         head = stream.read(HEAD_BYTES)
         stream.seek(0)
-        room = self._context.limits.unpacked_bytes
+        file, room = self.outer[0], self._context.limits.unpacked_bytes
+        path = file.as_posix() if name == file.name else f"{file.as_posix()}/{name}"
+        source = SourceFile(name, stream, head, bundled, self._report, path)
         if is_tar(stream, name):
-            for path, content in tar_files(stream, name, room):
+            for member, content in tar_files(stream, name, room):
                 self._count(len(content), name)
-                if not _hidden(path):
-                    yield from self.within(path, io.BytesIO(content), True, depth + 1)
+                if not _hidden(member):
+                    yield from self.within(member, io.BytesIO(content), True, depth + 1)
         elif is_compressed(head):
             with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as plain:
-                with naming_damage(name):
-                    for block in blocks(stream, name, room):
-                        self._count(len(block), name)
-                        plain.write(block)
-                plain.seek(0)
+                for block in blocks(stream, name, room):
+                    self._count(len(block), name)
+                    plain.write(block)
                 yield from self.within(name, cast(BinaryIO, plain), bundled, depth + 1)
         elif head.startswith((b"PK\3\4", b"PK\5\6")):
-            yield from self._zip(self._source(name, stream, head, bundled), depth)
+            yield from self._zip(source, depth)
         else:
-            yield self._source(name, stream, head, bundled)
-
-    def _source(self, name: str, stream: BinaryIO, head: bytes, bundled: bool) -> SourceFile:
-        file = self.outer[0]
-        path = file.as_posix() if name == file.name else f"{file.as_posix()}/{name}"
-        return SourceFile(name, stream, head, bundled, self._report, path)
+            yield source
 
     def _zip(self, source: SourceFile, depth: int) -> Iterator[SourceFile]:
         with naming_damage(source.name):
             archive = zipfile.ZipFile(source.stream)
         members = [
-            member
-            for member in archive.infolist()
-            if not (member.filename.endswith("/") or _hidden(member.filename))
+            one for one in archive.infolist() if not (one.filename.endswith("/") or _hidden(one.filename))
         ]
         # zipfile reads no further than a member's declared size.
         self._count(sum(member.file_size for member in members), source.name)
@@ -146,5 +132,4 @@ class _Walk:
             with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as plain:
                 with naming_damage(source.name), archive.open(member) as packed:
                     shutil.copyfileobj(packed, plain)
-                plain.seek(0)
                 yield from self.within(member.filename, cast(BinaryIO, plain), True, depth + 1)

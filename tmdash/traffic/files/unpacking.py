@@ -8,11 +8,11 @@ import sys
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import LimitError
@@ -22,29 +22,35 @@ _BLOCK_BYTES = 1 << 22
 _TURN_SECONDS, _USUAL_TURN_SECONDS = 1e-4, sys.getswitchinterval()
 # Traffic packs 5 to 30 times. The ratio stops a bomb long before it reaches the limit on bytes.
 HIGHEST_RATIO, RATIO_COUNTS_FROM_BYTES = 300, 200_000_000
-_GZIP, _BZIP2, _XZ = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
+_BZIP2 = b"BZh"
+_OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    _BZIP2: bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 
 
 def is_compressed(head: bytes) -> bool:
-    return head.startswith((_GZIP, _BZIP2, _XZ))
+    return head.startswith(tuple(_OPENERS))
 
 
 def is_tar(stream: BinaryIO, name: str) -> bool:
     with naming_damage(name):
         header = _decompressed(stream).read(tarfile.BLOCKSIZE)
     stream.seek(0)
-    return header[257:262] == b"ustar"
+    return bool(header[257:262] == b"ustar")
 
 
-def check_ratio(unpacked: int, packed: int, name: str) -> None:
+def check_size(unpacked: int, packed: int, name: str, max_bytes: int) -> None:
+    if unpacked > max_bytes:
+        raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:,g} MB.")
     if unpacked > max(RATIO_COUNTS_FROM_BYTES, HIGHEST_RATIO * packed):
         raise LimitError(f"{name} unpacks to more than the limit of {HIGHEST_RATIO} times its size.")
 
 
 def unpack(stream: BinaryIO, name: str, max_bytes: int) -> bytes:
     """The content of a seekable stream, whether compressed or plain."""
-    with naming_damage(name):
-        return b"".join(blocks(stream, name, max_bytes))
+    return b"".join(blocks(stream, name, max_bytes))
 
 
 def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str, bytes]]:
@@ -57,8 +63,7 @@ def tar_files(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[tuple[str
                 if member.issparse():
                     # It could claim any size without taking up room in the archive.
                     raise TmdashError(f"{name} holds {member.name} as a sparse file, which is not supported.")
-                if member.size > max_bytes:
-                    raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
+                check_size(member.size, member.size, name, max_bytes)
                 if member.isfile() and (file := archive.extractfile(member)):
                     yield member.name, file.read()
         # tarfile takes a damaged header or a sudden end for the proper one, which is two blocks of zeros.
@@ -87,21 +92,16 @@ def naming_damage(name: str, *faults: type[Exception]) -> Iterator[None]:
 
 
 def blocks(stream: BinaryIO, name: str, max_bytes: int) -> Iterator[bytes]:
-    start = stream.tell()
-    slow = stream.read(len(_BZIP2)) == _BZIP2
-    stream.seek(start)
-    content = (
-        _one_ahead(_bzip2_blocks(stream))
-        if slow
-        else iter(partial(_decompressed(stream).read, _BLOCK_BYTES), b"")
-    )
-    size = 0
-    for block in content:
-        size += len(block)
-        if size > max_bytes:
-            raise LimitError(f"{name} unpacks to more than the limit of {max_bytes / 1e6:g} MB.")
-        check_ratio(size, stream.tell(), name)
-        yield block
+    """The content of a stream that stands at its start."""
+    plain, size = _decompressed(stream), 0
+    is_slow = isinstance(plain, bz2.BZ2File)
+    with naming_damage(name):
+        for block in (
+            _one_ahead(_bzip2_blocks(stream)) if is_slow else iter(partial(plain.read, _BLOCK_BYTES), b"")
+        ):
+            size += len(block)
+            check_size(size, stream.tell(), name, max_bytes)
+            yield block
 
 
 def _bzip2_blocks(stream: BinaryIO) -> Iterator[bytes]:
@@ -118,32 +118,22 @@ def _bzip2_blocks(stream: BinaryIO) -> Iterator[bytes]:
 
 
 def _one_ahead(items: Iterator[bytes]) -> Iterator[bytes]:
-    with _quick_turns(), ThreadPoolExecutor(1) as helper:
-        coming = helper.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = helper.submit(next, items, None)
-            yield item
-
-
-@contextmanager
-def _quick_turns() -> Iterator[None]:
-    """A parser that lets go of Python's lock for instants would otherwise starve the thread that waits."""
+    # A parser that lets go of Python's lock for instants would otherwise starve the thread that waits.
     sys.setswitchinterval(_TURN_SECONDS)
     try:
-        yield
+        with ThreadPoolExecutor(1) as thread:
+            coming = thread.submit(next, items, None)
+            while (item := coming.result()) is not None:
+                coming = thread.submit(next, items, None)
+                yield item
     finally:
         sys.setswitchinterval(_USUAL_TURN_SECONDS)
 
 
-def _decompressed(stream: BinaryIO) -> BinaryIO | io.BufferedIOBase:
-    start = stream.tell()
-    magic = stream.read(len(_XZ))
-    stream.seek(start)
-    if magic.startswith(_GZIP):
-        return gzip.GzipFile(fileobj=stream, mode="rb")
-    if magic.startswith(_BZIP2):
-        return bz2.BZ2File(stream)
-    return lzma.LZMAFile(stream) if magic == _XZ else stream
+def _decompressed(stream: BinaryIO) -> Any:
+    head = stream.read(max(map(len, _OPENERS)))
+    stream.seek(0)
+    return next((opener(stream) for magic, opener in _OPENERS.items() if head.startswith(magic)), stream)
 
 
 class _BlockReader(io.RawIOBase):

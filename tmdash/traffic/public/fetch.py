@@ -201,7 +201,7 @@ def _read_geant_archive(
     if not times:
         raise TmdashError(f"{GEANT_ARCHIVE} holds none of GEANT's traffic matrices.")
     # The archive's whole span, so that a gap at the edge of a week stays a gap and does not shorten it.
-    return split_weeks(series.to_matrix(GEANT.interval_seconds, (min(times), max(times)))), faults
+    return split_weeks(series.to_matrix(GEANT.interval_seconds, min(times), max(times))), faults
 
 
 def _geant_snapshot(xml: bytes, path: str, time: np.datetime64) -> Snapshot:

@@ -313,7 +313,7 @@ def _levels_beside_index(rows: list[Cells]) -> Header | None:
 
 def _unmerged(cells: Cells) -> Cells:
     """A merged cell is empty but for its first column."""
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    return list(accumulate(cells, lambda left, cell: cell or left, initial=""))[1:]
 
 
 def _may_be_level(row: Cells, width: int) -> bool:

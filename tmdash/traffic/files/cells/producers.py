@@ -51,8 +51,6 @@ def _records(name: str, *marks: str, **columns: str) -> Producer:
 
 UNKNOWN_PRODUCER = Producer()
 RRDTOOL = Producer("rrdtool", stamps="end", per_second=True)
-LABELLED_SERIES = Producer()
-"""Its reader gives the labels as the columns for the role "flow"."""
 MRTG = Producer("MRTG", columns={"value": "in|out"}, unit="byte/s", stamps="end")
 PRODUCERS = (
     _records("nfdump", "ts", "i?byt", origin="sas?", destination="das?", value="i?byt", reverse="obyt"),

@@ -58,11 +58,8 @@ def read_abilene_copy(lines: Iterable[str], name: str, context: Context) -> Traf
     context.limits.check_shape(len(rows), COLUMNS, name)
     matrix = read_abilene("".join(rows).encode(), name, DEFAULT_START)
     week = abilene_week_with_total(matrix.mean_total) or _week_in_name(name)
-    start = (
-        np.datetime64(ABILENE_FIRST_DAYS[week])
-        if week and not context.options.start
-        else chosen_start(context)
-    )
+    known = week and not context.options.start and ABILENE_FIRST_DAYS[week]
+    start = np.datetime64(known) if known else chosen_start(context)
     context.note("Of each pair's five columns the first is measured. It counts 100 bytes per 5 minutes.")
     return replace(matrix, times=time_grid(start, len(matrix.times), matrix.interval_seconds))
 

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import permutations, zip_longest
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.cells.producers import LABELLED_SERIES
+from tmdash.traffic.files.cells.producers import Producer
 from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.cells.vocabulary import EXTREMES, is_named, marks_an_end, quantity, words
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted, some
@@ -62,7 +61,7 @@ def series_sheet(name: str, found: Iterable[Series], context: Context) -> Sheet:
     if units[0] and not unlike_units:
         sheet.titles.append(f"unit: {units[0]}")
     if naming:
-        sheet.producer = replace(LABELLED_SERIES, columns={"flow": "|".join(map(re.escape, naming))})
+        sheet.producer = Producer(columns={"flow": "|".join(map(re.escape, naming))})
     return sheet
 
 

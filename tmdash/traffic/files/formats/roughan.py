@@ -6,9 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.formats.snapshots import Snapshot
+from tmdash.traffic.files.formats.snapshots import Snapshot, in_bits_per_second
 from tmdash.traffic.files.options import seconds_in
-from tmdash.traffic.files.units import Kind, parse_unit
 from tmdash.traffic.public.sets import ABILENE
 
 _FIELD = re.compile(r"#\s*([^=]+?)\s*=\s*(.*?)\s*")
@@ -20,25 +19,19 @@ def is_roughan(opening: str) -> bool:
 
 def read_roughan(lines: Iterable[str], name: str) -> Snapshot:
     fields, rows = {}, []
-    for number, line in enumerate(lines, start=1):
-        if match := _FIELD.fullmatch(line.strip()):
+    for line in map(str.strip, lines):
+        if match := _FIELD.fullmatch(line):
             fields[match[1].lower()] = match[2]
-        elif line.strip() and not line.lstrip().startswith("#"):
-            try:
-                rows.append([float(cell) for cell in line.replace(",", " ").split()])
-            except ValueError as error:
-                raise TmdashError(f"{name}, line {number} has a reading that is not a number.") from error
+        elif line and not line.startswith("#"):
+            rows.append(line.replace(",", " ").split())
     if not rows or any(len(row) != len(rows) for row in rows):
         raise TmdashError(f"{name} does not hold a square matrix: it may be cut short.")
-    unit = parse_unit(fields.get("units", ""))
-    if unit is None or unit.kind != Kind.RATE:
-        raise TmdashError(f"{name} has the unit {fields.get('units')!r}, which is not a known rate.")
+    values, factor = in_bits_per_second([cell for row in rows for cell in row], fields.get("units", ""), name)
     try:
         time = np.datetime64(f"{fields['date']}T{fields['time'].replace('-', ':')}", "s")
     except (KeyError, ValueError) as error:
         raise TmdashError(f"{name} lacks a date like 2004-09-10, or a time like 16-00-00.") from error
     of_abilene = len(rows) == len(ABILENE.nodes) and "abilene" in " ".join(fields.values()).lower()
     nodes = list(ABILENE.nodes) if of_abilene else [str(node) for node in range(1, len(rows) + 1)]
-    origins, values = [node for node in nodes for _ in nodes], np.ravel(rows) * unit.factor
-    interval = seconds_in(fields.get("time interval", ""))
-    return Snapshot(name, time, origins, nodes * len(nodes), values, interval, unit.factor)
+    origins, interval = [node for node in nodes for _ in nodes], seconds_in(fields.get("time interval", ""))
+    return Snapshot(name, time, origins, nodes * len(nodes), values, interval, factor)

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import COMMAND_LIMITS, LimitError
+from tmdash.traffic.files.units import Kind, parse_unit
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, flow_label, natural_order, time_grid
 from tmdash.traffic.public.sets import PUBLIC_SETS
-
-_SECOND = np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,17 @@ class Snapshot:
     """What the file's numbers were multiplied by."""
     self_pairs: bool = True
     """Whether the format has a node's traffic to itself."""
+
+
+def in_bits_per_second(texts: Sequence[str], spelling: str, name: str) -> tuple[Floats, float]:
+    """A snapshot's values, and its `unit_factor`."""
+    unit = parse_unit(spelling)
+    if unit is None or unit.kind != Kind.RATE:
+        raise TmdashError(f"{name} has the unit {spelling!r}, which is not a known rate such as kbps.")
+    try:
+        return np.fromiter(map(float, texts), float, len(texts)) * unit.factor, unit.factor
+    except ValueError as error:
+        raise TmdashError(f"{name} has a reading that is not a number ({error}).") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +88,11 @@ class SnapshotSeries:
             raise TmdashError(f"{snapshot.source} has two readings for one pair of nodes.")
         self._readings[time] = _Readings(snapshot.source, pairs, snapshot.values)
         self._intervals.add(snapshot.interval_seconds)
-        self._check_size(len(self._readings))
+        if len(self._readings) * len(self._node_numbers) ** 2 > self._max_cells:
+            raise LimitError(
+                f"{len(self._node_numbers)} nodes over {len(self._readings):,} intervals make more than the "
+                f"limit of {self._max_cells:,} cells."
+            )
 
     def rows(self, self_pairs: bool = True) -> tuple[list[str], Floats]:
         """All pairs, and a row for each of `times`. An omitted pair is zero, an empty snapshot missing."""
@@ -96,31 +110,11 @@ class SnapshotSeries:
         others = [index for index in range(len(flows)) if index % (len(nodes) + 1)]
         return [flows[index] for index in others], values[:, others]
 
-    def _check_size(self, intervals: int) -> None:
-        if intervals * len(self._node_numbers) ** 2 > self._max_cells:
-            raise LimitError(
-                f"{len(self._node_numbers)} nodes over {intervals:,} intervals make more than the limit of "
-                f"{self._max_cells:,} cells."
-            )
-
-    def to_matrix(
-        self, interval_seconds: int, span: tuple[np.datetime64, np.datetime64] | None = None
-    ) -> TrafficMatrix:
-        """From the first to the last time of `span`, or else of the snapshots, with gaps where none is."""
-        if span is None and not self._readings:
-            raise TmdashError("There is no traffic snapshot to read.")
-        first, last = span or (min(self._readings), max(self._readings))
-        intervals = int((last - first) // _SECOND) // interval_seconds + 1
-        self._check_size(intervals)
+    def to_matrix(self, interval_seconds: int, first: np.datetime64, last: np.datetime64) -> TrafficMatrix:
+        """With gaps where no snapshot is. Each must be for one of the steps from `first` to `last`."""
+        times = time_grid(first, (last - first).astype(int) // interval_seconds + 1, interval_seconds)
+        row_at = {time: row for row, time in enumerate(times)}
         flows, measured = self.rows()
-        values = np.full((intervals, len(flows)), np.nan)
-        for (time, readings), snapshot in zip(self._readings.items(), measured, strict=True):
-            row, offset = divmod(int((time - first) // _SECOND), interval_seconds)
-            if offset or not 0 <= row < intervals:
-                raise TmdashError(
-                    f"{readings.source} is for {time}, which is not one of the "
-                    f"{interval_seconds}-second steps from {first} to {last}."
-                )
-            values[row] = snapshot
-        times = time_grid(first, intervals, interval_seconds)
+        values = np.full((len(times), len(flows)), np.nan)
+        values[[row_at[time] for time in self._readings]] = measured
         return TrafficMatrix(values, times, flows, BITS_PER_SECOND, interval_seconds)

@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.files.formats.snapshots import Snapshot
+from tmdash.traffic.files.formats.snapshots import Snapshot, in_bits_per_second
 from tmdash.traffic.files.formats.xml import parse_xml
+from tmdash.traffic.files.options import seconds_in
 
-_BITS_PER_SECOND_IN = {"bps": 1.0, "kbps": 1e3, "mbps": 1e6, "gbps": 1e9}
 _DEFAULT_UNIT = "kbps"
 _PLAIN_MATRIX = re.compile(
     rb'<IntraTM(?: ASID="\d+")?>'
@@ -36,15 +36,13 @@ def read_totem(xml: bytes, name: str) -> Snapshot:
             origins += [origin] * len(row)
             destinations += row
             texts += readings
-        values = np.fromiter(map(float, texts), float, len(texts))
     except KeyError as error:
         raise TmdashError(f"{name} has a src or dst element without an id.") from error
-    except ValueError as error:
-        raise TmdashError(f"{name} has a reading that is not a number.") from error
-    factor = _unit(root, name)
-    return Snapshot(
-        name, _time(root, name), origins, destinations, values * factor, _duration(root, name), factor
-    )
+    stated = root.find("info/units/unit[@type='bandwidth']")
+    # The format counts only bits, whatever the case.
+    unit = _DEFAULT_UNIT if stated is None else re.sub("(?i)bps", "bps", stated.get("value", ""))
+    values, factor = in_bits_per_second(texts, unit, name)
+    return Snapshot(name, _time(root, name), origins, destinations, values, _duration(root, name), factor)
 
 
 def _without_plain_readings(xml: bytes) -> tuple[bytes, str]:
@@ -77,19 +75,10 @@ def time_in_name(name: str) -> np.datetime64 | None:
         return None
 
 
-def _unit(root: ElementTree.Element, name: str) -> float:
-    stated = root.find("info/units/unit[@type='bandwidth']")
-    unit = _DEFAULT_UNIT if stated is None else stated.get("value", "")
-    if unit.lower() not in _BITS_PER_SECOND_IN:
-        raise TmdashError(f"{name} has the unit {unit!r}; known are {', '.join(_BITS_PER_SECOND_IN)}.")
-    return _BITS_PER_SECOND_IN[unit.lower()]
-
-
 def _time(root: ElementTree.Element, name: str) -> np.datetime64:
     stated = root.findtext("info/date", "").strip()
     if not stated:
-        named = time_in_name(name)
-        if named is None:
+        if (named := time_in_name(name)) is None:
             raise TmdashError(f"{name} states no date, and its name has none like 2005-03-07-04-15.")
         return named
     try:
@@ -101,8 +90,6 @@ def _time(root: ElementTree.Element, name: str) -> np.datetime64:
 
 def _duration(root: ElementTree.Element, name: str) -> int | None:
     stated = root.findtext("info/duration", "").strip()
-    if not stated:
-        return None
-    if not re.fullmatch(r"[1-9]\d{0,8}(\.0*)?", stated):
+    if stated and not re.fullmatch(r"[1-9]\d{0,8}(\.0*)?", stated):
         raise TmdashError(f"{name} has the duration {stated!r}, which is not a whole number of seconds.")
-    return int(float(stated))
+    return seconds_in(stated)

@@ -77,13 +77,9 @@ def refuse_if_unread(source: SourceFile, text: str) -> None:
         if re.match(mark, source.head, re.DOTALL):
             raise NotTrafficError(f"{source.name} is {what}, not a table of traffic.")
     lines = text[:2000].replace("\r\n", "\n")
-    known = [
-        (what, command) for mark, what, command in _BY_FIRST_BYTES if re.match(mark, source.head, re.DOTALL)
-    ]
-    known += [(what, command) for mark, what, command in _BY_FIRST_LINES if re.match(mark, lines)]
-    if known:
-        what, command = known[0]
-        raise NotTrafficError(f"{source.name} is {what}. Get a file that tmdash reads with: {command}")
+    for sign, what, command in (*_BY_FIRST_BYTES, *_BY_FIRST_LINES):
+        if re.match(sign, source.head, re.DOTALL) if isinstance(sign, bytes) else re.match(sign, lines):
+            raise NotTrafficError(f"{source.name} is {what}. Get a file that tmdash reads with: {command}")
     if re.match(r"NODES \d+\s+label ", text):
         raise NotTrafficError(
             f"{source.name} is a topology of REPETITA. Its traffic is in the .demands files."
