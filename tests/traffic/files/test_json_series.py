@@ -298,6 +298,16 @@ DOCUMENTS = {
         HOSTS,
         False,
     ),
+    "rows that take their times from a start and a step": (
+        {"start": START, "step": 300, "legend": HOSTS, "rows": RATES.tolist()},
+        HOSTS,
+        False,
+    ),
+    "rows whose legend leaves out the time": (
+        {"names": HOSTS, "rows": np.c_[TIMES, RATES].tolist()},
+        HOSTS,
+        False,
+    ),
     "no names": (
         {"items": each(lambda _, column: pairs(column))},
         ["series 1", "series 2", "series 3"],

@@ -1,5 +1,6 @@
 """What every step of reading a user's files is given."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from tmdash.errors import TmdashError
@@ -47,6 +48,11 @@ class Context:
         if value := getattr(self.remembered, option, None):
             self.recalled.add(option)
         return value
+
+    def chosen_sheet(self, present: Container[str | None]) -> str | None:
+        """The user's, or else the data set's if this file has it."""
+        known = self.remembered and self.remembered.sheet in present
+        return self.options.sheet or (self.recall("sheet") if known else None)
 
     def doubt(self, sentence: str) -> None:
         self.note(sentence)

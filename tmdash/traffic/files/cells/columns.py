@@ -209,12 +209,9 @@ def _texts(chunk: Chunk, name: str, sheet: Sheet, recipe: Recipe) -> list[str]:
     if recipe.ipv6_pair and name in recipe.pair:
         others = chunk.column(sheet.names[recipe.ipv6_pair[recipe.pair.index(name)]])
         cells = list(map(_filled_one, cells, others))
-    # A packet in a tunnel has its outer address first.
-    return (
-        [cell.partition(",")[0] for cell in cells]
-        if sheet.producer.tunnels and name in recipe.pair
-        else cells
-    )
+    if sheet.producer.tunnels and name in recipe.pair:  # the outer address comes first
+        cells = [cell.partition(",")[0] for cell in cells]
+    return cells
 
 
 def _filled_one(address: str, other: str) -> str:

@@ -1,6 +1,5 @@
 """Numbers as people write them: with either decimal mark, thousands separators and units."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -158,9 +157,7 @@ class Numbers:
                 if cell.strip().lower() in MISSING:
                     continue
                 raise TmdashError(f"{place(index)}: {quoted(cell)} is not a number.")
-            number = self._number(match)
-            if math.isnan(number):
-                raise self._malformed(cell, match, place(index))
+            number = self._number(match, place, index)
             if suffix := match["unit"]:
                 if suffix not in self.suffixes:
                     self.suffixes[suffix] = self._suffix(suffix, place(index))
@@ -170,25 +167,21 @@ class Numbers:
             values[index] = number
         return values
 
-    def _malformed(self, cell: str, match: re.Match[str], place: str) -> TmdashError:
-        name, other_name, other = ("comma", "point", ".") if self.mark == "," else ("point", "comma", ",")
-        if not _WELL_FORMED[other].fullmatch(match["digits"]):
-            return TmdashError(f"{place}: {quoted(cell)} is not a number.")
-        problem = f"{place}: {quoted(cell)} is not a number with a decimal {name}."
-        return OptionNeededError(problem, "decimal", other_name)
-
-    def _number(self, match: re.Match[str]) -> float:
+    def _number(self, match: re.Match[str], place: Place, index: int) -> float:
         digits = match["digits"]
         mark = "." if match["power"] and "," not in digits else self.mark or "."
         if not _WELL_FORMED[mark].fullmatch(digits):
-            return math.nan
+            name, other = ("comma", "point") if self.mark == "," else ("point", "comma")
+            problem = f"{place(index)}: {quoted(match[0])} is not a number"
+            if _WELL_FORMED[MARKS[other]].fullmatch(digits):
+                raise OptionNeededError(f"{problem} with a decimal {name}.", "decimal", other)
+            raise TmdashError(f"{problem}.")
         number = float(digits.translate(_NO_GROUPING[mark]) + (match["power"] or ""))
         return -number if match["sign"] in ("-", "−", "(") or match["minus"] else number
 
     def _suffix(self, suffix: str, place: str) -> tuple[float, int]:
-        hint = chosen_unit(self._context.options) or parse_unit(
-            getattr(self._context.remembered, "unit", "") or ""
-        )
+        earlier = self._context.remembered.unit if self._context.remembered else None
+        hint = chosen_unit(self._context.options) or parse_unit(earlier or "")
         if unit := parse_unit(suffix, hint, f"{place}: the unit"):
             self._context.note("The cells state their own units.")
             return unit.factor, unit.kind

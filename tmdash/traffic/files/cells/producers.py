@@ -49,16 +49,20 @@ def _records(name: str, *marks: str, **columns: str) -> Producer:
     return Producer(name, marks, columns=columns, unit="bytes", events=True, adds=True)
 
 
+def _two_way(name: str, *marks: str, value: str, reverse: str, **columns: str) -> Producer:
+    """Its records count both directions, and the heading of the `value` is a mark too."""
+    return _records(name, value, *marks, value=value, reverse=reverse, **columns)
+
+
 UNKNOWN_PRODUCER = Producer()
 RRDTOOL = Producer("rrdtool", stamps="end", per_second=True)
 MRTG = Producer("MRTG", columns={"value": "in|out"}, unit="byte/s", stamps="end")
 PRODUCERS = (
-    _records("nfdump", "ts", "i?byt", origin="sas?", destination="das?", value="i?byt", reverse="obyt"),
-    _records("nfdump", "(?-i:firstSeen)", "(in)?bytes", value="(in)?bytes", reverse="outBytes"),
-    _records(
+    _two_way("nfdump", "ts", origin="sas?", destination="das?", value="i?byt", reverse="obyt"),
+    _two_way("nfdump", "(?-i:firstSeen)", value="(in)?bytes", reverse="outBytes"),
+    _two_way(
         "nfdump",
         "(t_)?first",
-        "in_bytes",
         "src[46]_addr|export_sysid",
         origin="src[46]_addr",
         destination="dst[46]_addr",
@@ -66,9 +70,9 @@ PRODUCERS = (
         reverse="out_bytes",
     ),
     _records("SiLK", "sIP", "dIP", "bytes", origin="sIP", destination="dIP"),
-    _records("Argus", "SrcAddr", "SrcBytes", "DstBytes", value="SrcBytes", reverse="DstBytes"),
+    _two_way("Argus", "SrcAddr", "DstBytes", value="SrcBytes", reverse="DstBytes"),
     _records("Argus", "SrcAddr", "TotBytes", value="TotBytes"),
-    _records("nProbe", "IPV[46]_SRC_ADDR", "IN_BYTES", value="IN_BYTES", reverse="OUT_BYTES"),
+    _two_way("nProbe", "IPV[46]_SRC_ADDR", value="IN_BYTES", reverse="OUT_BYTES"),
     _records("AWS VPC flow logs", "(pkt.)?srcaddr", "log.status", origin="srcaddr", destination="dstaddr"),
     _records(
         "Zeek",
@@ -79,30 +83,13 @@ PRODUCERS = (
         value="orig_bytes",
         reverse="resp_bytes",
     ),
-    _records(
-        "Suricata",
-        "flow.bytes_toserver",
-        value="flow.bytes_toserver",
-        reverse="flow.bytes_toclient",
-    ),
-    _records("Elastic", "source.bytes", "network.bytes", value="source.bytes", reverse="destination.bytes"),
-    _records(
-        "nfstream or ntopng", "src2dst_bytes", "dst2src_bytes", value="src2dst_bytes", reverse="dst2src_bytes"
-    ),
-    _records("Azure", "BytesSrcToDest", value="BytesSrcToDest", reverse="BytesDestToSrc"),
-    _records("Argus", "sbytes", "dbytes", value="sbytes", reverse="dbytes"),
-    _records(
-        "PAN-OS",
-        "Source address",
-        "Bytes Sent",
-        "Bytes Received",
-        value="Bytes Sent",
-        reverse="Bytes Received",
-    ),
-    replace(
-        _records("FortiGate", "srcip", "sentbyte", "duration", value="sentbyte", reverse="rcvdbyte"),
-        stamps="end",
-    ),
+    _two_way("Suricata", value="flow.bytes_toserver", reverse="flow.bytes_toclient"),
+    _two_way("Elastic", "network.bytes", value="source.bytes", reverse="destination.bytes"),
+    _two_way("nfstream or ntopng", "dst2src_bytes", value="src2dst_bytes", reverse="dst2src_bytes"),
+    _two_way("Azure", value="BytesSrcToDest", reverse="BytesDestToSrc"),
+    _two_way("Argus", "dbytes", value="sbytes", reverse="dbytes"),
+    _two_way("PAN-OS", "Source address", "Bytes Received", value="Bytes Sent", reverse="Bytes Received"),
+    replace(_two_way("FortiGate", "srcip", "duration", value="sentbyte", reverse="rcvdbyte"), stamps="end"),
     _records(
         "Wireshark",
         "Address A",

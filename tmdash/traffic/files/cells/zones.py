@@ -1,7 +1,6 @@
 """From wall-clock times to UTC, across changes of the clocks."""
 
 import re
-from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -71,26 +70,18 @@ def both_readings(stamps: Stamps, place: Place, context: Context) -> tuple[Float
 
 
 def second_pass(
-    first: Floats,
-    second: Floats,
-    stamps: NDArray[np.int32],
-    flows: NDArray[np.int32] | None,
-    place: Callable[[int], str],
+    first: Floats, second: Floats, stamps: NDArray[np.int32], flows: NDArray[np.int32] | None, place: Place
 ) -> NDArray[np.intp]:
     """The records that were made after the clocks went back. Only their order in the file can tell."""
     records = np.flatnonzero((first != second)[stamps])
     one_flow = stamps if flows is None else stamps[flows == flows[0]]
     direction = -1 if first[one_flow[0]] > first[one_flow[-1]] else 1
-    later = []
-    for day in np.unique(np.round(first[stamps[records]] / (30 * DAY))):
-        night = records[np.round(first[stamps[records]] / (30 * DAY)) == day][::direction]
-        steps = np.diff(first[stamps[night]])
-        in_time_order = flows is None or (steps < -60).sum() == 1
-        for run in (
-            [night]
-            if flows is None or in_time_order
-            else [night[flows[night] == f] for f in set(flows[night])]
-        ):
+    later, months = [np.array([], np.intp)], np.round(first[stamps[records]] / (30 * DAY))
+    for night in (records[months == month][::direction] for month in np.unique(months)):
+        runs = [night]
+        if flows is not None and (np.diff(first[stamps[night]]) < -60).sum() != 1:
+            runs = [night[flows[night] == flow] for flow in set(flows[night])]
+        for run in runs:
             steps = np.diff(first[stamps[run]])
             back = np.flatnonzero(steps < -60 if (steps < -60).any() else steps == 0)
             if len(back) > 1:
@@ -100,4 +91,4 @@ def second_pass(
                 )
             if len(back) or first[stamps[night]].min() == first.min():
                 later.append(run[back[0] + 1 if len(back) else 0 :])
-    return np.concatenate(later) if later else np.array([], np.intp)
+    return np.concatenate(later)

@@ -8,6 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
+from numpy.lib.npyio import NpzFile
 from numpy.typing import NDArray
 
 from tmdash.arrays import Floats
@@ -45,16 +46,12 @@ def read_npy(source: SourceFile, context: Context) -> Array:
 
 
 def read_npz(source: SourceFile, context: Context) -> Array:
-    with (
-        naming_damage(source.name, *_FAULTS),
-        np.lib.npyio.NpzFile(source.stream, allow_pickle=False) as arrays,
-    ):
+    with naming_damage(source.name, *_FAULTS), NpzFile(source.stream, allow_pickle=False) as arrays:
         archive = zipfile.ZipFile(source.stream)
         shapes = {name: _shape(archive.open(f"{name}.npy"), None) for name in arrays.files}
         exported = shapes.keys() >= _EXPORT_ARRAYS
-        usual = "X" if exported and "X" in shapes else _remembered(shapes, context)
-        name = _choose(shapes, context.options.sheet or usual, source.name)
-        _check(shapes[name], source.name, context)
+        usual = "X" if exported and "X" in shapes else None
+        name = _choose(shapes, context.chosen_sheet(() if usual else shapes) or usual, source.name, context)
         if not exported:
             return _bare(arrays[name], source.name, ".npz", context)
         for other in _EXPORT_ARRAYS:
@@ -74,8 +71,7 @@ def read_mat(source: SourceFile, context: Context) -> Array:
         listed: Any = whosmat(stream)
         numeric = ("double", "single", "int", "uint")
         shapes = {name: shape for name, shape, kind in listed if kind.startswith(numeric)}
-        name = _choose(shapes, context.options.sheet or _remembered(shapes, context), source.name)
-        _check(shapes[name], source.name, context)
+        name = _choose(shapes, context.chosen_sheet(shapes), source.name, context)
         source.stream.seek(0)
         return _bare(loadmat(stream, variable_names=[name])[name], source.name, ".mat", context)
 
@@ -89,19 +85,17 @@ def _shape(stream: IO[bytes], name: str | None) -> Shape:
     return () if dtype.hasobject else tuple(shape)
 
 
-def _remembered(shapes: dict[str, Shape], context: Context) -> str | None:
-    return context.recall("sheet") if context.remembered and context.remembered.sheet in shapes else None
-
-
-def _choose(shapes: dict[str, Shape], chosen: str | None, file: str) -> str:
-    matrices = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
-    if chosen is not None and chosen in shapes:
-        return chosen
-    if not matrices:
-        raise TmdashError(f"{file} holds no matrix of plain numbers. Pickled objects are never loaded.")
-    if chosen is not None or len(matrices) > 1:
-        raise OptionNeededError(f"{file} has the matrices {some(matrices)}.", "sheet", *matrices[:3])
-    return matrices[0]
+def _choose(shapes: dict[str, Shape], chosen: str | None, file: str, context: Context) -> str:
+    """The name of the array to read, whose shape has been checked."""
+    if chosen is None or chosen not in shapes:
+        matrices = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
+        if not matrices:
+            raise TmdashError(f"{file} holds no matrix of plain numbers. Pickled objects are never loaded.")
+        if chosen is not None or len(matrices) > 1:
+            raise OptionNeededError(f"{file} has the matrices {some(matrices)}.", "sheet", *matrices[:3])
+        chosen = matrices[0]
+    _check(shapes[chosen], file, context)
+    return chosen
 
 
 def _check(shape: Shape, name: str, context: Context) -> None:

@@ -1,27 +1,27 @@
 """The series of a JSON document joined into one long table, each under a name of its own."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import permutations, zip_longest
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.producers import Producer
 from tmdash.traffic.files.cells.sheet import Sheet
-from tmdash.traffic.files.cells.vocabulary import EXTREMES, is_named, marks_an_end, quantity, words
+from tmdash.traffic.files.cells.vocabulary import EXTREMES, MEANS, is_named, marks_an_end, quantity, words
 from tmdash.traffic.files.context import Context, NoReadingsError, quoted, some
-from tmdash.traffic.files.formats.json_records import Record, flat_records, is_sampling, repeated_size
+from tmdash.traffic.files.formats.json_records import Record, flat_records, repeated_size
 from tmdash.traffic.files.formats.json_scope import is_plain, is_time
 from tmdash.traffic.files.formats.json_series import TIME_AND_VALUE, UNNAMED, Series, time_keys
-from tmdash.traffic.files.formats.objects import sheet_of
+from tmdash.traffic.files.formats.objects import as_text
 from tmdash.traffic.files.options import OptionNeededError
-from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.files.units import is_rate
 
 _WRAPPERS = re.compile(r"(?i)data|results?|values?|(data_?)?points|(time_?)?series|pointlist|dps|buckets|y")
 _ABOUT_THE_QUERY = re.compile("stats|meta(data)?|annotations")
-_PERIODS = ("minute", "hour", "da[yi]", "week", "month", "year", "top$")
+_PERIODS = "(minute)|(hour)|(da[yi])|(week)|(month)|(year)|(top$)"
+_RESOLUTION = re.compile(rf"(?i)(?:five|\d+|by|per)?_?(?:{_PERIODS})(?:s|l?y)?")
 _BOOKKEEPING = re.compile(r"(.*\.)?(\w*doc_count\w*|\w+_as_string|inspectedCount)|(date|time)\.\w+")
-_STATISTICS = EXTREMES | {"avg", "average", "mean"}
+_STATISTICS = EXTREMES | MEANS
 
 
 def series_sheet(name: str, found: Iterable[Series], context: Context) -> Sheet:
@@ -38,7 +38,7 @@ def series_sheet(name: str, found: Iterable[Series], context: Context) -> Sheet:
     units = [_unit(one) for one in series]
     unlike_units = len(set(units)) > 1
     for one, own, unit in zip(series, labels, units, strict=True):
-        own |= {key: cell for key, cell in one.scope.details.items() if is_sampling(key)}
+        own |= {key: cell for key, cell in one.scope.details.items() if is_named(key, "sampling")}
         own |= {"unit": unit} if unlike_units else {}
     added = list(dict.fromkeys(key for own in labels for key in own))
     context.limits.check_shape(len(series), len(added), name)
@@ -46,18 +46,18 @@ def series_sheet(name: str, found: Iterable[Series], context: Context) -> Sheet:
     sizes = (repeated_size(blank | own, len(one.points)) for one, own in zip(series, labels, strict=True))
     context.limits.check_bytes(sum(sizes), name)
 
-    def rows() -> Iterator[Sequence[object]]:
+    def rows() -> Iterator[list[str]]:
         for one, own in zip(series, labels, strict=True):
-            cells, places = [own.get(key) for key in added], {key: at for at, key in enumerate(one.columns)}
+            cells = [as_text(own.get(key)) for key in added]
             for point in one.points:
                 if not isinstance(point, list | tuple) or len(point) != len(one.columns):
                     raise TmdashError(f"In {name}, {quoted(str(point))} is not a time and a value.")
                 if one.columns != columns:
-                    point = [point[places[key]] if key in places else None for key in columns]
-                yield [*point, *cells]
+                    point = list(map(dict(zip(one.columns, point, strict=True)).get, columns))
+                yield [*map(as_text, point), *cells]
 
-    value = _value_heading(series, bool(naming))
-    sheet = sheet_of(name, "JSON", [*(value if key == "value" else key for key in columns), *added], rows())
+    header = [_value_heading(series, bool(naming)) if key == "value" else key for key in columns] + added
+    sheet = Sheet(name, "JSON", enumerate(rows(), start=1), header=list(map(str.strip, header)))
     if units[0] and not unlike_units:
         sheet.titles.append(f"unit: {units[0]}")
     if naming:
@@ -90,9 +90,7 @@ def _with_columns(series: Series, name: str, context: Context) -> Series:
 
 def _chosen(series: list[Series], name: str, context: Context) -> list[Series]:
     """Those that belong in one table. A key picks a part of the document, as a sheet of a workbook."""
-    earlier = context.remembered or Recipe()
-    known = any(earlier.sheet in one.scope.keys for one in series)
-    if chosen := context.options.sheet or (context.recall("sheet") if known else None):
+    if chosen := context.chosen_sheet({key for one in series for key in one.scope.keys}):
         if not (part := [one for one in series if chosen in one.scope.keys]):
             raise OptionNeededError(f"{name} has no series under the key {quoted(chosen)}.", "sheet")
         series = part
@@ -108,16 +106,14 @@ def _chosen(series: list[Series], name: str, context: Context) -> list[Series]:
     widest = max(series, key=lambda one: len(one.columns))
     for one in series:
         if set(one.columns) - {"", *widest.columns} or bool(one.scope.names) != bool(widest.scope.names):
-            keys = [
-                [key for key in a if key not in b]
-                for a, b in permutations((widest.scope.keys, one.scope.keys))
-            ]
-            parts = [own[0] for own in keys if own]
+            ways = permutations((widest.scope.keys, one.scope.keys))
+            parts = [own[0] for way, other in ways if (own := [key for key in way if key not in other])]
             if not parts:
                 raise TmdashError(f"In {name}, series {series.index(one) + 1} is not laid out like the rest.")
             raise OptionNeededError(f"{name} holds unlike series, under {some(parts)}.", "sheet", *parts)
     unnamed = [column for column in widest.columns if column.startswith(UNNAMED)]
-    if unnamed and not (context.options.value_column or set(earlier.value_column) & set(unnamed)):
+    earlier = context.remembered.value_column if context.remembered else ()
+    if unnamed and not context.options.value_column and set(earlier).isdisjoint(unnamed):
         problem = (
             f"The points in {name} have {len(unnamed)} values each, and nothing says which is the traffic."
         )
@@ -127,9 +123,8 @@ def _chosen(series: list[Series], name: str, context: Context) -> list[Series]:
 
 def _period(series: Series) -> int | None:
     """The rank of a key such as "fiveminute" or "daily", from the finest on."""
-    key = series.scope.keys[-1].lower() if series.scope.keys else ""
-    patterns = (rf"(five|\d+|by|per)?_?{period}(s|l?y)?" for period in _PERIODS)
-    return next((rank for rank, pattern in enumerate(patterns, 1) if re.fullmatch(pattern, key)), None)
+    match = _RESOLUTION.fullmatch("".join(series.scope.keys[-1:]))
+    return match.lastindex if match else None
 
 
 def _labels(series: list[Series]) -> list[Record]:

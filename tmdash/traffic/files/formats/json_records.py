@@ -1,8 +1,7 @@
 """JSON objects as the rows of a table, with the readings that they nest taken out."""
 
-import functools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -78,8 +77,12 @@ def flat_records(values: Numbered, name: str, limits: Limits) -> Numbered:
             inners = record[key] if isinstance(record.get(key), list) else [{}]
             size += repeated_size(shared, len(inners))
             limits.check_bytes(size, name)
+            # The "key" of an object in the list "src.buckets" is its "src".
+            group = key.rpartition(".")[0]
             for inner in inners:
-                yield number, shared | _with_telling_key(flattened(number, inner)[1], key)
+                own = flattened(number, inner)[1]
+                own = {group if other == "key" else other: own[other] for other in own} if group else own
+                yield number, shared | own
 
     records: Numbered = (flattened(*value) for value in values)
     while True:
@@ -90,51 +93,38 @@ def flat_records(values: Numbered, name: str, limits: Limits) -> Numbered:
         records = unnested(records, key)
 
 
-def _with_telling_key(record: Record, list_key: str) -> Record:
-    """The "key" of an object in the list "src.buckets" is its "src"."""
-    group = list_key.rpartition(".")[0]
-    return {group if key == "key" else key: cell for key, cell in record.items()} if group else record
-
-
 def records_sheet(name: str, kind: str, values: Numbered, context: Context, by_line: bool) -> Sheet:
     records = flat_records(values, name, context.limits)
     opening = list(islice(records, KEYS_FROM_RECORDS))
-    keys = list({_IP_VERSION.sub("", key): None for _, record in opening for key in record})
-    spelt = {_IP_VERSION.sub("", key): key for _, record in reversed(opening) for key in record}
-    context.limits.check_shape(len(opening), len(keys), name)
-    if not keys:
+    spelt: dict[str, str] = {}
+    for key in dict.fromkeys(key for _, record in opening for key in record):
+        spelt.setdefault(_IP_VERSION.sub("", key), key)
+    context.limits.check_shape(len(opening), len(spelt), name)
+    if not spelt:
         raise NoReadingsError(f"{name} is JSON whose records are empty.")
     lists = {key for _, record in opening for key, member in record.items() if holds_objects(member)}
     if lists:
         context.note(f"Not used, as they hold lists or records: {some(sorted(lists))}.")
-    header = [spelt[key] for key in keys if spelt[key] not in lists]
-    rows = _rows(name, chain(opening, records), header, lists, context)
-    return Sheet(name, kind, rows, "," if by_line else "", header)
+    header, known = [key for key in spelt.values() if key not in lists], {*spelt.values(), *lists}
 
+    def rows() -> Iterator[Row]:
+        for number, record in chain(opening, records):
+            if not record.keys() <= known:
+                record = {spelt.get(_IP_VERSION.sub("", key), key): cell for key, cell in record.items()}
+                _pass_over(sorted(record.keys() - known), f"{name}, record or line {number}", context)
+            yield (
+                number,
+                [cell if isinstance(cell, str) else as_text(cell) for cell in map(record.get, header)],
+            )
 
-def _rows(
-    name: str, records: Iterable[tuple[int, Record]], header: list[str], unused: set[str], context: Context
-) -> Iterator[Row]:
-    known, merged_header = {*header, *unused}, [_IP_VERSION.sub("", key) for key in header]
-    for number, record in records:
-        keys = header
-        if not record.keys() <= known:
-            record, keys = {_IP_VERSION.sub("", key): value for key, value in record.items()}, merged_header
-            if late := record.keys() - keys - unused:
-                _pass_over(sorted(late), f"{name}, record or line {number}", context)
-        yield number, [cell if isinstance(cell, str) else as_text(cell) for cell in map(record.get, keys)]
+    return Sheet(name, kind, rows(), "," if by_line else "", header)
 
 
 def _pass_over(keys: list[str], place: str, context: Context) -> None:
     late = f"none of the first {KEYS_FROM_RECORDS:,} records has"
     for key in keys:
-        if is_sampling(key) and context.options.sampling_column != NO_COLUMN:
+        if is_named(key, "sampling") and context.options.sampling_column != NO_COLUMN:
             problem = f"{place} has a sampling rate, which {late}. To apply it, put such a record first."
             raise OptionNeededError(problem, "sampling_column", NO_COLUMN)
         if len(context.notes) < MOST_NOTES:
             context.note(f"The key {quoted(key)}, which {late}, was not used.")
-
-
-@functools.lru_cache(maxsize=1000)
-def is_sampling(key: str) -> bool:
-    return is_named(key, "sampling")

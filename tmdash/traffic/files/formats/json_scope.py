@@ -53,7 +53,7 @@ class Scope:
         own = dict(islice(node.items(), MOST_MEMBERS))
         near = [own, *(dict(islice(one.items(), 20)) for one in own.values() if isinstance(one, dict))][:20]
         texts = {key: text for key, member in own.items() if (text := _text(member))}
-        unit = next((_unit(member) for key, member in own.items() if _has_role(key, "unit")), "")
+        unit = next((_unit(member) for key, member in own.items() if is_named(key, "unit")), "")
         legends = {
             len(member): member
             for holder in reversed(near)
@@ -106,9 +106,7 @@ def times_key(node: Record) -> str | None:
 def _axis(node: Record) -> Axis | None:
     if (key := times_key(node)) is not None:
         return lambda count: node[key] if count == len(node[key]) else None
-    start, end, step = (
-        next((key for key in node if pattern.fullmatch(plain(key))), "") for pattern in (_START, _END, _STEP)
-    )
+    start, end, step = _start_end_and_step(tuple(node))
     if not (start and step and is_time(node[start]) and is_plain(node[step])):
         return None
     seconds = seconds_in(str(node[step]).removeprefix("PT")) or 0
@@ -116,6 +114,11 @@ def _axis(node: Record) -> Axis | None:
     if plain(step).endswith("ms") or (re.match(r"\d{13}", str(node[start])) and seconds % 1000 == 0):
         seconds //= 1000
     return functools.partial(_stepped, node[start], seconds, node.get(end)) if seconds else None
+
+
+@functools.lru_cache(maxsize=64)
+def _start_end_and_step(keys: tuple[str, ...]) -> list[str]:
+    return [next((key for key in keys if role.fullmatch(plain(key))), "") for role in (_START, _END, _STEP)]
 
 
 def _stepped(start: object, step: int, end: object, count: int) -> list[datetime] | None:
@@ -153,17 +156,13 @@ def _unit(member: object) -> str:
     return re.sub(r"By\b", "byte", "/".join(filter(None, texts)))
 
 
-@functools.lru_cache(maxsize=4096)
-def _has_role(key: str, role: str) -> bool:
-    return node_kind(key, role) is not None if role in ("origin", "destination") else is_named(key, role)
-
-
 def _names(node: Record, texts: Record, group: str) -> Record:
     texts = {key: text for key, text in texts.items() if not is_time(text)}
-    origins, destinations, fields, others = (
-        {key: text for key, text in texts.items() if _has_role(key, role)}
-        for role in ("origin", "destination", "field", "flow")
+    origins, destinations = (
+        {key: text for key, text in texts.items() if node_kind(key, side) is not None}
+        for side in ("origin", "destination")
     )
+    fields, others = ({key: texts[key] for key in texts if is_named(key, role)} for role in ("field", "flow"))
     pair = origins | destinations if origins and destinations else {}
     key = next((key for name in _NAMES for key in texts if plain(key) == name and key not in pair), "")
     if plain(key) in ("target", "label") and not pair:

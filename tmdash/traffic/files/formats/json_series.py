@@ -103,11 +103,10 @@ def _along_axis(node: Record, scope: Scope) -> Iterator[Series]:
         count = len(lists[fitting[0]])
         keys = [key for key in (lists if own_times else fitting) if len(lists[key]) == count]
         points = list(zip(scope.axis(count) or (), *(lists[key] for key in keys), strict=True))
-        yield (
-            Series(scope, ["time", *(key.removesuffix("_data") for key in keys)], points)
-            if keys[1:]
-            else Series(scope.under(keys[0]), TIME_AND_VALUE, points)
-        )
+        if len(keys) == 1:
+            yield Series(scope.under(keys[0]), TIME_AND_VALUE, points)
+        else:
+            yield Series(scope, ["time", *(key.removesuffix("_data") for key in keys)], points)
 
 
 def _by_time(node: Record, scope: Scope) -> Series:
@@ -160,9 +159,8 @@ def _are_points(items: list[Any], inner: list[Series]) -> bool:
 
 
 def _in_rows(rows: list[Any], width: int, scope: Scope) -> Iterator[Series]:
-    columns = list(
-        zip(*(row for row in rows[:50] if isinstance(row, list) and len(row) == width), strict=True)
-    )
+    probed = (row for row in rows[:50] if isinstance(row, list) and len(row) == width)
+    columns = list(zip(*probed, strict=True))
     timed = _time_column(columns, scope)
     legend = scope.legends.get(width, [])
     if width == 2 and timed is not None and legend and not names_a_time(str(heading(legend[timed]))):
@@ -172,19 +170,20 @@ def _in_rows(rows: list[Any], width: int, scope: Scope) -> Iterator[Series]:
     if own_axis and (timed is None or (width > 2 and not legend)):
         yield from _in_columns(rows, scope)
     elif legend:
-        named = [str(heading(column)) for column in legend]
-        times = scope.axis(len(rows)) if scope.axis and timed is None else None
-        yield Series(scope, ["time", *named], _beside(times, rows)) if times else Series(scope, named, rows)
+        if scope.axis and timed is None and (times := scope.axis(len(rows))):
+            rows = [[at, *row] if isinstance(row, list) else row for at, row in zip(times, rows, strict=True)]
+            legend = ["time", *legend]
+        yield Series(scope, _headings(legend), rows)
     elif timed == 0 and width > 2 and width - 1 in scope.legends:
-        yield Series(scope, ["time", *(str(heading(column)) for column in scope.legends[width - 1])], rows)
+        yield Series(scope, _headings(["time", *scope.legends[width - 1]]), rows)
     elif timed is not None and width > 1:
         yield Series(scope, _guessed_headings(columns, timed), rows)
     elif scope.axis and (times := scope.axis(width)):
         yield from _in_columns([times, *rows], scope)
 
 
-def _beside(times: Sequence[object], rows: list[Any]) -> list[Any]:
-    return [[time, *row] if isinstance(row, list) else row for time, row in zip(times, rows, strict=True)]
+def _headings(legend: list[Any]) -> list[str]:
+    return [str(heading(column)) for column in legend]
 
 
 def _time_column(columns: list[tuple[Any, ...]], scope: Scope) -> int | None:
@@ -202,10 +201,10 @@ def _time_column(columns: list[tuple[Any, ...]], scope: Scope) -> int | None:
 
 def _guessed_headings(columns: list[tuple[Any, ...]], timed: int) -> list[str]:
     """A point may state the length of its interval, or its end, beside its value."""
-    times = [str(time)[:10] for time in columns[timed]]
-    steps = {abs(int(b) - int(a)) for a, b in pairwise(times)} if all(map(str.isdecimal, times)) else set()
     values = [at for at in range(len(columns)) if at != timed]
     if len(values) > 1:
+        times = [str(time)[:10] for time in columns[timed]]
+        steps = [abs(int(b) - int(a)) for a, b in pairwise(times)] if all(map(str.isdecimal, times)) else []
         lengths = {str(step * scale) for step in steps for scale in (1, 1000)}
         values = [at for at in values if not lengths.issuperset(map(as_text, columns[at]))]
         values = [at for at in values if not are_times(columns[at], named=False)]
@@ -218,8 +217,7 @@ def _in_columns(columns: list[Any], scope: Scope) -> Iterator[Series]:
     times, *others = (column if isinstance(column, list) else [] for column in columns)
     legend = scope.legends.get(len(columns), [""])[1:] or scope.legends.get(len(others), [{}] * len(others))
     if not all(map(_are_numbers, others)):
-        headings = ["time", *(str(heading(column)) for column in legend)]
-        yield Series(scope, headings, list(zip(times, *others, strict=False)))
+        yield Series(scope, _headings(["time", *legend]), list(zip(times, *others, strict=False)))
         return
     for about, values in zip(legend, others, strict=True):
         own = scope.in_list(columns).inside(about if isinstance(about, dict) else {"name": about})

@@ -34,9 +34,8 @@ def document_sheet(name: str, document: Any, context: Context) -> Sheet:
         ):
             raise NotTrafficError(f"{name} holds no traffic, but a server's error: {quoted(str(error))}.")
         case {"hits": {"hits": [{"_source": _}, *_] as hits}} if all(isinstance(hit, dict) for hit in hits):
-            return records_sheet(
-                name, "JSON", enumerate((hit.get("_source") for hit in hits), 1), context, False
-            )
+            sources = enumerate((hit.get("_source") for hit in hits), start=1)
+            return records_sheet(name, "JSON", sources, context, by_line=False)
     if not (isinstance(document, dict) and document):
         raise NotTrafficError(f"{name} is JSON, but holds no table.")
     core = _unwrapped(document)
@@ -135,9 +134,8 @@ def _plain_table(name: str, document: Record, context: Context) -> Sheet | None:
         context.limits.check_shape(len(inner) * len(members), 1, name)
         if all(is_time(key) or key.isdecimal() for key in document) and not any(map(is_time, inner[:1])):
             return _indexed_sheet(name, list(document), inner, (list(map(row.get, inner)) for row in members))
-        return _indexed_sheet(
-            name, inner, list(document), ([one.get(key) for one in members] for key in inner)
-        )
+        across = ([one.get(key) for one in members] for key in inner)
+        return _indexed_sheet(name, inner, list(document), across)
     if _all_lists(members) and len(set(map(len, members))) == 1 and all(map(is_plain, chain(*members))):
         return sheet_of(name, "JSON", list(document), zip(*members, strict=True))
     return None

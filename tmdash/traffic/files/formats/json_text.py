@@ -47,9 +47,8 @@ def json_sheet(source: SourceFile, opening: str, context: Context) -> Sheet:
 
 def _with_quoted_keys(text: str) -> str:
     """rrdtool 1.4 writes JavaScript."""
-    return re.sub(r"(?m)^([\s{]*)(about|meta|start|step|end|legend|data):", r'\1"\2":', text).replace(
-        "'", '"'
-    )
+    keys = r"(?m)^([\s{]*)(about|meta|start|step|end|legend|data):"
+    return re.sub(keys, r'\1"\2":', text).replace("'", '"')
 
 
 def _lines(name: str, texts: Iterator[str]) -> Numbered:

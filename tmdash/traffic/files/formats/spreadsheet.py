@@ -23,8 +23,7 @@ def spreadsheet(source: SourceFile, context: Context) -> Sheet:
     source.stream.seek(0)
     try:
         book = CalamineWorkbook.from_filelike(source.stream)
-        known = context.remembered and context.remembered.sheet in book.sheet_names
-        chosen = context.options.sheet or (context.recall("sheet") if known else None)
+        chosen = context.chosen_sheet(book.sheet_names)
         sheets = [book.get_sheet_by_name(name) for name in book.sheet_names if chosen in (None, name)]
     except CalamineError as error:
         # Word's and PowerPoint's old files begin as Excel's do.

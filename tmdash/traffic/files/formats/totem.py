@@ -39,7 +39,7 @@ def read_totem(xml: bytes, name: str) -> Snapshot:
     except KeyError as error:
         raise TmdashError(f"{name} has a src or dst element without an id.") from error
     stated = root.find("info/units/unit[@type='bandwidth']")
-    # The format counts only bits, whatever the case.
+    # In this format even MBps is in bits.
     unit = _DEFAULT_UNIT if stated is None else re.sub("(?i)bps", "bps", stated.get("value", ""))
     values, factor = in_bits_per_second(texts, unit, name)
     return Snapshot(name, _time(root, name), origins, destinations, values, _duration(root, name), factor)
