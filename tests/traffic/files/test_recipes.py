@@ -162,6 +162,12 @@ def test_flow_records_take_the_interval(add):
     assert_allclose(add(table, interval="5min").matrix.values, add(table).matrix.values)
 
 
+def test_half_of_a_pair_for_ipv6_is_not_used(add):
+    add(f"time,ip.src,ip.dst,ipv6.src,ipv6.dst,bps\n{LATER},,,::1,::2,3\n", interval="5min")
+    found = add(f"time,ip.src,ip.dst,ipv6.src,bps\n{LATER},192.0.2.1,192.0.2.2,,3\n")
+    assert values(found) == {"192.0.2.1→192.0.2.2": 3}
+
+
 def test_a_flag_that_takes_one_side_of_the_pair_leaves_the_other_open(add):
     add(LONG)
     with pytest.raises(OptionNeededError, match="--destination-column"):

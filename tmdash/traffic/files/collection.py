@@ -1,9 +1,8 @@
 """Many files as one input: which of them count, and the observations in each."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import numpy as np
 
@@ -28,7 +27,7 @@ from tmdash.traffic.files.read.observations import Observations, Timeline
 from tmdash.traffic.files.read.table import read_table
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.files.units import IN_BITS, chosen_unit
-from tmdash.traffic.matrix import TrafficMatrix, natural_order
+from tmdash.traffic.matrix import TrafficMatrix
 
 # A file with such a name is meant as data, so a fault in it is never passed over.
 DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".jsonl", ".parquet", ".npy", ".npz", ".mat", ".dat"}
@@ -49,7 +48,6 @@ def read_sheet(sheet: Sheet, context: Context) -> tuple[str, Observations]:
 @dataclass(eq=False)
 class _File:
     name: str
-    path: str
     bundled: bool
     layout: str = ""
     part: Observations | None = None
@@ -69,12 +67,6 @@ class _File:
         by_name = "".join(last_word) in ("packets", "pkts", "pps", "errors")
         return by_name and not any(unit.kind for unit in self.part.units)
 
-    @property
-    def changed(self) -> float:
-        with suppress(OSError):  # a member of an archive has no such time
-            return Path(self.path).stat().st_mtime
-        return 0
-
 
 class Collection:
     def __init__(self, context: Context, several: bool) -> None:
@@ -93,7 +85,7 @@ class Collection:
         return snapshot_recipe(self._context)
 
     def read(self, source: SourceFile) -> None:
-        file = _File(source.name, source.path, source.bundled)
+        file = _File(source.name, source.bundled)
         self.files.append(file)
         several = self._several or source.bundled
         context = replace(self._context, notes=file.notes, glimpses=file.glimpses)
@@ -121,72 +113,53 @@ class Collection:
         elif isinstance(content, TrafficMatrix):
             times, step = content.times.astype(float), content.interval_seconds
             array = Array(file.name, file.layout, content.values, content.flows, times, interval=step)
-            file.part, file.leads = (
-                read_array(array, Recipe(layout="abilene", unit=IN_BITS.name), context),
-                True,
-            )
-        self._cells += file.part.values.size if file.part else 0
-        self._context.limits.check_shape(self._cells, 1, "The input")
+            recipe = Recipe(layout="abilene", unit=IN_BITS.name)
+            file.part, file.leads = read_array(array, recipe, context), True
+        if file.part:
+            file.part = replace(file.part, path=source.path)
+            self._cells += file.part.values.size
+            self._context.limits.check_shape(self._cells, 1, "The input")
 
     def parts(self) -> list[Observations]:
         """The readings of the files that count. Only those stay in `files`."""
-        led = any(file.leads for file in self.files)
-        for file in self.files:
-            meant = PurePosixPath(file.name.lower().removesuffix(".gz")).suffix in DATA_SUFFIXES
-            if isinstance(file.fault, NoReadingsError):
-                continue
-            if file.fault and not led and (meant or not isinstance(file.fault, NotTrafficError)):
-                self._context.glimpses += file.glimpses
-                raise file.fault
-        passed_over = [file for file in self.files if file.fault or (led and file.bundled and not file.leads)]
-        passed_over += self._of_other_quantities(set(passed_over))
-        if len(passed_over) == len(self.files):
-            fault = passed_over[0].fault if passed_over else "There is no file."
-            kind = NoReadingsError if isinstance(fault, NoReadingsError) else NotTrafficError
-            raise kind(f"Found no traffic to read. {fault}")
-        if passed_over:
-            self._context.note(f"Passed over: {some([file.name for file in passed_over])}.")
-            unwanted = set(passed_over)
-            self.files = [file for file in self.files if file not in unwanted]
-        for note in (note for file in self.files for note in file.notes):
-            self._context.note(note)
-        tables = [(file.part, file) for file in self.files if file.part]
-        if sum(part.recipe.is_bare for part, _ in tables) > 1:
+        context, counted = self._context, dict.fromkeys(self._counted())
+        if passed_over := [file.name for file in self.files if file not in counted]:
+            context.note(f"Passed over: {some(passed_over)}.")
+        self.files = list(counted)
+        for note in (note for file in counted for note in file.notes):
+            context.note(note)
+        parts = [file.part for file in counted if file.part]
+        if sum(part.recipe.is_bare for part in parts) > 1:
             raise TmdashError(
                 "Several bare matrices cannot be put in order. Import one at a time, with --start."
             )
-        parts, paths = [part for part, _ in tables], [file.path for _, file in tables]
-        if any(part.timeline.fold_seconds for part in parts):
-            written = sorted(range(len(parts)), key=lambda at: tables[at][1].changed)
-            by_name = sorted(range(len(parts)), key=lambda at: natural_order(paths[at]))
-            kept = unfolded(parts, [by_name, written], self._context)
-            parts, paths = list(kept.values()), [paths[at] for at in kept]
-        parts = named_by_files(parts, paths, self._context)
+        parts = named_by_files(unfolded(parts, context), context)
         return [*parts, self._snapshots()] if self._series.times else parts
 
-    def _of_other_quantities(self, passed_over: set[_File]) -> list[_File]:
-        """A file of packets must not be added to one of bytes."""
-        files = [file for file in self.files if file not in passed_over]
-        others = [file for file in files if file.holds_other_quantity]
-        if len(others) in (0, len(files)):
-            return []
-        self._context.note("Files of packets or errors do not mix with those of bits or bytes.")
-        return others
+    def _counted(self) -> list[_File]:
+        led = any(file.leads for file in self.files)
+        for file in self.files:
+            meant = PurePosixPath(file.name.lower().removesuffix(".gz")).suffix in DATA_SUFFIXES
+            harmless = led or isinstance(file.fault, NoReadingsError if meant else NotTrafficError)
+            if file.fault and not harmless:
+                self._context.glimpses += file.glimpses
+                raise file.fault
+        files = [file for file in self.files if file.leads or not (file.fault or (led and file.bundled))]
+        if not files:
+            fault = self.files[0].fault if self.files else "There is no file."
+            kind = NoReadingsError if isinstance(fault, NoReadingsError) else NotTrafficError
+            raise kind(f"Found no traffic to read. {fault}")
+        traffic = [file for file in files if not file.holds_other_quantity]
+        if 0 < len(traffic) < len(files):
+            self._context.note("Files of packets or errors do not mix with those of bits or bytes.")
+        return traffic or files
 
     def _snapshots(self) -> Observations:
-        recipe, series = self._snapshot_recipe, self._series
+        recipe, series, place = self._snapshot_recipe, self._series, self._series.source_of
         stamps = Stamps(np.array(series.times).astype(float), np.ones(len(series.times), bool))
-        seconds = both_readings(stamps, series.source_of, replace(self._context, options=recipe))[0]
-        timeline = Timeline(
-            seconds,
-            series.source_of,
-            local=True,
-            interval=series.stated_interval,
-            ending=recipe.stamps == "end",
-        )
+        seconds = both_readings(stamps, place, replace(self._context, options=recipe))[0]
+        ending, rows = recipe.stamps == "end", np.arange(len(seconds), dtype=np.int32)
+        timeline = Timeline(seconds, place, local=True, interval=series.stated_interval, ending=ending)
         flows, values = series.rows(self._self_pairs)
-        unit, rows = (
-            replace(chosen_unit(recipe) or IN_BITS, factor=1),
-            np.arange(len(seconds), dtype=np.int32),
-        )
-        return Observations(recipe, timeline, rows, flows, [unit] * len(flows), values, lists_pairs=True)
+        units = [chosen_unit(recipe) or IN_BITS] * len(flows)
+        return Observations(recipe, timeline, rows, flows, units, values, lists_pairs=True)

@@ -70,9 +70,8 @@ def read_files(
     Files that are `of_a_folder` are read as if that had been named: they may be mere companions of the data.
     `remembered` is the recipe of the data set that they are added to.
     """
-    context = Context(
-        options, limits, progress, glimpses=[] if glimpses is None else glimpses, remembered=remembered
-    )
+    shown = [] if glimpses is None else glimpses
+    context = Context(options, limits, progress, glimpses=shown, remembered=remembered)
     context.options = replace(options, interval=options.interval or context.recall("interval"))
     _check_options(context)
     found = Collection(context, several=len(paths) > 1)
@@ -101,10 +100,8 @@ def read_frame(frame: Any, options: ReadOptions) -> Reading:
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
     sheet = data_frame.frame_sheet(frame)
-    options = replace(
-        options, time_column=options.time_column or each_of(data_frame.time_heading(frame) or ())
-    )
-    context = Context(options, COMMAND_LIMITS)
+    times = options.time_column or each_of(data_frame.time_heading(frame) or ())
+    context = Context(replace(options, time_column=times), COMMAND_LIMITS)
     context.limits.check_shape(len(frame), 1, sheet.name)
     reading = _read_in_memory(sheet, context)
     recipe = reading.recipe
@@ -179,11 +176,9 @@ def _reading(parts: list[Observations], layout: str, context: Context) -> Readin
 def _check_start(part: Observations, context: Context) -> None:
     """A start holds for one file, and without it the data set's next one would land in 2001."""
     earlier, bare = context.remembered, part.recipe.is_bare
-    if (
-        earlier
-        and not context.options.start
-        and ((bare and not earlier.is_bare) or ((bare or part.timeline.tick) and earlier.start))
-    ):
+    if not earlier or context.options.start:
+        return
+    if (bare and not earlier.is_bare) or ((bare or part.timeline.tick) and earlier.start):
         problem = f"{part.timeline.place(0)} has no date, so it has no place in the data set."
         raise OptionNeededError(problem, "start", "2026-01-05T00:00")
 
@@ -200,12 +195,9 @@ def _without_totals(matrix: TrafficMatrix, recipe: Recipe, context: Context) -> 
 
 
 def _seems_turned(matrix: TrafficMatrix) -> bool:
-    """Whether the columns would make better intervals than the rows do."""
+    """Whether the columns would make better intervals than the rows do, as by filling whole days."""
     intervals, flows = matrix.values.shape
-    rows_fill_days, columns_fill_days = (
-        size * matrix.interval_seconds % DAY == 0 for size in (intervals, flows)
-    )
-    if flows <= max(intervals, 12) or rows_fill_days:
+    if flows <= max(intervals, 12) or intervals * matrix.interval_seconds % DAY == 0:
         return False
     all_pairs = math.isqrt(flows) ** 2 == flows and intervals >= 48
-    return columns_fill_days or (flows >= 4 * intervals and not all_pairs)
+    return flows * matrix.interval_seconds % DAY == 0 or (flows >= 4 * intervals and not all_pairs)

@@ -11,7 +11,6 @@ from tmdash.errors import TmdashError
 _SECONDS_IN = {"": 1, "s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60}
 _SECONDS_IN |= {"h": 3600, "hour": 3600, "d": 86400, "day": 86400}
 
-
 NO_COLUMN = "none"
 """In place of a column's name, it turns off the guess of that column."""
 
@@ -50,9 +49,8 @@ class OptionNeededError(TmdashError):
     def _typed(self, value: str) -> str:
         """As a shell takes it."""
         is_name = self.option == "sheet" or self.option.endswith("_column")
-        return f"{flag(self.option)} " + (
-            f"'{value}'" if is_name and "'" not in value else shlex.quote(value)
-        )
+        word = f"'{value}'" if is_name and "'" not in value else shlex.quote(value)
+        return f"{flag(self.option)} {word}"
 
 
 @dataclass(frozen=True)
@@ -95,10 +93,9 @@ class ReadOptions:
         for name, value in given.items():
             if name not in OPTIONS:
                 raise TypeError(f"There is no option {name!r}. The options are {', '.join(OPTIONS)}.")
-            if value is None:
-                continue
-            values = value if isinstance(value, list | tuple) else [value]
-            typed[name] = tuple(map(str, values)) if OPTIONS[name]["repeatable"] else str(value)
+            if value is not None:
+                values = value if isinstance(value, list | tuple) else [value]
+                typed[name] = tuple(map(str, values)) if OPTIONS[name]["repeatable"] else str(value)
         return cls(**typed)
 
     @property

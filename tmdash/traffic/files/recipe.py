@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 from tmdash.traffic.files.options import ReadOptions, each_of
+from tmdash.wording import listed
 
-MOST_SHOWN = 6
 TITLES = {
     "layout": "layout",
     "unit": "unit",
@@ -91,8 +91,7 @@ class Recipe(ReadOptions):
         return self.layout not in (None, "abilene") and not (self.time_column or self.name_gives)
 
     def to_json(self) -> dict[str, Any]:
-        saved = {own.name: value for own in fields(self) if (value := getattr(self, own.name))}
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in saved.items()}
+        return {own.name: value for own in fields(self) if (value := getattr(self, own.name))}
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Recipe":
@@ -103,9 +102,5 @@ class Recipe(ReadOptions):
 
     def describe(self) -> dict[str, str]:
         """A title and a few words for each thing that is settled."""
-        described = {}
-        for name, title in TITLES.items():
-            if values := each_of(getattr(self, name) or ()):
-                more = f" and {len(values) - MOST_SHOWN:,} more" if len(values) > MOST_SHOWN else ""
-                described[title] = ", ".join(values[:MOST_SHOWN]) + more
-        return described
+        values = {title: each_of(getattr(self, name) or ()) for name, title in TITLES.items()}
+        return {title: listed(own, most=6) for title, own in values.items() if own}

@@ -104,9 +104,8 @@ def is_unit(text: str) -> bool:
 
 def parse_unit(text: str, hint: Unit | None = None, place: str = "The unit") -> Unit | None:
     """`hint` settles a spelling such as MB/S, where the capitals hide whether it means bits or bytes."""
-    if (multiplied := _MULTIPLIED.fullmatch(text.strip())) and (
-        unit := parse_unit(multiplied[2], hint, place)
-    ):
+    multiplied = _MULTIPLIED.fullmatch(text.strip())
+    if multiplied and (unit := parse_unit(multiplied[2], hint, place)):
         return replace(unit, factor=unit.factor * int(multiplied[1]), name=f"{multiplied[1]} {unit.name}")
     match = _UNIT.fullmatch(text.strip())
     if not match or not match[0].isascii():
@@ -179,11 +178,10 @@ def _spellings(text: str) -> Iterator[str]:
         set_apart = set_apart or (re.fullmatch(r"[kKMGT]i?B", spelling) and _names_a_volume(before, spelling))
         counted = re.match(r"[ _]?(delta|total|count)", after, re.IGNORECASE) or not after
         spelt_out = len(match["base"]) > 1 and (match["base"][-1] in "sS" or counted or match["prefix"])
+        in_bytes = match["base"].lower().startswith(("byte", "octet"))
         if match["rate"]:
             yield spelling
-        elif match["base"].lower().startswith(("byte", "octet")) and re.fullmatch(
-            r"[ _]?rate", after.lower()
-        ):
+        elif in_bytes and re.fullmatch(r"[ _]?rate", after.lower()):
             yield f"{spelling}/s"
         elif (set_apart or spelt_out) and (period := _LATER_PERIOD.search(after)):
             yield f"{spelling} per {period['periods'] or ''}{period['period'].lower()}"
@@ -196,9 +194,7 @@ def unglued(text: str) -> str:
 
 
 def _names_a_volume(before: str, spelling: str) -> bool:
-    return "i" in spelling or bool(
-        re.search(r"(volume|traffic|usage|total|data)[ _]$", before, re.IGNORECASE)
-    )
+    return "i" in spelling or bool(re.search(r"(?i)(volume|traffic|usage|total|data)[ _]$", before))
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -229,8 +225,6 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
 
 def beside_pair(heading: str) -> str:
     """The words of "a→b packets" that are not its nodes."""
-    return (
-        re.sub(r"[^\s(\[]+?\s*(→|[-=]*>)\s*[^\s(\[]+", " ", heading[:200])
-        if re.search("[→>]", heading)
-        else heading
-    )
+    if not re.search("[→>]", heading):
+        return heading
+    return re.sub(r"[^\s(\[]+?\s*(→|[-=]*>)\s*[^\s(\[]+", " ", heading[:200])

@@ -1,10 +1,16 @@
 """Interface counters, which hold the traffic since some start instead of the traffic in an interval."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tmdash.arrays import Bools, Floats
+from tmdash.errors import TmdashError
+from tmdash.traffic.files.context import Context, quoted
+from tmdash.traffic.files.grid.series import Series
+from tmdash.traffic.files.grid.spacing import Grid
+from tmdash.traffic.files.options import OptionNeededError
 
 FEWEST_READINGS = 12
 # A morning's traffic also rises, but not for this many readings.
@@ -24,7 +30,29 @@ def rising_flows(series: Sequence[Floats] | Floats) -> Bools:
     return np.asarray((rising > 0) & (readings >= CONVINCING_READINGS))
 
 
-def at_times(seconds: Floats, counts: Floats, times: Floats, interval: int) -> Floats:
+def question_counters(rising: Bools, series: Series) -> None:
+    if rising.any():
+        place, flow = series.timeline.place(0), quoted(series.flows[rising.argmax()])
+        raise OptionNeededError(f"From {place} on, {flow} keeps rising, like a counter.", "counters")
+
+
+def uneven_counters(series: Series, grid: Grid, context: Context) -> tuple[Floats, Grid] | None:
+    """What counters that were polled off the grid gained in each interval. None if they are no counters."""
+    owners, counts = series.records.flows, series.records.values
+    seconds = series.timeline.seconds[series.records.times]
+    order = np.lexsort((seconds, owners))
+    by_flow = np.split(order, np.searchsorted(owners[order], np.arange(1, len(series.flows))))
+    if not context.options.counters:
+        question_counters(rising_flows([counts[own] for own in by_flow]), series)
+        return None
+    first = int(np.ceil(seconds.min() / grid.interval)) * grid.interval
+    edges = np.arange(first, seconds.max() + 0.5, grid.interval)
+    values = np.column_stack([_at_times(seconds[own], counts[own], edges, grid.interval) for own in by_flow])
+    context.note("The counters were taken to rise evenly from one poll to the next.")
+    return differenced(values, np.ones(len(by_flow), bool), context), replace(grid, start=first)
+
+
+def _at_times(seconds: Floats, counts: Floats, times: Floats, interval: int) -> Floats:
     """A counter's readings, in order of time, on a straight line to `times`. Unknown where it was reset."""
     known = ~np.isnan(counts)
     seconds, counts = seconds[known], counts[known]
@@ -37,11 +65,15 @@ def at_times(seconds: Floats, counts: Floats, times: Floats, interval: int) -> F
     return values
 
 
-def differences(counts: Floats) -> tuple[Floats, int]:
-    """What was added from each reading to the next, and the number of resets. A reset leaves a gap."""
+def differenced(values: Floats, counters: Bools, context: Context) -> Floats:
+    """With what the `counters` gained from each reading to the next. A reset leaves a gap."""
+    if len(values) < 2:
+        raise TmdashError("A counter needs two readings to give a difference.")
+    counts = values[:, counters]
     # A counter that a long table omits has not gone back to zero.
-    counts = np.where((counts == 0) & (np.fmax.accumulate(counts, axis=0) > 0), np.nan, counts)
+    counts[(counts == 0) & (np.fmax.accumulate(counts, axis=0) > 0)] = np.nan
     steps = np.diff(counts, axis=0)
-    resets = steps < 0
-    steps[resets] = np.nan
-    return steps, int(resets.sum())
+    values[:-1, counters] = np.where(steps < 0, np.nan, steps)
+    flows, resets = counters.sum(), (steps < 0).sum()
+    context.note(f"Counters were differenced in {flows:,} flows. Resets, which leave a gap: {resets:,}.")
+    return values[:-1]

@@ -1,6 +1,5 @@
 """Files that share their headings, and whose names tell their flows apart."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,21 +12,19 @@ from tmdash.traffic.files.read.observations import Observations
 from tmdash.traffic.matrix import endpoints
 
 
-def named_by_files(
-    parts: Sequence[Observations], paths: Sequence[str], context: Context
-) -> list[Observations]:
+def named_by_files(parts: list[Observations], context: Context) -> list[Observations]:
     """If files give other readings for the same links at the same times, each file is about its own link."""
     known = [parts[0].recipe.name_depth] if parts and parts[0].recipe.name_depth else []
     for depth in known or ((1, 2, 3) if _have_rivals(parts) else ()):
-        stems = [flow_in(path, depth) for path in paths]
+        stems = [flow_in(part.path, depth) for part in parts]
         if all(stems) and not _have_rivals(renamed := _renamed(parts, stems)):
             names = some(list(dict.fromkeys(stems)))
             context.note(f"The files share their headings and times, so their names name the flows: {names}.")
             return [replace(part, recipe=replace(part.recipe, name_depth=depth)) for part in renamed]
-    return list(parts)
+    return parts
 
 
-def _renamed(parts: Sequence[Observations], stems: list[str]) -> list[Observations]:
+def _renamed(parts: list[Observations], stems: list[str]) -> list[Observations]:
     if len({flow for part in parts for flow in part.flows}) == 1:
         distinct = list(dict.fromkeys(stems))
         labels = dict(zip(distinct, flow_labels(distinct), strict=True))
@@ -38,7 +35,7 @@ def _renamed(parts: Sequence[Observations], stems: list[str]) -> list[Observatio
     ]
 
 
-def _have_rivals(parts: Sequence[Observations]) -> bool:
+def _have_rivals(parts: list[Observations]) -> bool:
     """Whether two files disagree about a link for most of the time that one of them covers."""
     latest: dict[str, Observations] = {}
     for part in sorted(parts, key=lambda part: part.timeline.seconds.min()):

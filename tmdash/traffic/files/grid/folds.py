@@ -1,8 +1,7 @@
 """Files that lie wholly in the hour that the clocks repeat, so that their own rows cannot tell which pass."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -10,20 +9,22 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.context import Context
 from tmdash.traffic.files.read.observations import Observations
+from tmdash.traffic.matrix import natural_order
 
 _ADVICE = "Have the times written in UTC, or with their offsets."
 
 
-def unfolded(
-    parts: list[Observations], orders: Sequence[Sequence[int]], context: Context
-) -> dict[int, Observations]:
-    """The parts that can be placed, by index. `orders` are those in which they may have been written."""
-    nights = {
-        at: round(part.timeline.seconds[0] / 86400 / 30)
-        for at, part in enumerate(parts)
-        if part.timeline.fold_seconds
-    }
-    starts, parts, unsure = np.array([part.timeline.seconds.min() for part in parts]), list(parts), set()
+def unfolded(parts: list[Observations], context: Context) -> list[Observations]:
+    """The parts that can be placed."""
+    starts = np.array([part.timeline.seconds.min() for part in parts])
+    months = np.rint(starts / (30 * 86400))
+    nights = {at: months[at] for at, part in enumerate(parts) if part.timeline.fold_seconds}
+    if not nights:
+        return parts
+    # The files may have been written in the order of their names, or else of their last changes.
+    by_name = sorted(range(len(parts)), key=lambda at: natural_order(parts[at].path))
+    orders = by_name, sorted(range(len(parts)), key=lambda at: _last_change(parts[at].path))
+    parts, unsure = list(parts), set()
     for night in set(nights.values()):
         folded = [at for at in nights if nights[at] == night]
         timeline = parts[folded[0]].timeline
@@ -44,12 +45,17 @@ def unfolded(
                 f"{problem} is meant. It was taken for the {'first' if ongoing else 'second'}. {_ADVICE}"
             )
         for at in earlier:
-            own = parts[at].timeline
-            parts[at] = replace(parts[at], timeline=replace(own, seconds=own.seconds - own.fold_seconds))
-    return {at: part for at, part in enumerate(parts) if at not in unsure}
+            parts[at] = parts[at].moved(-parts[at].timeline.fold_seconds)
+    return [part for at, part in enumerate(parts) if at not in unsure]
 
 
-def _first_pass(order: Sequence[int], folded: list[int], starts: Floats) -> list[int]:
+def _last_change(path: str) -> float:
+    with suppress(OSError):  # a member of an archive has no such time
+        return Path(path).stat().st_mtime
+    return 0
+
+
+def _first_pass(order: list[int], folded: list[int], starts: Floats) -> list[int]:
     """The files before the one step back in time, if the files around them are in order of time."""
     near = [at for at in order if abs(starts[at] - starts[folded[0]]) < 4 * 3600]
     back = np.flatnonzero(np.diff(starts[near]) < 0)
@@ -60,7 +66,5 @@ def _first_pass(order: Sequence[int], folded: list[int], starts: Floats) -> list
 
 def _repeat(parts: list[Observations]) -> bool:
     """Whether two files have a flow for the same time."""
-    return (
-        max(Counter((part.timeline.seconds.min(), flow) for part in parts for flow in part.flows).values())
-        > 1
-    )
+    firsts = [(part.timeline.seconds.min(), flow) for part in parts for flow in part.flows]
+    return len(set(firsts)) < len(firsts)

@@ -1,51 +1,81 @@
 """Records that overlapping exports hold more than once."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tmdash.arrays import Bools, Floats, Ints
 from tmdash.errors import TmdashError
+from tmdash.traffic.files.cells.columns import Codes
 from tmdash.traffic.files.context import Context
-from tmdash.traffic.files.grid.seams import joined_at_seams
-from tmdash.traffic.files.read.observations import Observations
+from tmdash.traffic.files.grid.series import Records, Series
+
+# Two exports may round their values differently.
+AGREEMENT = 1e-3
 
 
-def without_repeats(
-    parts: list[Observations], columns: list[Ints], amounts: Bools, context: Context
-) -> list[Observations]:
-    """`columns` numbers each part's flows, and `amounts` marks the flows whose records add up over time."""
-    parts = joined_at_seams(parts, columns, context)
-    flows = np.concatenate(
-        [own[np.asarray(part.flow_codes)] for part, own in zip(parts, columns, strict=True)]
-    )
-    seconds = np.concatenate([part.timeline.seconds[part.time_codes] for part in parts])
-    values = np.concatenate([part.values for part in parts])
-    sizes = [len(part.values) for part in parts]
-    files, adding = np.repeat(np.arange(len(parts)), sizes), amounts[flows]
-    details = np.concatenate([_details(part) for part in parts])
-    slots = _hashed(flows, seconds, details)
-    records = _hashed(slots, values)
-    repeated = _seen_before(records)
+def without_repeats(series: Series, amounts: Bools, context: Context) -> Records:
+    """`amounts` marks the flows whose records add up over time."""
+    records = _joined_at_seams(series, context)
+    seconds, adding = series.timeline.seconds[records.times], amounts[records.flows]
+    slots = _hashed(records.flows, seconds, records.details, records.durations)
+    contents = _hashed(slots, records.values)
+    repeated = _seen_before(contents)
     # The second of two equal records in one file repeats only the second in another file.
-    across = _seen_before(_hashed(records, _earlier_copies(_hashed(records, files))))
+    across = _seen_before(_hashed(contents, _earlier_copies(_hashed(contents, records.files))))
     drop = repeated & ~adding
-    edges = np.cumsum([0, *sizes])
-    for part, first, last in zip(parts, edges, edges[1:], strict=False):
-        own = slice(first, last)
+    for part, own in zip(series.parts, records.by_file(len(series.parts)), strict=True):
         drop[own] |= _in_a_run(across[own] & adding[own], seconds[own], part.recipe.events)
         if not part.recipe.adds:
             drop[own] |= _whole_moments(repeated[own] & ~across[own] & adding[own], seconds[own])
-    if len(parts) > 1:
-        _check_agreement(parts, slots, files, ~drop & ~adding & ~np.isnan(values))
+    if len(series.parts) > 1:
+        rates = ~drop & ~adding & ~np.isnan(records.values)
+        _check_agreement(series, records.times[rates], records.files[rates], slots[rates])
     if not drop.any():
-        return parts
+        return records
     context.note(f"Rows that repeat another count once: {int(drop.sum()):,}.")
-    return [part.only(~drop[first:last]) for part, first, last in zip(parts, edges, edges[1:], strict=False)]
+    return records.only(~drop)
 
 
-def _details(part: Observations) -> NDArray[np.uint64]:
-    given = [extra for extra in (part.details, part.durations) if extra is not None]
-    return _hashed(*given) if given else np.zeros(len(part.values), np.uint64)
+def _joined_at_seams(series: Series, context: Context) -> Records:
+    """Files that agree on most of what they share are versions of one series, whatever their other columns.
+
+    An export's first and last interval may be partial, so each time is taken from the file that it is inside.
+    """
+    records, times = series.records, [part.timeline.seconds for part in series.parts]
+    stale, spans = np.zeros(len(records.values), bool), records.by_file(len(times))
+
+    def slots_of(own: slice, shared: Floats) -> Ints:
+        """A number for each record's flow and time, or -1 if the time is not shared."""
+        seconds = series.timeline.seconds[records.times[own]]
+        known = np.isin(seconds, shared) & ~np.isnan(records.values[own]) & ~stale[own]
+        return np.where(known, np.searchsorted(shared, seconds) * len(series.flows) + records.flows[own], -1)
+
+    for one, other in pairwise(sorted(range(len(times)), key=lambda at: times[at].min())):
+        staggered = times[one].min() < times[other].min() < times[one].max() < times[other].max()
+        if not staggered or series.parts[one].recipe.events or series.parts[other].recipe.events:
+            continue
+        earlier, later, shared = spans[one], spans[other], np.intersect1d(times[one], times[other])
+        these, those = slots_of(earlier, shared), slots_of(later, shared)
+        both = np.intersect1d(these[these >= 0], those[those >= 0])
+        if _agree(_sums(records.values[earlier], these, both), _sums(records.values[later], those, both)):
+            opening = both < len(series.flows)
+            stale[earlier] |= np.isin(these, both[~opening])
+            stale[later] |= np.isin(those, both[opening])
+            context.note("Where exports overlap, a row that repeats another counts once.")
+    return records.only(~stale) if stale.any() else records
+
+
+def _sums(values: Floats, slots: Ints, wanted: Ints) -> Floats:
+    inside = np.isin(slots, wanted)
+    return np.bincount(np.searchsorted(wanted, slots[inside]), values[inside], len(wanted)).astype(float)
+
+
+def _agree(these: Floats, those: Floats) -> bool:
+    busy = (these > 0) | (those > 0)
+    equal = np.isclose(these, those, rtol=AGREEMENT, atol=0)[busy]
+    return len(set(these[busy][equal])) > 1 and equal.mean() >= 0.5
 
 
 def _hashed(*columns: NDArray[np.generic]) -> NDArray[np.uint64]:
@@ -88,21 +118,16 @@ def _whole_moments(repeated: Bools, seconds: Floats) -> Bools:
     return repeated if some_only and 2 * repeated.sum() >= affected.sum() else np.zeros_like(repeated)
 
 
-def _check_agreement(parts: list[Observations], slots: NDArray[np.uint64], files: Ints, rates: Bools) -> None:
+def _check_agreement(series: Series, times: Codes, files: Codes, slots: NDArray[np.uint64]) -> None:
     """Files of one period hold parts of the traffic. Files that only touch hold two versions of it."""
-    records = np.flatnonzero(rates)
-    slots, owners = slots[records], files[records]
-    clashing = records[_seen_before(slots) & ~_seen_before(_hashed(slots, owners))]
-    if not clashing.size:
+    clashing = _seen_before(slots) & ~_seen_before(_hashed(slots, files))
+    if not clashing.any():
         return
-    later = int(files[clashing[0]])
-    earlier = int(owners[(slots == slots[np.searchsorted(records, clashing[0])]).argmax()])
-    one, other = parts[earlier].timeline.seconds, parts[later].timeline.seconds
+    pair = [(slots == slots[clashing.argmax()]).argmax(), clashing.argmax()]
+    one, other = (series.parts[file].timeline.seconds for file in files[pair])
     overlap = min(one.max(), other.max()) - max(one.min(), other.min())
     if overlap < min(np.ptp(one), np.ptp(other)) / 2:
-        code = int(parts[later].time_codes[clashing[0] - np.searchsorted(files, later)])
-        nearest = int(np.abs(one - other[code]).argmin())
-        places = f"{parts[earlier].timeline.place(nearest)} and {parts[later].timeline.place(code)}"
+        places = " and ".join(map(series.timeline.place, times[pair].tolist()))
         raise TmdashError(
             f"{places} are for the same time, but give one flow different rates. "
             "An export's last interval may be unfinished: remove it."

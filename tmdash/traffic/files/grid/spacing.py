@@ -31,9 +31,8 @@ def find_grid(timeline: Timeline, context: Context) -> Grid:
     steps = steps[steps > 0.5]
     observed = {round(float(np.median(steps))), round(float(steps.min()))} if steps.size else set()
     # Usual intervals go first, so that jitter cannot make five minutes 301 seconds.
-    for interval in (
-        [timeline.interval] if timeline.interval else [*USUAL_INTERVALS, *sorted(observed, reverse=True)]
-    ):
+    likely = [*USUAL_INTERVALS, *sorted(observed, reverse=True)]
+    for interval in [timeline.interval] if timeline.interval else likely:
         start, rows, strays = _fit(seconds, interval)
         gaps = np.diff(np.unique(rows))
         steady = timeline.interval or (gaps.size and np.quantile(gaps, 0.5, method="lower") == 1)
@@ -48,15 +47,13 @@ def find_grid(timeline: Timeline, context: Context) -> Grid:
         context.note("The times are irregular. Each counts in the interval that it falls in.")
         return clock_grid(timeline, chosen)
     if not steps.size:
-        raise OptionNeededError(
-            f"{timeline.place(0)}: one time alone does not show the interval.", "interval", "5min"
-        )
+        problem = f"{timeline.place(0)}: one time alone does not show the interval."
+        raise OptionNeededError(problem, "interval", "5min")
     usual = round(float(np.median(steps)))
     worst = int(_fit(seconds, usual)[2].argmax())
     problem = f"{timeline.place(worst)}: {_shown(seconds[worst])} is off the usual step of {usual} s."
-    raise OptionNeededError(
-        problem, "interval", *([f"{usual}s"] if usual in USUAL_INTERVALS and usual != 300 else []), "5min"
-    )
+    own = [f"{usual}s"] if usual in USUAL_INTERVALS and usual != 300 else []
+    raise OptionNeededError(problem, "interval", *own, "5min")
 
 
 def clock_grid(timeline: Timeline, interval: int) -> Grid:
@@ -94,11 +91,8 @@ def _fit(seconds: Floats, interval: int) -> tuple[int, Ints, Floats]:
     whole = min(interval, 60) * round(origin / min(interval, 60))
     origin = whole if np.ptp(offsets) > 0 and abs(whole - origin) <= _tolerance(interval) else round(origin)
     rows = np.rint((seconds - origin) / interval).astype(np.intp)
-    return (
-        int(origin) + int(rows.min()) * interval,
-        rows - rows.min(),
-        np.abs(seconds - origin - rows * interval),
-    )
+    strays = np.abs(seconds - origin - rows * interval)
+    return int(origin) + int(rows.min()) * interval, rows - rows.min(), strays
 
 
 def check_span(timeline: Timeline, context: Context) -> None:

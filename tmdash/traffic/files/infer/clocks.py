@@ -44,11 +44,8 @@ def _stated_zone(draft: Draft) -> str | None:
     """From the heading of the times, else a column of zones, else a title. As --timezone takes it."""
     columns = draft.columns[:FIRST_COLUMNS]
     texts = [column.heading.replace("_", " ").replace("utc", "UTC") for column in draft.roles["time"]]
-    texts += [
-        column.cells[0]
-        for column in columns
-        if plain(column.heading) in ("timezone", "tz", "utcoffset") and not column.varies
-    ]
+    zones = [column for column in columns if plain(column.heading) in ("timezone", "tz", "utcoffset")]
+    texts += [column.cells[0] for column in zones if not column.varies]
     texts += [said[1] or said[2] or "" for said in map(_ABOUT_ZONE.search, draft.sheet.titles) if said]
     for named, offset, short in (found for text in texts for found in _ZONE.findall(text[:200])):
         if offset or (named and named in available_timezones()):
@@ -65,9 +62,8 @@ def _seconds_late(sheet: Sheet) -> int:
     """Cacti 1.2 counts its rows from 1, and stamps each a step after its true end."""
     about = dict(re.findall(r"(?m)^(Start Date|End Date|Step|Total Rows) (.+)", "\n".join(sheet.titles)))
     try:
-        start, end, first = map(
-            datetime.fromisoformat, (about["Start Date"], about["End Date"], sheet.sample[0][0])
-        )
+        times = about["Start Date"], about["End Date"], sheet.sample[0][0]
+        start, end, first = map(datetime.fromisoformat, times)
         step, rows = timedelta(seconds=int(about["Step"])), int(about["Total Rows"])
         # Its title then gives the true ends of the first and the last row.
         return int(about["Step"]) if first - start == step and end - start == (rows - 1) * step else 0

@@ -86,10 +86,8 @@ class Draft:
         return found
 
     def question(self, problem: str, role: str, choices: list[Column]) -> OptionNeededError:
-        names = (
-            column.name if column.name == column.heading else str(column.index + 1) for column in choices
-        )
-        return OptionNeededError(problem, f"{role}_column", *list(names)[:3])
+        names = [one.name if one.name == one.heading else str(one.index + 1) for one in choices[:3]]
+        return OptionNeededError(problem, f"{role}_column", *names)
 
     def no_such_column(self, name: str, role: str) -> OptionNeededError:
         problem = f"{self.sheet.name} has no column {quoted(name)}, only {some(self.header, 30)}."

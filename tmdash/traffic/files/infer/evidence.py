@@ -47,7 +47,7 @@ def _with_times(recipe: Recipe, times: Factor[str], columns: Columns, context: C
     to_the_end = len(recipe.time_column) > 1 and any(map(END_OF_DAY.search, times.levels))
     if to_the_end and not recipe.stamps and not any(" 00:00" in text for text in times.levels):
         context.note("The days run to 24:00 and have no 0:00, so a time is the end of its interval.")
-        return replace(recipe, dates=dates, stamps="end")
+        recipe = replace(recipe, stamps="end")
     return replace(recipe, dates=dates)
 
 
@@ -83,9 +83,8 @@ def _with_labels(recipe: Recipe, keys: Factor[Key], columns: Columns, context: C
         recipe = replace(recipe, labels=dict(zip(names, labels, strict=True)))
     if len(set(labels)) < len(labels):
         twice = quoted(max(labels, key=Counter(labels).__getitem__))
-        raise TmdashError(
-            f"{columns.sheet.name} names the flow {twice} twice. Give each column its own name."
-        )
+        problem = f"{columns.sheet.name} names the flow {twice} twice."
+        raise TmdashError(f"{problem} Give each column its own name.")
     return recipe
 
 

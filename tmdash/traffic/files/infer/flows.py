@@ -22,6 +22,7 @@ from tmdash.traffic.files.context import some
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.units import is_unit
 
+_MEASURED = ("rate", "volume", "packets")
 Sides = tuple[list[Column], list[Column]]
 """Candidates for the origin and for the destination."""
 
@@ -40,26 +41,21 @@ def find_pair(draft: Draft) -> None:
         many = draft.is_crowded or bool(draft.named("port"))
         naming = [column for column in among[:FIRST_COLUMNS] if _holds_names(column)]
         naming = [column for column in naming if column.is_text or (many and not column.measures)]
+        sided = _sided(naming, "origin"), _sided(naming, "destination")
         if found := twins([column.heading for column in naming]):
             origins, destinations = [naming[found[0]]], [naming[found[1]]]
-        elif not only_names and (sided := _sided(naming)):
+        elif not only_names and len(sided[0]) == len(sided[1]) == 1 and sided[0] != sided[1]:
             origins, destinations = sided
     if origins and destinations:
         origins, destinations = _best_kind(origins, destinations)
         if _are_ip_versions(origins) and _are_ip_versions(destinations):
-            roles["other origin"], roles["other destination"] = [origins.pop()], [destinations.pop()]
-        roles.update(
-            origin=draft.only(origins, "origin"), destination=draft.only(destinations, "destination")
-        )
+            roles["ipv6"] = [origins.pop(), destinations.pop()]
+        roles["origin"] = draft.only(origins, "origin")
+        roles["destination"] = draft.only(destinations, "destination")
         roles["flow"] = [column for column in roles["flow"] if column not in origins + destinations]
     elif (origins or destinations) and not only_names:
         others = [column for column in among if column not in origins + destinations]
-        unclear = [
-            column
-            for column in others
-            if _may_name(column) and not _is_known_name(column)
-            if not (is_named(column.heading, "attribute") or is_named(column.heading, "description"))
-        ]
+        unclear = [column for column in others if _may_name(column) and not _has_known_use(column)]
         if stated or unclear:
             role = "destination" if origins else "origin"
             draft.settle("origin" if origins else "destination", (origins or destinations)[:1])
@@ -67,17 +63,14 @@ def find_pair(draft: Draft) -> None:
             raise draft.question(problem, role, unclear or others)
 
 
-def _sided(naming: list[Column]) -> Sides | None:
-    """The one text column for each side whose longer heading ends with that side's node."""
-    origins, destinations = (
-        [column for column in naming if column.is_text and ends_with_node(column.heading, role)]
-        for role in ("origin", "destination")
-    )
-    return (
-        (origins, destinations)
-        if len(origins) == len(destinations) == 1 and origins != destinations
-        else None
-    )
+def _has_known_use(column: Column) -> bool:
+    name = column.heading
+    return _is_known_name(column) or is_named(name, "attribute") or is_named(name, "description")
+
+
+def _sided(naming: list[Column], role: str) -> list[Column]:
+    """The columns of text whose longer heading ends with the node of that side."""
+    return [column for column in naming if column.is_text and ends_with_node(column.heading, role)]
 
 
 def _are_ip_versions(columns: list[Column]) -> bool:
@@ -90,9 +83,7 @@ def _nodes(draft: Draft, role: str, among: list[Column]) -> list[Column]:
     if known := draft.known(role, among):
         # nfdump leaves the addresses at zero when it aggregates by AS.
         return [next((column for column in known if column.names_nodes), known[0])]
-    nodes = [
-        column for column in among if node_kind(column.heading, role) is not None and not column.is_dated
-    ]
+    nodes = [one for one in among if node_kind(one.heading, role) is not None and not one.is_dated]
     # Ingress and egress may as well be a port's traffic.
     return [column for column in nodes if plain(column.heading) not in DIRECTIONS or _holds_names(column)]
 
@@ -124,9 +115,8 @@ def find_names(draft: Draft) -> None:
     roles["field"] = sorted({*roles["field"], *draft.known("field", texts), *fields}, key=attrgetter("index"))
     roles["flow"] = [column for column in roles["flow"] if column not in roles["field"]]
     if not (recalled or "flow" in draft.settled or draft.is_paired):
-        roles["flow"] = sorted(
-            draft.known("flow", draft.free()) or _series_names(draft), key=attrgetter("index")
-        )
+        names = draft.known("flow", draft.free()) or _series_names(draft)
+        roles["flow"] = sorted(names, key=attrgetter("index"))
 
 
 def _holds_units(column: Column) -> bool:
@@ -143,16 +133,14 @@ def _is_field(column: Column, draft: Draft) -> bool:
         # That of a flow record only says where it was seen.
         return not (draft.is_paired and draft.named("port"))
     if not draft.is_paired:
-        return all(quantity(cell) in ("rate", "volume", "packets") for cell in cells)
+        return all(quantity(cell) in _MEASURED for cell in cells)
     # Beside a pair, rows that differ in any other column are added up.
     return any(map(_names_a_measure, cells))
 
 
 def _names_a_measure(cell: str) -> bool:
     statistic = cell.lower() in (EXTREMES | TOTALS | MEANS) - {"peak"}
-    return statistic or (
-        len(cell) < 30 and " " not in cell and quantity(cell) in ("rate", "volume", "packets")
-    )
+    return statistic or (len(cell) < 30 and " " not in cell and quantity(cell) in _MEASURED)
 
 
 def _series_names(draft: Draft) -> list[Column]:
@@ -182,11 +170,8 @@ def _series_names(draft: Draft) -> list[Column]:
 def _numbered_names(numeric: list[Column], repeating: bool) -> list[Column]:
     """Ports and items that go by numbers. `repeating` says that several rows share a time."""
     found = [column for column in numeric if _is_known_name(column) and column.is_whole]
-    found = [
-        column
-        for column in found
-        if repeating or column.changes_seldom or (column.repeats and len(numeric) == 2)
-    ]
+    if not repeating:
+        found = [one for one in found if one.changes_seldom or (one.repeats and len(numeric) == 2)]
     unmeasured = [column for column in numeric if not column.measures and plain(column.heading) != "total"]
     beside_traffic = 0 < len(unmeasured) <= 3 and any(column.is_traffic for column in numeric)
     in_runs = repeating or all(column.changes_seldom for column in unmeasured)
@@ -204,15 +189,12 @@ def _telling_apart(draft: Draft, names: list[Column], numeric: list[Column]) -> 
     known = draft.roles["time"] + draft.roles["field"] + names
 
     def are_distinct(*more: Column) -> bool:
-        return len(set(zip(*(column.cells for column in (*known, *more)), strict=True))) == len(
-            draft.sheet.sample
-        )
+        rows = zip(*(column.cells for column in (*known, *more)), strict=True)
+        return len(set(rows)) == len(draft.sheet.sample)
 
     if len(numeric) < 2 or are_distinct():
         return []
-    unmeasured = [
-        column for column in numeric[:10] if not column.measures and not is_named(column.heading, "value")
-    ]
+    unmeasured = [one for one in numeric[:10] if not (one.measures or is_named(one.heading, "value"))]
     return [column for column in unmeasured if column.holds_few_numbers and are_distinct(column)][:1]
 
 
@@ -221,6 +203,5 @@ def _may_name(column: Column) -> bool:
 
 
 def _is_known_name(column: Column) -> bool:
-    return is_named(column.heading, "flow") or (
-        is_node(column.heading) and plain(column.heading) not in DIRECTIONS
-    )
+    heading = column.heading
+    return is_named(heading, "flow") or (is_node(heading) and plain(heading) not in DIRECTIONS)

@@ -81,9 +81,9 @@ def _glimpse(sheet: Sheet) -> Glimpse:
 def _has_flows_in_rows(sheet: Sheet, context: Context) -> bool:
     earlier = context.remembered
     layout = context.options.layout or (earlier and earlier.is_bare and not sheet.export and earlier.layout)
-    return (
-        layout == "flows-in-rows" if layout else first_time_heading(sheet.header, sheet.sample[0]) is not None
-    )
+    if layout:
+        return layout == "flows-in-rows"
+    return first_time_heading(sheet.header, sheet.sample[0]) is not None
 
 
 def _of_export(sheet: Sheet, context: Context) -> Recipe | None:
@@ -151,9 +151,7 @@ def _guessed(draft: Draft) -> Recipe:
     if named_rows and not (roles["time"] or long or draft.layout):
         raise names_in_rows(sheet)
     recipe = _recipe(draft, long)
-    return with_clock(
-        _with_record_keys(recipe, draft, counts) if long else _with_advice(recipe, draft, counts), draft
-    )
+    return with_clock((_with_record_keys if long else _with_advice)(recipe, draft, counts), draft)
 
 
 def _set_counts_aside(draft: Draft) -> list[Column]:
@@ -172,6 +170,7 @@ def _recipe(draft: Draft, long: bool) -> Recipe:
 
     sheet, used = draft.sheet, set().union(*draft.roles.values())
     wide = "flows-in-rows" if sheet.turned else "wide" if sheet.header or draft.roles["time"] else "matrix"
+    unused = [column for column in draft.columns if column not in used and (column.heading or column.filled)]
     replies = draft.known("reverse", draft.roles["value"]) if draft.is_paired else []
     return replace(
         first_recipe(draft.context),
@@ -182,7 +181,7 @@ def _recipe(draft: Draft, long: bool) -> Recipe:
         end_is_clock=any(is_end_clock(column, draft) for column in draft.roles["end"]),
         origin_column=one("origin"),
         destination_column=one("destination"),
-        ipv6_pair=draft.names("other origin", "other destination"),
+        ipv6_pair=draft.names("ipv6"),
         flow_column=draft.names("flow"),
         field_column=draft.names("field"),
         wanted_fields=tuple(draft.wanted_fields),
@@ -190,11 +189,7 @@ def _recipe(draft: Draft, long: bool) -> Recipe:
         reverse_column=tuple(column.name for column in replies),
         sampling_column=one("sampling"),
         unit_column=None if draft.options.unit else one("unit"),
-        unused=tuple(
-            column.name
-            for column in draft.columns
-            if column not in used and (column.heading or column.filled)
-        ),
+        unused=tuple(column.name for column in unused),
     )
 
 
@@ -205,25 +200,15 @@ def _with_record_keys(recipe: Recipe, draft: Draft, counts: list[Column]) -> Rec
     details = [name for name in earlier.detail_column if name in recipe.unused]
     details += [column.name for column in free]
     # Only flow records have the ports of TCP and UDP, and only packets a length.
-    has_ports = any(
-        column.cells[0].isdecimal() for column in draft.named("port", draft.columns[:OUTER_COLUMNS])
-    )
-    events = (
-        producer.events
-        or (draft.is_paired and has_ports)
-        or bool(draft.named("length", draft.roles["value"]))
-    )
+    ports = draft.named("port", draft.columns[:OUTER_COLUMNS]) if draft.is_paired else []
+    has_ports = any(column.cells[0].isdecimal() for column in ports)
+    events = producer.events or has_ports or bool(draft.named("length", draft.roles["value"]))
     adds = events or producer.adds
     # Rows of one pair add up, and so do those that the user has named.
     paired = draft.is_paired or any(column.holds_pairs for column in draft.roles["flow"])
     settled = paired or adds or "flow_column" in recipe.given
-    return replace(
-        recipe,
-        events=events,
-        adds=adds,
-        detail_column=tuple(details),
-        key_candidates=() if settled else (*(column.name for column in counts), *details),
-    )
+    candidates = () if settled else (*(column.name for column in counts), *details)
+    return replace(recipe, events=events, adds=adds, detail_column=tuple(details), key_candidates=candidates)
 
 
 def _with_advice(recipe: Recipe, draft: Draft, counts: list[Column]) -> Recipe:
@@ -241,10 +226,8 @@ def array_recipe(array: Array, context: Context) -> Recipe:
         return replace(recipe, layout=None, unit=recipe.unit or (array.unit if is_unit(array.unit) else None))
     for option in ("unit", "counters", "stamps", "timezone"):
         recipe = corrected(recipe, option, "", context)
-    across = (recipe.layout or context.recall("layout")) == "flows-in-rows"
-    return replace(
-        recipe, layout="flows-in-rows" if across else "matrix", unit=recipe.unit or context.recall("unit")
-    )
+    layout = "flows-in-rows" if (recipe.layout or context.recall("layout")) == "flows-in-rows" else "matrix"
+    return replace(recipe, layout=layout, unit=recipe.unit or context.recall("unit"))
 
 
 def snapshot_recipe(context: Context) -> Recipe:

@@ -28,9 +28,8 @@ def with_keys(recipe: Recipe, columns: Columns, context: Context) -> Recipe:
         _check_quantities(name, name in recipe.field_column, columns)
     # What the user or an earlier file has made a part of the flows' names stays one.
     guessed = [name for name in recipe.keys if name not in earlier.keys]
-    recipe = replace(
-        recipe, implied={name: cell for name, cell in earlier.implied.items() if name in recipe.keys}
-    )
+    implied = {name: cell for name, cell in earlier.implied.items() if name in recipe.keys}
+    recipe = replace(recipe, implied=implied)
     if "flow_column" not in recipe.given:
         if len(recipe.time_column) == 1 and "time_column" not in recipe.given:
             known = {*earlier.keys, *earlier.unused, *recipe.pair, *recipe.time_column}
@@ -48,9 +47,8 @@ def _with_implied_fields(recipe: Recipe, guessed: list[str], columns: Columns) -
     """A field that never changes is no part of a pair's name, and the producer's own is of no name."""
     firsts = {name: name_in(factor.levels[0]) for name, factor in columns.texts.items()}
     paired = recipe.pair or any(re.search("→|[-=]>", firsts[name]) for name in recipe.flow_column)
-    fields = [
-        name for name in recipe.field_column if name in guessed and len(columns.texts[name].levels) == 1
-    ]
+    constant = {name for name in guessed if len(columns.texts[name].levels) == 1}
+    fields = [name for name in recipe.field_column if name in constant]
     implied = fields if paired else [fields[at] for at in columns.sheet.producer.find(fields, "field")]
     return replace(recipe, implied={**recipe.implied, **{name: firsts[name] for name in implied}})
 
@@ -168,9 +166,8 @@ def _check_names(recipe: Recipe, columns: Columns, context: Context) -> None:
         context.note(f"An empty {name} is the node {NO_NODE}.")
     unnamed = np.all([*nameless.values()], axis=0)
     if shown and len(nameless) == len(shown) and not recipe.pair and unnamed.any():
-        raise TmdashError(
-            f"{columns.place(int(unnamed.argmax()))} does not name its flow: the name is empty."
-        )
+        place = columns.place(int(unnamed.argmax()))
+        raise TmdashError(f"{place} does not name its flow: the name is empty.")
     nodes = {name_in(cell) for name in shown for cell in columns.texts[name].levels}
     if len({node.casefold() for node in nodes}) < len(nodes):
         context.note("Some names differ only in their capitals. They count as different nodes.")

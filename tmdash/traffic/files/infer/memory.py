@@ -16,7 +16,6 @@ from tmdash.traffic.files.recipe import TITLES, Recipe
 from tmdash.wording import duration
 
 _KEY_ROLES = ("origin", "destination", "flow", "field")
-_IPV6_ROLES = ("other origin", "other destination")
 _LASTING = ("timezone", "dates", "decimal", "encoding", "sheet", "negatives")
 
 
@@ -64,28 +63,27 @@ def recall_roles(draft: Draft) -> OptionNeededError | None:
     }
     alike = any(column for role in (*_KEY_ROLES, "value") for column in found[role].values())
     stated = draft.settled | set(_KEY_ROLES if "flow" in draft.settled else ())
-    stated |= {"flow", *_IPV6_ROLES} if draft.is_paired else set()
+    stated |= {"flow", "ipv6"} if draft.is_paired else set()
     found = {role: columns for role, columns in found.items() if role not in stated}
     if wide and not alike and "value_column" in earlier.given and "value" in found:
         raise _misfit(draft, "value", earlier.value_column[0])
     needed = {*_KEY_ROLES, "sampling", "end", "" if wide else "value"}
     needed |= {"time"} if "time_column" in earlier.given else set()
-    missing = [
-        (role, name) for role in found if role in needed for name in found[role] if not found[role][name]
-    ]
-    misfit = next((_misfit(draft, *lack) for lack in missing if lack[1] not in earlier.implied), None)
+    lacks = [(role, name) for role in found for name, column in found[role].items() if not column]
+    lacks = [(role, name) for role, name in lacks if role in needed and name not in earlier.implied]
+    misfit = _misfit(draft, *lacks[0]) if lacks else None
     if alike and misfit:
         raise misfit
     if alike and draft.settled.isdisjoint(_KEY_ROLES):
         draft.layout = draft.layout or earlier.layout
         draft.settled.add("keys")
     for role, columns in found.items():
-        if all(columns.values()) if role == "time" else alike:
+        # The parts of a time, and the sides of a pair, are of no use alone.
+        if (alike or role == "time") and (all(columns.values()) or role not in ("time", "ipv6")):
             _take(draft, role, columns.values(), earlier, open_ended=wide and role == "value")
     if alike:
-        draft.set_aside(
-            draft.columns[draft.sheet.names[name]] for name in earlier.unused if name in draft.sheet.names
-        )
+        unused = set(earlier.unused)
+        draft.set_aside(column for column in draft.columns if column.name in unused)
     return misfit
 
 
@@ -95,7 +93,7 @@ def _columns_by_role(earlier: Recipe, wide: bool) -> dict[str, tuple[str, ...]]:
     if wide:
         unused = set(earlier.unused)
         columns["value"] = tuple(name for name in earlier.value_names if name not in unused)
-    return columns | dict(zip(_IPV6_ROLES, map(each_of, earlier.ipv6_pair), strict=False))
+    return columns | {"ipv6": earlier.ipv6_pair}
 
 
 def _take(draft: Draft, role: str, found: Iterable[Column | None], earlier: Recipe, open_ended: bool) -> None:
@@ -154,17 +152,13 @@ def carried_on(recipe: Recipe, context: Context) -> Recipe:
     if recipe.exported:
         return replace(earlier, interval=recipe.interval, timezone=recipe.timezone)
     lasting: dict[str, Any] = {name: getattr(recipe, name) or getattr(earlier, name) for name in _LASTING}
-    if recipe.layout != earlier.layout:
-        return replace(recipe, **lasting)
-    used = {*recipe.value_names, *recipe.keys}
-    unused = [name for name in earlier.unused if name not in used]
-    return replace(
-        recipe,
-        **lasting,
-        unused=tuple(dict.fromkeys([*recipe.unused, *unused])),
-        value_names={**earlier.value_names, **recipe.value_names},
-        labels={**earlier.labels, **recipe.labels},
-    )
+    if recipe.layout == earlier.layout:
+        used = {*recipe.value_names, *recipe.keys}
+        unused = [name for name in earlier.unused if name not in used]
+        lasting["unused"] = tuple(dict.fromkeys([*recipe.unused, *unused]))
+        lasting["value_names"] = {**earlier.value_names, **recipe.value_names}
+        lasting["labels"] = {**earlier.labels, **recipe.labels}
+    return replace(recipe, **lasting)
 
 
 def _note_recalled(recipe: Recipe, context: Context) -> None:

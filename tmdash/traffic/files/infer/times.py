@@ -8,13 +8,7 @@ from tmdash.traffic.files.cells.filenames import number_in, time_in
 from tmdash.traffic.files.cells.profile import Column
 from tmdash.traffic.files.cells.sheet import Sheet
 from tmdash.traffic.files.cells.stamps import SPELT_CLOCK, has_time_of_day, looks_like_date, looks_like_epoch
-from tmdash.traffic.files.cells.vocabulary import (
-    ENDS,
-    STARTS,
-    is_named,
-    node_kind,
-    plain,
-)
+from tmdash.traffic.files.cells.vocabulary import ENDS, STARTS, is_named, node_kind, plain
 from tmdash.traffic.files.context import quoted
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.options import OptionNeededError
@@ -31,28 +25,22 @@ _SLOTS_OF_A_DAY = (24, 48, 96, 144, 288)
 
 
 def find_times(draft: Draft) -> None:
+    first = draft.free()[:FIRST_COLUMNS]
     if draft.layout == "matrix":
         draft.roles["time"] = []
     elif draft.roles["time"] or draft.sheet.turned:
         draft.roles["time"].sort(key=_size_of_part)
-    elif known := draft.known("time", draft.free()[:FIRST_COLUMNS]):
-        draft.roles["time"] = known[:1]
-    else:
-        first = draft.free()[:FIRST_COLUMNS]
-        if parts := _in_parts(first):
-            draft.roles["time"] = parts
-        elif column := _by_heading(draft, first) or _by_even_steps(draft) or _elapsed(draft):
-            draft.roles["time"] = [column]
-        _question_parts_of_days(draft)
+    elif found := draft.known("time", first)[:1] or _in_parts(first):
+        draft.roles["time"] = found
+    elif column := _by_heading(draft, first) or _by_even_steps(draft) or _elapsed(draft):
+        draft.roles["time"] = [column]
+        _question_parts_of_days(draft, column)
 
 
 def _size_of_part(column: Column) -> int:
     """Dates and years come first, and minutes last."""
-    if column.is_dated or column.is_compact_date:
-        return 0
-    return next(
-        (size for size, part in enumerate(_PARTS) if re.fullmatch(part, plain(column.heading))), _HOUR
-    )
+    sizes = (size for size, part in enumerate(_PARTS) if re.fullmatch(part, plain(column.heading)))
+    return 0 if column.is_dated or column.is_compact_date else next(sizes, _HOUR)
 
 
 def _in_parts(columns: list[Column]) -> list[Column]:
@@ -83,16 +71,13 @@ def _is_headed_clock(column: Column) -> bool:
         # A cell that is no hour is then refused by its line.
         return bool(column.filled) and not column.is_whole
     named = re.fullmatch("time|clock|(uhr)?zeit|uhr|period|interval|slot|hours", name)
-    return (
-        bool(named and column.filled)
-        and not column.is_whole
-        and all(map(SPELT_CLOCK.fullmatch, column.filled))
-    )
+    spelt = named and column.filled and all(map(SPELT_CLOCK.fullmatch, column.filled))
+    return bool(spelt) and not column.is_whole
 
 
-def _question_parts_of_days(draft: Draft) -> None:
+def _question_parts_of_days(draft: Draft, day: Column) -> None:
     """The slots of a day would be added up without a word."""
-    if len(times := draft.roles["time"]) != 1 or (day := times[0]).has_time_of_day:
+    if day.has_time_of_day:
         return
     slots = [column for column in draft.named("elapsed") if column.is_whole and column.varies]
     if slots and (day.is_dated or day.is_compact_date) and (day.repeats or not day.is_moment):
@@ -109,11 +94,10 @@ def _question_parts_of_days(draft: Draft) -> None:
 def question_hours(sheet: Sheet, dates: str, days: Sequence[str], name: str, cells: Sequence[str]) -> None:
     """Beside mere dates, a column that counts to 24 or 96 under an unknown heading names no flow."""
     numbers = sorted({int(cell) if cell.strip().isdecimal() and len(cell) < 9 else -1 for cell in cells})
-    counts = (
-        len(numbers) in _SLOTS_OF_A_DAY and numbers[0] in (0, 1) and numbers[-1] - numbers[0] < len(numbers)
-    )
+    counts = numbers[0] in (0, 1) and numbers[-1] - numbers[0] < len(numbers)
     dated = looks_like_date(days[0]) or len(days[0]) == len("20260105")
-    if counts and dated and not is_named(name, "flow") and not any(map(has_time_of_day, set(days))):
+    divides_days = counts and dated and len(numbers) in _SLOTS_OF_A_DAY
+    if divides_days and not is_named(name, "flow") and not any(map(has_time_of_day, set(days))):
         problem = f"In {sheet.name}, {quoted(name)} could be the hour or a like part of {quoted(dates)}."
         raise OptionNeededError(problem, "time_column", *[(dates, name)] * (len(numbers) == 24), dates)
 
@@ -142,8 +126,10 @@ def _by_heading(draft: Draft, first: list[Column]) -> Column | None:
     elif starts and (ends or draft.named("duration") or draft.named("lasted")):
         return starts[0]
     named = draft.named("time")
-    if dated and not any(column.is_moment for column in named) and (finer := _finest(dated)).is_moment:
-        return finer
+    moments = [column for column in dated if column.is_moment]
+    if moments and not any(column.is_moment for column in named):
+        # The time of the export is always the same.
+        return max(moments, key=lambda column: column.varies)
     if dated and not any(column.is_dated or len(column.cells[0]) > 8 for column in named):
         return dated[0]
     if named and not any(column.is_timed or plain(column.heading) == "time" for column in named):
@@ -153,11 +139,6 @@ def _by_heading(draft: Draft, first: list[Column]) -> Column | None:
         return draft.only([column for column in named if column.is_timed] or named, "time")[0]
     compact = [column for column in first[:1] if column.is_compact_date and len(column.filled) > 2]
     return next(iter(ends + compact), None)
-
-
-def _finest(dated: list[Column]) -> Column:
-    """The first that is neither a mere date nor, like the time of the export, always the same."""
-    return max(dated, key=lambda column: (column.is_moment, column.varies))
 
 
 def _of_one_era(start: Column, time: Column) -> bool:
@@ -180,14 +161,12 @@ def _by_even_steps(draft: Draft) -> Column | None:
 def _elapsed(draft: Draft) -> Column | None:
     # Records need not be in order, whereas a wide table's "hours" may be a flow.
     records = any(node_kind(heading, "origin") is not None for heading in draft.header[:FIRST_COLUMNS])
-    fitting = (
-        column
-        for column in draft.named("elapsed")
-        if column.is_ordered or column.is_stopwatch or (records and column.is_numeric)
-    )
     if draft.columns[0].is_stopwatch and not draft.columns[0].heading:
         return draft.columns[0]
-    return next(fitting, None) or next((column for column in draft.free()[:2] if column.counts_time), None)
+    for column in draft.named("elapsed"):
+        if column.is_ordered or column.is_stopwatch or (records and column.is_numeric):
+            return column
+    return next((column for column in draft.free()[:2] if column.counts_time), None)
 
 
 def find_end(draft: Draft) -> None:
@@ -198,20 +177,12 @@ def find_end(draft: Draft) -> None:
     if not draft.sheet.header:
         ends = [column for column in draft.free() if column.is_dated and column.heading == "2"]
     clocked = [column for column in draft.named("end") if is_end_clock(column, draft)]
-    ends = [
-        column
-        for column in ends
-        if column.filled and not column.is_text and column.is_timed == start.is_timed
-    ]
+    ends = [end for end in ends if end.filled and not end.is_text and end.is_timed == start.is_timed]
     durations = [column for column in draft.named("duration") if re.search(r"\d|^$", "".join(column.filled))]
-    if start.is_timed and any(column.measures for column in draft.free()):
+    if not durations and start.is_timed and any(column.measures for column in draft.free()):
         # A time that has elapsed since the table began is no duration.
-        durations = durations or [
-            column for column in draft.named("lasted") if not (column.is_ordered and column.varies)
-        ]
-    usable = clocked or [
-        column for column in ends if (column.varies or not start.varies) and not column.is_clock
-    ]
+        durations = [column for column in draft.named("lasted") if not (column.is_ordered and column.varies)]
+    usable = clocked or [end for end in ends if (end.varies or not start.varies) and not end.is_clock]
     found = draft.roles["end"] if "end" in draft.settled else usable or durations
     draft.roles["end"] = found[:1] if draft.layout != "wide" else []
     # None of them is a flow, and nor is the time once more in another form.
@@ -236,16 +207,16 @@ def time_of_name(draft: Draft, long: bool) -> Literal["time", "date", "step"] | 
         return "date"
     if times or not long:
         return None
-    if time or (sheet.one_of_several and number_in(sheet.path)):
-        draft.context.note(
-            "Each file's name gives its time." if time else "The files' numbers count the intervals."
-        )
-        return "time" if time else "step"
+    if time:
+        draft.context.note("Each file's name gives its time.")
+        return "time"
+    if sheet.one_of_several and number_in(sheet.path):
+        draft.context.note("The files' numbers count the intervals.")
+        return "step"
     if len(draft.roles["value"]) > 4:
         raise names_in_rows(sheet)
-    raise OptionNeededError(
-        f"No column of {sheet.name} looks like the time, and nor does the file's name.", "time_column"
-    )
+    problem = f"No column of {sheet.name} looks like the time, and nor does the file's name."
+    raise OptionNeededError(problem, "time_column")
 
 
 def names_in_rows(sheet: Sheet) -> OptionNeededError:

@@ -50,12 +50,8 @@ def _of_both_ways(matrix: TrafficMatrix) -> list[int]:
     for both in (both for both in ways.values() if len(both) == 2 and sums[both].min() > 0):
         first = bisect_left(others, sums[both].sum() * (1 - _CLOSE), key=sums.__getitem__)
         expected = np.nansum(values[:, both], axis=1)
-        close = (
-            at
-            for at in others[first : first + 5]
-            if np.allclose(np.nan_to_num(values[:, at]), expected, _CLOSE)
-        )
-        found += list(close)[:1] if len(set(expected)) > 2 else []
+        near = others[first : first + 5] if len(set(expected)) > 2 else []
+        found += [at for at in near if np.allclose(np.nan_to_num(values[:, at]), expected, _CLOSE)][:1]
     return found
 
 

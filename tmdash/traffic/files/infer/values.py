@@ -7,16 +7,7 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.profile import Column
-from tmdash.traffic.files.cells.vocabulary import (
-    DIRECTIONS,
-    EXTREMES,
-    MEANS,
-    WAYS,
-    candidates,
-    is_named,
-    is_pair,
-    stem,
-)
+from tmdash.traffic.files.cells.vocabulary import DIRECTIONS, EXTREMES, MEANS, WAYS, is_named, is_pair, stem
 from tmdash.traffic.files.context import some
 from tmdash.traffic.files.infer.draft import FIRST_COLUMNS, Draft
 from tmdash.traffic.files.options import OptionNeededError
@@ -48,17 +39,14 @@ def _guessed(draft: Draft, free: list[Column], long: bool) -> list[Column]:
         return free
     numeric = [column for column in free if column.is_numeric and (column.heading or column.filled)]
     metadata = _metadata(draft, numeric, long)
-    numeric = _of_one_statistic(
-        draft, [column for column in numeric if column not in metadata] or numeric, long
-    )
+    numeric = [column for column in numeric if column not in metadata] or numeric
+    numeric = _of_one_statistic(draft, numeric, long)
     if long:
-        numeric = [column for column in numeric if column.filled or column.measures] or numeric
-        polled = not draft.is_paired and bool(sheet.header) and not sheet.producer.events
-        return _of_long_table(numeric, sheet.name, polled, lasting=bool(draft.roles["end"]))
+        return _of_long_table(draft, [one for one in numeric if one.filled or one.measures] or numeric)
     if nameless := [column.index + 1 for column in numeric if not column.heading]:
         raise TmdashError(f"Column {nameless[0]} of {sheet.name} has readings, but no name in the header.")
     # If no column holds numbers, the reader of numbers says what is wrong with them.
-    return _of_wide_table(numeric, sheet.name) or [column for column in free if column.is_text]
+    return _of_wide_table(draft, numeric) or [column for column in free if column.is_text]
 
 
 def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
@@ -67,9 +55,7 @@ def _metadata(draft: Draft, numeric: list[Column], long: bool) -> set[Column]:
     # In a wide table such a heading may be a link's, as se_no or lon, so the cells must agree.
     steady = [column for column in outer if long or _is_steady(column)]
     found = draft.named("tally", outer) + draft.named("period", steady)
-    whole = [
-        one for one in steady if one.is_whole or (one.numbers and all(map(float.is_integer, one.numbers)))
-    ]
+    whole = [one for one in steady if one.is_whole or {number % 1 for number in one.numbers} == {0}]
     found += [one for one in whole if _IDENTIFIERS.intersection(one.words[-1:]) and not is_pair(one.heading)]
     coordinates, loads = draft.named("coordinate", steady), draft.named("load", outer)
     plainer = (column for column in numeric if column not in loads)
@@ -82,9 +68,8 @@ def _is_steady(column: Column) -> bool:
     """Whether it is mostly one number, give or take a little, and not zero."""
     if is_named(column.heading, "period") and column.numbers:
         return bool(np.ptp(np.quantile(column.numbers, [0.2, 0.8])) < 30)
-    return (
-        len(column.filled) > 1 and column.changes_seldom and any(cell.strip("0.") for cell in column.filled)
-    )
+    nonzero = any(cell.strip("0.") for cell in column.filled)
+    return len(column.filled) > 1 and column.changes_seldom and nonzero
 
 
 def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[Column]:
@@ -99,18 +84,15 @@ def _of_one_statistic(draft: Draft, numeric: list[Column], long: bool) -> list[C
         if not means or (about_flows and not stems[total]):
             continue
         spellings = [draft.options.unit or "", split_unit(means[0].heading)[1], split_unit(total.heading)[1]]
-        spellings += [
-            *(cell for column in draft.roles["unit"] for cell in column.filled),
-            draft.sheet.title_unit,
-        ]
+        spellings += [cell for column in draft.roles["unit"] for cell in column.filled]
+        spellings.append(draft.sheet.title_unit)
         kinds = [unit.kind for spelling in spellings if (unit := parse_unit(spelling, IN_BITS))]
         if not kinds:
             both = some([total.heading, means[0].heading])
             problem = f"In {draft.sheet.name}, {both} could each be the traffic."
             raise draft.question(problem, "value", [total, means[0]])
-        numeric = [
-            column for column in numeric if column not in ([total] if kinds[0] == Kind.RATE else means)
-        ]
+        unwanted = [total] if kinds[0] == Kind.RATE else means
+        numeric = [column for column in numeric if column not in unwanted]
     return numeric
 
 
@@ -118,7 +100,7 @@ def _says(column: Column, wanted: set[str]) -> bool:
     return not wanted.isdisjoint(column.words)
 
 
-def _of_wide_table(numeric: list[Column], file: str) -> list[Column]:
+def _of_wide_table(draft: Draft, numeric: list[Column]) -> list[Column]:
     """All that are flows of their own, and not another measure of one or a sum of several."""
     numeric = _without_copies([column for column in numeric if not column.has_other_unit] or numeric)
     traffic = [column for column in numeric if not column.is_other_quantity]
@@ -129,42 +111,37 @@ def _of_wide_table(numeric: list[Column], file: str) -> list[Column]:
         return _without_twins(traffic, prefer="rate")
     # Among plain names, a link may well be called "drop" or "loss".
     plain_names = sum(not column.is_traffic and not _has_direction(column) for column in traffic)
-    values = candidates([column.heading for column in traffic], "value")
-    if plain_names > 2 or (plain_names == len(traffic) > 0 and not values):
+    if plain_names > 2 or (plain_names == len(traffic) > 0 and not draft.named("value", traffic)):
         names = {column.words for column in traffic}
         traffic = [column for column in numeric if not _is_plainly_other(column, names)]
-    return _without_twins(traffic or _of_one_quantity(numeric, file), prefer="rate")
+    return _without_twins(traffic or _of_one_quantity(numeric, draft.sheet.name), prefer="rate")
 
 
-def _of_long_table(numeric: list[Column], file: str, polled: bool, lasting: bool) -> list[Column]:
-    """A `polled` row may hold several flows, such as in and out. `lasting` records have a duration."""
-    others = [column for column in numeric if not column.is_other_quantity]
-    headings, directed = [column.heading for column in others], list(filter(_has_direction, others))
+def _of_long_table(draft: Draft, numeric: list[Column]) -> list[Column]:
+    # A poll, unlike a record, may hold several flows, such as in and out.
+    polled = draft.sheet.header and not (draft.is_paired or draft.sheet.producer.events)
+    file, others = draft.sheet.name, [column for column in numeric if not column.is_other_quantity]
+    directed = list(filter(_has_direction, others))
     if any(column.varies for column in directed):
         # Beside in and out, what never changes is the port's size.
         others = [column for column in others if column in directed or not _may_be_size(column)]
-        headings = [column.heading for column in others]
     found = (
         [column for column in others if column.is_traffic]
         or (directed if polled and len(directed) > 1 else [])
-        or [others[index] for index in candidates(headings, "value")]
+        or draft.named("value", others)
         or directed
-        or [others[index] for index in candidates(headings, "length")]
+        or draft.named("length", others)
     )
-    if (
-        not (found or polled)
-        and len(others) > MOST_MEASURES
-        and len({re.sub(r"\d+", "", name) for name in headings}) == 1
-    ):
-        problem = f"In the header of {file}, {some(headings)} look like intervals."
-        raise OptionNeededError(problem, "layout", "flows-in-rows")
-    if not found and len(others) > 1 and not polled:
+    if len(others) > 1 and not (found or polled):
+        headings = [column.heading for column in others]
+        if len(others) > MOST_MEASURES and len({re.sub(r"\d+", "", name) for name in headings}) == 1:
+            problem = f"In the header of {file}, {some(headings)} look like intervals."
+            raise OptionNeededError(problem, "layout", "flows-in-rows")
         problem = f"In the header of {file}, none of {some(headings)} is plainly the traffic."
         likely = [heading for heading in reversed(headings) if not re.search("(?i)port$", heading)]
         raise OptionNeededError(problem, "value_column", *(likely or headings)[:3])
-    found = _without_twins(
-        found or others or _of_one_quantity(numeric, file), "volume" if lasting else "rate"
-    )
+    found = found or others or _of_one_quantity(numeric, file)
+    found = _without_twins(found, prefer="volume" if draft.roles["end"] else "rate")
     ways = [WAYS.intersection(column.words) for column in found]
     with_units = all(column.is_traffic for column in found)
     one_each_way = all(ways) and (with_units or len(set(map(frozenset, ways))) == len(ways))

@@ -25,7 +25,8 @@ def read_array(array: Array, recipe: Recipe, context: Context) -> Observations:
     if np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0]
         raise TmdashError(f"{place(row)}: the value of {quoted(flows[column])} is not a finite number.")
-    without_negatives(values, np.arange(len(flows), dtype=np.int32), flows, place, context, recipe.exported)
+    if recipe.negatives or not recipe.exported:
+        without_negatives(values, np.arange(len(flows), dtype=np.int32), flows, place, context)
     rows = np.arange(len(values), dtype=np.int32)
     if array.seconds is None:
         timeline = counted_timeline(rows.astype(float), place, f"{array.name} has no times.", context)

@@ -46,31 +46,24 @@ def durations_of(
             )
             raise OptionNeededError(problem, "end_column", NO_COLUMN)
         if recipe.stamps == "end":
-            timeline, codes = _starts(timeline, codes, durations), np.arange(len(codes), dtype=np.int32)
+            timeline = replace(timeline, seconds=timeline.seconds[codes] - durations, place=columns.place)
+            codes = np.arange(len(codes), dtype=np.int32)
     longest = int(durations.argmax())
     what = f"With the record in {place(int(end_codes[longest]))}, the times"
     context.limits.check_span(float(durations[longest]), what)
     return timeline, codes, durations
 
 
-def _starts(ends: Timeline, codes: Codes, durations: Floats) -> Timeline:
-    """A time for each record."""
-    return replace(ends, seconds=ends.seconds[codes] - durations, place=lambda at: ends.place(int(codes[at])))
-
-
 def _until_ends(
     texts: list[str], end_codes: Codes, timeline: Timeline, codes: Codes, place: Place, context: Context
 ) -> Floats:
-    stated = [
-        at for at, text in enumerate(texts) if text.lower() not in MISSING and not _NO_END.fullmatch(text)
-    ]
+    stated = np.flatnonzero([not (text.lower() in MISSING or _NO_END.fullmatch(text)) for text in texts])
     starts, ends = timeline.seconds[codes], np.full((2, len(texts)), np.nan)
-    if stated:
+    if stated.size:
         stamps = parse_stamps([texts[at] for at in stated], lambda at: place(stated[at]), context)
         if stamps.relative != bool(timeline.tick):
-            raise TmdashError(
-                f"{place(stated[0])}: the end {quoted(texts[stated[0]])} is no time like its start."
-            )
+            end = quoted(texts[stated[0]])
+            raise TmdashError(f"{place(stated[0])}: the end {end} is no time like its start.")
         if stamps.relative:
             ends[:, stated] = timeline.zero + stamps.seconds * timeline.tick
         else:
@@ -86,12 +79,9 @@ def _until_ends(
 def _seconds(text: str, tick: float, place: Place, index: int) -> float:
     if text.lower() in MISSING:
         return 0.0
-    if clocked := _CLOCKED.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in clocked.groups())
-        return days * DAY + hours * 3600 + minutes * 60 + seconds
-    if spelt := _SPELT.fullmatch(text):
-        hours, minutes, seconds = (float(part or 0) for part in spelt.groups())
-        return hours * 3600 + minutes * 60 + seconds
+    if parts := _CLOCKED.fullmatch(text) or _SPELT.fullmatch(text):
+        sizes = zip(reversed(parts.groups()), (1, 60, 3600, DAY), strict=False)
+        return sum(float(part or 0) * size for part, size in sizes)
     counted = _COUNTED.fullmatch(text) if len(text) < 40 else None
     if counted and (unit := tick_in(counted[2]) if counted[2] else tick):
         return float(counted[1].replace(",", ".")) * unit

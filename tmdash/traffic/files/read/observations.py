@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from tmdash.arrays import Bools, Floats
+from tmdash.arrays import Floats
 from tmdash.traffic.files.cells.columns import Codes, Hashes
 from tmdash.traffic.files.cells.numbers import Place
 from tmdash.traffic.files.recipe import Recipe
@@ -45,6 +45,7 @@ class Observations:
     """The seconds that each record lasts from its time on."""
     details: Hashes | None = None
     """For each record, a hash of the unused cells that could tell it from another of its flow and time."""
+    path: str = ""
     lists_pairs: bool = False
     """Its rows were made of lists of pairs, in which an idle one is left out."""
 
@@ -52,13 +53,5 @@ class Observations:
     def zone_assumed(self) -> bool:
         return self.timeline.local and not self.recipe.timezone
 
-    def only(self, keep: Bools) -> "Observations":
-        """Some of the records."""
-        return replace(
-            self,
-            time_codes=self.time_codes[keep],
-            values=self.values[keep],
-            flow_codes=None if self.flow_codes is None else self.flow_codes[keep],
-            durations=None if self.durations is None else self.durations[keep],
-            details=None if self.details is None else self.details[keep],
-        )
+    def moved(self, seconds: float) -> "Observations":
+        return replace(self, timeline=replace(self.timeline, seconds=self.timeline.seconds + seconds))

@@ -10,17 +10,11 @@ from tmdash.traffic.files.options import OptionNeededError
 
 
 def without_negatives(
-    values: Floats,
-    owners: Codes,
-    flows: list[str],
-    place: Place,
-    context: Context,
-    allowed: bool,
-    first: str = "",
+    values: Floats, owners: Codes, flows: list[str], place: Place, context: Context, first: str = ""
 ) -> None:
     """In place. `owners` has the flow of each cell, and `first` may say where the first negative one is."""
     choice, negative = context.options.negatives, values < 0
-    if not negative.any() or choice == "keep" or (allowed and not choice):
+    if not negative.any() or choice == "keep":
         return
     if choice == "missing":
         context.note("Negative values count as missing.")

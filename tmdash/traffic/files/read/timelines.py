@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import replace
+from urllib.parse import unquote
 
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.files.cells.columns import Codes
+from tmdash.traffic.files.cells.columns import Codes, Columns, Factor
 from tmdash.traffic.files.cells.numbers import Place
-from tmdash.traffic.files.cells.stamps import parse_stamps
+from tmdash.traffic.files.cells.stamps import Stamps, parse_stamps
 from tmdash.traffic.files.cells.vocabulary import is_named, tick_in, words
 from tmdash.traffic.files.cells.zones import both_readings, chosen_start, second_pass
 from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.files.options import OptionNeededError
 from tmdash.traffic.files.read.observations import Timeline
+from tmdash.traffic.files.recipe import Recipe
 
 _HOURS_AND_CLOCK = re.compile(r"\d\d?:\d\d:\d\d(\.\d+)?")
 _WEEK = 7 * 86400
@@ -21,22 +23,40 @@ _STEP_WORDS = {"id", "step", "timestep", "slot", "timeslot", "index", "bin", "sa
 
 
 def timeline_of(
-    texts: list[str],
-    codes: Codes,
-    flows: Codes | None,
-    place: Place,
-    context: Context,
-    heading: str = "",
-    events: bool = False,
+    columns: Columns, flows: Codes | None, recipe: Recipe, context: Context
 ) -> tuple[Timeline, Codes]:
-    """The times of records that refer to `texts` by `codes`, and the codes into that timeline."""
-    if is_named(heading, "stopwatch") and all(map(_HOURS_AND_CLOCK.fullmatch, texts)):
-        texts = [f"0 days {text}" for text in texts]
-    stamps = parse_stamps(texts, place, context)
-    if stamps.relative:
-        return _elapsed(
-            stamps.seconds, "seconds" if ":" in texts[0] else heading, events, place, context
-        ), codes
+    """A table's times, and the number of each row's. `flows` has that of each row's flow in a long table."""
+    sheet, times, rows = columns.sheet, columns.times, np.arange(len(columns.lines), dtype=np.int32)
+    if not times:
+        problem = f"{sheet.name} has no {'' if sheet.turned else 'column of '}times."
+        timeline, codes = counted_timeline(rows.astype(float), columns.place, problem, context), rows
+    else:
+        # Each row of a wide table keeps a time of its own, so that two which clash can be named.
+        times = times if flows is not None else Factor([times.levels[code] for code in times.codes], rows)
+        heading = sheet.heading_of(recipe.time_column[0]) if recipe.time_column else "step"
+        texts, place = times.levels, columns.place_of(times)
+        if is_named(heading, "stopwatch") and all(map(_HOURS_AND_CLOCK.fullmatch, texts)):
+            texts = [f"0 days {text}" for text in texts]
+        stamps, heading = parse_stamps(texts, place, context), "seconds" if ":" in texts[0] else heading
+        if stamps.relative:
+            timeline, codes = _elapsed(stamps.seconds, heading, recipe.events, place, context), times.codes
+        else:
+            timeline, codes = _dated(stamps, times.codes, flows, place, context)
+    stated = sheet.export.get("interval_seconds", "")
+    interval = int(stated) if stated.isdecimal() and len(stated) < 10 else sheet.interval
+    return replace(
+        timeline,
+        seconds=timeline.seconds - recipe.late_seconds,
+        interval=interval or timeline.interval,
+        export_zone=unquote(sheet.export.get("timezone", "")) or None,
+        # The times of records that last are made their starts.
+        ending=recipe.stamps == "end" and not recipe.end_column,
+    ), codes
+
+
+def _dated(
+    stamps: Stamps, codes: Codes, flows: Codes | None, place: Place, context: Context
+) -> tuple[Timeline, Codes]:
     first, second = both_readings(stamps, place, context)
     timeline = Timeline(first, place, bool(stamps.local.any()))
     if (first == second).all():
@@ -48,12 +68,11 @@ def timeline_of(
         "The clocks go back once or more. The order of the rows tells the repeated hour's times apart."
     )
     codes = codes.copy()
-    codes[later] += len(texts)
+    codes[later] += len(first)
     used, renumbered = np.unique(codes, return_inverse=True)
     seconds = np.concatenate([first, second])[used]
-    return replace(
-        timeline, seconds=seconds, place=lambda at: place(used[at] % len(texts))
-    ), renumbered.astype(np.int32)
+    timeline = replace(timeline, seconds=seconds, place=lambda at: place(used[at] % len(first)))
+    return timeline, renumbered.astype(np.int32)
 
 
 def counted_timeline(steps: Floats, place: Place, problem: str, context: Context) -> Timeline:
@@ -87,9 +106,8 @@ def _elapsed(numbers: Floats, heading: str, events: bool, place: Place, context:
                     "If they are seconds, call the column 'seconds'. If they are steps, 'step' says so."
                 )
             counted = counted_timeline(np.rint((numbers - first) / step), place, "", context)
-            return replace(
-                counted, tick=interval / step, zero=counted.seconds.min() - round(first / step) * interval
-            )
+            zero = counted.seconds.min() - round(first / step) * interval
+            return replace(counted, tick=interval / step, zero=zero)
     tick = tick or 1.0
     context.note(f"The times count {'seconds' if tick == 1 else f'units of {tick:g} s'} from a beginning.")
     # The intervals count from the capture's zero, and not from its first packet.
