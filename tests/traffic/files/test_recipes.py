@@ -142,7 +142,7 @@ def polls(step, count=40, jitter=0, long=False):
 def test_polls_that_do_not_divide_the_interval_are_refused(add, interval, step, count, jitter, long):
     add(polls(interval, long=long), interval=str(interval))
     table = polls(step, count, jitter, long)
-    with pytest.raises(OptionNeededError, match=f"does not divide the data set's {interval // 60} min"):
+    with pytest.raises(OptionNeededError, match=f"set's is {interval // 60} min, which is no multiple"):
         add(table)
     assert add(table, interval=str(interval)).matrix.interval_seconds == interval
 

@@ -56,9 +56,9 @@ def _grid(series: Series, context: Context) -> Grid:
         if not (step or series.has_events or (grid.regular and grid.interval == chosen)):
             step = odd_step(timeline.seconds[_polls(series)], chosen)
         if step and chosen % step:
-            theirs = duration(chosen)
-            problem = f"the interval is {duration(step)}, which does not divide the data set's {theirs}."
-            raise OptionNeededError(f"{timeline.place(0)}: {problem}", "interval", f"{max(step, chosen)}s")
+            problem = f"the interval is {duration(step)}, and the data set's is {duration(chosen)}"
+            problem = f"{timeline.place(0)}: {problem}, which is no multiple of it."
+            raise OptionNeededError(problem, "interval", f"{max(step, chosen)}s")
     volumes = (series.kinds == Kind.VOLUME).any()
     # A second without a packet is no gap, so it must not be left out of a mean.
     if volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
