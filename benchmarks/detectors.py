@@ -6,12 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from tmdash.analysis.events.findings import Measurer, ranked
-from tmdash.analysis.events.incidents import Detector
-from tmdash.analysis.events.network import groups_of
-from tmdash.analysis.events.ratios import padding
-from tmdash.analysis.events.scan import marked_stretches
-from tmdash.analysis.events.severity import weighed
+from tmdash.analysis.events.findings import ranked
+from tmdash.analysis.events.incidents import runs
 from tmdash.analysis.filling import interpolated
 from tmdash.analysis.pca import principal_components
 from tmdash.analysis.steady.model import steady_model
@@ -26,29 +22,23 @@ class Alarm(NamedTuple):
     first: int
     stop: int
     flows: list[int]
+    occurrences: tuple = ()
 
 
-def steady(matrix):
-    return steady_model(matrix.values, list(map(endpoints, matrix.flows)), matrix.interval_seconds)
+def steady(matrix, history=None):
+    pairs, earlier = list(map(endpoints, matrix.flows)), history and history.values
+    return steady_model(matrix.values, pairs, matrix.interval_seconds, history=earlier)
 
 
-def against(matrix, baseline):
-    """tmdash's search and severity, on another baseline."""
-    pairs, seconds = list(map(endpoints, matrix.flows)), matrix.interval_seconds
-    measurer = Measurer(matrix.values, baseline, pairs, seconds)
-    traffic, usual = (
-        (part.T / (measurer.usual_total or 1)).astype(np.float32, "C") for part in (matrix.values, baseline)
-    )
-    usual = np.nan_to_num(usual)
-    pad, calm = padding(np.abs(usual).mean(axis=1)), np.ones(traffic.shape, bool)
-    incidents = Detector(traffic, usual, pad, calm, pairs, groups_of(pairs), seconds).incidents()
-    findings = [measurer.finding(one.first, one.stop, sorted(one.flows)) for one in incidents]
-    return weighed(findings, [one.score for one in incidents], measurer.usual_total, seconds)
+def events(matrix, history=None):
+    """Errors and gaps take no place in a ranking."""
+    findings = ranked(steady(matrix, history).findings, "severity")
+    return [finding for finding in findings if finding.kind not in ("error", "gap")]
 
 
-def usual_day(matrix):
-    day, values = 86400 // matrix.interval_seconds, interpolated(matrix.values)
-    return np.tile(np.median(values.reshape(-1, day, values.shape[1]), axis=0), (len(values) // day, 1))
+def stretches(marked):
+    """Each row's stretches of marks, as its number, the first and the stop."""
+    return [(row, *run) for row, marks in enumerate(marked) for run in runs(marks)]
 
 
 def q_statistic(matrix):
@@ -57,7 +47,7 @@ def q_statistic(matrix):
     k = min(Q_COMPONENTS, len(matrix.flows) // 2)
     squares = np.nan_to_num(matrix.values - components.normal(k)) ** 2
     alarms = []
-    for _, first, stop in marked_stretches(np.atleast_2d(squares.sum(axis=1) > components.q_threshold(k))):
+    for first, stop in runs(squares.sum(axis=1) > components.q_threshold(k)):
         by_flow = squares[first:stop].sum(axis=0)
         order = np.argsort(-by_flow)
         named = np.searchsorted(by_flow[order].cumsum(), NAMED_SHARE * by_flow.sum()) + 1
@@ -91,7 +81,7 @@ def per_series_band(matrix):
     """Series that leave their bands at one time and in one direction make one alarm."""
     excess, together = band_excess(matrix), defaultdict(list)
     for sign in (1, -1):
-        for flow, first, stop in marked_stretches(sign * excess.T > 0):
+        for flow, first, stop in stretches(sign * excess.T > 0):
             together[first, sign].append((flow, stop, sign * excess[first:stop, flow].sum()))
     alarms = []
     for (first, _), members in together.items():
@@ -100,9 +90,5 @@ def per_series_band(matrix):
     return sorted(alarms, reverse=True)
 
 
-RIVALS = {
-    "PCA's Q": q_statistic,
-    "Time-of-day median": lambda matrix: ranked(against(matrix, usual_day(matrix)), "severity"),
-    "Per-series band": per_series_band,
-}
-ALL = {"tmdash": lambda matrix: ranked(steady(matrix).findings, "severity"), **RIVALS}
+RIVALS = {"PCA's Q": q_statistic, "Per-series band": per_series_band}
+ALL = {"tmdash": events, **RIVALS}

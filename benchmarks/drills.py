@@ -23,6 +23,14 @@ class Drill:
         sizes = np.abs(self.change).sum(axis=0)
         return shared > 0 and shared + 1 >= joint / 2 and sizes[list(flows)].sum() >= sizes.sum() / 2
 
+    def is_among(self, events):
+        """An event that recurs takes one place, and any of its occurrences may be the drill."""
+        return any(
+            self.is_found_by(one.first, one.stop, one.flows)
+            for event in events
+            for one in event.occurrences or [event]
+        )
+
     def taken_up(self, before, after):
         """The share of the change that a baseline followed."""
         return float(np.nansum((after - before) * np.sign(self.change)) / np.abs(self.change).sum())

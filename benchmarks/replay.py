@@ -8,10 +8,9 @@ import numpy as np
 
 from benchmarks import detectors, drills
 from benchmarks.common import print_table, whole_week
-from tmdash.analysis.events.scan import marked_stretches
 from tmdash.traffic.joining import joined
 from tmdash.watch.alerts import Tracker
-from tmdash.workspace.studies.steady import events_of
+from tmdash.workspace.studies.steady import incidents_of
 
 WEEK, DAY = 2016, 288
 # Each week follows directly on the one before it, which is its history.
@@ -37,14 +36,18 @@ def announced(matrix, stops):
     tracker = Tracker()
     for stop in stops:
         seen = window(matrix, stop)
-        for change in tracker.advance(events_of(seen), seen.end, seen.interval_seconds):
+        for change in tracker.advance(
+            incidents_of(seen, matrix.values[: stop - WEEK] if stop > WEEK else None),
+            seen.end,
+            seen.interval_seconds,
+        ):
             if change.state == "firing":
                 yield stop, change.event
 
 
 def band_alerts(matrix):
     """How many series leave their band in the last week, and in how many intervals some do."""
-    starts = [first for _, first, _ in marked_stretches(detectors.band_excess(matrix).T != 0)]
+    starts = [first for _, first, _ in detectors.stretches(detectors.band_excess(matrix).T != 0)]
     starts = [first for first in starts if first >= len(matrix.times) - WEEK]
     return len(starts), len(set(starts))
 

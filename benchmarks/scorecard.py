@@ -1,32 +1,75 @@
 """`python -m benchmarks.scorecard [--tuning] [PART…]` measures the events. See docs/events.md."""
 
+import os
 import sys
 from collections import defaultdict
-from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-import tmdash
 from benchmarks import detectors, drills
-from benchmarks.common import PAPER_WEEKS, print_table, real_week, thin_svd_seconds, timed, whole_week
-from benchmarks.planting import matches, plant
+from benchmarks.common import PAPER_WEEKS, print_table, thin_svd_seconds, timed, whole_week
+from benchmarks.history_cases import history_cases
+from benchmarks.random_incidents import random_incident
+from benchmarks.real_checks import labels_overlapped, majors_after_sliding, peak_is_major
 from tmdash.analysis.events.findings import ranked
-from tmdash.analysis.pca import principal_components
 from tmdash.traffic.demo import synthesize
-from tmdash.workspace.studies.lab import relative_distance
+from tmdash.traffic.weeks import WEEK
+from tmdash.workspace.storage.folder import data_folder
+from tmdash.workspace.workspace import Workspace
 
 TUNING_WEEKS = {
     "Abilene": [f"abilene/X{number:02}" for number in range(9, 13)],
     "GEANT": [f"geant/2005-{day}" for day in ("02-07", "02-14", "03-07", "03-14")],
 }
-TUNING_SEEDS, REPORTED_SEEDS = range(4), range(500, 505)
-ORDERS = ("severity", "unusual", "volume")
+TUNING_SEEDS, REPORTED_SEEDS = range(4), range(900, 905)
+RANDOM_DRAWS = 30
 QUIET_NOISE = [(memory, deviation) for memory in (0, 0.5, 0.8, 0.95) for deviation in (0.05, 0.15, 0.3)]
 
 
-def is_found(drill, alarms, top):
-    return any(drill.is_found_by(alarm.first, alarm.stop, alarm.flows) for alarm in alarms[:top])
+def report_random(weeks_by_set, seeds):
+    found = defaultdict(lambda: defaultdict(list))
+    for name, weeks in weeks_by_set.items():
+        for number, matrix in enumerate(map(whole_week, weeks)):
+            for draw in range(RANDOM_DRAWS):
+                drill, words = random_incident(matrix, [seeds[0], number, draw])
+                for method, detect in detectors.ALL.items():
+                    is_found = drill.is_among(detect(drill.matrix)[:10])
+                    for word in ("all", *words):
+                        found[name, word][method].append(is_found)
+    rows = [
+        [*row, len(by["tmdash"]), *(f"{np.mean(hits):.0%}" for hits in by.values())]
+        for row, by in sorted(found.items())
+    ]
+    print_table("Random incidents in the top ten", ["Set", "Incidents", "Planted", *detectors.ALL], rows)
+
+
+def report_history(weeks_by_set, seeds):
+    right = defaultdict(lambda: defaultdict(list))
+    for name, weeks in weeks_by_set.items():
+        series = four_weeks_to(weeks[-1])
+        for case in (
+            one for seed in seeds for draw in range(2) for one in history_cases(series, [seed, draw])
+        ):
+            is_right = case.is_right(detectors.events(case.week, case.history))
+            for row in (case.name, "All"):
+                right[row][name].append(is_right)
+    rows = [[row, *(f"{sum(hits)} of {len(hits)}" for hits in by.values())] for row, by in right.items()]
+    print_table(
+        "What only history can tell", ["Case", *weeks_by_set], sorted(rows, key=lambda row: row[0] == "All")
+    )
+
+
+def four_weeks_to(week):
+    """The four weeks in a row that end with this one, or else the next four that do follow each other."""
+    dataset = Workspace(data_folder()).dataset(week.partition("/")[0])
+    for last in dataset.weeks():
+        if last.start >= whole_week(week).times[0]:
+            series = dataset.span(last.end - 4 * WEEK, last.end)
+            if series.measured_intervals.mean() > 0.99 and len(series.times) == 4 * last.intervals:
+                return series
+    raise SystemExit(f"There are no four weeks in a row from {week} on. Fetch Abilene's X06 to X12.")
 
 
 def report_drills(weeks_by_set, seeds, planted=drills.network_drills, title="Drills"):
@@ -40,7 +83,7 @@ def report_drills(weeks_by_set, seeds, planted=drills.network_drills, title="Dri
                 alarms |= {rival: detect(drill.matrix) for rival, detect in detectors.RIVALS.items()}
                 for method, listed in alarms.items():
                     for row in (drill.name, "All"):
-                        found[name, row][method].append(is_found(drill, listed, 10))
+                        found[name, row][method].append(drill.is_among(listed[:10]))
                 taken_up[name, drill.name].append(drill.taken_up(before, steady.baseline))
     rows = [
         [*row, *(f"{np.mean(hits):.0%}" for hits in methods.values())]
@@ -58,7 +101,7 @@ def report_links(weeks_by_set, seeds):
             for seed in ([seed, number, count] for seed in seeds[:2]):
                 for drill in drills.link_drills(drills.as_links(matrix, count, seed), seed):
                     for method, detect in detectors.ALL.items():
-                        found[drill.name][method].append(is_found(drill, detect(drill.matrix), 5))
+                        found[drill.name][method].append(drill.is_among(detect(drill.matrix)[:5]))
     rows = [[name, *(f"{sum(hits)} of {len(hits)}" for hits in by.values())] for name, by in found.items()]
     print_table("Drills on 1 to 8 links, in the top five", ["Drill", *detectors.ALL], rows)
 
@@ -70,7 +113,7 @@ def report_offices(weeks_by_set, seeds):
         links = drills.office_links(seed, seed[-1])
         majors.append(sum(finding.major for finding in detectors.steady(links).findings))
         for drill in (*drills.office_drills(links, seed), *drills.link_drills(links, seed)):
-            found[drill.name].append(is_found(drill, detectors.ALL["tmdash"](drill.matrix), 5))
+            found[drill.name].append(drill.is_among(detectors.events(drill.matrix)[:5]))
     rows = [[name, f"{sum(hits)} of {len(hits)}"] for name, hits in found.items()]
     rows.append(["Major events in a quiet week", f"{np.mean(majors):.2f}"])
     print_table("Office links, in the top five", ["Drill", "tmdash"], rows)
@@ -80,56 +123,49 @@ def report_quiet(weeks_by_set, seeds):
     quiet = [drills.quiet_week([seed, n], *noise) for seed in seeds for n, noise in enumerate(QUIET_NOISE)]
     counts = [f"{np.mean([len(detect(week)) for week in quiet]):.2f}" for detect in detectors.ALL.values()]
     print_table(f"Events in each of {len(quiet)} quiet weeks", list(detectors.ALL), [counts])
+
+
+def report_untouched(weeks_by_set, seeds):
     rows = []
     for name, weeks in weeks_by_set.items():
         matrices = list(map(whole_week, weeks))
         fits = list(map(detectors.steady, matrices))
         major = [sum(finding.major for finding in fit.findings) for fit in fits]
         above = [drills.share_above(m.values, fit.baseline) for m, fit in zip(matrices, fits, strict=True)]
+        peaks = [
+            held for m, fit in zip(matrices, fits, strict=True) for held in peak_is_major(m, fit.findings)
+        ]
+        kept = [survives for matrix in matrices for survives in majors_after_sliding(matrix)]
         rows.append(
             [
                 name,
                 f"{np.median(major):g}",
                 f"{min(major)} to {max(major)}",
                 f"{min(above):.0%} to {max(above):.0%}",
+                f"{sum(peaks)} of {len(peaks)}",
+                f"{sum(kept)} of {len(kept)}",
             ]
         )
     print_table(
-        "Untouched weeks", ["Set", "Major events: median", "Range", "Readings above the baseline"], rows
+        "Untouched weeks",
+        [
+            "Set",
+            "Major events: median",
+            "Range",
+            "Readings above the baseline",
+            "Peaks in a major event",
+            "Survive sliding",
+        ],
+        rows,
     )
 
 
-def baselines(matrix):
-    return {
-        "Steady": detectors.steady(matrix).baseline,
-        "The paper's": tmdash.decompose(matrix.values).deterministic,
-        "PCA, k = 6": principal_components(matrix.values).normal(6),
-        "Time-of-day median": detectors.usual_day(matrix),
-    }
-
-
-def report_recall(weeks_by_set, seeds):
-    rows = []
-    for name, weeks in weeks_by_set.items():
-        hits, drifts = defaultdict(list), defaultdict(list)
-        for number, matrix in enumerate(map(real_week, weeks)):
-            before = baselines(matrix)
-            for seed in seeds:
-                values, planted = plant(matrix, [seed, number])
-                changed = replace(matrix, values=values)
-                for method, baseline in baselines(changed).items():
-                    drifts[method].append(relative_distance(baseline, before[method]))
-                    steady = method == "Steady"
-                    findings = (
-                        detectors.steady(changed).findings if steady else detectors.against(changed, baseline)
-                    )
-                    for order in ORDERS:
-                        top = ranked(findings, order)[:20]
-                        hits[method, order] += [any(matches(event, one) for event in top) for one in planted]
-        for method, moved in drifts.items():
-            recalls = [f"{np.mean(hits[method, order]):.2f}" for order in ORDERS]
-            rows.append([name, method, *recalls, f"{np.mean(moved):.1%}"])
-    print_table("Recall of small incidents in the top 20", ["Set", "Baseline", *ORDERS, "Drift"], rows)
+def report_labels(weeks_by_set, seeds):
+    found = labels_overlapped(Path(os.environ["TMDASH_TEST_DATA"]))
+    rows = [
+        [name, f"{sum(hits)} of {len(hits)}", events, f"{share:.1%}"] for name, hits, events, share in found
+    ]
+    print_table("Labelled incidents", ["Series", "Overlapped by an event", "Events", "Cells in events"], rows)
 
 
 def report_cost(weeks_by_set, seeds):
@@ -151,12 +187,15 @@ def report_cost(weeks_by_set, seeds):
 
 
 PARTS = {
+    "random": report_random,
+    "history": report_history,
     "drills": report_drills,
     "long": partial(report_drills, planted=drills.long_drills, title="Long drills"),
     "links": report_links,
     "offices": report_offices,
     "quiet": report_quiet,
-    "recall": report_recall,
+    "untouched": report_untouched,
+    "labels": report_labels,
     "cost": report_cost,
 }
 

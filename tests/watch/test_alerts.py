@@ -8,7 +8,7 @@ import pytest
 from benchmarks.drills import quiet_week
 from tmdash.watch.alerts import Tracker
 from tmdash.workspace.studies.events import Event, event_id, event_with_id
-from tmdash.workspace.studies.steady import events_of
+from tmdash.workspace.studies.steady import incidents_of
 
 WINDOW = 4 * 96
 
@@ -30,7 +30,7 @@ def replayed(traffic, stops):
     tracker, told = Tracker(), []
     for stop in stops:
         window = seen_at(traffic, stop)
-        told += [(stop, change) for change in tracker.advance(events_of(window), window.end, 900)]
+        told += [(stop, change) for change in tracker.advance(incidents_of(window), window.end, 900)]
     return told
 
 
@@ -47,7 +47,7 @@ def test_an_outage_that_spreads_is_told_once_at_its_start_and_once_at_its_end(tr
     assert start.event.id == end.event.id
     assert (start.event.ongoing, end.event.ongoing, len(end.event.flows)) == (True, False, 9)
     assert end.event.end == traffic.times[512]
-    assert event_with_id(events_of(seen_at(traffic, 700)), start.event.id, 900).end == traffic.times[512]
+    assert event_with_id(incidents_of(seen_at(traffic, 700)), start.event.id, 900).end == traffic.times[512]
 
 
 def test_a_second_outage_soon_after_the_first_is_told_too(traffic):
@@ -57,6 +57,13 @@ def test_a_second_outage_soon_after_the_first_is_told_too(traffic):
     assert states == ("firing", "resolved", "firing", "resolved")
     assert stops in ((501, 509, 511, 517), (501, 509, 512, 517))
     assert len({change.event.id for _, change in told}) == 2
+
+
+@pytest.mark.parametrize(("factor", "alerts"), [(8, 1), (0, 3)], ids=["bursts", "outages"])
+def test_bursts_that_recur_are_told_once_and_every_outage_is(traffic, factor, alerts):
+    traffic.values[np.r_[500:503, 520:523, 540:543], traffic.values.mean(axis=0).argmax()] *= factor
+    states = [change.state for _, change in replayed(traffic, range(499, 548))]
+    assert states == ["firing", "resolved"] * alerts
 
 
 def test_a_firing_alert_does_not_swallow_a_graver_incident_on_its_flows(traffic):
@@ -91,7 +98,7 @@ def test_minor_events_and_gaps_are_not_announced(traffic):
     traffic.values[500:504] = np.nan
     traffic.values[505:507, traffic.values[0].argmin()] *= 3
     assert replayed(traffic, range(505, 510)) == []
-    events = events_of(seen_at(traffic, 507))
+    events = incidents_of(seen_at(traffic, 507))
     assert [event.ongoing for event in events] == [True, False]
     major = replace(events[0], major=True)
     assert len(Tracker().advance([major], major.end, 900)) == 1

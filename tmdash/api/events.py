@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, get_args, overload
 
 from tmdash.analysis.events.findings import Order
 from tmdash.api.keywords import chosen
-from tmdash.api.studies import as_traffic, steady_study
+from tmdash.api.studies import History, study_of
+from tmdash.api.weeks import Folder
 from tmdash.frames import load_pandas
 from tmdash.summaries import table_html
 from tmdash.traffic.matrix import TrafficMatrix
@@ -51,15 +52,27 @@ class EventList(list[Event]):
         return table_html(title, ("", "Start (UTC)", "Severity", "What was seen") if self else (), rows)
 
 
-def find_events(matrix: "TrafficMatrix | DataFrame", order: Order = "volume") -> EventList:
-    """List the events of a matrix, or of a DataFrame that `read` takes as it is.
+def find_events(
+    matrix: "TrafficMatrix | DataFrame | str",
+    order: Order = "volume",
+    *,
+    history: History = None,
+    data_dir: Folder = None,
+) -> EventList:
+    """List the events of a stored week, of a matrix, or of a DataFrame that `read` takes as it is.
 
-    Every flow is held against the steady baseline. The order is by "volume", by "severity", or by what is
-    most "unusual" for its flows. In any of them suspected measurement errors come first, and gaps last.
-    It warns if there is too little history to judge.
+    Every flow is held against the steady baseline. It warns if there is too little history to judge.
+
+    Args:
+        matrix: A week's id, such as "abilene/X07", is judged with the weeks before it, as on the page. A
+            matrix of more than 15 days is judged week by week, and is its own history.
+        order: By "volume", by "severity", or by what is most "unusual" for its flows. In any of them
+            suspected measurement errors come first, and gaps last.
+        history: Earlier traffic, or a list of it. The last four weeks count.
+        data_dir: The data folder of a stored week, by default that of the dashboard.
     """
     chosen("order", order, get_args(Order))
-    study = steady_study(as_traffic(matrix, "Events"))
+    study = study_of(matrix, history, data_dir, "Events")
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=2)
     return EventList(deepcopy(study.events_by(order)))

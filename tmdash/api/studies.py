@@ -1,22 +1,30 @@
 """From what a caller holds to the studies that the dashboard works with."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from tmdash.analysis.pcp import Decomposition
 from tmdash.analysis.validation import as_matrix
 from tmdash.api.loading import read
+from tmdash.api.weeks import Folder, catalogue_in
 from tmdash.errors import TmdashError
 from tmdash.frames import is_frame, load_pandas, sealed_unit
 from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, TrafficMatrix
-from tmdash.workspace.studies.steady import SteadyStudy, every_flow
+from tmdash.wording import iso
+from tmdash.workspace.studies.steady import SteadyStudy, every_flow, history_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+History: TypeAlias = "TrafficMatrix | DataFrame | Sequence[TrafficMatrix | DataFrame] | None"
 
 MOST_CELLS_REMEMBERED = 2_500_000
 
-_last_steady: list[tuple[TrafficMatrix, SteadyStudy]] = []
+_last_steady: list[tuple[list[TrafficMatrix], SteadyStudy]] = []
 
 
 def as_traffic(source: Any, needer: str) -> TrafficMatrix:
@@ -50,16 +58,49 @@ def column_names(x: Any) -> list[str]:
     return names if len(set(names)) == count else [str(column) for column in range(count)]
 
 
-def steady_study(matrix: TrafficMatrix) -> SteadyStudy:
+def study_of(source: Any, history: Any, data_dir: Folder, needer: str) -> SteadyStudy:
+    """Of a stored week, which brings its history, or of traffic with the earlier traffic that is given."""
+    if not isinstance(source, str):
+        matrix = as_traffic(source, needer)
+        earlier = [] if history is None else history if isinstance(history, list | tuple) else [history]
+        parts = [_fitting(as_traffic(part, "History's readings"), matrix) for part in earlier]
+        return steady_study(matrix, parts)
+    if history is not None:
+        raise TmdashError(
+            f"{source} brings its own history. To give another, open it with tmdash.read first."
+        )
+    catalogue = catalogue_in(data_dir)
+    entry = catalogue.entry(source)
+    dataset = catalogue.dataset(entry.dataset)
+    return steady_study(read(source, data_dir=data_dir), list(map(dataset.load, dataset.weeks_before(entry))))
+
+
+def _fitting(earlier: TrafficMatrix, matrix: TrafficMatrix) -> TrafficMatrix:
+    step = np.timedelta64(matrix.interval_seconds, "s")
+    faults = {
+        f"is in {earlier.unit}, and the traffic in {matrix.unit}": earlier.unit != matrix.unit,
+        "is not on the traffic's intervals": earlier.interval_seconds != matrix.interval_seconds
+        or (earlier.times[0] - matrix.times[0]) % step,
+        "has none of the traffic's flows": set(earlier.flows).isdisjoint(matrix.flows),
+        "does not begin before the traffic": earlier.times[0] >= matrix.times[0],
+    }
+    if fault := next(filter(faults.get, faults), None):
+        raise TmdashError(f"The history from {iso(earlier.times[0])} {fault}.")
+    return earlier
+
+
+def steady_study(matrix: TrafficMatrix, earlier: Sequence[TrafficMatrix] = ()) -> SteadyStudy:
     """The last one is remembered, since a week's events are found once and then drawn one by one."""
+    given = [matrix, *earlier]
     for known, study in list(_last_steady):
-        if _same(known, matrix):
+        if len(known) == len(given) and all(map(_same, known, given)):
             return study
-    if matrix.values.size > MOST_CELLS_REMEMBERED:
-        return SteadyStudy.run(every_flow(matrix))
-    matrix = deepcopy(matrix)
-    study = SteadyStudy.run(every_flow(matrix))
-    _last_steady[:] = [(matrix, study)]
+    if is_small := matrix.values.size <= MOST_CELLS_REMEMBERED:
+        given = deepcopy(given)
+    selection = every_flow(given[0])
+    study = SteadyStudy.run(selection, history=history_of(selection.matrix, earlier))
+    if is_small:
+        _last_steady[:] = [(given, study)]
     return study
 
 

@@ -58,7 +58,7 @@ def fetch(
 
 def stored_week(name: str, data_dir: Folder) -> TrafficMatrix | None:
     """For a name that is no file's. None if it cannot be meant as a week either."""
-    catalogue, path = Catalogue(_folder(data_dir)), Path(name)
+    catalogue, path = catalogue_in(data_dir), Path(name)
     if len(path.parts) == 1 and (weeks := [entry.id for entry in catalogue.listing().of(name)]):
         raise TmdashError(f"'{name}' is a whole data set. Name one of its weeks: {listed(weeks)}.")
     if len(path.parts) != 2 or path.is_absolute():
@@ -72,6 +72,10 @@ def stored_week(name: str, data_dir: Folder) -> TrafficMatrix | None:
     # The catalogue may hand the same arrays to the next caller.
     matrix = deepcopy(catalogue.load(entry))
     return replace(matrix, name=entry.id + (" (synthetic)" if entry.synthetic else ""))
+
+
+def catalogue_in(data_dir: Folder) -> Catalogue:
+    return Catalogue(_folder(data_dir))
 
 
 def _folder(data_dir: Folder) -> Path:

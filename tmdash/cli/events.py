@@ -17,19 +17,21 @@ from tmdash.cli.shared import (
     json_option,
     print_json,
     print_table,
+    printable,
     progress_bar,
 )
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.wording import count, listed, moment
-from tmdash.workspace.history.event_log import Chapter, EventLog, Past, chapters_of, events_in
+from tmdash.workspace.history.event_log import EventLog, Past, events_in
 from tmdash.workspace.history.search import Search, flows_at, flows_called
 from tmdash.workspace.reports.events import as_record, severity_text
+from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.event_words import NOTHING_UNUSUAL, signed
 from tmdash.workspace.studies.study import STEADY
 from tmdash.workspace.workspace import Workspace, week_by_week
 
-Logs = dict[Chapter, EventLog]
+Logs = dict[Entry, EventLog]
 
 
 @click.command(cls=Command)
@@ -68,15 +70,16 @@ def events(
     search = _search(source, {label for log in logs.values() for label in log.flows}, flow, node, kind)
     every = events_in(logs, order)
     missing = [past for past in every if past.event.kind == "gap" and kind != "gap"]
+    silent = any(past.event.flows for past in missing)
     found = [past for past in every if (past.event.direction or kind == "gap") and search.finds(past.event)]
     wanted = [past for past in found if past.event.major or not major]
-    if (first := next(iter(logs)).week).synthetic:
+    if (first := next(iter(logs))).synthetic:
         click.echo(f"{source if of_set else first.id} is synthetic.", err=as_json)
     if as_json:
         print_json([_record(past, bool(of_set)) for past in wanted[:top] + (missing if gaps else [])])
     elif wanted:
         _print_events(wanted[:top], bool(of_set))
-    elif can_judge:
+    elif can_judge and not (silent and not of_set and search == Search()):
         where = f"{count(len(logs), 'week')} of {source}" if of_set else source
         nothing = f"No {'major ' * major}event matches in {where}."
         minor = f" Without --major, see {count(len(found), 'minor event')}." if found else ""
@@ -84,7 +87,9 @@ def events(
     if of_set and len(wanted) > top:
         click.echo(f"These are the first {top} of {len(wanted):,}. --top lists more.", err=True)
     for _, gap in [] if of_set else missing:
-        click.echo(f"Gap: no readings from {moment(gap.start)} until {moment(gap.end)} UTC.", err=as_json)
+        whose = f" of {printable(listed(gap.flows))}" if gap.flows else ""
+        until = "UTC on" if gap.ongoing else f"until {moment(gap.end)} UTC"
+        click.echo(f"Gap: no readings{whose} from {moment(gap.start)} {until}.", err=as_json)
 
 
 def _logs_of_set(source: str, corrections: Corrections) -> Logs:
@@ -93,16 +98,14 @@ def _logs_of_set(source: str, corrections: Corrections) -> Logs:
         return {}
     workspace = Workspace(chosen_folder())
     listing = workspace.catalogue.listing()
-    chapters = chapters_of(workspace.catalogue, listing.of(source))
-    if not chapters:
+    weeks = listing.of(source)
+    if not weeks:
         return {}
     refuse_corrections(corrections, f"{source} is a stored data set")
     for problem in listing.problems:
         click.echo(f"Skipped: {problem}", err=True)
     with progress_bar() as progress:
-        weeks = week_by_week([chapter.judged for chapter in chapters], progress)
-        logs = [workspace.event_log(week).get(report) for week, report in weeks]
-    return dict(zip(chapters, logs, strict=True))
+        return {week: workspace.event_log(week).get(report) for week, report in week_by_week(weeks, progress)}
 
 
 def _log_of_week(source: str, corrections: Corrections) -> tuple[Logs, bool]:
@@ -110,7 +113,7 @@ def _log_of_week(source: str, corrections: Corrections) -> tuple[Logs, bool]:
     with opened(source, corrections) as (workspace, entry):
         study_of(workspace, entry, STEADY)
         study = workspace.steady(entry).get()
-    return {Chapter(entry, entry): EventLog(study.matrix.flows, study.events)}, study.can_judge
+    return {entry: EventLog.of(study)}, study.can_judge
 
 
 def _search(
@@ -128,20 +131,20 @@ def _search(
 
 
 def _record(past: Past, with_week: bool) -> dict[str, Any]:
-    return as_record(past.event) | ({"week": past.chapter.judged.id} if with_week else {})
+    return as_record(past.event) | ({"week": past.week.id} if with_week else {})
 
 
 def _print_events(found: Sequence[Past], with_week: bool) -> None:
     rows = [
         (
             place,
-            *[chapter.judged.id] * with_week,
+            *[week.id] * with_week,
             moment(event.start),
             severity_text(event.severity),
-            signed(event.net, chapter.week.unit),
+            signed(event.net, week.unit),
             event.description,
         )
-        for place, (chapter, event) in enumerate(found, 1)
+        for place, (week, event) in enumerate(found, 1)
     ]
     print_table(
         [("", *["week"] * with_week, "start (UTC)", "severity", "net change", "what was seen"), *rows]

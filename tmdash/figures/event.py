@@ -1,7 +1,7 @@
 """An event and its surroundings, against the steady baseline."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from tmdash.analysis.events.findings import Finding
 from tmdash.figures.base import Canvas, Figure, Span
 from tmdash.figures.multiples import Multiple, multiples_figure
 from tmdash.figures.series import Line, lines_figure, time_mark
+from tmdash.workspace.studies.events import Axes
 from tmdash.workspace.studies.steady import SteadyStudy
 
 MOST_FLOWS_DRAWN = 4
@@ -53,5 +54,9 @@ def event_flows_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, lin
 def _surroundings(canvas: Canvas, study: SteadyStudy, finding: Finding) -> tuple[Span, list[dict[str, Any]]]:
     matrix, length = study.matrix, finding.stop - finding.first
     span = Span.around(matrix, finding.first, finding.stop, max(MARGIN_INTERVALS, length))
-    start = matrix.times[finding.first].astype("datetime64[s]").item()
-    return span, time_mark(canvas, span, (start, start + timedelta(seconds=length * matrix.interval_seconds)))
+    marks = []
+    for one in finding.occurrences or [finding]:
+        start, end = Axes.of(matrix).span(one)
+        if span.overlaps(start, end):
+            marks += time_mark(canvas, span, (start.astype(datetime), end.astype(datetime)))
+    return span, marks

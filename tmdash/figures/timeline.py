@@ -1,4 +1,7 @@
-"""Events against time: each a mark at its start, as high as it is large, with a line for its length."""
+"""Events against time: each a mark at its start, as high as it is large, with a line for its length.
+
+A dot marks each further time that an event came.
+"""
 
 import textwrap
 from collections.abc import Callable, Sequence
@@ -43,8 +46,13 @@ def timeline_figure(
         common: Trace = {"type": "scatter", "name": name}
         lengths = {
             "mode": "lines",
-            "x": [time for event in members for time in (str(event.start), str(event.end), None)],
-            "y": [height for event in members for height in (heights[event.id], heights[event.id], None)],
+            "x": [time for event in members for span in event.spans for time in (*map(str, span), None)],
+            "y": [
+                height
+                for event in members
+                for _ in event.spans
+                for height in (heights[event.id], heights[event.id], None)
+            ],
             "line": {"color": colour, "width": 2},
             "opacity": 0.5,
             "hoverinfo": "skip",
@@ -62,6 +70,16 @@ def timeline_figure(
             "hovertemplate": "%{text}<br>%{x}<extra></extra>",
         }
         traces += [common | lengths, common | marks]
+        if again := [(event, start) for event in members for start, _ in event.spans if start != event.start]:
+            repeats = {
+                "x": [str(start) for _, start in again],
+                "y": [heights[event.id] for event, _ in again],
+                "customdata": [link_to(event) for event, _ in again],
+                "text": [f"One of {len(event.spans):,} times" for event, _ in again],
+                "marker": {"color": colour, "size": 4},
+                "showlegend": False,
+            }
+            traces.append(common | marks | repeats)
     if current and current.id in heights:
         ring = {"symbol": "circle-open", "size": 19, "color": theme.x, "line": {"width": 2}}
         place: Trace = {"x": [str(current.start)], "y": [heights[current.id]], "cliponaxis": False}

@@ -17,7 +17,8 @@ from tmdash.analysis.eigenflows import DEFAULT_ALPHA, SPIKE_DEVIATIONS, Eigenflo
 from tmdash.analysis.pcp import Decomposition, PartName
 from tmdash.api import noise
 from tmdash.api.keywords import chosen
-from tmdash.api.studies import as_traffic, column_names, steady_study
+from tmdash.api.studies import History, column_names, steady_study, study_of
+from tmdash.api.weeks import Folder
 from tmdash.errors import TmdashError
 from tmdash.figures import eigenflows as eigenflow_figures
 from tmdash.figures.base import Canvas
@@ -99,11 +100,20 @@ def flow(
 
 
 def event(
-    source: Source, event: Event | str, *, timezone: Zone = None, size: Extent = USUAL_SIZE
+    source: "Source | str",
+    event: Event | str,
+    *,
+    timezone: Zone = None,
+    size: Extent = USUAL_SIZE,
+    history: History = None,
+    data_dir: Folder = None,
 ) -> "Figure":
-    """An event of `tmdash.find_events`, or its id, against the steady baseline."""
-    matrix, canvas = as_traffic(source, "Figures"), _canvas(size, timezone)
-    study, wanted = steady_study(matrix), event.id if isinstance(event, Event) else str(event)
+    """An event of `tmdash.find_events`, or its id, against the steady baseline.
+
+    Give the same traffic or week, `history` and `data_dir` as it was found with.
+    """
+    study, canvas = study_of(source, history, data_dir, "Figures"), _canvas(size, timezone)
+    matrix, wanted = study.matrix, event.id if isinstance(event, Event) else str(event)
     found = event_with_id(study.events, wanted, matrix.interval_seconds)
     if found is None:
         raise TmdashError(

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from tmdash.analysis.events.findings import MAJOR_SEVERITY
+from tmdash.analysis.settings import BRIEF_SECONDS, MAJOR_SEVERITY
 from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
 
 State = Literal["firing", "resolved"]
@@ -25,6 +25,8 @@ UNSEEN_INTERVALS, UNSEEN_SHARE = 6, 0.25
 NEWS_WITHIN = np.timedelta64(1, "D")
 # A later event on an alert's flows is news if it is this many times as severe.
 GRAVER_MULTIPLE = 1.5
+# A burst that recurs is news again if it is this many times as severe.
+REPEAT_MULTIPLE = 2
 REMEMBERED = np.timedelta64(8, "D")
 
 
@@ -70,7 +72,11 @@ class Tracker:
             if alert.state == "firing":
                 changes += _follow(alert, events, end, interval)
         for event in events:
-            if self._is_news(event) and not any(_covers(one, event, interval) for one in self._of_events()):
+            if (
+                self._is_news(event)
+                and not self._was_told(event)
+                and not any(_covers(one, event, interval) for one in self._of_events())
+            ):
                 told = replace(event, id=self._free_id(event.id))
                 alert = Alert(told, told, "firing", event.severity, end)
                 self.alerts.append(alert)
@@ -102,6 +108,16 @@ class Tracker:
         recent = event.start >= self.judged_until - NEWS_WITHIN
         grave = event.major and (recent or event.severity >= GRAVER_MULTIPLE * MAJOR_SEVERITY)
         return bool(grave and (event.ongoing or event.end > self.judged_until))
+
+    def _was_told(self, event: Event) -> bool:
+        """Bursts that recur are announced once, unless one is far graver. Every loss is announced."""
+        return _is_burst(event) and any(
+            _is_burst(alert.event)
+            and alert.event.flows[0] == event.flows[0]
+            and len(event.flows) <= 2 * len(alert.event.flows)
+            and event.severity < REPEAT_MULTIPLE * alert.worst
+            for alert in self._of_events()
+        )
 
     def _of_events(self) -> list[Alert]:
         return [alert for alert in self.alerts if alert.event.direction]
@@ -158,6 +174,14 @@ def _is_form_of(known: Event, alert: Alert, event: Event, slack: np.timedelta64)
         return same_leader or 2 * shared >= max(len(event.flows), len(known.flows))
     worse = graver or (event.kind == "outage" and known.kind != "outage")
     return 2 * shared >= len(event.flows) and not worse
+
+
+def _is_burst(event: Event) -> bool:
+    return bool(
+        event.kind != "error"
+        and event.direction == "surge"
+        and event.end - event.start <= np.timedelta64(BRIEF_SECONDS, "s")
+    )
 
 
 def _moved(event: Event) -> bool:

@@ -1,7 +1,7 @@
-"""One round of `watch`: sync, judge the last seven days, and announce what changed."""
+"""One round of `watch`: sync, judge the last seven days by their history, and announce what changed."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from tmdash.watch.delivery import Outputs
 from tmdash.watch.ledger import Ledger
 from tmdash.watch.notices import notice_of, silence
 from tmdash.watch.syncing import settling_seconds, sync
-from tmdash.workspace.studies.steady import events_of
+from tmdash.workspace.studies.steady import history_of, incidents_of
 from tmdash.workspace.workspace import Workspace
 
 
@@ -86,10 +86,14 @@ class Watcher:
             window = self._dataset.span(
                 end - np.timedelta64(max(WEEK_SECONDS, settings.interval_seconds), "s"), end
             )
-        if window is None or not len(measured := np.flatnonzero(window.measured_intervals)):
-            return []
+            if window is None or not len(measured := np.flatnonzero(window.measured_intervals)):
+                return []
+            earlier = self._dataset.weeks_before(replace(weeks[-1], start=window.times[0]))
+            history = history_of(window, map(self._dataset.load, earlier))
         window = window.with_intervals(slice(measured[-1] + 1))
-        changes = self._ledger.tracker.advance(events_of(window), window.end, window.interval_seconds)
+        changes = self._ledger.tracker.advance(
+            incidents_of(window, history), window.end, window.interval_seconds
+        )
         self._judged, self._newest = judging, window.end
         self._caveat = history_caveat(len(measured), window.interval_seconds)
         return changes

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
 from tmdash.clock import zone_called
 from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_WEEKS, generate
@@ -128,6 +129,11 @@ class DataSet:
         """Those that `span` takes its readings from."""
         weeks = [week for week in self.weeks() if week.start < end and start < week.end]
         return [week for week in weeks if week.fits(like or weeks[-1])]
+
+    def weeks_before(self, week: Entry) -> list[Entry]:
+        """Those that it is judged with."""
+        reach = HISTORY_DAYS * intervals_of_a_day(week.interval_seconds) * week.interval_seconds
+        return self.weeks_between(week.start - np.timedelta64(reach, "s"), week.start, like=week)
 
     def zone(self) -> tzinfo | None:
         """The zone in which its weeks are cut and named, if anything tells."""

@@ -27,7 +27,7 @@ from tmdash.workspace.storage.uploads import Preview, Uploads
 from tmdash.workspace.studies.lab import Experiment, Plant
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
-from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow
+from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow, history_of
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 from tmdash.workspace.studies.summary import Summary
 
@@ -62,22 +62,35 @@ class Workspace:
             result_key(f"{model}flows", entry), entry.bytes, lambda: select(self.catalogue.load(entry))
         )
 
+    def history(self, entry: Entry) -> Floats | None:
+        """The readings that a week is judged with, in the order of the steady model's flows."""
+        dataset = self.dataset(entry.dataset)
+        return history_of(
+            self.selection(entry, "steady").matrix, map(dataset.load, dataset.weeks_before(entry))
+        )
+
+    def _key_with_history(self, kind: str, entry: Entry, *settings: object) -> str:
+        return result_key(kind, entry, *settings, history=self.dataset(entry.dataset).weeks_before(entry))
+
     def steady(self, entry: Entry) -> Result[SteadyStudy]:
         return self._result(
-            result_key("steady", entry),
+            self._key_with_history("steady", entry),
             6 * entry.bytes,
-            lambda progress: SteadyStudy.run(self.selection(entry, "steady"), progress),
+            lambda progress: SteadyStudy.run(self.selection(entry, "steady"), progress, self.history(entry)),
             SteadyStudy.pack,
             lambda packed: SteadyStudy.unpack(packed, self.selection(entry, "steady")),
         )
 
     def event_log(self, entry: Entry) -> Result[EventLog]:
         def compute(progress: Progress) -> EventLog:
-            steady = self.steady(entry).unlocked(progress)
-            return EventLog(steady.matrix.flows, steady.events)
+            return EventLog.of(self.steady(entry).unlocked(progress))
 
         return self._result(
-            result_key("log", entry), 200_000 + 100 * entry.flows, compute, EventLog.pack, EventLog.unpack
+            self._key_with_history("log", entry),
+            200_000 + 100 * entry.flows,
+            compute,
+            EventLog.pack,
+            EventLog.unpack,
         )
 
     def load(self, entry: Entry, subject: Subject) -> Result[Load]:
@@ -90,7 +103,7 @@ class Workspace:
         )
 
     def completed(self, entry: Entry, study: Study, steady: SteadyStudy) -> Study:
-        key = result_key("completed", entry, study.settings)
+        key = self._key_with_history("completed", entry, study.settings)
         return self.memory.keep(key, 6 * entry.bytes, lambda: completed(study, steady))
 
     def study(self, entry: Entry, settings: Settings) -> Result[Study]:
@@ -140,10 +153,12 @@ class Workspace:
                 self.study(entry, settings).unlocked(progress),
                 self.steady(entry).unlocked(progress),
             )
-            return Experiment.run(paper, steady, plant, components, progress)
+            return Experiment.run(paper, steady, self.history(entry), plant, components, progress)
 
         return self._result(
-            result_key("experiment", entry, settings, replace(plant, height=float(plant.height)), components),
+            self._key_with_history(
+                "experiment", entry, settings, replace(plant, height=float(plant.height)), components
+            ),
             8 * components * (entry.intervals + entry.flows),
             compute,
             Experiment.pack,
@@ -167,7 +182,9 @@ class Workspace:
                 self.pca(entry, settings.model).unlocked(progress),
             )
 
-        key = result_key("summary", entry, settings)
+        key = (self._key_with_history if settings.model == "steady" else result_key)(
+            "summary", entry, settings
+        )
         return self._result(key, 200 * entry.flows, compute, Summary.pack, Summary.unpack)
 
     def summaries(

@@ -1,6 +1,7 @@
 """What the tests of planted changes share."""
 
 from benchmarks.detectors import steady
+from benchmarks.real_checks import occurrences
 from tmdash.traffic.matrix import endpoints
 
 
@@ -11,9 +12,12 @@ def at(week, node, sides=(0, 1)):
 
 
 def spans(matrix, direction):
-    return [(event.first, event.stop) for event in steady(matrix).findings if event.direction == direction]
+    """Of each occurrence, in the order of time."""
+    found = occurrences(steady(matrix).findings)
+    return sorted((one.first, one.stop) for one in found if one.direction == direction)
 
 
-def majors(matrix):
-    """Each one's first interval, stop and flows, in the order of time."""
-    return sorted((one.first, one.stop, sorted(one.flows)) for one in steady(matrix).findings if one.major)
+def majors(matrix, history=None):
+    """Each major occurrence's first interval, stop and flows, in the order of time."""
+    found = occurrences(steady(matrix, history).findings)
+    return sorted((one.first, one.stop, sorted(one.flows)) for one in found if one.major)

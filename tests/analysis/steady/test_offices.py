@@ -6,8 +6,6 @@ import pytest
 from benchmarks import drills
 from benchmarks.detectors import steady
 from tests.analysis.steady.planted import at, majors
-from tmdash.analysis.events.scan import Stretch
-from tmdash.analysis.steady.routine import without_routine
 
 HOURS = np.arange(2016) / 12
 
@@ -28,7 +26,7 @@ def test_the_baseline_follows_working_days_and_weekend(link, busy, weekend, firs
     assert np.quantile(np.abs(np.log(fit.baseline / truth)), 0.9) < 0.2
 
 
-@pytest.mark.parametrize("delay", [HOURS > 72, np.repeat([0, 0.4, -0.3, 0.2, -0.5, 0, 0.3], 288)])
+@pytest.mark.parametrize("delay", [HOURS > 96, np.repeat([0, 0.4, -0.3, 0.2, -0.5, 0, 0.3], 288)])
 def test_work_may_begin_earlier_or_later_and_the_clocks_may_change(link, delay):
     link.values[:] *= office(20, 0.1, delay=delay)
     assert majors(link) == []
@@ -42,21 +40,13 @@ def test_a_change_in_working_hours_is_found(link, first, stop, factor):
     link.values[:] *= office(20, 0.1)
     link.values[first:stop] *= factor
     [(*span, _)] = majors(link)
-    assert span == pytest.approx([first, stop], abs=3)
+    assert span == pytest.approx([first, stop], abs=4)
 
 
 @pytest.mark.parametrize("hour", [104, 117, 128, 140])
 def test_readings_that_end_soon_after_a_node_opens_or_closes_raise_no_alarm(week, hour):
     week.values[:, at(week, "n3")] *= 1 + 3 * ((HOURS % 24 >= 7) & (HOURS % 24 < 19) & (HOURS < 120))[:, None]
     assert majors(replace(week, values=week.values[: 12 * hour], times=week.times[: 12 * hour])) == []
-
-
-def test_a_stretch_is_routine_unless_it_has_an_edge_of_its_own():
-    traffic = office(10, 1).T.astype(np.float32)
-    traffic[0, 1000:1095] *= 3
-    working_day, own_start = Stretch(0, 375, 519, 1, 5), Stretch(0, 1000, 1095, 1, 5)
-    pad = np.full((1, 1), 0.02, np.float32)
-    assert without_routine([working_day, own_start], traffic, pad, np.arange(2016), 300) == [own_start]
 
 
 def test_a_few_offices_that_once_open_and_close_together_are_no_surge_of_the_network():

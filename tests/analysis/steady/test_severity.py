@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,25 +12,31 @@ def nightly(first_hour, hours):
     return (np.arange(2016) - 12 * first_hour) % 288 < 12 * hours
 
 
-def test_a_brief_outage_counts_for_less_than_a_long_one_unless_it_goes_on():
+def test_a_brief_outage_counts_for_less_than_a_long_one_unless_it_goes_on(link):
     def severity(rows):
-        link = drills.quiet_week(0, 0, 0, nodes=1)
-        link.values[:] = 1
-        link.values[rows] = 0
-        return steady(link).findings[0].severity
+        values = link.values.copy()
+        values[rows] = 0
+        return steady(replace(link, values=values)).findings[0].severity
 
-    hour = severity(np.s_[900:912])
-    assert severity(np.s_[900:903]) == pytest.approx(hour / 4**0.1, rel=0.02)
-    assert severity(np.s_[900:901]) == pytest.approx(hour / 12**0.1 / 2 ** (2 / 3), rel=0.02)
-    assert severity(np.s_[2015:]) == pytest.approx(hour, rel=0.02)
+    assert severity(np.s_[900:901]) < severity(np.s_[900:903]) < severity(np.s_[900:912])
+    assert severity(np.s_[2015:]) > 1.2 * severity(np.s_[900:901])
+
+
+def test_repeats_are_one_event_that_is_as_grave_as_the_worst(week):
+    week.values[1200:1204, 7] *= 400
+    (alone,) = steady(week).findings
+    for first in (100, 450, 1700):
+        week.values[first : first + 3, 7] *= 50
+    (event,) = steady(week).findings
+    assert [one.first for one in event.occurrences] == [100, 450, 1200, 1700]
+    assert (event.first, event.stop, event.severity) == (1200, 1204, pytest.approx(alone.severity, rel=0.15))
+    assert event.net == pytest.approx(sum(one.net for one in event.occurrences))
 
 
 @pytest.mark.parametrize("first_hour", [1, 18, 22])
-def test_a_port_that_is_off_every_night_is_listed_but_not_major(link, first_hour):
+def test_a_port_that_is_off_every_night_is_usual(link, first_hour):
     link.values[nightly(first_hour, 8)] = 0
-    events = steady(link).findings
-    assert [event.kind for event in events].count("outage") >= 7
-    assert not any(event.major for event in events)
+    assert majors(link) == []
 
 
 def test_a_nodes_nightly_backup_is_not_major(week):

@@ -3,7 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tmdash.workspace.history.event_log import chapters_of, earlier_like, events_in
+from benchmarks.drills import quiet_week
+from tmdash import find_events, plot
+from tmdash.traffic.weeks import split_weeks
+from tmdash.workspace.history.event_log import earlier_like, events_in
 from tmdash.workspace.history.search import flow_sets_for
 from tmdash.workspace.history.trend import Load, Subject, growth_of, weekly_changes
 
@@ -37,15 +40,47 @@ def test_growth_is_the_planted_one_whatever_an_odd_week_does(workspace, remember
 
 
 def test_an_outage_in_a_week_just_begun_is_found_and_knows_its_precedents(workspace, remembered):
-    chapters = chapters_of(workspace.catalogue, workspace.dataset("net").weeks())
-    found = events_in({chapter: workspace.event_log(chapter.judged).get() for chapter in chapters})
+    found = events_in({week: workspace.event_log(week).get() for week in workspace.dataset("net").weeks()})
     assert len(found) == 4
     latest = max(found, key=lambda past: past.event.start)
-    assert (latest.chapter.judged.id, str(latest.event.start)) == ("net/latest", "2026-02-02T01:00:00")
+    assert (latest.week.id, str(latest.event.start)) == ("net/2026-02-02", "2026-02-02T01:00:00")
     like = earlier_like(latest.event, found)
-    assert [past.chapter.week.name for past in like] == ["2026-01-19", "2026-01-05"]
+    assert [past.week.name for past in like] == ["2026-01-19", "2026-01-05"]
     assert earlier_like(like[-1].event, found) == []
     assert earlier_like(replace(latest.event, fell=10 * latest.event.fell), found) == []
+
+
+def test_an_outage_over_a_border_and_in_weeks_that_overlap_is_listed_once(workspace):
+    series = quiet_week(0, 0.5, 0.05, nodes=4, intervals=3 * 672, interval_seconds=900)
+    lost = series.values[640:700, :4].sum() + series.values[1000:1010, 9].sum()
+    series.values[640:700, :4] = series.values[1000:1010, 9] = 0
+    weeks = split_weeks(series) | {"again": series.with_intervals(slice(900, 1500))}
+    workspace.catalogue.store("net", weeks)
+    found = events_in({week: workspace.event_log(week).get() for week in workspace.dataset("net").weeks()})
+    assert sorted((event.start, event.end) for _, event in found) == [
+        tuple(series.times[[640, 700]]),
+        tuple(series.times[[1000, 1010]]),
+    ]
+    assert sum(event.fell for _, event in found) == pytest.approx(lost * 900 / 8, rel=0.05)
+    assert "for 15 h, against" in min(found, key=lambda past: past.event.start).event.description
+
+
+def test_a_weeks_events_are_found_anew_when_its_history_changes_and_as_the_library_finds_them(workspace):
+    series = quiet_week(0, 0.5, 0.05, nodes=4, intervals=2 * 672, interval_seconds=900)
+    series.values[672:, :4] *= 0.25
+    earlier, later = split_weeks(series).values()
+    workspace.catalogue.store("net", {"later": later})
+    entry = workspace.catalogue.entry("net/later")
+    assert workspace.steady(entry).get().events == []
+    workspace.catalogue.store("net", {"earlier": earlier})
+    (event,) = workspace.steady(entry).get().events
+    assert (event.start, event.direction, event.major) == (entry.start, "drop", True)
+    assert (
+        find_events("net/later", data_dir=workspace.folder) == find_events(later, history=earlier) == [event]
+    )
+    assert plot.event("net/later", event, data_dir=workspace.folder).data
+    with pytest.raises(ValueError, match="history from 2026-01-12T00:00:00Z does not begin before"):
+        find_events(earlier, history=[later])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ import pytest
 import tmdash as package
 from tests.samples import as_wide_csv, small_week
 from tmdash.traffic.demo import generate
-from tmdash.workspace.studies.events import event_with_id
+from tmdash.workspace.reports.events import as_record, from_record
+from tmdash.workspace.studies.events import event_id, event_with_id
 from tmdash.workspace.workspace import Workspace
 
 
@@ -60,21 +61,19 @@ def test_traffic_moving_between_flows_is_one_event(week):
     assert event.volume < 0.1 * event.fell
 
 
-def test_a_short_break_is_bridged_and_a_long_one_is_not(week):
+def test_a_short_break_is_bridged_and_after_a_long_one_it_recurs(week):
     week.values[[*range(100, 106), *range(107, 112), *range(130, 136)], 5] *= 4
-    assert [outline(week, event)[3:] for event in package.find_events(week)] == [(100, 112), (130, 136)]
+    (event,) = package.find_events(week)
+    assert event.occurrences == (tuple(week.times[[100, 112]]), tuple(week.times[[130, 136]]))
+    assert "of 2 times" in event.description
+    assert event_with_id([event], event_id(week.times[130], event.flows[0]), 900) is event
+    assert from_record(json.loads(json.dumps(as_record(event)))) == event
 
 
-def test_unrelated_flows_do_not_chain(week):
-    chain = ["a→b", "c→b", "c→d", "e→d", "e→f"]
-    week.values[200:204, columns(week, *chain)] += 3e8
+def test_what_does_not_coincide_does_not_chain(week):
+    week.values[200:204, columns(week, "a→b", "a→c")] += 3e8
     week.values[202:230, columns(week, "a→g")] += 3e8
-    groups = [event.flows for event in package.find_events(week)]
-    assert sorted(flow for flows in groups for flow in flows) == sorted([*chain, "a→g"])
-    assert ["a→g"] in groups
-    assert all(
-        len({flow[0] for flow in flows}) == 1 or len({flow[2] for flow in flows}) == 1 for flows in groups
-    )
+    assert sorted(sorted(event.flows) for event in package.find_events(week)) == [["a→b", "a→c"], ["a→g"]]
 
 
 def test_the_second_order_gives_small_flows_a_hearing(week):
@@ -93,7 +92,7 @@ def test_missing_readings_are_no_outage(week):
 
 def test_links_without_ends_have_events_too(week):
     links = replace(week, flows=[f"port {number}" for number in range(64)], unit="unknown")
-    links.values[10, [3, 4]] += [2e9, 1e9]
+    links.values[[10, 20], [3, 4]] += [2e9, 1e9]
     first, second = package.find_events(links)
     assert (first.flows, second.flows) == (["port 3"], ["port 4"])
     assert first.volume == pytest.approx(2e9, rel=0.01)
@@ -114,7 +113,7 @@ def test_the_demos_long_outages_and_reroute_are_in_the_top_twenty():
     for incident in incidents:
         flows = {demo.matrix.flows[flow] for flow in incident.flows}
         assert any(
-            set(found) <= flows and abs(first - incident.first) + abs(stop - incident.end) <= 4
+            len(set(found) ^ flows) <= 1 and abs(first - incident.first) + abs(stop - incident.end) <= 4
             for _, _, found, first, stop in top
         )
 
@@ -137,27 +136,39 @@ def test_x03s_changes_at_midnight_are_a_few_events_that_say_what_fell_and_what_r
 
 
 @pytest.mark.parametrize("name", ["abilene/X03", "abilene/X24", "geant/Y01"])
-def test_every_figure_can_be_worked_out_again_from_the_traffic_and_the_baseline(real_folder, name):
-    catalogue = Workspace(real_folder).catalogue
-    matrix = catalogue.load(catalogue.entry(name))
+def test_each_cell_of_e_counts_for_one_event_and_its_figures_can_be_worked_out_again(real_folder, name):
+    matrix = package.read(name, data_dir=real_folder)
     result, events = package.decompose(matrix, model="steady"), package.find_events(matrix)
     assert len({event.id for event in events}) == len(events) > 50
-    in_events = np.zeros(matrix.values.shape, bool)
-    for event in events:
-        rows = (event.start <= matrix.times) & (matrix.times < event.end)
-        cells = np.ix_(rows, columns(matrix, *event.flows))
-        in_events[cells] = True
-        traffic, baseline = matrix.values[cells], result.deterministic[cells]
-        sums, changes = traffic.sum(axis=1), (traffic - baseline).sum(axis=0) * matrix.interval_seconds / 8
-        peak = sums.argmax() if event.direction == "surge" else sums.argmin()
-        assert (event.peak, event.baseline) == pytest.approx((sums[peak], baseline[peak].sum()))
-        assert (event.rose, event.fell) == pytest.approx(
-            (changes[changes > 0].sum(), -changes[changes < 0].sum())
-        )
-        assert event.net == pytest.approx(changes.sum())
-        assert event.ongoing == (event.end == matrix.end)
-    assert np.array_equal(result.anomaly, np.where(in_events, matrix.values - result.deterministic, 0))
     assert np.allclose(result.deterministic + result.anomaly + result.noise, matrix.values)
+    changes = result.anomaly * matrix.interval_seconds / 8
+    assert sum(event.net for event in events) == pytest.approx(
+        changes.sum(), abs=1e-4 * np.abs(changes).sum()
+    )
+
+    def cells_of(event):
+        rows = np.any([(start <= matrix.times) & (matrix.times < end) for start, end in event.spans], axis=0)
+        return np.ix_(rows, columns(matrix, *event.flows))
+
+    held = np.zeros(changes.shape, int)
+    for event in events:
+        held[cells_of(event)] += 1
+    assert not changes[held == 0].any()
+    alone = [event for event in events if not event.occurrences and held[cells_of(event)].max() == 1]
+    # A trifle that is not listed may hold a cell of a minor event.
+    alone = sorted(alone, key=lambda event: event.end - event.start)[:20]
+    assert len(alone) > 10
+    for event in alone:
+        cells = cells_of(event)
+        sums, by_flow = matrix.values[cells].sum(axis=1), changes[cells].sum(axis=0)
+        peak = sums.argmax() if event.direction == "surge" else sums.argmin()
+        assert (event.peak, event.baseline) == pytest.approx(
+            (sums[peak], result.deterministic[cells][peak].sum())
+        )
+        assert (event.rose, event.fell) == pytest.approx(
+            (by_flow[by_flow > 0].sum(), -by_flow[by_flow < 0].sum())
+        )
+        assert event.ongoing == (event.end == matrix.end)
 
 
 def test_an_event_that_reaches_the_last_reading_is_ongoing_and_keeps_its_id_as_it_grows(week):

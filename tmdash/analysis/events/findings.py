@@ -2,26 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from tmdash.analysis.events.network import FEWEST_FLOWS, Pair
-from tmdash.arrays import Floats
+from tmdash.analysis import settings
+from tmdash.analysis.events.groups import FEWEST_FLOWS, Pair
+from tmdash.arrays import Bools, Floats
 
 Kind = Literal["error", "spike", "surge", "fan-in", "fan-out", "outage", "dip", "move", "shift", "gap"]
 Order = Literal["volume", "unusual", "severity"]
 Extent = Literal["flow", "node", "pairs", "network"]
 Direction = Literal["surge", "drop"]
-
-MAJOR_SEVERITY = 10.0
-SPIKE_SECONDS = 1800
-# A change is lasting after this long, or after the shorter time if it has not ended.
-LASTING_SECONDS, LASTING_IF_ONGOING_SECONDS = 20 * 3600, 6 * 3600
-DOWN_SHARE = 0.1
-# Traffic has moved if the lesser of what rose and what fell is this share of the greater.
-MOVED_SHARE = 0.3
-NETWORK_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -41,6 +33,19 @@ class Finding:
     ongoing: bool = False
     unusualness: float = 0
     severity: float = 0
+    earlier: int = 0
+    """For how many intervals it had gone on before the first."""
+    parts: tuple["Finding", ...] = ()
+    occurrences: tuple["Finding", ...] = ()
+    """If it recurs, each time. Its own times and peak are then those of one, and its volumes of all."""
+
+    @classmethod
+    def from_fields(cls, fields: dict[str, Any]) -> "Finding":
+        """The inverse of `dataclasses.asdict`."""
+        nested: dict[str, Any] = {
+            name: tuple(map(cls.from_fields, fields[name])) for name in ("parts", "occurrences")
+        }
+        return cls(**fields | nested)
 
     @property
     def rose(self) -> float:
@@ -64,7 +69,7 @@ class Finding:
 
     @property
     def major(self) -> bool:
-        return self.severity >= MAJOR_SEVERITY
+        return self.severity >= settings.MAJOR_SEVERITY
 
 
 def ranked(findings: Sequence[Finding], order: Order) -> list[Finding]:
@@ -82,14 +87,22 @@ class Measurer:
 
     def __init__(self, x: Floats, baseline: Floats, pairs: Sequence[Pair], interval_seconds: int) -> None:
         self._x, self._baseline, self._pairs, self._interval_seconds = x, baseline, pairs, interval_seconds
-        measured = ~np.isnan(x).all(axis=1)
-        self._end = int(np.flatnonzero(measured)[-1]) + 1
-        self._levels = np.nan_to_num(baseline).sum(axis=0) / measured.sum()
-        self.usual_total = float(np.abs(self._levels).sum())
+        self._is_taken = np.isnan(x)
+        measured = ~self._is_taken.all(axis=1)
+        self.end = int(np.flatnonzero(measured)[-1]) + 1
+        self.levels = measured @ baseline / measured.sum()
+        self.usual_total = float(np.abs(self.levels).sum())
 
-    def finding(self, first: int, stop: int, flows: Sequence[int]) -> Finding:
+    def claim(self, cells: Bools | tuple[slice, list[int]]) -> None:
+        """These then count for no later finding."""
+        self._is_taken[cells] = True
+
+    def finding(self, first: int, stop: int, flows: Sequence[int]) -> Finding | None:
+        """None if it has no readings of its own."""
         traffic, usual = self._x[first:stop, flows], self._baseline[first:stop, flows]
-        missing = np.isnan(traffic)
+        missing = self._is_taken[first:stop, flows]
+        if missing.all():
+            return None
         traffic[missing], usual[missing] = 0, 0
         volumes = (traffic - usual).sum(axis=0)
         # A missing reading must not pass for the lowest point.
@@ -97,16 +110,16 @@ class Measurer:
         complete = absent == absent.min()
         sums, usual_sums = traffic.sum(axis=1)[complete], usual.sum(axis=1)[complete]
         peak = int(sums.argmax() if volumes.sum() > 0 else sums.argmin())
-        ongoing = stop >= self._end
+        ongoing = stop >= self.end
         order = np.argsort(-np.abs(volumes), kind="stable")
-        down = 2 * int(np.count_nonzero(sums <= DOWN_SHARE * usual_sums)) >= len(sums)
+        down = 2 * int(np.count_nonzero(sums <= settings.OUTAGE_SHARE * usual_sums)) >= len(sums)
         return Finding(
             kind=self._kind(flows, volumes, stop - first, ongoing, down),
             first=first,
             stop=stop,
             flows=[flows[place] for place in order],
             volumes=volumes[order].tolist(),
-            extent=self._extent(flows),
+            extent=self.extent(flows),
             peak=float(sums[peak]),
             baseline=float(usual_sums[peak]),
             ongoing=ongoing,
@@ -117,7 +130,9 @@ class Measurer:
         rose, fell = float(volumes[volumes > 0].sum()), -float(volumes[volumes < 0].sum())
         if down and fell > rose:
             return "outage"
-        if intervals > 2 and seconds >= (LASTING_IF_ONGOING_SECONDS if ongoing else LASTING_SECONDS):
+        if intervals > 2 and seconds >= (
+            settings.SHIFT_IF_ONGOING_SECONDS if ongoing else settings.SHIFT_SECONDS
+        ):
             return "shift"
         if is_move(rose, fell):
             return "move"
@@ -130,17 +145,17 @@ class Measurer:
                 return "fan-in"
             if len(origins) == 1:
                 return "fan-out"
-        return "spike" if intervals == 1 or seconds <= SPIKE_SECONDS else "surge"
+        return "spike" if intervals == 1 or seconds <= settings.SPIKE_SECONDS else "surge"
 
-    def _extent(self, flows: Sequence[int]) -> Extent:
+    def extent(self, flows: Sequence[int]) -> Extent:
         if len(flows) == 1:
             return "flow"
-        most_flows = 2 * len(flows) > np.count_nonzero(self._levels)
-        if most_flows and self._levels[list(flows)].sum() >= NETWORK_SHARE * self.usual_total:
+        most_flows = 2 * len(flows) > np.count_nonzero(self.levels)
+        if most_flows and self.levels[list(flows)].sum() >= settings.NETWORK_SHARE * self.usual_total:
             return "network"
         shared_nodes = set.intersection(*(set(self._pairs[flow] or ()) for flow in flows))
         return "node" if shared_nodes and len(flows) >= FEWEST_FLOWS else "pairs"
 
 
 def is_move(rose: float, fell: float) -> bool:
-    return min(rose, fell) > MOVED_SHARE * max(rose, fell)
+    return min(rose, fell) > settings.MOVED_SHARE * max(rose, fell)

@@ -1,189 +1,143 @@
-"""Stretches of time in which a series stays far to one side of zero. Arrays are series × intervals."""
+"""Finding the boxes that score highest in each series, in time that is linear in its length."""
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from tmdash.analysis.events.deviation import Deviations, sliding_windows
-from tmdash.analysis.events.network import Group
-from tmdash.arrays import Bools, Floats, Ints, Singles
+from tmdash.analysis import settings
+from tmdash.analysis.events.score import Scorer, stride_of
+from tmdash.arrays import Floats, Ints, Singles
 
-# No single flow can speak for its group with more than this many deviations.
-LOUDEST_VOICE = 4.0
-# A stretch ends where the series falls back under this share of its height.
-EDGE_SHARE = 0.45
-# It bridges a calm of this share of its length, or of two intervals.
-CALM_SHARE = 0.12
-# A window is passed over once this much of it is known.
-EXPLAINED_SHARE = 0.4
-# Beyond this many intervals, a train of bursts with calm between them is no stretch.
-LONGEST_TRAIN = 96
-# What fills more of a series than this has nothing left to differ from.
-LONGEST_SHARE = 0.97
-# A brief, deep stretch may lie within a long one that is this many times its length.
-NESTING_RATIO = 4
+# A box that scores under this share of its series' best may be a mere echo of that, and waits a round.
+ECHO_SHARE = 0.3
+# Edges are near each other within so many intervals.
+NEAR = 3
+# A far longer box is found with sharper edges, or as two steps.
+SLOPING_LEVELS = 5
+STRETCHES = 16
 
 
-class Stretch(NamedTuple):
-    series: int
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Some flows that are higher or lower for a span of time. A sloping edge has its middle at that end."""
+
+    flows: Ints
+    heights: Floats
     first: int
     stop: int
-    sign: int
+    ramp: int
     score: float
-    """Its mean, in the series' usual deviations over as many intervals."""
+    gain: float
+    """By how much taking it out improves the fit: about the sum of its flows' squared scores."""
 
     @property
     def length(self) -> int:
         return self.stop - self.first
 
-    def among(self, intervals: Ints) -> "Stretch":
-        """The same stretch, counted in these intervals alone."""
-        first, stop = np.searchsorted(intervals, [self.first, self.stop]).tolist()
-        return self._replace(first=first, stop=stop)
+    def reach(self, intervals: int, share: float = 0.5) -> slice:
+        """Its span, with this share of each sloping edge."""
+        margin = int(self.ramp * share)
+        return slice(max(self.first - margin, 0), min(self.stop + margin, intervals))
+
+    def edges(self, intervals: int, brief: float) -> list[slice]:
+        """Where it sways other boxes' scores."""
+        margin = self.ramp // 2 + NEAR
+        if self.length <= brief:
+            return [slice(max(self.first - margin, 0), self.stop + margin)]
+        return [
+            slice(max(end - margin, 0), end + margin) for end in (self.first, self.stop) if end < intervals
+        ]
 
 
-def voices(residual: Singles, deviation: Floats) -> Singles:
-    """Each flow's say in its groups."""
-    return np.clip(residual / deviation[:, None].astype(np.float32), -LOUDEST_VOICE, LOUDEST_VOICE)
+def least_height(lengths: Ints | int, ramp: int, scores: Floats | float, interval_seconds: int) -> Floats:
+    """A long or gradual change must be higher than a weekend is, unless its score leaves no doubt."""
+    half_day, (low, high) = settings.intervals_of_a_day(interval_seconds) / 2, settings.LEAST_HEIGHTS
+    least = np.interp(lengths + 4 * ramp, [0, half_day], [low, high])
+    return np.asarray(np.maximum(least / np.maximum(scores / settings.SURE_SCORE, 1), low))
 
 
-def chorus(each_flow: Singles, groups: Sequence[Group]) -> Singles:
-    """A series for each group, which would have a deviation of 1 if its flows were independent."""
-    series = np.empty((len(groups), each_flow.shape[1]), np.float32)
-    for row, group in zip(series, groups, strict=True):
-        row[:] = each_flow[group.flows].sum(axis=0) / np.sqrt(len(group.flows))
-    return series
+def level_share(levels: Singles, heights: Floats) -> Floats:
+    """How much of a box's score counts. The calm between two bursts has two edges too, at the usual level."""
+    return np.asarray(np.clip(levels * heights / (settings.LEVEL_SHARE * heights**2 + 1e-12), 0, 1))
 
 
-def scan(
-    series: Singles, deviations: Deviations, least: float, shortest: int = 1, known: Sequence[Stretch] = ()
-) -> list[Stretch]:
-    """The stretches that score at least `least`, the best first. The `known` ones keep their ends."""
-    explained = np.zeros(series.shape, np.float32)
-    found: dict[int, list[Stretch]] = {}
-    for stretch in known:
-        cells = stretch.series, slice(stretch.first, stretch.stop)
-        explained[cells] = middle_value(series[cells])
-        found.setdefault(stretch.series, []).append(stretch)
-    for row, first, stop, sign in _promising_windows(series, deviations, 0.9 * least, shortest):
-        if sign * explained[row, first:stop].sum() > EXPLAINED_SHARE * sign * series[row, first:stop].sum():
-            continue
-        alike = [other for other in found.setdefault(row, []) if other.sign == sign]
-        swing = sign * series[row]
-        for inner in alike:
-            if inner.length < stop - first:
-                swing[inner.first : inner.stop] = middle_value(swing[first:stop])
-        first, stop = _fitted_ends(swing, first, stop)
-        height = float(swing[first:stop].sum()) / (stop - first)
-        explained[row, first:stop] = sign * np.maximum(sign * explained[row, first:stop], height)
-        if stop - first > LONGEST_TRAIN:
-            height = min(height, middle_value(swing[first:stop]) / EDGE_SHARE)
-        score = height / float(deviations.over(stop - first, sign, row))
-        stretch = Stretch(row, first, stop, sign, score)
-        if (
-            score >= least
-            and shortest <= stretch.length <= LONGEST_SHARE * series.shape[1]
-            and not any(clash(stretch, other) for other in alike)
-        ):
-            found[row].append(stretch)
-    return sorted((stretch for row in found.values() for stretch in row), key=lambda stretch: -stretch.score)
+def proposals(
+    scorer: Scorer, rows: Ints, residual: Singles, bar: float, dilution: float = 1, echo: float = ECHO_SHARE
+) -> list[Box]:
+    """The best first. Of those in a row that begin or end near each other, only the best is given.
+
+    `residual` has these rows, about their levels. They show the share `dilution` of an incident's height.
+    """
+    end, totals = scorer.intervals, np.zeros((len(rows), scorer.intervals + 1), np.float32)
+    np.cumsum(residual, axis=1, out=totals[:, 1:])
+    found = []
+    for ramp in scorer.ramps:
+        own, firsts, stops = np.hstack([*_boxes(scorer, rows, ramp, bar), _steps(scorer, rows, ramp, bar)])
+        scores, heights = scorer.measure(rows[own], ramp, firsts, stops)
+        levels = (totals[own, stops] - totals[own, firsts]) / (stops - firsts)
+        levels -= np.where(stops == end, totals[own, firsts] / firsts, 0)
+        scores = np.abs(scores) * level_share(levels, heights)
+        is_whole = np.where(stops == end, 2 * np.minimum(firsts, end - firsts), stops - firsts) >= ramp
+        is_high = np.abs(heights) >= dilution * least_height(
+            stops - firsts, ramp, scores, scorer.interval_seconds
+        )
+        columns = np.stack([own, firsts, stops, np.full(len(own), ramp), scores, heights])
+        found.append(columns[:, is_whole & is_high & (scores >= bar)])
+    table = np.hstack(found)
+    table = table[:, np.argsort(-table[4], kind="stable")]
+    _, leaders, places = np.unique(table[0], return_index=True, return_inverse=True)
+    table = table[:, table[4] >= echo * table[4, leaders][places]]
+    for edge in (1, 2):
+        # All steps reach the end, which is no edge of theirs.
+        blocks = table[0] * (end + 1) + np.where(table[edge] < end, table[edge], table[1]) // (2 * NEAR + 2)
+        table = table[:, np.sort(np.unique(blocks, return_index=True)[1])]
+    for place in np.flatnonzero(table[3]):
+        own, first, stop, ramp = table[:4, place].astype(int).tolist()
+        if ends := scorer.sharpened(int(rows[own]), ramp, first, stop):
+            table[1:4, place] = *ends, 0
+    flows, spans = rows[table[0].astype(int), None], table[1:4].T.astype(int).tolist()
+    return [
+        Box(flow, height, first, stop, ramp, score, score**2)
+        for flow, height, (first, stop, ramp), score in zip(
+            flows, table[5, :, None], spans, table[4].tolist(), strict=True
+        )
+    ]
 
 
-def _promising_windows(
-    series: Singles, deviations: Deviations, least: float, shortest: int
-) -> list[list[int]]:
-    """Each one's series, first interval, stop and sign. The one that fits its swing best comes first."""
-    windows_found, weights = [np.zeros((0, 4), int)], [np.zeros(0)]
-    for windows in sliding_windows(series):
-        for sign in (1, -1) if windows.length >= shortest else ():
-            deviation = deviations.over(windows.length, sign)
-            limit = (sign * least * deviation).astype(np.float32)[:, None]
-            beyond = windows.means > limit if sign > 0 else windows.means < limit
-            rows, places = np.divmod(np.flatnonzero(beyond), beyond.shape[1])
-            heights = sign * windows.means[rows, places]
-            before = sign * windows.means[rows, np.maximum(places - 1, 0)]
-            after = sign * windows.means[rows, np.minimum(places + 1, beyond.shape[1] - 1)]
-            peaks = ((heights > before) | (places == 0)) & (heights >= after)
-            rows, firsts = rows[peaks], places[peaks] * windows.step
-            windows_found.append(
-                np.column_stack([rows, firsts, firsts + windows.length, np.full(len(rows), sign)])
-            )
-            weights.append(heights[peaks] * math.sqrt(windows.length))
-    best_first: list[list[int]] = np.vstack(windows_found)[np.argsort(-np.concatenate(weights))].tolist()
-    return best_first
+def _boxes(scorer: Scorer, rows: Ints, ramp: int, bar: float) -> Iterator[Ints]:
+    """A box runs from a low of the sums to a high, or the reverse. Blocks that double in size hold those."""
+    sums, places = scorer.sums[ramp][rows, 1:-1], scorer.places[ramp][1:]
+    levels = min((sums.shape[1] - 1).bit_length() - 1, SLOPING_LEVELS if ramp else sums.shape[1])
+    if levels < 1:
+        return
+    # The second half has the other sign. A high that is never reached fills the last block.
+    size = -(-sums.shape[1] >> levels) << levels
+    signed = np.full((2 * len(rows), size), -np.inf, np.float32)
+    signed[: len(rows), : sums.shape[1]], signed[len(rows) :, : sums.shape[1]] = sums, -sums
+    lengths = 2 ** np.arange(levels)[:, None] * np.arange(1, 4) * stride_of(ramp)
+    # A block is a little longer or shorter than the box in it, so the bar is a little lower.
+    bars = 0.9 * bar * scorer.spreads(rows, ramp, np.minimum(lengths.ravel(), scorer.intervals))
+    highs = signed
+    for level in range(levels):
+        both, blocks = highs.reshape(2, len(rows), -1), signed.reshape(len(signed), -1, 1 << level)
+        for apart in range(2 if level else 3 if ramp else 1, min(4, both.shape[2])):
+            gains = both[:, :, apart:] + both[::-1, :, :-apart]
+            if len(cells := np.flatnonzero(gains > bars[:, 3 * level + apart - 1, None])):
+                ends, block = np.divmod(cells, gains.shape[2])
+                firsts = (block << level) + blocks[ends - len(rows), block].argmax(axis=1)
+                stops = ((block + apart) << level) + blocks[ends, block + apart].argmax(axis=1)
+                yield np.stack([ends % len(rows), places[firsts], places[stops]])
+        highs = np.maximum(highs[:, ::2], highs[:, 1::2])
 
 
-def _fitted_ends(swing: Singles, first: int, stop: int) -> tuple[int, int]:
-    """The best stretch through the window's peak, when each interval costs a share of the height."""
-    for _ in range(4):
-        inside, length = swing[first:stop], stop - first
-        height = float(inside.sum()) / length
-        if height <= 0:
-            break
-        if length > 3 and middle_value(inside) < EDGE_SHARE * height:
-            # Mostly calm, so it is about its bursts.
-            above = np.maximum(inside, 0)
-            height = float(above @ above / above.sum())
-        offset = max(first - 3 * length - 2, 0)
-        # The cap keeps a burst nearby from drawing the stretch across a calm.
-        gains = np.minimum(swing[offset : stop + 3 * length + 2], np.float32(1.5 * height))
-        gains -= EDGE_SHARE * height
-        middle = first - offset + _firmest(gains[first - offset : stop - offset])
-        patience = EDGE_SHARE * height * max(CALM_SHARE * length, 2)
-        backwards, onwards = _reach(gains[middle::-1], patience), _reach(gains[middle:], patience)
-        ends = offset + middle - backwards, offset + middle + onwards + 1
-        if ends == (first, stop):
-            break
-        first, stop = ends
-    # A low last reading or two do not end a long stretch, unless they are back to the usual.
-    rest = swing[stop:]
-    if 0 < len(rest) <= 0.05 * (stop - first) and rest.mean() > 0.15 * swing[first:stop].mean():
-        stop = len(swing)
-    return first, stop
-
-
-def score_of(stretch: Stretch, series: Singles, deviations: Deviations) -> float:
-    # An outage in the midst of a surge takes nothing from it.
-    swing = stretch.sign * series[stretch.series, stretch.first : stretch.stop]
-    height = max(swing.mean(), np.median(swing))
-    return float(height / deviations.over(stretch.length, stretch.sign, stretch.series))
-
-
-def middle_value(values: Singles) -> float:
-    """The median, or the upper of the two. `np.median` takes ten times as long on a short series."""
-    return float(np.partition(values, len(values) // 2)[len(values) // 2])
-
-
-def _firmest(gains: Singles) -> int:
-    """The best interval of the best quarter."""
-    quarter = len(gains) // 4
-    if quarter < 2:
-        return int(gains.argmax())
-    running = gains.cumsum()
-    start = int((running[quarter:] - running[:-quarter]).argmax()) + 1
-    return start + int(gains[start : start + quarter].argmax())
-
-
-def _reach(gains: Singles, patience: float) -> int:
-    """How far the gains add up, before they lose more than `patience`."""
-    running = gains.cumsum()
-    given_up = int((np.maximum.accumulate(running) - running > patience).argmax())
-    return int(running[: given_up or None].argmax())
-
-
-def clash(one: Stretch, other: Stretch) -> bool:
-    """They overlap, and neither is brief enough to lie within the other."""
-    shorter, longer = sorted((one.length, other.length))
-    return one.first < other.stop and other.first < one.stop and longer < NESTING_RATIO * shorter
-
-
-def marked_stretches(marked: Bools) -> list[list[int]]:
-    """The series, first interval and stop of each unbroken run of marked cells."""
-    width = marked.shape[1] + 1
-    edges = np.flatnonzero(np.diff(marked, axis=1, prepend=False, append=False))
-    runs: list[list[int]] = np.column_stack(
-        [edges[::2] // width, edges[::2] % width, edges[1::2] % width]
-    ).tolist()
-    return runs
+def _steps(scorer: Scorer, rows: Ints, ramp: int, bar: float) -> Ints:
+    """Boxes that go on to the end: each stretch's best, as another box's edge may outscore a step."""
+    places, end = scorer.places[ramp][1:-1], scorer.intervals
+    spreads = scorer.spreads(rows, ramp, 2 * np.minimum(places, end - places))
+    scores = np.pad(np.abs(scorer.sums[ramp][rows, 1:-1]) / spreads, [(0, 0), (0, -len(places) % STRETCHES)])
+    stretches = scores.reshape(len(rows), STRETCHES, -1)
+    # A step's spread is about two thirds of that of its mirrored box.
+    own, stretch = np.nonzero(stretches.max(axis=2) > 0.6 * bar)
+    firsts = places[stretch * stretches.shape[2] + stretches[own, stretch].argmax(axis=1)]
+    return np.stack([own, firsts, np.full(len(own), end)])

@@ -1,1 +1,1 @@
-"""The steady model: a baseline that is smooth in time, and that no incident can move."""
+"""The steady model: a baseline and the events against it, from a matrix and its history."""

@@ -55,8 +55,16 @@ def first_incident() -> np.datetime64:
 @functools.cache
 def _traffic() -> TrafficMatrix:
     """The incidents before the first are left out, so that it stands alone."""
-    parts = []
-    for week in map(generate, (HISTORY, PLAYED)):
+    (history, played), parts = map(generate, (HISTORY, PLAYED)), []
+    for week in (history, played):
         left_out = (week.matrix.times < first_incident())[:, None] & (week.anomaly != 0)
         parts.append(replace(week.matrix, values=np.where(left_out, week.baseline, week.matrix.values)))
+    # Each demo week drifts by itself, so the first is bent to meet the second without a step.
+    steps = np.divide(
+        played.baseline[0],
+        history.baseline[-1],
+        out=np.ones(len(parts[0].flows)),
+        where=history.baseline[-1] > 0,
+    )
+    parts[0].values[:] *= steps ** np.linspace(0, 1, len(parts[0].times))[:, None] ** 4
     return joined(parts, parts[0].times[0], parts[-1].end, absent_is_zero=False)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tmdash.figures.base import Span
 from tmdash.web.page.terms import Page, PendingError
-from tmdash.workspace.history.event_log import Chapter, EventLog, chapters_of
+from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
 from tmdash.workspace.storage.entries import Entry
 
@@ -28,19 +28,15 @@ def whole_span(page: Page) -> Span:
     return Span.over(weeks[0].start, max(week.end for week in weeks), page.entry.unit)
 
 
-def chapters(page: Page) -> list[Chapter]:
-    return chapters_of(page.workspace.catalogue, comparable_weeks(page))
+def logs_at_hand(page: Page, wanted: Sequence[Entry]) -> dict[Entry, EventLog]:
+    found = {week: page.workspace.event_log(week).cached() for week in wanted}
+    return {week: log for week, log in found.items() if log}
 
 
-def logs_at_hand(page: Page, wanted: Sequence[Chapter]) -> dict[Chapter, EventLog]:
-    found = {chapter: page.workspace.event_log(chapter.judged).cached() for chapter in wanted}
-    return {chapter: log for chapter, log in found.items() if log}
-
-
-def logs(page: Page, wanted: Sequence[Chapter]) -> dict[Chapter, EventLog]:
+def logs(page: Page, wanted: Sequence[Entry]) -> dict[Entry, EventLog]:
     ready = logs_at_hand(page, wanted)
     if len(ready) < len(wanted):
-        page.wanted_jobs.append({"kind": "logs", "weeks": [chapter.judged.id for chapter in wanted[::-1]]})
+        page.wanted_jobs.append({"kind": "logs", "weeks": [week.id for week in wanted[::-1]]})
     return ready
 
 
@@ -54,9 +50,9 @@ def loads(page: Page, subject: Subject) -> dict[Entry, Load]:
     return {week: load for week, load in found.items() if load}
 
 
-def every_log(page: Page) -> dict[Chapter, EventLog]:
+def every_log(page: Page) -> dict[Entry, EventLog]:
     """For a download, which must not lack a week."""
-    if len(ready := logs(page, chapters(page))) < len(chapters(page)):
+    if len(ready := logs(page, comparable_weeks(page))) < len(comparable_weeks(page)):
         raise PendingError(page.wanted_jobs[-1])
     return ready
 

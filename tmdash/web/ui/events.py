@@ -5,8 +5,8 @@ from dataclasses import replace
 from dash import html
 
 from tmdash.web.page.terms import Children, Page
-from tmdash.wording import listed
-from tmdash.workspace.reports.events import headline, severity_text
+from tmdash.wording import duration, listed
+from tmdash.workspace.reports.events import headline, seconds_of, severity_text
 from tmdash.workspace.studies.events import Event
 
 
@@ -15,6 +15,11 @@ def short_headline(page: Page, event: Event) -> str:
     flows = list(map(page.names.flow, event.flows))
     who = headline(replace(event, flows=flows))
     return listed(flows, 1) if who in (f"{len(flows)} flows", f"{len(flows)} links") else who
+
+
+def lasted(event: Event, unended: str = ", ongoing") -> str:
+    times = f", {len(event.occurrences):,} times" if event.occurrences else ""
+    return duration(seconds_of(event)) + times + unended * event.ongoing
 
 
 def severity_badge(event: Event) -> Children:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from dash import html
 
-from tmdash.analysis.steady.model import impossible_readings
+from tmdash.analysis.events.faults import impossible_readings
 from tmdash.arrays import Floats
 from tmdash.figures.series import Line, lines_figure
 from tmdash.web.page.frame import offers_real_sets

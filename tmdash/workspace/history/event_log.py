@@ -1,18 +1,19 @@
 """A week's events without its baseline, so that many weeks can be searched at once."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from tmdash.analysis.events.findings import Order, is_move
-from tmdash.traffic.matrix import WEEK_SECONDS
-from tmdash.workspace.reports.events import as_record, from_record, seconds_of
-from tmdash.workspace.storage.catalogue import Catalogue
-from tmdash.workspace.storage.entries import LATEST, Entry
-from tmdash.workspace.studies.events import Event
+from tmdash.analysis.events.findings import Finding, Order, is_move
+from tmdash.workspace.reports.events import seconds_of
+from tmdash.workspace.storage.entries import Entry
+from tmdash.workspace.studies.events import Axes, Event, as_event, as_events
+from tmdash.workspace.studies.steady import SteadyStudy
 
 # Like events share this much of their flows, and lie within these factors in rate and in length.
 LIKE_FLOWS_SHARE, LIKE_RATE_RATIO, LIKE_LENGTH_RATIO = 0.5, 3, 8
@@ -20,60 +21,122 @@ LIKE_FLOWS_SHARE, LIKE_RATE_RATIO, LIKE_LENGTH_RATIO = 0.5, 3, 8
 
 @dataclass(frozen=True, eq=False)
 class EventLog:
-    flows: list[str]
-    events: list[Event]
+    axes: Axes
+    findings: list[Finding]
+
+    @classmethod
+    def of(cls, study: SteadyStudy) -> "EventLog":
+        return cls(Axes.of(study.matrix), study.findings)
+
+    @property
+    def flows(self) -> list[str]:
+        return self.axes.flows
+
+    @cached_property
+    def events(self) -> list[Event]:
+        return as_events(self.findings, self.axes)
 
     def pack(self) -> bytes:
-        return json.dumps([self.flows, [as_record(event) for event in self.events]]).encode()
+        return json.dumps([str(self.axes.start), self.axes[1:], list(map(asdict, self.findings))]).encode()
 
     @classmethod
     def unpack(cls, packed: bytes) -> "EventLog":
-        flows, records = json.loads(packed)
-        return cls(flows, [from_record(record) for record in records])
-
-
-class Chapter(NamedTuple):
-    """A stored week, and the readings among which its events are sought."""
-
-    week: Entry
-    judged: Entry
-
-    def holds(self, time: np.datetime64) -> bool:
-        return bool(self.week.start <= time < self.week.end)
+        start, axes, findings = json.loads(packed)
+        return cls(Axes(np.datetime64(start), *axes), list(map(Finding.from_fields, findings)))
 
 
 class Past(NamedTuple):
-    chapter: Chapter
+    week: Entry
+    """That in which it began."""
     event: Event
 
 
-def chapters_of(catalogue: Catalogue, weeks: Sequence[Entry]) -> list[Chapter]:
-    """A week that has only begun has no history of its own, so it is judged within the last seven days."""
-    chapters = [Chapter(week, week) for week in weeks]
-    if len(weeks) < 2:
-        return chapters
-    before, newest = weeks[-2:]
-    if before.end == newest.start and newest.intervals * newest.interval_seconds < WEEK_SECONDS:
-        window = catalogue.entry(f"{newest.dataset}/{LATEST}")
-        chapters[-1] = Chapter(newest, window if window.start < newest.start else newest)
-    return chapters
-
-
-def events_in(logs: Mapping[Chapter, EventLog], order: Order = "severity") -> list[Past]:
-    """Suspected errors come first and gaps last, as within a week."""
+def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list[Past]:
+    """Each once, though it crosses a border or its weeks overlap. Errors come first and gaps last."""
+    found: list[Past] = []
+    running: list[tuple[int, Finding, Axes]] = []
+    covered = None
+    for week in sorted(logs, key=lambda week: (week.start, -week.intervals)):
+        if covered is not None and week.end <= covered:
+            continue
+        log, carried, running = (
+            logs[week],
+            [one for one in running if one[2].interval_seconds == week.interval_seconds],
+            [],
+        )
+        for finding, event in sorted(
+            zip(log.findings, log.events, strict=True), key=lambda one: -one[0].severity
+        ):
+            before = next((one for one in carried if _goes_on(found[one[0]].event, event)), None)
+            if before:
+                carried.remove(before)
+                place, (finding, axes) = before[0], _joined(*before[1:], finding, log.axes)
+                found[place] = Past(
+                    found[place].week, replace(as_event(finding, axes), id=found[place].event.id)
+                )
+            elif covered is None or event.spans[-1][0] >= covered:
+                place, axes = len(found), log.axes
+                found.append(Past(week, event))
+            else:
+                continue
+            if event.end == week.end:
+                running.append((place, finding, axes))
+        covered = week.end
 
     def key(past: Past) -> tuple[bool, bool, float]:
         event = past.event
         sizes = {"volume": event.volume, "unusual": event.unusualness, "severity": event.severity}
         return event.kind != "error", event.kind == "gap", -sizes[order]
 
-    found = [
-        Past(chapter, event)
-        for chapter, log in logs.items()
-        for event in log.events
-        if chapter.holds(event.start)
-    ]
     return sorted(found, key=key)
+
+
+def _goes_on(earlier: Event, later: Event) -> bool:
+    shared, (fewer, more) = (
+        len({*earlier.flows} & {*later.flows}),
+        sorted([len(earlier.flows), len(later.flows)]),
+    )
+    return bool(
+        later.spans[0][0] <= earlier.end < later.spans[0][1]
+        and (earlier.direction == later.direction or "moved" in (_way(earlier), _way(later)))
+        and (earlier.kind == "gap") == (later.kind == "gap")
+        and shared >= LIKE_FLOWS_SHARE * max(fewer, more / 2)
+    )
+
+
+def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> tuple[Finding, Axes]:
+    """The later one's share of an event, added to the earlier one's, with the flows of both."""
+    numbers = {flow: number for number, flow in enumerate(dict.fromkeys([*axes.flows, *later_axes.flows]))}
+    offset = int((later_axes.start - axes.start) // np.timedelta64(axes.interval_seconds, "s"))
+
+    def in_these_axes(one: Finding) -> Finding:
+        flows = [numbers[later_axes.flows[flow]] for flow in one.flows]
+        return replace(
+            one, first=one.first + offset, stop=one.stop + offset, flows=flows, parts=(), earlier=0
+        )
+
+    rest, *repeats = map(in_these_axes, later.occurrences or [later])
+    volumes = Counter[int]()
+    for one in (earlier, in_these_axes(later)):
+        volumes.update(dict(zip(one.flows, one.volumes or [0] * len(one.flows), strict=True)))
+    graver = max(earlier, rest, key=lambda one: abs(one.peak - one.baseline))
+    whole = replace(
+        max(earlier, rest, key=lambda one: one.stop - one.first),
+        first=earlier.first,
+        stop=rest.stop,
+        flows=list(volumes),
+        volumes=list(volumes.values()),
+        peak=graver.peak,
+        baseline=graver.baseline,
+        ongoing=rest.ongoing,
+        severity=max(earlier.severity, later.severity),
+        unusualness=max(earlier.unusualness, later.unusualness),
+        earlier=earlier.earlier,
+        parts=earlier.parts,
+        occurrences=(),
+    )
+    times = (*earlier.occurrences[:-1], whole, *repeats)
+    return replace(whole, occurrences=times if len(times) > 1 else ()), axes._replace(flows=list(numbers))
 
 
 def earlier_like(event: Event, among: Sequence[Past]) -> list[Past]:

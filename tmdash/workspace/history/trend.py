@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tmdash.analysis.steady.model import impossible_readings
-from tmdash.analysis.steady.rhythm import DAY, HOUR, intervals_in
+from tmdash.analysis.events.faults import impossible_readings
+from tmdash.analysis.settings import DAY, HOUR
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, endpoints
 from tmdash.workspace.storage.entries import Entry
 
@@ -55,7 +55,7 @@ class Load:
         if not measured.any():
             return cls()
         seconds, readings = matrix.interval_seconds, series[measured]
-        block = intervals_in(HOUR, seconds)
+        block = max(round(HOUR / seconds), 1)
         starts = np.arange(0, len(series), block)
         counts = np.add.reduceat(measured.astype(int), starts)
         hourly = np.add.reduceat(series, starts) / np.where(counts > 0, counts, np.nan)

@@ -1,7 +1,7 @@
 """Events as a table, as JSON, and as a summary for a ticket."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +16,28 @@ MOST_FLOWS_IN_A_TICKET = 12
 
 
 def as_record(event: Event) -> dict[str, Any]:
-    return vars(event) | {"start": iso(event.start), "end": iso(event.end), "net": event.net}
+    return vars(event) | {
+        "start": iso(event.start),
+        "end": iso(event.end),
+        "occurrences": [[iso(start), iso(end)] for start, end in event.occurrences],
+        "parts": list(map(as_record, event.parts)),
+        "net": event.net,
+    }
 
 
 def from_record(record: Mapping[str, Any]) -> Event:
-    times: dict[str, Any] = {
-        name: np.datetime64(record[name].removesuffix("Z"), "s") for name in ("start", "end")
-    }
-    return Event(**{field.name: record[field.name] for field in fields(Event)} | times)
+    """An earlier release's record lacks the later fields."""
+
+    def time(text: str) -> np.datetime64:
+        return np.datetime64(text.removesuffix("Z"), "s")
+
+    return replace(
+        Event(**{field.name: record[field.name] for field in fields(Event) if field.name in record}),
+        start=time(record["start"]),
+        end=time(record["end"]),
+        occurrences=tuple((time(start), time(end)) for start, end in record.get("occurrences", ())),
+        parts=tuple(map(from_record, record.get("parts", ()))),
+    )
 
 
 def seconds_of(event: Event) -> int:
@@ -50,7 +64,8 @@ def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     ]
     if event.rose and event.fell:
         found += [("Fell", volume(event.fell, unit)), ("Rose", volume(event.rose, unit))]
-    return [*found, ("Net change", signed(event.net, unit))]
+    times = f", all {len(event.occurrences):,} times" if event.occurrences else ""
+    return [*found, (f"Net change{times}", signed(event.net, unit))]
 
 
 def ticket(event: Event, week: str, unit: str) -> str:
@@ -98,5 +113,6 @@ def event_table(events: Sequence[Event], unit: str) -> Table:
             Column("extent", "Extent", every("extent"), text=True),
             Column("rose", "Rose", measure("rose"), lambda size: volume(size, unit)),
             Column("fell", "Fell", measure("fell"), lambda size: volume(size, unit)),
+            Column("occurrences", "Times", [len(event.spans) for event in events]),
         ]
     )

@@ -13,7 +13,7 @@ from tmdash.workspace.storage.entries import Entry
 
 
 def past_events_table(found: Sequence[Past], unit: str) -> Table:
-    weeks = Column("week", "Week", [past.chapter.judged.id for past in found], text=True)
+    weeks = Column("week", "Week", [past.week.id for past in found], text=True)
     return Table([*event_table([past.event for past in found], unit).columns, weeks])
 
 

@@ -4,7 +4,7 @@ import hashlib
 import threading
 import zipfile
 from collections import OrderedDict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -27,8 +27,10 @@ MOST_RESULTS_IN_A_VIEW = 6
 DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)
 
 
-def result_key(kind: str, entry: Entry, *settings: object) -> str:
-    recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, entry.digest, settings))
+def result_key(kind: str, entry: Entry, *settings: object, history: Sequence[Entry] = ()) -> str:
+    """`history` are the earlier weeks that the result depends on."""
+    digests = [week.digest for week in (*history, entry)]
+    recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, digests, settings))
     key = f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
     return in_slot(key, (kind, entry.id, settings)) if entry.sliding or entry.connected else key
 

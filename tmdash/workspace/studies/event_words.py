@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from tmdash.analysis.events.findings import LASTING_IF_ONGOING_SECONDS, MAJOR_SEVERITY, Extent, Finding, Kind
+from tmdash.analysis.events.findings import Extent, Finding, Kind
+from tmdash.analysis.settings import MAJOR_SEVERITY, SHIFT_IF_ONGOING_SECONDS
 from tmdash.traffic.matrix import endpoints
-from tmdash.wording import duration, rate, volume
+from tmdash.wording import duration, listed, rate, volume
 
 KIND_NAMES: dict[Kind, str] = {
     "error": "Suspected error",
@@ -20,7 +21,7 @@ KIND_NAMES: dict[Kind, str] = {
 }
 SEVERITY_EXPLAINED = (
     "Severity is how far the traffic left its usual range, weighted by its share of the network. "
-    "It grows for an outage or a long event, and shrinks for a habit. "
+    "It grows for an outage or a long event. "
     f"From {MAJOR_SEVERITY:g} an event is major."
 )
 NOTHING_UNUSUAL = "Nothing unusual this week."
@@ -47,7 +48,25 @@ def signed(size: float, unit: str) -> str:
     return ("+" if size > 0 else "") + volume(size, unit)
 
 
-def description(finding: Finding, flows: list[str], seconds: int, to_volume: float, unit: str) -> str:
+def description(
+    finding: Finding, labels: list[str], interval_seconds: int, to_volume: float, unit: str
+) -> str:
+    """`labels` are those of all flows."""
+    times = finding.occurrences
+    shown = next((one for one in times if one.first == finding.first), finding)
+    seconds = (shown.stop - shown.first) * interval_seconds
+    sentences = [_sentence(shown, [labels[flow] for flow in shown.flows], seconds, to_volume, unit)]
+    if finding.earlier:
+        sentences.append(f"It began {duration(finding.earlier * interval_seconds)} before these readings.")
+    if finding.parts:
+        sentences.append(f"It came in {len(finding.parts)} parts.")
+    if times:
+        which = "latest" if finding.ongoing else "gravest"
+        sentences.append(f"This is the {which} of {len(times):,} times.")
+    return " ".join(sentences)
+
+
+def _sentence(finding: Finding, flows: list[str], seconds: int, to_volume: float, unit: str) -> str:
     who, peak, baseline = (
         subject(flows, finding.extent),
         rate(finding.peak, unit),
@@ -56,7 +75,8 @@ def description(finding: Finding, flows: list[str], seconds: int, to_volume: flo
     length = duration(seconds) + (" so far" if finding.ongoing else "")
     against = f"{peak}, against a baseline of {baseline}"
     if finding.kind == "gap":
-        return f"Gap: there are no readings for {length}."
+        of_whom = f" of {listed(flows)}" if flows else ""
+        return f"Gap: there are no readings{of_whom} for {length}."
     if finding.kind == "error":
         multiple = f"{finding.unusualness:,.0f} times the whole network's usual traffic"
         return f"Suspected measurement error: {who} read {peak} for {length}, {multiple}."
@@ -64,7 +84,7 @@ def description(finding: Finding, flows: list[str], seconds: int, to_volume: flo
         lead = "Lasting change" if finding.kind == "shift" else "Traffic moving between flows"
         return f"{lead}: for {length}, {_both_ways(finding, flows, to_volume, unit)}."
     if finding.kind == "outage":
-        if finding.ongoing and seconds >= LASTING_IF_ONGOING_SECONDS:
+        if finding.ongoing and seconds >= SHIFT_IF_ONGOING_SECONDS:
             return (
                 f"Outage: {who} stopped, with next to nothing for {length}, against a baseline of {baseline}."
             )

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain, count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,11 +50,21 @@ class Event:
     rose: float = 0.0
     fell: float = 0.0
     """The excess of the flows that rose and the loss of those that fell, in the unit of `volume`."""
+    occurrences: tuple[tuple[np.datetime64, np.datetime64], ...] = ()
+    """Each start and end of an event that recurs. Its own times and peak are those of the gravest, or of the
+    one that is ongoing, and its volumes are those of all."""
+    parts: tuple["Event", ...] = ()
+    """If several groups of flows were hit in turn, each of them."""
 
     @property
     def net(self) -> float:
         """`volume` with its sign."""
         return -self.volume if self.direction == "drop" else self.volume
+
+    @property
+    def spans(self) -> tuple[tuple[np.datetime64, np.datetime64], ...]:
+        """Its occurrences, or else its one start and end."""
+        return self.occurrences or ((self.start, self.end),)
 
     def __repr__(self) -> str:
         flows = repr(listed(self.flows, 1)) if self.flows else "all flows"
@@ -69,26 +81,53 @@ class Event:
         return facts_html(self.description, facts)
 
 
-def as_events(findings: Sequence[Finding], matrix: TrafficMatrix) -> list[Event]:
-    events: dict[str, Event] = {}
-    for finding in findings:
-        event = _as_event(finding, matrix)
-        if event.id in events:
-            event = replace(event, id=f"{event.id}-{finding.stop - finding.first}")
-        events[event.id] = event
-    return list(events.values())
+class Axes(NamedTuple):
+    """What the rows and columns of findings stand for."""
+
+    start: np.datetime64
+    interval_seconds: int
+    flows: list[str]
+    unit: str
+
+    @classmethod
+    def of(cls, matrix: TrafficMatrix) -> "Axes":
+        return cls(
+            matrix.times[0].astype("datetime64[s]"), matrix.interval_seconds, matrix.flows, matrix.unit
+        )
+
+    def span(self, finding: Finding) -> tuple[np.datetime64, np.datetime64]:
+        step = np.timedelta64(self.interval_seconds, "s")
+        return self.start + finding.first * step, self.start + finding.stop * step
+
+
+def as_events(findings: Sequence[Finding], axes: Axes) -> list[Event]:
+    """No two of them, or of their parts, have one id."""
+    taken: set[str] = set()
+
+    def with_free_id(event: Event) -> Event:
+        length = (event.end - event.start) // np.timedelta64(axes.interval_seconds, "s")
+        ids = chain([event.id], (f"{event.id}-{number}" for number in count(int(length))))
+        taken.add(free := next(one for one in ids if one not in taken))
+        return replace(event, id=free)
+
+    events = [with_free_id(as_event(finding, axes)) for finding in findings]
+    return [replace(event, parts=tuple(map(with_free_id, event.parts))) for event in events]
 
 
 def event_with_id(events: Sequence[Event], wanted: str, interval_seconds: int) -> Event | None:
-    """An id also finds its event once that has grown, or has been joined by larger flows."""
-    exact = next((event for event in events if event.id == wanted), None)
+    """An id also finds its event once that has grown, has been joined by larger flows, or has recurred."""
+    exact = next((one for event in events for one in (event, *event.parts) if one.id == wanted), None)
     parts, time = re.fullmatch(ID_PATTERN, wanted), time_of_id(wanted)
     if exact or not parts or time is None:
         return exact
     slack = np.timedelta64(ID_SLACK_INTERVALS * interval_seconds, "s")
-    then = [event for event in events if event.start - slack <= time < event.end]
-    holding = [event for event in then if parts[2] in map(_fingerprint, event.flows)]
-    return min(holding, key=lambda event: abs(event.start - time), default=None)
+    then = [
+        (abs(start - time), place)
+        for place, event in enumerate(events)
+        for start, end in event.spans
+        if start - max(slack, (end - start) // 2) <= time < end and parts[2] in map(_fingerprint, event.flows)
+    ]
+    return events[min(then)[1]] if then else None
 
 
 def event_id(start: np.datetime64, leading_flow: str) -> str:
@@ -106,22 +145,20 @@ def _fingerprint(flow: str) -> str:
     return hashlib.sha256(flow.encode(errors="replace")).hexdigest()[:6]
 
 
-def _as_event(finding: Finding, matrix: TrafficMatrix) -> Event:
-    start = matrix.times[finding.first].astype("datetime64[s]")
-    seconds = (finding.stop - finding.first) * matrix.interval_seconds
-    flows = [matrix.flows[flow] for flow in finding.flows]
-    to_volume = matrix.interval_seconds / 8 if matrix.unit == BITS_PER_SECOND else 1
+def as_event(finding: Finding, axes: Axes) -> Event:
+    (start, end), flows = axes.span(finding), [axes.flows[flow] for flow in finding.flows]
+    to_volume = axes.interval_seconds / 8 if axes.unit == BITS_PER_SECOND else 1
     return Event(
         kind=finding.kind,
         start=start,
-        end=start + np.timedelta64(seconds, "s"),
+        end=end,
         flows=flows,
         direction=finding.direction,
         peak=finding.peak,
         baseline=finding.baseline,
         volume=abs(finding.net) * to_volume,
         unusualness=finding.unusualness,
-        description=description(finding, flows, seconds, to_volume, matrix.unit),
+        description=description(finding, axes.flows, axes.interval_seconds, to_volume, axes.unit),
         id=event_id(start, flows[0] if flows else ""),
         severity=finding.severity,
         major=finding.major,
@@ -129,4 +166,6 @@ def _as_event(finding: Finding, matrix: TrafficMatrix) -> Event:
         extent=finding.extent,
         rose=finding.rose * to_volume,
         fell=finding.fell * to_volume,
+        occurrences=tuple(map(axes.span, finding.occurrences)),
+        parts=tuple(as_event(part, axes) for part in finding.parts),
     )

@@ -102,7 +102,13 @@ class Experiment:
 
     @classmethod
     def run(
-        cls, paper: Study, steady: SteadyStudy, plant: Plant, components: int, progress: Progress
+        cls,
+        paper: Study,
+        steady: SteadyStudy,
+        history: Floats | None,
+        plant: Plant,
+        components: int,
+        progress: Progress,
     ) -> "Experiment":
         # The flows that the paper's model keeps come first in the steady one, under the same numbers.
         flows, changes = plant.flows(paper), plant.changes(paper)
@@ -122,7 +128,7 @@ class Experiment:
         after = run_study(selection, paper.settings, lambda _, done: progress(message, 0.4 * done))
         of_paper, paper_moved = compared(paper.result, after.result)
         progress("Finding its steady baseline", 0.4)
-        after = SteadyStudy.run(planted(steady))
+        after = SteadyStudy.run(planted(steady), history=history)
         of_steady, steady_moved = compared(steady.result, after.result)
         del after
         progress("Finding its principal components", 0.8)

@@ -3,13 +3,15 @@
 import io
 import json
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, Order, ranked
+from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
 from tmdash.analysis.steady.model import Steady, can_judge, history_caveat, steady_model
 from tmdash.analysis.steady.parts import as_decomposition, usual_band
 from tmdash.arrays import Floats
@@ -17,7 +19,7 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.selection import Selection, select_flows
-from tmdash.workspace.studies.events import Event, as_events
+from tmdash.workspace.studies.events import Axes, Event, as_events
 from tmdash.workspace.studies.study import STEADY, Study
 
 
@@ -39,10 +41,12 @@ class SteadyStudy(Study):
     steady: Steady
 
     @classmethod
-    def run(cls, selection: Selection, progress: Progress = silent) -> "SteadyStudy":
+    def run(
+        cls, selection: Selection, progress: Progress = silent, history: Floats | None = None
+    ) -> "SteadyStudy":
         matrix, started = selection.matrix, time.perf_counter()
         pairs = list(map(endpoints, matrix.flows))
-        steady = steady_model(matrix.values, pairs, matrix.interval_seconds, progress)
+        steady = steady_model(matrix.values, pairs, matrix.interval_seconds, progress, history)
         result = as_decomposition(matrix.values, steady)
         return cls(selection, STEADY, result, time.perf_counter() - started, steady)
 
@@ -53,22 +57,28 @@ class SteadyStudy(Study):
 
     @cached_property
     def events(self) -> list[Event]:
-        return as_events(self.findings, self.matrix)
+        return as_events(self.findings, Axes.of(self.matrix))
 
     def events_by(self, order: Order) -> list[Event]:
         places = {id(finding): place for place, finding in enumerate(self.findings)}
         return [self.events[places[id(finding)]] for finding in ranked(self.findings, order)]
 
     def finding_of(self, event: Event) -> Finding:
-        return self.findings[self.events.index(event)]
+        """Of an event, or of a part of one."""
+        return next(
+            one
+            for whole, finding in zip(self.events, self.findings, strict=True)
+            for known, one in zip((whole, *whole.parts), (finding, *finding.parts), strict=True)
+            if known.id == event.id
+        )
 
     @property
     def can_judge(self) -> bool:
-        return can_judge(int(self.matrix.measured_intervals.sum()))
+        return can_judge(self.steady.readings)
 
     @cached_property
     def caveat(self) -> str | None:
-        return history_caveat(int(self.matrix.measured_intervals.sum()), self.matrix.interval_seconds)
+        return history_caveat(self.steady.readings, self.matrix.interval_seconds)
 
     def band(self, flows: list[int]) -> tuple[Floats, Floats]:
         """Where the sum of these flows usually lies."""
@@ -77,7 +87,7 @@ class SteadyStudy(Study):
         return usual_band(traffic - anomaly.sum(axis=1), baseline, calm)
 
     def pack(self) -> bytes:
-        facts = vars(self.steady) | {"findings": [vars(finding) for finding in self.findings]}
+        facts = vars(self.steady) | {"findings": list(map(asdict, self.findings))}
         del facts["baseline"]
         header = np.frombuffer(json.dumps([facts, self.seconds]).encode(), np.uint8)
         buffer = io.BytesIO()
@@ -88,15 +98,42 @@ class SteadyStudy(Study):
     def unpack(cls, packed: bytes, selection: Selection) -> "SteadyStudy":
         with np.lib.npyio.NpzFile(io.BytesIO(packed), allow_pickle=False) as arrays:
             facts, seconds = json.loads(arrays["header"].tobytes())
-            facts["findings"] = [Finding(**fields) for fields in facts["findings"]]
+            facts["findings"] = list(map(Finding.from_fields, facts["findings"]))
             steady = Steady(arrays["baseline"], **facts)
         return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
 
 
-def events_of(matrix: TrafficMatrix) -> list[Event]:
-    """By severity, and without the memory that the parts A, E and N take."""
-    steady = steady_model(matrix.values, list(map(endpoints, matrix.flows)), matrix.interval_seconds)
-    return as_events(ranked(steady.findings, "severity"), matrix)
+def history_of(matrix: TrafficMatrix, earlier: Iterable[TrafficMatrix]) -> Floats | None:
+    """What these matrices hold of the matrix's flows in the weeks before it, up to its first interval."""
+    step, most = np.timedelta64(matrix.interval_seconds, "s"), history_intervals(matrix.interval_seconds)
+    columns = {flow: column for column, flow in enumerate(matrix.flows)}
+    history, first = None, most
+    for part in earlier:
+        rows = (part.times - matrix.times[0]) // step + most
+        own = np.flatnonzero((rows >= 0) & (rows < most))
+        shared = [column for column, flow in enumerate(part.flows) if flow in columns]
+        if len(own) and shared:
+            if history is None:
+                history = np.full((most, len(columns)), np.nan)
+            places = [columns[part.flows[column]] for column in shared]
+            history[rows[own[0]] : rows[own[-1]] + 1, places] = part.values[own[0] : own[-1] + 1, shared]
+            first = min(first, int(rows[own[0]]))
+    return None if history is None else history[first:]
+
+
+def history_intervals(interval_seconds: int) -> int:
+    return HISTORY_DAYS * intervals_of_a_day(interval_seconds)
+
+
+def incidents_of(matrix: TrafficMatrix, history: Floats | None = None) -> list[Event]:
+    """For alerts: the events by severity, with each occurrence as an event of its own.
+
+    The history teaches the usual but is not searched, and the parts A, E and N are not made.
+    """
+    pairs, axes = list(map(endpoints, matrix.flows)), Axes.of(matrix)
+    steady = steady_model(matrix.values, pairs, matrix.interval_seconds, history=history, looks_back=False)
+    each = [one for finding in steady.findings for one in finding.occurrences or [finding]]
+    return as_events(ranked(each, "severity"), axes)
 
 
 def completed(paper: Study, steady: SteadyStudy) -> Study:

@@ -95,7 +95,7 @@ class Study:
 
     @cached_property
     def baseline_pca(self) -> PcaStudy:
-        # The steady model's rank is that of its baseline's cube root.
+        # The steady baseline is only nearly of low rank.
         rank = self.result.rank if self.settings.model == "paper" else None
         return PcaStudy.of(replace(self.matrix, values=self.result.deterministic), rank)
 

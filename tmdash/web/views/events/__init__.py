@@ -34,6 +34,8 @@ def _intro(page: Page) -> Children:
     finding: list[Children]
     if found:
         finding = [html.B(page.clock.stamp(found[0].start)), " · ", found[0].description]
+    elif silent := [event for event in listed(page) if event.flows]:
+        finding = [html.B(page.clock.stamp(silent[0].start)), " · ", silent[0].description]
     elif not steady.can_judge:
         finding = ["It is too early to say."]
     elif is_narrowed(page):

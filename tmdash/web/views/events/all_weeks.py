@@ -9,16 +9,17 @@ from tmdash.web.views.events import detail
 from tmdash.web.views.events.filters import FILTERS, current_event, only_major, search_in
 from tmdash.web.views.events.listing import LinkTo, event_list, filter_controls, timeline
 from tmdash.wording import count
-from tmdash.workspace.history.event_log import Chapter, EventLog, Past, events_in
+from tmdash.workspace.history.event_log import EventLog, Past, events_in
 from tmdash.workspace.reports.history import past_events_table
 from tmdash.workspace.reports.table import Table
+from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.events import Event
 
 MOST_MARKS = 600
 
 
 def panels(page: Page) -> list[Panel]:
-    ready = list(looking_back.logs(page, looking_back.chapters(page)))
+    ready = list(looking_back.logs(page, looking_back.comparable_weeks(page)))
     chosen = ("event", *FILTERS)
     shown = [Panel(_intro, uses=FILTERS, revision=ready), Panel(_filters, uses=FILTERS, revision=ready)]
     if _listed(page):
@@ -27,8 +28,8 @@ def panels(page: Page) -> list[Panel]:
     return shown + ([detail.panel_of(page)] if page.state.event else [])
 
 
-def _logs(page: Page) -> dict[Chapter, EventLog]:
-    return looking_back.logs_at_hand(page, looking_back.chapters(page))
+def _logs(page: Page) -> dict[Entry, EventLog]:
+    return looking_back.logs_at_hand(page, looking_back.comparable_weeks(page))
 
 
 def _matching(page: Page) -> list[Past]:
@@ -47,12 +48,12 @@ def _chosen(page: Page) -> Event | None:
 
 
 def _link_to(found: list[Past]) -> LinkTo:
-    weeks = {event.id: chapter.judged.id for chapter, event in found}
+    weeks = {event.id: week.id for week, event in found}
     return lambda event: target(week=weeks[event.id], event=event.id, page=None)
 
 
 def _intro(page: Page) -> Children:
-    found, searched, weeks = _listed(page), len(_logs(page)), len(looking_back.chapters(page))
+    found, searched, weeks = _listed(page), len(_logs(page)), len(looking_back.comparable_weeks(page))
     where = count(weeks, "week") if searched == weeks else f"{searched} of {count(weeks, 'week')} so far"
     noun = "major event" if only_major(page) else "event"
     finding: list[Children] = [f"No {noun} matches in {where}."]
@@ -85,7 +86,7 @@ def _timeline(page: Page) -> Children:
 def _table(page: Page) -> Children:
     found = _listed(page)
     body = event_list(page, [past.event for past in found], _chosen(page), _link_to(found))
-    return card("Events", body, "each against its own week's baseline", action=csv_link("past-events"))
+    return card("Events", body, "each week judged with those before it", action=csv_link("past-events"))
 
 
 def for_download(page: Page) -> Table:

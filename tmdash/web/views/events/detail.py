@@ -10,6 +10,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, target, toolbar
 from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.web.views.events.filters import FILTERS, current_event
+from tmdash.web.views.events.pieces import occurrences_card, parts_card
 from tmdash.web.views.events.precedents import earlier_logs, precedents
 from tmdash.workspace.reports.events import measures, ticket
 from tmdash.workspace.studies.event_words import KIND_NAMES
@@ -44,6 +45,7 @@ def _cards(page: Page) -> Children:
     )
     figure = without_zoom(event_figure(page.canvas(250), steady, finding))
     cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
+    cards += [parts_card(page, event), occurrences_card(page, finding)]
     if event.direction:
         cards.append(precedents(page, event))
     if len(links) > 1:

@@ -28,7 +28,11 @@ def search_in(page: Page, flows: Collection[str]) -> Search:
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
     search, events = search_in(page, page.matrix.flows), page.steady.events_by(page.state.rank)
-    return [event for event in events if search.finds(event) and page.span.overlaps(event.start, event.end)]
+    return [
+        event
+        for event in events
+        if search.finds(event) and any(page.span.overlaps(*span) for span in event.spans)
+    ]
 
 
 def listed(page: Page) -> list[Event]:

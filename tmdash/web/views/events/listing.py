@@ -11,12 +11,11 @@ from tmdash.figures.timeline import timeline_figure
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import choice, dropdown, text_box, toolbar
-from tmdash.web.ui.events import severity_badge, short_headline
+from tmdash.web.ui.events import lasted, severity_badge, short_headline
 from tmdash.web.ui.tables import paged, table_of
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events.filters import only_major
-from tmdash.wording import duration
-from tmdash.workspace.reports.events import event_table, seconds_of
+from tmdash.workspace.reports.events import event_table
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.event_words import KIND_NAMES, SEVERITY_EXPLAINED
 from tmdash.workspace.studies.events import Event
@@ -70,7 +69,7 @@ def event_list(page: Page, events: list[Event], current: Event | None, to: LinkT
                 columns["start"].values,
                 start,
             ),
-            Column("seconds", "Lasted", [duration(seconds_of(one)) + unended * one.ongoing for one in shown]),
+            Column("seconds", "Lasted", [lasted(one, unended) for one in shown]),
             columns.get("bytes") or columns["sum"],
         ]
     )

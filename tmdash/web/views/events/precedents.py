@@ -9,8 +9,9 @@ from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, link, target
 from tmdash.web.ui.events import severity_badge
 from tmdash.wording import count, duration
-from tmdash.workspace.history.event_log import Chapter, EventLog, Past, earlier_like, events_in
+from tmdash.workspace.history.event_log import EventLog, Past, earlier_like, events_in
 from tmdash.workspace.reports.events import seconds_of
+from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.event_words import signed
 from tmdash.workspace.studies.events import Event
 
@@ -19,20 +20,20 @@ MOST_SHOWN = 5
 UNASKED_BYTES = 55_000_000
 
 
-def earlier_logs(page: Page) -> dict[Chapter, EventLog]:
+def earlier_logs(page: Page) -> dict[Entry, EventLog]:
     """Those at hand. A job is asked for the recent ones."""
     earlier = _earlier(page)
-    sizes = accumulate(chapter.judged.bytes for chapter in reversed(earlier))
+    sizes = accumulate(week.bytes for week in reversed(earlier))
     looking_back.logs(page, earlier[len(earlier) - sum(size <= UNASKED_BYTES for size in sizes) :])
     return looking_back.logs_at_hand(page, earlier)
 
 
-def _earlier(page: Page) -> list[Chapter]:
-    return [chapter for chapter in looking_back.chapters(page) if chapter.week.start < page.entry.start]
+def _earlier(page: Page) -> list[Entry]:
+    return [week for week in looking_back.comparable_weeks(page) if week.start < page.entry.start]
 
 
 def precedents(page: Page, event: Event) -> Children:
-    logs, here = looking_back.logs_at_hand(page, _earlier(page)), Chapter(page.entry, page.entry)
+    logs, here = looking_back.logs_at_hand(page, _earlier(page)), page.entry
     # The last seven days overlap a stored week.
     among = [past for past in events_in(logs) if past.event.start < page.entry.start]
     found = earlier_like(event, among + [Past(here, other) for other in page.steady.events])
@@ -57,4 +58,4 @@ def _row(page: Page, past: Past) -> Children:
         html.Span(duration(seconds_of(event))),
         html.Span(signed(event.net, page.entry.unit), className="when"),
     ]
-    return html.Li(link(cells, target(week=past.chapter.judged.id, event=event.id, page=None)))
+    return html.Li(link(cells, target(week=past.week.id, event=event.id, page=None)))

@@ -23,7 +23,7 @@ NETWORK = Subject()
 def panels(page: Page) -> list[Panel]:
     ready = (
         list(looking_back.loads(page, NETWORK)),
-        list(looking_back.logs(page, looking_back.chapters(page))),
+        list(looking_back.logs(page, looking_back.comparable_weeks(page))),
     )
     bars = [Panel(partial(_bars, figure), 4, revision=ready) for figure in ("volume", "peak", "major")]
     return [
@@ -35,9 +35,9 @@ def panels(page: Page) -> list[Panel]:
 
 
 def _major_events(page: Page) -> dict[Entry, int]:
-    logs = looking_back.logs_at_hand(page, looking_back.chapters(page))
-    counts = Counter(past.chapter for past in events_in(logs) if past.event.major)
-    return {chapter.week: counts[chapter] for chapter in logs}
+    logs = looking_back.logs_at_hand(page, looking_back.comparable_weeks(page))
+    counts = Counter(past.week for past in events_in(logs) if past.event.major)
+    return {week: counts[week] for week in logs}
 
 
 def _intro(page: Page) -> Children:

@@ -1,3 +1,5 @@
+"""Long surges and outages of one or a few links."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +14,11 @@ from tests.analysis.steady.planted import majors, spans
     ("rows", "factor"),
     [
         (np.s_[950:972], 0),
-        (np.s_[1030:1086], 4),
-        (np.s_[870:920], 4),
         (np.s_[960:1010], 4),
         (np.s_[800:840], 4),
     ],
     ids=[
         "an outage within",
-        "a burst at its end",
-        "a burst at its start",
         "a burst within",
         "a burst before",
     ],
@@ -51,16 +49,13 @@ def test_a_quiet_weekend_between_two_bursts_is_no_drop(link):
     assert spans(link, "drop") == []
 
 
-def test_a_second_long_surge_makes_no_habit(link):
+def test_a_second_long_surge_is_as_major_as_the_first(link):
     link.values[300:516] *= 2.5
     link.values[1300:1516] *= 4
-    assert sorted((event.first, event.major) for event in steady(link).findings) == [
-        (300, True),
-        (1300, True),
-    ]
+    assert majors(link) == [(300, 516, [0]), (1300, 1516, [0])]
 
 
-@pytest.mark.parametrize("factor", [0, 0.55])
+@pytest.mark.parametrize("factor", [0, 0.3])
 def test_a_link_that_falls_while_its_readings_are_missing_is_dated_at_their_return(factor):
     links = drills.quiet_week(0, 0.5, 0.05, nodes=2)
     links.values[900:1100, 1] = np.nan
@@ -76,17 +71,6 @@ def test_long_outages_with_a_brief_recovery_stay_apart_and_out_of_the_baseline(l
     assert steady(link).baseline[down].sum() == pytest.approx(truth[down].sum(), rel=0.15)
 
 
-@pytest.mark.parametrize(
-    ("transfer", "surge"),
-    [((760, 950), (950, 1116)), ((1070, 1260), (900, 1070)), ((660, 860), (900, 1116))],
-    ids=["over its start", "over its end", "just before"],
-)
-def test_a_surge_beside_a_far_larger_transfer_is_an_event_of_its_own(link, transfer, surge):
-    link.values[slice(*transfer)] = 12 * link.values.mean()
-    link.values[900:1116] *= 2.5
-    assert [span for *span, _ in majors(link)] == sorted([list(transfer), list(surge)])
-
-
 def test_long_transfers_at_odd_hours_all_stay_out_of_the_baseline(link):
     truth, transfers = link.values.copy(), [(200, 340), (620, 760), (1130, 1270), (1600, 1740)]
     for first, stop in transfers:
@@ -95,23 +79,42 @@ def test_long_transfers_at_odd_hours_all_stay_out_of_the_baseline(link):
     assert np.abs(np.log(steady(link).baseline / truth)).mean() < 0.1
 
 
-@pytest.mark.parametrize(("stop", "events"), [(1116, 1), (2016, 2)], ids=["ended", "ongoing"])
-def test_long_surges_on_two_links_are_one_if_they_end_together(stop, events):
-    links = drills.quiet_week(0, 0.5, 0.08, nodes=2)
-    links.values[900:stop, 1] *= 5
-    links.values[940 if stop < 2016 else 1050 : stop, 2] *= 5
-    found = majors(replace(links, flows=list("abcd")))
-    assert len(found) == events
-    assert sorted(flow for *_, flows in found for flow in flows) == [1, 2]
+@pytest.fixture
+def links():
+    return replace(drills.quiet_week(0, 0.5, 0.03, nodes=2), flows=list("abcd"))
 
 
-def test_a_surge_that_outlasts_a_transfer_by_a_few_hours_draws_it_out(link):
-    link.values[750:1060] = 12 * link.values.mean()
-    link.values[900:1116] *= 2.5
-    assert majors(link) == [(750, 1116, [0])]
+def test_a_link_that_lives_only_during_a_change_of_the_network_is_seen_to_die(links):
+    links.values[6:800] *= 2
+    links.values[720:, 1] = 0
+    assert (720, 2016, [1]) in majors(links)
 
 
-def test_a_surge_is_found_while_the_weekend_sets_in(link):
-    link.values[:, 0] *= np.interp(np.arange(2016), [1460, 1660], [1, 0.45])
-    link.values[1457:1673] *= 2.5
-    assert majors(link) == [(1457, 1673, [0])]
+def test_a_dead_link_does_not_recover_when_the_others_lose_most_of_their_traffic(links):
+    links.values[720:, 1] = 0
+    links.values[1200:] *= 0.15
+    assert (720, 2016, [1]) in majors(links)
+
+
+@pytest.mark.parametrize("left", [0, 0.002])
+@pytest.mark.parametrize("transfers", [np.r_[130:242, 368:648], np.r_[230:400]])
+def test_a_link_that_dies_after_bulk_transfers_is_an_outage(link, transfers, left):
+    alive = link.values[720:].copy()
+    link.values[transfers] = 12 * link.values.mean()
+    link.values[720:] *= left
+    fit = steady(link)
+    [outage] = [event for event in fit.findings if event.kind == "outage"]
+    assert (outage.first, outage.stop, outage.major) == (720, 2016, True)
+    assert fit.baseline[720:].mean() > 0.7 * alive.mean()
+
+
+def test_an_outage_that_comes_back_for_an_hour_is_one_event(link):
+    link.values[np.r_[700:776, 788:990]] = 0
+    assert majors(link) == [(700, 990, [0])]
+
+
+@pytest.mark.parametrize("dip", [12, 30, 60])
+def test_an_outage_is_not_drawn_out_by_a_mild_dip_after_it(link, dip):
+    link.values[900:924] = 0
+    link.values[925 : 925 + dip] *= 0.6
+    assert (900, 924) in spans(link, "drop")

@@ -1,0 +1,1 @@
+"""The steady baseline: a level, a daily and weekly rhythm, and a drift. Arrays are flows × intervals."""
