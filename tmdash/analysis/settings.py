@@ -62,7 +62,7 @@ SLOPE_DISCOUNT, STEP_DISCOUNT = 0.15, 0.1
 
 FLOW_BAR, GROUP_BAR = 6.3, 5.5
 """The least score of a box."""
-LEAST_HEIGHTS, SURE_SCORE = (0.2, 0.55), 9.0
+LEAST_HEIGHTS, SURE_SCORE = (0.2, 0.62), 9.0
 """Of a brief box, and of one of half a day. A weekend is lower. Beyond that score, a lower box will do."""
 NEAR_ORIGIN = 0.7
 """A flow's usual level is the median of the readings within this height of the level that it began at."""

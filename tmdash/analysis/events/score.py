@@ -158,7 +158,7 @@ class Scorer:
             ratios = np.repeat(of_short[:, None], len(self._lengths), axis=1)
             levels = range(short if ramp else 0, min(short + 4, longest) + 1)
             for level in levels if ramp * FEWEST_BOXES <= self.intervals else ():
-                measured: Singles = self._usual_gain(ramp, int(self._lengths[level])) / norms[:, level]
+                measured = np.asarray(self._usual_gain(ramp, int(self._lengths[level])) / norms[:, level])
                 if level > short:
                     measured = np.clip(measured, low * of_short, high * of_short)
                 elif ramp:
