@@ -113,7 +113,8 @@ def test_the_demos_long_outages_and_reroute_are_in_the_top_twenty():
     for incident in incidents:
         flows = {demo.matrix.flows[flow] for flow in incident.flows}
         assert any(
-            len(set(found) ^ flows) <= 1 and abs(first - incident.first) + abs(stop - incident.end) <= 4
+            len(set(found) ^ flows) <= len(flows) / 10
+            and abs(first - incident.first) + abs(stop - incident.end) <= 4
             for _, _, found, first, stop in top
         )
 

@@ -51,52 +51,50 @@ class GroupSearch:
         owners = np.repeat(self._rows, [len(group) for group in groups])
         cells = np.ones(len(owners), np.float32), (owners, np.concatenate(self._members))
         self._matrix = csr_array(cells, (len(groups), len(residual)))
-        weights = self._matrix * (
-            response / (of_flows.variance + np.float32(settings.DRIFT**2)) + np.float32(1e-6)
-        )
-        self._weights = csr_array(weights / (weights @ np.ones((len(residual), 1), np.float32)))
-        self._limits = (
-            settings.GROUP_CLIP * np.maximum(np.sqrt(2 * of_flows.variance), 2 * settings.DRIFT)[:, None]
-        )
-        self._scorer = Scorer(
-            self._series(residual),
-            self._weights @ of_flows.is_calm.astype(np.float32) > 0.5,
-            of_flows.interval_seconds,
-            of_flows.ramps,
-        )
+        # A steady flow says more than a noisy one, and one that is mostly pad says little.
+        says = response / (of_flows.variance + np.float32(settings.DRIFT**2)) + np.float32(1e-6)
+        self._weights = csr_array(self._matrix * says / (self._matrix @ says)[:, None])
+        deviations = np.maximum(np.sqrt(2 * of_flows.variance), 2 * settings.DRIFT)
+        self._limits = settings.GROUP_CLIP * deviations[:, None]
+        is_calm = self._weights @ of_flows.is_calm.astype(np.float32) > 0.5
+        self._scorer = Scorer(self._series(residual), is_calm, of_flows.interval_seconds, of_flows.ramps)
 
     def boxes(self, residual: Singles, brief: float) -> Iterator[Box]:
         series, end = self._series(residual), residual.shape[1]
         self._scorer.update(self._rows, series)
         is_covered = np.zeros((len(series), end), bool)
-        for box in proposals(self._scorer, self._rows, series, settings.GROUP_BAR, DILUTION, echo=0):
-            group, edges, sign = int(box.flows[0]), box.edges(end, brief), np.sign(box.heights[0])
-            if any(is_covered[group, edge].any() for edge in edges):
+        for proposal in proposals(self._scorer, self._rows, series, settings.GROUP_BAR, DILUTION, echo=0):
+            edges = proposal.edges(end, brief)
+            if any(is_covered[proposal.flows[0], edge].any() for edge in edges):
                 continue
-            scores, heights = self._of_flows.measure(
-                self._flows, box.ramp, np.array(box.first), np.array(box.stop)
-            )
-            errors, members = np.abs(heights) / np.maximum(np.abs(scores), 1e-9) + 1e-9, self._members[group]
-            levels = _mean(residual[:, box.first : box.stop]) - (box.stop == end) * _mean(
-                residual[:, : box.first]
-            )
-            scores *= level_share(levels, heights)
-            leading = members[np.argsort(-sign * scores[members])[: max(len(members) // 3, FEWEST_FLOWS)]]
-            height = abs(np.sort(heights[leading])[len(leading) // 2])
-            least = least_height(box.length, box.ramp, box.score, self._scorer.interval_seconds)
-            for way, lowest in ((sign, least), (-sign, 0)):
-                hit = self._flows_hit(way * scores, errors, height)
-                if (
-                    len(hit) < FEWEST_FLOWS
-                    or np.median(np.maximum(way * heights, way * DILUTION * levels)[hit]) < lowest
-                ):
-                    break
-                # A few flows with larger boxes of their own must not carry the group's.
-                gains = np.sort(scores[hit] ** 2)
-                gain = np.minimum(gains, gains[3 * (len(hit) - 1) // 4]).sum() + box.gain
-                yield replace(box, flows=hit, heights=heights[hit], gain=float(gain))
+            for box in self._tested(proposal, residual):
+                yield box
                 for edge in edges:
-                    is_covered[self._matrix @ np.isin(self._flows, hit) > 0, edge] = True
+                    is_covered[self._matrix @ np.isin(self._flows, box.flows) > 0, edge] = True
+
+    def _tested(self, proposal: Box, residual: Singles) -> Iterator[Box]:
+        """The flows that went the group's way at its time, and then those that went the other way."""
+        first, stop, sign = proposal.first, proposal.stop, np.sign(proposal.heights[0])
+        scores, heights = self._of_flows.measure(self._flows, proposal.ramp, np.array(first), np.array(stop))
+        errors = np.abs(heights) / np.maximum(np.abs(scores), 1e-9) + 1e-9
+        levels = _mean(residual[:, first:stop])
+        if stop == residual.shape[1]:
+            levels -= _mean(residual[:, :first])
+        scores *= level_share(levels, heights)
+        members = self._members[proposal.flows[0]]
+        leading = members[np.argsort(-sign * scores[members])[: max(len(members) // 3, FEWEST_FLOWS)]]
+        height = abs(np.sort(heights[leading])[len(leading) // 2])
+        least = least_height(proposal.length, proposal.ramp, proposal.score, self._scorer.interval_seconds)
+        for way, lowest in ((sign, least), (-sign, 0)):
+            hit = self._flows_hit(way * scores, errors, height)
+            # A gradual change shows more in the level than in the edges.
+            sizes = np.maximum(way * heights, way * DILUTION * levels)[hit]
+            if len(hit) < FEWEST_FLOWS or np.median(sizes) < lowest:
+                return
+            # A few flows with larger boxes of their own must not carry the group's.
+            gains = np.sort(scores[hit] ** 2)
+            gain = np.minimum(gains, gains[3 * (len(hit) - 1) // 4]).sum() + proposal.gain
+            yield replace(proposal, flows=hit, heights=heights[hit], gain=float(gain))
 
     def _series(self, residual: Singles) -> Singles:
         series = self._weights @ np.clip(residual, -self._limits, self._limits)
@@ -125,9 +123,9 @@ class GroupSearch:
             fits[flows] = (fits[flows] - fits[flows, share, None]) * (np.arange(len(SHARES_HIT)) > share)
         if priors.max() == SHARES_HIT[0]:
             return np.zeros(0, int)
-        is_as_high = (scores + 2) * errors > np.where(
-            priors > 0.5, min(height / 5, settings.LEAST_HEIGHTS[0]), height / 5
-        )
+        # A flow that surely moved far less than the others has a cause of its own.
+        lowest = np.where(priors > 0.5, min(height / 5, settings.LEAST_HEIGHTS[0]), height / 5)
+        is_as_high = (scores + 2) * errors > lowest
         return np.flatnonzero((evidence > np.log(1 / priors - 1)) & (scores > 0) & is_as_high)
 
 

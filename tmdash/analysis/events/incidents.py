@@ -86,22 +86,16 @@ def joined(incidents: Sequence[Incident], pairs: Sequence[Pair], interval_second
         for one in sorted(incidents, key=lambda one: -one.gain):
             margin, flows = rules.pause(one.length) + one.blur, list(one.flows)
             firsts, stops, blurs = ends[:, : len(kept)]
-            is_near = (
-                holds[flows, : len(kept)].any(axis=0)
-                & (firsts <= one.stop + margin)
-                & (one.first - margin <= stops)
-            )
-            is_near |= (
-                np.abs(firsts - one.first) + np.abs(stops - one.stop) <= blurs + one.blur + one.length / 5 + 1
-            )
-            near = np.flatnonzero(is_near).tolist()
+            # Only those that touch it on a flow, or nearly coincide with it, are worth asking.
+            touch = (firsts <= one.stop + margin) & (one.first - margin <= stops)
+            touch &= holds[flows, : len(kept)].any(axis=0)
+            apart = np.abs(firsts - one.first) + np.abs(stops - one.stop)
+            near = np.flatnonzero(touch | (apart <= blurs + one.blur + one.length / 5 + 1)).tolist()
             place = next((place for place in near if rules.absorbs(kept[place], one)), len(kept))
             if place == len(kept):
                 kept.append(one)
-            ends[:, place], holds[flows, place] = (
-                (kept[place].first, kept[place].stop, kept[place].blur),
-                True,
-            )
+            ends[:, place] = kept[place].first, kept[place].stop, kept[place].blur
+            holds[flows, place] = True
         if len(kept) == len(incidents):
             return kept
         incidents = kept
@@ -159,14 +153,10 @@ class _Rules:
 
     def _lies_within(self, host: Incident, one: Incident, slack: float) -> bool:
         """Within a long change a further one is news, unless it is the same, or little was left."""
-        overlap = _overlap(host, one)
+        overlap, (shorter, longer) = _overlap(host, one), sorted([host.length, one.length])
         if host.length <= self._brief or host.height < math.log(2 * settings.OUTAGE_SHARE):
-            return 2 * overlap > one.length and (
-                min(host.length, one.length) <= self._brief or one.stop <= host.stop + slack
-            )
-        return abs(host.first - one.first) <= max(slack, self._brief) and 2 * overlap > max(
-            host.length, one.length
-        )
+            return 2 * overlap > one.length and (shorter <= self._brief or one.stop <= host.stop + slack)
+        return abs(host.first - one.first) <= max(slack, self._brief) and 2 * overlap > longer
 
     def _are_neighbours(self, host: Incident, one: Incident) -> bool:
         """Two flows with no node in common may well burst at once by chance."""

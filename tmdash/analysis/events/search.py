@@ -56,9 +56,8 @@ class _Pursuit:
         is_busy = residual.is_zero.sum(axis=1) < 0.9 * is_read.sum(axis=1)
         self.levels = np.zeros(len(self._all), np.float32)
         self._centre(self._all)
-        self._scorer = Scorer(
-            self._left, is_read & residual.is_sure & ~(residual.is_zero & is_busy[:, None]), seconds, ramps
-        )
+        is_calm = is_read & residual.is_sure & ~(residual.is_zero & is_busy[:, None])
+        self._scorer = Scorer(self._left, is_calm, seconds, ramps)
         self.usual = np.empty_like(self._left)
         """What is left, about each flow's level and with its gaps filled."""
         self._rescore(self._all)
@@ -66,14 +65,11 @@ class _Pursuit:
 
     def run(self) -> list[Box]:
         taken: list[Box] = []
-        changed, groups_may_have_more = self._all, True
+        changed, of_groups = self._all, self._of_groups
         for _ in range(settings.MOST_ROUNDS):
-            wide = (
-                list(self._of_groups.boxes(self.usual, self._brief))
-                if self._of_groups and groups_may_have_more
-                else []
-            )
-            groups_may_have_more = bool(wide) or not taken
+            wide = list(of_groups.boxes(self.usual, self._brief)) if of_groups else []
+            if taken and not wide:
+                of_groups = None  # taking out single flows' boxes will bring up no more
             chosen = self._apart(sorted([*wide, *self._of_flows(changed)], key=lambda box: -box.gain))
             if not chosen:
                 break
@@ -118,11 +114,7 @@ class _Pursuit:
             edges, is_long = box.edges(self._intervals, self._brief), box.length > self._brief
             swayed = np.logical_or.reduce([is_near[box.flows, edge].any(axis=1) for edge in edges])
             if 4 * np.count_nonzero(swayed | (is_long & has_long[box.flows])) <= len(box.flows):
-                chosen.append(
-                    replace(box, flows=box.flows[~swayed], heights=box.heights[~swayed])
-                    if swayed.any()
-                    else box
-                )
+                chosen.append(replace(box, flows=box.flows[~swayed], heights=box.heights[~swayed]))
             elif len(box.flows) == 1:
                 continue
             has_long[box.flows] |= is_long
@@ -135,18 +127,14 @@ class _Pursuit:
         height, reach = float(box.heights.mean()), max(box.length, 6) + box.ramp
         least = settings.FAR_OFF + float(self._scorer.variance[box.flows].mean() / len(box.flows)) ** 0.5
         bar, sign = max(abs(height) / 2, least), np.sign(height)
-        sides = slice(max(box.first - reach, 0), box.first), slice(box.stop, box.stop + reach)
-        if all(
-            sign * cells.sum() <= bar * cells.size
-            for cells in (self.usual[box.flows, side] for side in sides)
-        ):
+        before = self.usual[box.flows, max(box.first - reach, 0) : box.first]
+        after = self.usual[box.flows, box.stop : box.stop + reach]
+        if all(sign * side.sum() <= bar * side.size for side in (before, after)):
             return box
         series = self.usual[box.flows]
         excess = np.r_[0, np.cumsum(sign * series.mean(axis=0) - bar)]
-        first, stop = (
-            max(int(excess[: box.first + 1].argmin()), 1),
-            box.stop + int(excess[box.stop :].argmax()),
-        )
+        first = max(int(excess[: box.first + 1].argmin()), 1)
+        stop = box.stop + int(excess[box.stop :].argmax())
         heights = sign * np.maximum(sign * series[:, first:stop].mean(axis=1), 0.01)
         return replace(box, first=first, stop=stop, heights=heights)
 
