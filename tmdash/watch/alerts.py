@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from tmdash.analysis.settings import BRIEF_SECONDS, MAJOR_SEVERITY
+from tmdash.traffic.weeks import WEEK
 from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
 
 State = Literal["firing", "resolved"]
@@ -138,7 +139,9 @@ def _follow(
     if parts:
         # The latest part says whether it has ended, unless that is a mere remnant of the gravest.
         event = max(parts, key=lambda part: (part.end if part.major else parts[0].end, part.severity))
-        alert.event = replace(event, id=alert.event.id)
+        # The window has slid past the start of an event that is over a week old.
+        start = alert.event.start if end - alert.event.start > WEEK else event.start
+        alert.event = replace(event, id=alert.event.id, start=start)
         alert.worst, alert.seen = max(alert.worst, event.severity), end
     length = alert.event.end - alert.event.start
     calm = max(np.timedelta64(CALM_SECONDS, "s"), interval)

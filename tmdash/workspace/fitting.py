@@ -41,5 +41,5 @@ def misfit(series: TrafficMatrix, week: Entry) -> TmdashError:
 
 def zone_needed(name: str, zone: tzinfo) -> TmdashError:
     """For a set that has no recipe, but whose borders show that its files were not read in UTC."""
-    problem = f"The weeks of {name} were cut in a zone at {zone}, and these files name no zone."
-    return OptionNeededError(problem, "timezone", str(zone).removeprefix("UTC"), "UTC")
+    problem = f"These files name no zone, and the last weeks of {name} were cut in a zone at {zone}."
+    return OptionNeededError(f"{problem} Give its name, which {name} will remember.", "timezone")

@@ -73,3 +73,10 @@ def test_the_baseline_predicts_the_next_week_with_its_weekend(month):
     errors = np.abs(np.log(baseline.predict(3 * WEEK, 4 * WEEK).T / truth[3 * WEEK :]))
     assert np.median(errors[: 5 * DAY]) < 0.08
     assert np.median(errors[5 * DAY :]) < 0.25
+
+
+@pytest.mark.parametrize("factor", [0, 0.4])
+@pytest.mark.parametrize("back", [-5 * DAY, DAY])
+def test_traffic_that_comes_back_after_over_a_week_is_no_surge(month, factor, back):
+    month.values[3 * WEEK + back - 9 * DAY : 3 * WEEK + back, at(month, "n1")] *= factor
+    assert events(*last_week(month)) == []

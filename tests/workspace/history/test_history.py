@@ -65,6 +65,17 @@ def test_an_outage_over_a_border_and_in_weeks_that_overlap_is_listed_once(worksp
     assert "for 15 h, against" in min(found, key=lambda past: past.event.start).event.description
 
 
+def test_an_outage_goes_on_through_a_gap_at_the_border(workspace):
+    series = quiet_week(0, 0.5, 0.05, nodes=4, intervals=2 * 672, interval_seconds=900)
+    series.values[520:800, :4], series.values[656:688] = 0, np.nan
+    workspace.catalogue.store("net", split_weeks(series))
+    found = events_in({week: workspace.event_log(week).get() for week in workspace.dataset("net").weeks()})
+    assert [(event.kind, event.start, event.end) for _, event in found] == [
+        ("outage", *series.times[[520, 800]]),
+        ("gap", *series.times[[656, 688]]),
+    ]
+
+
 def test_a_weeks_events_are_found_anew_when_its_history_changes_and_as_the_library_finds_them(workspace):
     series = quiet_week(0, 0.5, 0.05, nodes=4, intervals=2 * 672, interval_seconds=900)
     series.values[672:, :4] *= 0.25

@@ -95,7 +95,7 @@ class Baseline:
         """Fitted anew, and with its drift, when these cells from the interval `first` on are set aside."""
         means, start = self.means.copy(), int(self.slots.of(np.array(first)))
         means[:, start:][self.slots.any(cells, first)] = np.nan
-        weekly = self.rhythm.week.take(np.arange(means.shape[1]), axis=1, mode="wrap")
+        weekly = self.rhythm.weekly(0, means.shape[1])
         rhythm = replace(Rhythm.of_days(means - weekly, self.slots.per_day), week=self.rhythm.week)
         rest = means[:, start:] - rhythm.at(start, means.shape[1])
         level = median(rest)[:, None]

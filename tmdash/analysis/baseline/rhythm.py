@@ -63,7 +63,10 @@ class Rhythm:
             moved = (np.arange(per_day)[places] - delays[rows, late, None]) % per_day
             shapes[rows, late, places] = self.day[rows[:, None], moved]
         daily = self._in_slots(shapes * rises[..., None], first, stop)
-        return np.asarray(daily + self.week.take(np.arange(first, stop), axis=1, mode="wrap"))
+        return np.asarray(daily + self.weekly(first, stop))
+
+    def weekly(self, first: int, stop: int) -> Singles:
+        return np.asarray(self.week.take(np.arange(first, stop) % self.week.shape[1], axis=1))
 
     def lacking(self, first: int, stop: int) -> Singles:
         """For each slot, the height by which its day's peak falls short of the usual."""

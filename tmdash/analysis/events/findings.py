@@ -35,6 +35,8 @@ class Finding:
     severity: float = 0
     earlier: int = 0
     """For how many intervals it had gone on before the first."""
+    became_usual: bool = False
+    """It did not end, but lasted so long that it is the usual from its stop on."""
     parts: tuple["Finding", ...] = ()
     occurrences: tuple["Finding", ...] = ()
     """If it recurs, each time. Its own times and peak are then those of one, and its volumes of all."""

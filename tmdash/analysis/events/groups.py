@@ -59,11 +59,11 @@ class GroupSearch:
         is_calm = self._weights @ of_flows.is_calm.astype(np.float32) > 0.5
         self._scorer = Scorer(self._series(residual), is_calm, of_flows.interval_seconds, of_flows.ramps)
 
-    def boxes(self, residual: Singles, brief: float) -> Iterator[Box]:
+    def boxes(self, residual: Singles, brief: float, past: int) -> Iterator[Box]:
         series, end = self._series(residual), residual.shape[1]
         self._scorer.update(self._rows, series)
         is_covered = np.zeros((len(series), end), bool)
-        for proposal in proposals(self._scorer, self._rows, series, settings.GROUP_BAR, DILUTION, echo=0):
+        for proposal in proposals(self._scorer, self._rows, series, settings.GROUP_BAR, DILUTION, 0, past):
             edges = proposal.edges(end, brief)
             if any(is_covered[proposal.flows[0], edge].any() for edge in edges):
                 continue

@@ -27,6 +27,7 @@ class Incident:
     """By how many intervals its ends are uncertain."""
     parts: list["Incident"] = field(default_factory=list)
     """If several groups of flows were hit in turn."""
+    became_usual: bool = False
 
     @property
     def length(self) -> int:

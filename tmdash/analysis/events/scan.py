@@ -16,6 +16,7 @@ NEAR = 3
 # A far longer box is found with sharper edges, or as two steps.
 SLOPING_LEVELS = 5
 STRETCHES = 16
+BRIEFEST_BLOCK = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,17 +64,26 @@ def level_share(levels: Singles, heights: Floats) -> Floats:
 
 
 def proposals(
-    scorer: Scorer, rows: Ints, residual: Singles, bar: float, dilution: float = 1, echo: float = ECHO_SHARE
+    scorer: Scorer,
+    rows: Ints,
+    residual: Singles,
+    bar: float,
+    dilution: float = 1,
+    echo: float = ECHO_SHARE,
+    past: int = 0,
 ) -> list[Box]:
     """The best first. Of those in a row that begin or end near each other, only the best is given.
 
     `residual` has these rows, about their levels. They show the share `dilution` of an incident's height.
+    The briefest boxes are not sought in the first `past` intervals.
     """
     end, totals = scorer.intervals, np.zeros((len(rows), scorer.intervals + 1), np.float32)
     np.cumsum(residual, axis=1, out=totals[:, 1:])
     found = []
     for ramp in scorer.ramps:
-        own, firsts, stops = np.hstack([*_boxes(scorer, rows, ramp, bar), _steps(scorer, rows, ramp, bar)])
+        own, firsts, stops = np.hstack(
+            [*_boxes(scorer, rows, ramp, bar, past), _steps(scorer, rows, ramp, bar)]
+        )
         scores, heights = scorer.measure(rows[own], ramp, firsts, stops)
         levels = (totals[own, stops] - totals[own, firsts]) / (stops - firsts)
         levels -= np.where(stops == end, totals[own, firsts] / firsts, 0)
@@ -105,7 +115,7 @@ def proposals(
     ]
 
 
-def _boxes(scorer: Scorer, rows: Ints, ramp: int, bar: float) -> Iterator[Ints]:
+def _boxes(scorer: Scorer, rows: Ints, ramp: int, bar: float, past: int) -> Iterator[Ints]:
     """A box runs from a low of the sums to a high, or the reverse. Blocks that double in size hold those."""
     sums, places = scorer.sums[ramp][rows, 1:-1], scorer.places[ramp][1:]
     levels = min((sums.shape[1] - 1).bit_length() - 1, SLOPING_LEVELS if ramp else sums.shape[1])
@@ -121,10 +131,13 @@ def _boxes(scorer: Scorer, rows: Ints, ramp: int, bar: float) -> Iterator[Ints]:
     highs = signed
     for level in range(levels):
         both, blocks = highs.reshape(2, len(rows), -1), signed.reshape(len(signed), -1, 1 << level)
+        skipped = past // (stride_of(ramp) << level) if stride_of(ramp) << level < BRIEFEST_BLOCK else 0
+        both = both[:, :, skipped:]
         for apart in range(2 if level else 3 if ramp else 1, min(4, both.shape[2])):
             gains = both[:, :, apart:] + both[::-1, :, :-apart]
             if len(cells := np.flatnonzero(gains > bars[:, 3 * level + apart - 1, None])):
                 ends, block = np.divmod(cells, gains.shape[2])
+                block += skipped
                 firsts = (block << level) + blocks[ends - len(rows), block].argmax(axis=1)
                 stops = ((block + apart) << level) + blocks[ends, block + apart].argmax(axis=1)
                 yield np.stack([ends % len(rows), places[firsts], places[stops]])

@@ -27,6 +27,8 @@ class Residual:
     """Where the rhythm is sure, so that the values show the noise in full."""
     origin: Singles
     """Each flow's usual value at the start."""
+    former: Singles
+    """Its usual value in all of the history, where that is higher."""
     response: Singles
     """From 0 to 1: how much of a flow's change shows in its logarithm, beside the pad."""
     interval_seconds: int
@@ -67,10 +69,11 @@ class _Pursuit:
         taken: list[Box] = []
         changed, of_groups = self._all, self._of_groups
         for _ in range(settings.MOST_ROUNDS):
-            wide = list(of_groups.boxes(self.usual, self._brief)) if of_groups else []
+            past = max(self._past, 0) if taken else 0
+            wide = list(of_groups.boxes(self.usual, self._brief, past)) if of_groups else []
             if taken and not wide:
                 of_groups = None  # taking out single flows' boxes will bring up no more
-            chosen = self._apart(sorted([*wide, *self._of_flows(changed)], key=lambda box: -box.gain))
+            chosen = self._apart(sorted([*wide, *self._of_flows(changed, past)], key=lambda box: -box.gain))
             if not chosen:
                 break
             taken += map(self._take, chosen)
@@ -93,11 +96,11 @@ class _Pursuit:
             self.usual[rows] = filled = self._scorer.filled(rows, self._left[rows])
             self._scorer.update(rows, filled)
 
-    def _of_flows(self, changed: Ints) -> Iterator[Box]:
+    def _of_flows(self, changed: Ints, past: int) -> Iterator[Box]:
         for rows in _batches(changed):
-            for box in proposals(self._scorer, rows, self.usual[rows], settings.FLOW_BAR):
-                is_trifle_of_the_past = box.stop < self._past and box.length <= self._brief
-                if not is_trifle_of_the_past or box.score > 2 * settings.FLOW_BAR:
+            for box in proposals(self._scorer, rows, self.usual[rows], settings.FLOW_BAR, past=past):
+                # Brief boxes of the lead-up only matter if they are large enough to sway longer ones.
+                if box.stop >= self._past or box.length > self._brief or box.score > 2 * settings.FLOW_BAR:
                     yield box
 
     def _apart(self, boxes: list[Box]) -> list[Box]:
@@ -160,7 +163,8 @@ class _Pursuit:
     def _ends_a_change(self, step: Box) -> bool:
         """A step up at some time fits as well as a drop until then. The side nearer the origin is usual."""
         opening = median(self.usual[step.flows, : min(step.first, self._day)]) + self.levels[step.flows]
-        offsets = opening - self._given.origin[step.flows]
+        # Traffic that comes back is no surge, though its absence had become the usual.
+        offsets = opening - (self._given.former if step.heights[0] > 0 else self._given.origin)[step.flows]
         return bool(np.sum(np.abs(offsets) - np.abs(offsets + step.heights)) > 0)
 
 

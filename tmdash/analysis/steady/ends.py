@@ -19,12 +19,14 @@ def settled(incidents: list[Incident], traffic: Singles, usual: Singles, day: in
     for one in (
         piece for whole in incidents if whole.stop > 0 for piece in _with_outage(whole, traffic, usual, day)
     ):
-        if one.stop == end and one.length > longest:
-            one.stop, flows = one.first + longest, sorted(one.flows)
-            cells, former = traffic[flows, max(one.stop, 0) :], usual[flows, max(one.stop, 0) :]
+        if one.length > longest and (one.stop == end or one.first + longest <= 0):
+            flows, usual_from = sorted(one.flows), max(one.first + longest, 0)
+            cells = traffic[flows, usual_from : one.stop]
+            former = usual[flows, usual_from : one.stop if one.stop < end else None]
             expected = np.sum(former[:, : cells.shape[1]], axis=1, where=~np.isnan(cells), dtype=float)
             factors = np.nansum(cells, axis=1, dtype=float) / np.where(expected, expected, np.inf)
-            usual[flows, max(one.stop, 0) :] = former * factors[:, None]
+            usual[flows, usual_from : usual_from + former.shape[1]] = former * factors[:, None]
+            one.stop, one.became_usual = one.first + longest, True
         if one.stop > 0:
             yield one
 

@@ -31,6 +31,8 @@ def listed_findings(
     missing, measurer = np.isnan(x), Measurer(x, baseline, pairs, interval_seconds)
     long_gap = faults.long_gap_of(interval_seconds)
 
+    unjudged = missing | faults.beside_long_gaps(np.asarray(~missing.all(axis=1)), interval_seconds)[:, None]
+
     def measured(one: Incident) -> Finding | None:
         found = measurer.finding(max(one.first, 0), one.stop, sorted(one.flows))
         if found is None:
@@ -38,7 +40,7 @@ def listed_findings(
         if len(core := _core_flows(found, baseline)) < len(found.flows):
             return measured(replace(one, flows=core, parts=one.parts if len(core) > 1 else []))
         parts = filter(None, map(measured, sorted(one.parts, key=lambda part: part.first)))
-        found = replace(found, earlier=max(-one.first, 0), parts=tuple(parts))
+        found = replace(found, earlier=max(-one.first, 0), became_usual=one.became_usual, parts=tuple(parts))
         return weighed(found, one.score, measurer.usual_total, interval_seconds)
 
     findings = _errors(measurer, impossible)
@@ -49,7 +51,7 @@ def listed_findings(
         if one.first >= 0 and faults.is_edge_of_gap(one, missing, long_gap):
             continue
         # A missing reading is no recovery.
-        if missing[measurer.end - 1, flows].all() and missing[one.stop : measurer.end, flows].all():
+        if unjudged[measurer.end - 1, flows].all() and unjudged[one.stop : measurer.end, flows].all():
             one.stop = measurer.end
         if found := measured(one):
             measurer.claim((slice(found.first, found.stop), found.flows))

@@ -59,11 +59,23 @@ def _rough_fit(traffic: Singles, first: int, judged: int, interval_seconds: int)
     # Without history, what came first is the usual.
     earliest, settled = max(first - settings.LASTING_DAYS * day, 0), first + min(day, (end - first + 1) // 2)
     origin = np.nan_to_num(median(logs[:, earliest:settled] - rough.logs(earliest, settled)))
+    known = max(int(rough.slots.of(np.array(first))), 1)
+    former = (
+        median(rough.means[:, :known] - rough.rhythm.at(0, known)) - rough.level[:, 0]
+        if first > day
+        else origin
+    )
     expected = rough.logs(first, end)
     is_zero = np.abs(traffic[:, first:]) <= settings.OUTAGE_SHARE * pad
     values, is_sure = _beyond_leeway(logs[:, first:] - expected, expected, is_zero, rough, first)
     return rough, Residual(
-        values, is_zero, is_sure, origin, -np.expm1(-np.abs(expected.mean(axis=1))), interval_seconds
+        values,
+        is_zero,
+        is_sure,
+        origin,
+        np.fmax(former, origin),
+        -np.expm1(-np.abs(expected.mean(axis=1))),
+        interval_seconds,
     )
 
 

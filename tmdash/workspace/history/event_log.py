@@ -67,7 +67,7 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
         for finding, event in sorted(
             zip(log.findings, log.events, strict=True), key=lambda one: -one[0].severity
         ):
-            before = next((one for one in carried if _goes_on(found[one[0]].event, event)), None)
+            before = next((one for one in carried if _goes_on(found[one[0]].event, event, finding)), None)
             if before:
                 carried.remove(before)
                 place, (finding, axes) = before[0], _joined(*before[1:], finding, log.axes)
@@ -79,7 +79,7 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
                 found.append(Past(week, event))
             else:
                 continue
-            if event.end == week.end:
+            if event.ongoing or event.end == week.end:
                 running.append((place, finding, axes))
         covered = week.end
 
@@ -91,13 +91,14 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
     return sorted(found, key=key)
 
 
-def _goes_on(earlier: Event, later: Event) -> bool:
+def _goes_on(earlier: Event, later: Event, finding: Finding) -> bool:
     shared, (fewer, more) = (
         len({*earlier.flows} & {*later.flows}),
         sorted([len(earlier.flows), len(later.flows)]),
     )
+    began_before = (finding.occurrences or [finding])[0].earlier > 0
     return bool(
-        later.spans[0][0] <= earlier.end < later.spans[0][1]
+        (began_before or later.spans[0][0] <= earlier.end < later.spans[0][1])
         and (earlier.direction == later.direction or "moved" in (_way(earlier), _way(later)))
         and (earlier.kind == "gap") == (later.kind == "gap")
         and shared >= LIKE_FLOWS_SHARE * max(fewer, more / 2)
@@ -129,6 +130,7 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
         peak=graver.peak,
         baseline=graver.baseline,
         ongoing=rest.ongoing,
+        became_usual=rest.became_usual,
         severity=max(earlier.severity, later.severity),
         unusualness=max(earlier.unusualness, later.unusualness),
         earlier=earlier.earlier,

@@ -58,6 +58,8 @@ def description(
     sentences = [_sentence(shown, [labels[flow] for flow in shown.flows], seconds, to_volume, unit)]
     if finding.earlier:
         sentences.append(f"It began {duration(finding.earlier * interval_seconds)} before these readings.")
+    if finding.became_usual:
+        sentences.append("It did not end then, but after seven days it counts as the usual.")
     if finding.parts:
         sentences.append(f"It came in {len(finding.parts)} parts.")
     if times:
