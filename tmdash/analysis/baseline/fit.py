@@ -6,7 +6,7 @@ import numpy as np
 
 from tmdash.analysis import settings
 from tmdash.analysis.baseline.rhythm import RECENT_DAYS, Rhythm
-from tmdash.analysis.baseline.robust import deviation, median, quantiles, smoothed
+from tmdash.analysis.baseline.robust import deviation, in_batches, median, quantiles, smoothed
 from tmdash.arrays import Bools, Floats, Ints, Singles
 
 
@@ -22,7 +22,9 @@ def padding(traffic: Singles) -> Singles:
 
 def logarithms(traffic: Singles, pad: Singles) -> Singles:
     """Zero for no traffic. A negative reading, which a user may keep, mirrors a positive one."""
-    return np.asarray(np.copysign(np.log1p(np.abs(traffic) / pad), traffic))
+    return in_batches(
+        lambda rows: np.copysign(np.log1p(np.abs(traffic[rows]) / pad[rows]), traffic[rows]), traffic
+    )
 
 
 def traffic_of(logs: Singles, pad: Singles) -> Singles:
@@ -85,7 +87,7 @@ class Baseline:
     def fit(cls, logs: Singles, pad: Singles, interval_seconds: int, judged: int) -> "Baseline":
         """Level and rhythm, by medians. Only the intervals before `judged` teach the week's rhythm."""
         slots = Slots(interval_seconds)
-        means = slots.means(logs)
+        means = in_batches(lambda rows: slots.means(logs[rows]), logs)
         rhythm = Rhythm.of_days(means, slots.per_day).with_week(means[:, : slots.of(np.array(judged))])
         recent = max(means.shape[1] - RECENT_DAYS * slots.per_day, 0)
         level = np.nan_to_num(median(means[:, recent:] - rhythm.at(recent, means.shape[1])))
@@ -100,9 +102,8 @@ class Baseline:
         rest = means[:, start:] - rhythm.at(start, means.shape[1])
         level = median(rest)[:, None]
         level = np.where(np.isnan(level), self.level, level)
-        return replace(
-            self, rhythm=rhythm, level=level, means=means, drift=_drift(rest - level, self.slots.seconds)
-        )
+        drift = in_batches(lambda rows: _drift(rest[rows] - level[rows], self.slots.seconds), rest)
+        return replace(self, rhythm=rhythm, level=level, means=means, drift=drift)
 
     def predict(self, first: int, stop: int) -> Singles:
         """The usual traffic in these intervals. Past the readings, the drift fades."""

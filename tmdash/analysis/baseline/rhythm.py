@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from tmdash.analysis import settings
-from tmdash.analysis.baseline.robust import circular_median, deviation, median
+from tmdash.analysis.baseline.robust import circular_median, deviation, in_batches, median
 from tmdash.arrays import Ints, Singles
 
 WEEK_DAYS = 7
@@ -36,22 +36,25 @@ class Rhythm:
     def of_days(cls, slots: Singles, per_day: int) -> "Rhythm":
         """With no week yet."""
         recent = max(slots.shape[1] - RECENT_DAYS * per_day, 0)
-        day = np.roll(_usual_day(slots[:, recent:], per_day), recent, axis=1)
+        day, last_days = np.zeros((len(slots), per_day), np.float32), slots[:, recent:]
+        if per_day > 1 and np.sum(~np.isnan(last_days).all(axis=0)) >= settings.FEWEST_DAYS * per_day:
+            day = np.roll(in_batches(lambda rows: _usual_day(last_days[rows], per_day), last_days), recent, 1)
         starts = _day_starts(day)
         day = _from_each(np.tile(day, 2), starts % per_day, per_day)
         day = day - day[:, :1]
-        padded, count = _padded(slots, LEADING_DAYS * per_day, 4 * per_day), slots.shape[1] // per_day + 4
-        days = _from_each(padded, starts, count * per_day).reshape(len(day), count, per_day)
-        return cls(day, starts, *_rises_and_delays(days, day), np.zeros((len(day), 1), np.float32))
+        cross, energy, delays = np.moveaxis(
+            in_batches(lambda rows: _regressions(slots[rows], starts[rows], day[rows]), slots), 1, 0
+        )
+        delays = delays.reshape(len(day), -1).astype(int)
+        return cls(day, starts, _rises(cross, energy), delays, np.zeros((len(day), 1), np.float32))
 
     def with_week(self, earlier: Singles) -> "Rhythm":
         """One earlier week cannot tell a habit from an incident, so it takes two."""
         per_week, known = WEEK_DAYS * self.day.shape[1], earlier.shape[1]
-        return (
-            replace(self, week=_usual_week(earlier - self.at(0, known), per_week))
-            if known > per_week
-            else self
-        )
+        if known <= per_week:
+            return self
+        rest = earlier - self.at(0, known)
+        return replace(self, week=in_batches(lambda rows: _usual_week(rest[rows], per_week), rest))
 
     def at(self, first: int, stop: int) -> Singles:
         """Past the last day, a day rises as its weekday usually did, and is on time."""
@@ -123,8 +126,6 @@ def _habits(profile: Singles, per_day: int) -> Singles:
 def _usual_day(slots: Singles, per_day: int) -> Singles:
     """The median day, once the level is out. Level and day are found in turn."""
     day = np.zeros((len(slots), per_day), np.float32)
-    if per_day == 1 or np.count_nonzero(~np.isnan(slots).all(axis=0)) < settings.FEWEST_DAYS * per_day:
-        return day
     days = _folded(slots, per_day)
     # While the rhythm is still in, a median would jump between day and night.
     for average in (_mean_of_most, median):
@@ -152,13 +153,14 @@ def _mean_of_most(windows: Singles) -> Singles:
     return np.asarray(np.where(is_read, windows, 0).sum(axis=2) / np.where(is_full, counts, np.nan))
 
 
-def _rises_and_delays(days: Singles, day: Singles) -> tuple[Singles, Ints]:
+def _regressions(slots: Singles, starts: Ints, day: Singles) -> Singles:
     """Each half day's changes are regressed on the usual day's, at the delay that fits best.
 
-    A day counts as quieter only if both of its halves say so, which an incident seldom does. Once its weekday
-    has been seen, it may not be much quieter than it was then.
+    It gives flows × 3 × days × halves: the cross product of the two, the usual's energy, and that delay.
     """
-    flows, count, per_day = days.shape
+    (flows, per_day), count = day.shape, slots.shape[1] // day.shape[1] + 4
+    padded = _padded(slots, LEADING_DAYS * per_day, 4 * per_day)
+    days = _from_each(padded, starts, count * per_day).reshape(flows, count, per_day)
     cross, energy, delays = np.zeros((3, flows, count, 2), np.float32)
     if day.any():
         lag, most = max(round(CHANGE_SHARE * per_day), 1), settings.LATE_SECONDS * per_day // settings.DAY
@@ -182,6 +184,14 @@ def _rises_and_delays(days: Singles, day: Singles) -> tuple[Singles, Ints]:
             cross[..., half], energy[..., half] = (
                 np.take_along_axis(values, best[..., None], 2)[..., 0] for values in (crosses, energies)
             )
+    return np.stack([cross, energy, delays], axis=1)
+
+
+def _rises(cross: Singles, energy: Singles) -> Singles:
+    """A day counts as quieter only if both of its halves say so, which an incident seldom does.
+
+    Once its weekday has been seen, it may not be much quieter than it was then.
+    """
     own, certainty = _lacks(cross, energy)
     # A day off shows in all flows together long before it does in a noisy one.
     shares = 1 / (1 + certainty.mean(axis=1)[:, None, None] / settings.ODD_DAY_COST)
@@ -195,7 +205,7 @@ def _rises_and_delays(days: Singles, day: Singles) -> tuple[Singles, Ints]:
     )
     quietest = np.fmin.accumulate(weeks, axis=1)[:, :-1]
     weeks[:, 1:] = np.where(weeks[:, 1:] < quietest - settings.QUIETER_DAY, quietest, weeks[:, 1:])
-    return weeks.reshape(flows, -1)[:, :count], delays.reshape(flows, -1).astype(int)
+    return weeks.reshape(len(own), -1)[:, : own.shape[1]]
 
 
 def _lacks(cross: Singles, energy: Singles) -> tuple[Singles, Singles]:

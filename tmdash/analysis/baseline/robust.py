@@ -1,11 +1,25 @@
 """Quantiles and smoothing along the last axis, in which NaN is a missing value."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import solveh_banded
 
 from tmdash.analysis.sigma import MAD_PER_SIGMA
 from tmdash.arrays import Floats, Singles
+
+CELLS_AT_ONCE = 250_000
+
+
+def batches(rows: int, columns: int) -> list[slice]:
+    """A few rows at a time, so that the work on them takes little memory and stays in the cache."""
+    size = max(CELLS_AT_ONCE // columns, 1)
+    return [slice(first, first + size) for first in range(0, rows, size)]
+
+
+def in_batches(compute: Callable[[slice], Singles], values: Singles) -> Singles:
+    return np.concatenate([compute(rows) for rows in batches(*values.shape)])
 
 
 def quantiles(values: Singles, *shares: float) -> list[Singles]:

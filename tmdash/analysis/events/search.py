@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tmdash.analysis import settings
-from tmdash.analysis.baseline.robust import median
+from tmdash.analysis.baseline.robust import batches, median
 from tmdash.analysis.events.groups import Group, GroupSearch
 from tmdash.analysis.events.scan import Box, proposals
 from tmdash.analysis.events.score import Scorer
 from tmdash.arrays import Bools, Ints, Singles
-
-ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +90,12 @@ class _Pursuit:
         self.levels[rows] += levels
 
     def _rescore(self, changed: Ints) -> None:
-        for rows in _batches(changed):
+        for rows in self._batches(changed):
             self.usual[rows] = filled = self._scorer.filled(rows, self._left[rows])
             self._scorer.update(rows, filled)
 
     def _of_flows(self, changed: Ints, past: int) -> Iterator[Box]:
-        for rows in _batches(changed):
+        for rows in self._batches(changed):
             for box in proposals(self._scorer, rows, self.usual[rows], settings.FLOW_BAR, past=past):
                 # Brief boxes of the lead-up only matter if they are large enough to sway longer ones.
                 if box.stop >= self._past or box.length > self._brief or box.score > 2 * settings.FLOW_BAR:
@@ -167,6 +165,5 @@ class _Pursuit:
         offsets = opening - (self._given.former if step.heights[0] > 0 else self._given.origin)[step.flows]
         return bool(np.sum(np.abs(offsets) - np.abs(offsets + step.heights)) > 0)
 
-
-def _batches(rows: Ints) -> Iterator[Ints]:
-    return (rows[first : first + ROWS_AT_ONCE] for first in range(0, len(rows), ROWS_AT_ONCE))
+    def _batches(self, rows: Ints) -> Iterator[Ints]:
+        return (rows[batch] for batch in batches(len(rows), self._intervals))

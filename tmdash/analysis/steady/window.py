@@ -7,7 +7,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from tmdash.analysis import settings
 from tmdash.analysis.baseline.fit import Baseline, logarithms, padding
-from tmdash.analysis.baseline.robust import median, smoothed
+from tmdash.analysis.baseline.robust import batches, median, smoothed
 from tmdash.analysis.events.groups import Group
 from tmdash.analysis.events.incidents import Incident, runs, standing
 from tmdash.analysis.events.scan import Box
@@ -89,7 +89,8 @@ def _beyond_leeway(
     leeway = np.maximum(settings.DAY_OFF_LEEWAY * lacking - settings.STEEP_HEIGHT / 2, 0) * ~is_zero
     is_sure = np.ones(residual.shape, bool)
     steepest = np.abs(np.diff(expected[:, ::reach])).max(axis=1, initial=0)
-    if len(rows := np.flatnonzero(np.maximum(steepest, leeway.max(axis=1)) > settings.STEEP_HEIGHT)):
+    unsure = np.flatnonzero(np.maximum(steepest, leeway.max(axis=1)) > settings.STEEP_HEIGHT)
+    for rows in (unsure[batch] for batch in batches(len(unsure), residual.shape[1])):
         usual, own, width = expected[rows], residual[rows], 2 * reach + 1
         highest, lowest = (
             nearby(usual, width, mode="nearest") for nearby in (maximum_filter1d, minimum_filter1d)
