@@ -218,6 +218,19 @@ def test_a_kill_before_any_file_lands_loses_nothing(connected, workspace, tmp_pa
         )
 
 
+@pytest.mark.parametrize("before", [14, 17, 20])
+def test_a_first_sync_doubts_no_repeated_hour_wherever_its_pieces_end(collector, succeeding, stored, before):
+    night = range(1761436800 - 900 * before, 1761436800 + 4 * 3600, 900)
+    for number, seconds in enumerate(night):
+        wall = datetime.fromtimestamp(seconds, ZoneInfo("Europe/Berlin"))
+        (collector / f"{number}.csv").write_text(
+            f"time,src,dst,bps\n{wall:%Y-%m-%d %H:%M},a,b,{number + 1}\n"
+        )
+    succeeding("connect", "net", "--folder", collector, "--timezone", "Europe/Berlin")
+    assert "Warning" not in succeeding("sync", "net").stderr
+    assert stored().values[:, 0].tolist() == list(range(1, len(night) + 1))
+
+
 def test_files_in_local_time_keep_both_passes_of_the_repeated_hour(collector, succeeding, stored):
     night = range(1761429600, 1761429600 + 5 * 3600, 900)
     for number, seconds in enumerate(night):

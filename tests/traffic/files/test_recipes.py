@@ -19,6 +19,7 @@ from tests.traffic.files.planted import (
     wide_table,
     zipped,
 )
+from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import read_files
 from tmdash.traffic.files.options import OptionNeededError, ReadOptions
 from tmdash.traffic.files.recipe import Recipe
@@ -116,7 +117,6 @@ def test_roles_hold_in_any_order_of_columns(add):
         (f"time,port,load\n{LATER},xe-0,3\n", "no column 'src'.*--origin-column 'port'"),
         (f"time,src_ip,dst_ip,value\n{LATER},::1,::2,3\n", "no column 'src'"),
         ("src->dst,dst->src\n1,2\n3,4\n", "no date.*--start"),
-        (text([["time", "src", "dst", "value"], *([t, "a", "b", 1] for t in TIMES[::3])]), "--interval 900s"),
     ],
 )
 def test_a_file_that_does_not_fit_is_refused(add, table, cause):
@@ -145,6 +145,12 @@ def test_polls_that_do_not_divide_the_interval_are_refused(add, interval, step, 
     with pytest.raises(OptionNeededError, match=f"set's is {interval // 60} min, which is no multiple"):
         add(table)
     assert add(table, interval=str(interval)).matrix.interval_seconds == interval
+
+
+def test_coarser_polls_are_refused_with_advice_that_works(add):
+    add(polls(900))
+    with pytest.raises(TmdashError, match="Export it at 15 min, or choose another name"):
+        add(polls(3600))
 
 
 @pytest.mark.parametrize("long", [False, True])

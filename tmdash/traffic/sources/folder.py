@@ -19,6 +19,7 @@ from tmdash.traffic.sources.source import seconds_of
 
 # What writers call a file until it is whole.
 UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", "~")
+LONGEST_FOLD_SECONDS = 3600
 
 
 class SeenFile(NamedTuple):
@@ -91,16 +92,18 @@ class Folder:
     def read(self, start: int, end: int) -> Reading | None:
         """Every file that has a share in these times. A counter's difference also needs its neighbours."""
         margin = 2 * self.settings.interval_seconds
-        files = [
-            self._folder / name
-            for name, file in self.seen.items()
-            if file.end and file.start < end + margin and start - margin < file.end
-        ]
-        if not files:
+        if not (near := self._within(start - margin, end + margin).values()):
             return None
+        # Only their order tells apart the files of an hour that the clocks repeat. Their spans overlap.
+        first = max(min(file.start for file in near), start - margin - LONGEST_FOLD_SECONDS)
+        stop = min(max(file.end for file in near), end + margin + LONGEST_FOLD_SECONDS)
+        files = [self._folder / name for name in self._within(first, stop)]
         if not self._last_read or self._last_read[0] != files:
             self._last_read = files, read_files(files, self._options, of_a_folder=True)
         return self._last_read[1]
+
+    def _within(self, start: int, end: int) -> dict[str, SeenFile]:
+        return {name: file for name, file in self.seen.items() if file.start < end and start < file.end}
 
     def seen_now(self, file: Path) -> SeenFile:
         seen = SeenFile(*_revision(file))

@@ -58,7 +58,9 @@ def _grid(series: Series, context: Context) -> Grid:
         if step and chosen % step:
             problem = f"the interval is {duration(step)}, and the data set's is {duration(chosen)}"
             problem = f"{timeline.place(0)}: {problem}, which is no multiple of it."
-            raise OptionNeededError(problem, "interval", f"{max(step, chosen)}s")
+            if step % chosen == 0:
+                raise TmdashError(f"{problem} Export it at {duration(chosen)}, or choose another name.")
+            raise OptionNeededError(problem, "interval", f"{chosen}s")
     volumes = (series.kinds == Kind.VOLUME).any()
     # A second without a packet is no gap, so it must not be left out of a mean.
     if volumes and grid.interval < min(chosen, SHORTEST_POLL_SECONDS):
