@@ -4,10 +4,13 @@ from dataclasses import replace
 
 from dash import html
 
+from tmdash.analysis.settings import MAJOR_SEVERITY
 from tmdash.web.page.terms import Children, Page
 from tmdash.wording import duration, listed
 from tmdash.workspace.reports.events import headline, seconds_of, severity_text
 from tmdash.workspace.studies.events import Event
+
+SEVERITY_STEPS = (MAJOR_SEVERITY, 25, 50)
 
 
 def short_headline(page: Page, event: Event) -> str:
@@ -23,5 +26,7 @@ def lasted(event: Event, unended: str = ", ongoing") -> str:
 
 
 def severity_badge(event: Event) -> Children:
+    """A major event has one to three bars before its figure."""
     text = severity_text(event.severity) if event.direction else ""
-    return html.Span(text, className="severity major" if event.major else "severity")
+    bars = sum(event.severity >= step for step in SEVERITY_STEPS)
+    return html.Span(text, className=f"severity major bars-{bars}" if bars else "severity")
