@@ -23,7 +23,7 @@
   // A redraw would end a drag, close a menu, or drop what was typed or selected.
   function userIsBusy() {
     const isTyping = document.activeElement === editedBox;
-    const hasOpenMenu = document.querySelector('button[aria-expanded="true"]') !== null;
+    const hasOpenMenu = document.querySelector('.dash-dropdown[aria-expanded="true"]') !== null;
     return pointerIsDown || isTyping || hasOpenMenu || String(getSelection()) !== "";
   }
 

@@ -4,11 +4,11 @@ from urllib.parse import parse_qsl, urlsplit
 
 
 class Visitor:
-    def __init__(self, browser, url, width=1440, height=900, theme="light"):
+    def __init__(self, browser, url, width=1440, height=900, theme="light", touch=False):
         self.url = url
         self.faults = []
         self.page = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme
+            viewport={"width": width, "height": height}, color_scheme=theme, has_touch=touch, is_mobile=touch
         ).new_page()
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -85,6 +85,26 @@ class Visitor:
         self.page.wait_for_selector(".hovertext")
         self.page.mouse.down()
         self.page.mouse.up()
+
+    def tap(self, x, y):
+        self._touch([(x, y)])
+
+    def swipe(self, x, y, right=0, down=0):
+        """Move a finger this many pixels. Upwards, which is a negative `down`, scrolls on."""
+        self._touch([(x + right * step / 8, y + down * step / 8) for step in range(9)])
+
+    def _touch(self, path):
+        """Through the browser's own input, so that it scrolls and clicks as it does for a finger."""
+        session = self.page.context.new_cdp_session(self.page)
+        for step, (x, y) in enumerate(path):
+            kind = "touchMove" if step else "touchStart"
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+        session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        session.detach()
+
+    def unfold(self, label="Options"):
+        self.page.locator(".fold > [aria-expanded=false]", has_text=label).first.click()
+        return self
 
     def download(self, link):
         with self.page.expect_download() as started:

@@ -11,7 +11,7 @@ from tmdash.clock import Instant
 from tmdash.figures.base import Figure
 from tmdash.figures.printing import settings_note
 from tmdash.traffic.matrix import ARROW
-from tmdash.web.page.state import as_query
+from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.glossary import explained
 
@@ -151,6 +151,22 @@ def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapp
 
 def toolbar(*controls: Children) -> Children:
     return html.Div([control for control in controls if control is not None], className="toolbar")
+
+
+def folded(page: Page, parameters: Sequence[str], *controls: Children, label: str = "Options") -> Children:
+    """A toolbar's rarely needed controls, behind a button that counts the changed among their `parameters`.
+
+    assets/folds.js keeps it open through redraws."""
+    shown = [control for control in controls if control is not None]
+    if not shown:
+        return None
+    changed = sum(getattr(page.state, name) != State.model_fields[name].default for name in parameters)
+    button = html.Button(
+        [label, html.B(f" · {changed} changed") if changed else None],
+        className="button",
+        **attributes(data_fold=" ".join([label, *parameters]), aria_expanded="false"),
+    )
+    return html.Div([button, toolbar(*shown)], className="fold")
 
 
 def intro(
