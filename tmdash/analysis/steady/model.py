@@ -19,7 +19,7 @@ from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 8
+STEADY_VERSION = 9
 LONGEST_WINDOW_DAYS = 15
 # Joining is slow, and so many are far more than will be listed.
 MOST_INCIDENTS = 4 * settings.MOST_EVENTS
