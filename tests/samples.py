@@ -5,6 +5,8 @@ import numpy as np
 from benchmarks.drills import quiet_week
 from tmdash.traffic.matrix import TrafficMatrix, flow_label, time_grid
 from tmdash.traffic.weeks import split_weeks
+from tmdash.workspace.computable import name_of
+from tmdash.workspace.workspace import Workspace
 
 PAPER_WEEKS = [f"X0{number}" for number in range(1, 9)] + [f"Y0{number}" for number in range(1, 5)]
 
@@ -31,7 +33,7 @@ def as_wide_csv(matrix):
 
 
 def study_job(week="demo/backbone-1", **settings):
-    return {"kind": "study", "week": week, "settings": settings}
+    return {"kind": "result", "of": name_of(Workspace.study), "arguments": [week, settings]}
 
 
 def endless_job(mu=0.1):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 # Raise this whenever results change: cached decompositions are keyed on it.
 SOLVER_VERSION = 4
-Model = Literal["paper", "steady"]
+Model = str
 PartName = Literal["X", "A", "E", "N"]
 SOLVERS = ("fast", "apg")
 DEFAULT_TOL = 1e-6
@@ -46,7 +46,7 @@ class Decomposition:
     At a missing cell `anomaly` is 0, `noise` is NaN and `deterministic` is the estimate, or NaN if the
     whole interval or flow is missing. `sigma` is each flow's noise level. `gap` is the relative
     duality gap: the objective exceeds its minimum by at most that share.
-    The steady model has none, and gives NaN.
+    Other models have none, and give NaN.
     """
 
     deterministic: Floats
@@ -59,7 +59,7 @@ class Decomposition:
     iterations: int
     converged: bool
     gap: float
-    model: Model = "paper"
+    model: str = "paper"
     flows: list[str] | None = None
     times: Times | None = None
     unit: str | None = None

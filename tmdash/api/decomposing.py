@@ -5,7 +5,7 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,7 +71,7 @@ def decompose(
         ConvergenceWarning: The solver stopped short of `tol`.
         UserWarning: `lam` or `mu` is far from the paper's value, or the model does not suit the data.
     """
-    if chosen("model", model, get_args(Model)) == "steady":
+    if chosen("model", model, ["paper", "steady"]) == "steady":
         given: dict[str, object] = {
             "lam": lam,
             "mu": mu,

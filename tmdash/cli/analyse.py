@@ -53,7 +53,7 @@ def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
 @click.argument("source")
 @click.option(
     "--model",
-    type=click.Choice(get_args(Model)),
+    type=click.Choice(["paper", "steady"]),
     default="paper",
     show_default=True,
     help="steady keeps every flow, holds the baseline smooth in time, and puts just the events in E.",

@@ -11,12 +11,12 @@ from typing import cast
 
 import numpy as np
 
-from tmdash.analysis.pcp import Model
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
 from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.computable import computable
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
@@ -25,10 +25,11 @@ from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
 from tmdash.workspace.studies.lab import Experiment, Plant
+from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, STEADY_MODEL, Model
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow, history_of
-from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
+from tmdash.workspace.studies.study import STEADY, Settings, Study, run_study
 from tmdash.workspace.studies.summary import Summary
 
 
@@ -50,42 +51,56 @@ class Workspace:
         self.uploads = Uploads(folder)
         self.store = store or DiskStore(folder / "cache")
         self.memory = Memory()
-        self._result = partial(Result, self.store, self.memory)
+        self.result = partial(Result, self.store, self.memory)
 
     def dataset(self, name: str) -> DataSet:
         return self.catalogue.dataset(name)
 
-    def selection(self, entry: Entry, model: Model = "paper") -> Selection:
+    @property
+    def models(self) -> dict[str, Model]:
+        return BUILT_IN
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Of the models that can change while a server runs."""
+        return {name: model.version for name, model in self.models.items() if model.version}
+
+    def model(self, name: str) -> Model:
+        if model := self.models.get(name):
+            return model
+        raise TmdashError(f"There is no model '{name[:60]}' here, only {', '.join(self.models)}.")
+
+    def selection(self, entry: Entry, model: str = PAPER_MODEL.name) -> Selection:
         """The flows that the model takes."""
-        select = select_flows if model == "paper" else every_flow
+        select = every_flow if self.model(model).takes_every_flow else select_flows
         return self.memory.keep(
-            result_key(f"{model}flows", entry), entry.bytes, lambda: select(self.catalogue.load(entry))
+            result_key(select.__name__, entry), entry.bytes, lambda: select(self.catalogue.load(entry))
         )
 
     def history(self, entry: Entry) -> Floats | None:
         """The readings that a week is judged with, in the order of the steady model's flows."""
         dataset = self.dataset(entry.dataset)
         return history_of(
-            self.selection(entry, "steady").matrix, map(dataset.load, dataset.weeks_before(entry))
+            self.selection(entry, STEADY_MODEL.name).matrix, map(dataset.load, dataset.weeks_before(entry))
         )
 
     def _key_with_history(self, kind: str, entry: Entry, *settings: object) -> str:
         return result_key(kind, entry, *settings, history=self.dataset(entry.dataset).weeks_before(entry))
 
+    def key(self, kind: str, entry: Entry, settings: Settings, *more: object) -> str:
+        """For a result that follows from a model's study of the week."""
+        model = self.model(settings.model)
+        key = self._key_with_history if model.uses_history else result_key
+        return key(kind, entry, settings, model.version, *more)
+
     def steady(self, entry: Entry) -> Result[SteadyStudy]:
-        return self._result(
-            self._key_with_history("steady", entry),
-            6 * entry.bytes,
-            lambda progress: SteadyStudy.run(self.selection(entry, "steady"), progress, self.history(entry)),
-            SteadyStudy.pack,
-            lambda packed: SteadyStudy.unpack(packed, self.selection(entry, "steady")),
-        )
+        return cast(Result[SteadyStudy], self.study(entry, STEADY))
 
     def event_log(self, entry: Entry) -> Result[EventLog]:
         def compute(progress: Progress) -> EventLog:
             return EventLog.of(self.steady(entry).unlocked(progress))
 
-        return self._result(
+        return self.result(
             self._key_with_history("log", entry),
             200_000 + 100 * entry.flows,
             compute,
@@ -94,7 +109,7 @@ class Workspace:
         )
 
     def load(self, entry: Entry, subject: Subject) -> Result[Load]:
-        return self._result(
+        return self.result(
             result_key("load", entry, subject),
             10_000,
             lambda _: Load.of(self.catalogue.load(entry), subject),
@@ -103,40 +118,50 @@ class Workspace:
         )
 
     def completed(self, entry: Entry, study: Study, steady: SteadyStudy) -> Study:
-        key = self._key_with_history("completed", entry, study.settings)
+        key = self._key_with_history("completed", entry, self.key("study", entry, study.settings))
         return self.memory.keep(key, 6 * entry.bytes, lambda: completed(study, steady))
 
+    @computable
     def study(self, entry: Entry, settings: Settings) -> Result[Study]:
-        if settings.model == "steady":
-            return cast(Result[Study], self.steady(entry))
+        model = self.model(settings.model)
 
         def compute(progress: Progress) -> Study:
-            def report(iteration: int, fraction: float) -> None:
-                progress(f"Decomposing {entry.id}: iteration {iteration}", fraction)
-
             progress(f"Decomposing {entry.id}", 0)
-            tried = TriedSettings(self.store, entry, settings)
-            cached = (self.study(entry, other).cached() for other in tried.nearest_first())
-            nearby = next((study.result for study in cached if study), None)
-            study = run_study(self.selection(entry), settings, report, nearby)
-            tried.note()
-            return study
+            if model.has_penalties:
+                return self._study_from_nearby(entry, settings, progress)
+            history = self.history(entry) if model.uses_history else None
+            return model.run(self.selection(entry, model.name), settings, progress, history)
 
-        return self._result(
-            result_key("study", entry, settings),
+        return self.result(
+            # Each model is a kind of its own, so that a huge week's studies stay in memory together.
+            self.key(f"study_{model.name}", entry, settings),
             6 * entry.bytes,
             compute,
-            pack,
-            lambda packed: unpack(packed, self.selection(entry), settings),
+            model.pack,
+            lambda packed: model.unpack(packed, self.selection(entry, model.name), settings),
         )
 
-    def pca(self, entry: Entry, model: Model = "paper") -> Result[PcaStudy]:
+    def _study_from_nearby(self, entry: Entry, settings: Settings, progress: Progress) -> Study:
+        def report(iteration: int, fraction: float) -> None:
+            progress(f"Decomposing {entry.id}: iteration {iteration}", fraction)
+
+        tried = TriedSettings(self.store, entry, settings)
+        cached = (self.study(entry, other).cached() for other in tried.nearest_first())
+        nearby = next((study.result for study in cached if study), None)
+        study = run_study(self.selection(entry), settings, report, nearby)
+        tried.note()
+        return study
+
+    @computable
+    def pca(self, entry: Entry, model: str = PAPER_MODEL.name) -> Result[PcaStudy]:
+        """Of the flows that the model takes."""
+
         def compute(progress: Progress) -> PcaStudy:
             progress(f"Finding the principal components of {entry.id}", 0)
             return PcaStudy.of(self.selection(entry, model).matrix)
 
-        return self._result(
-            result_key("pca", entry, model),
+        return self.result(
+            result_key("pca", entry, self.model(model).takes_every_flow),
             4 * entry.bytes,
             compute,
             PcaStudy.pack,
@@ -155,7 +180,7 @@ class Workspace:
             )
             return Experiment.run(paper, steady, self.history(entry), plant, components, progress)
 
-        return self._result(
+        return self.result(
             self._key_with_history(
                 "experiment", entry, settings, replace(plant, height=float(plant.height)), components
             ),
@@ -182,10 +207,8 @@ class Workspace:
                 self.pca(entry, settings.model).unlocked(progress),
             )
 
-        key = (self._key_with_history if settings.model == "steady" else result_key)(
-            "summary", entry, settings
-        )
-        return self._result(key, 200 * entry.flows, compute, Summary.pack, Summary.unpack)
+        key = self.key("summary", entry, settings)
+        return self.result(key, 200 * entry.flows, compute, Summary.pack, Summary.unpack)
 
     def summaries(
         self, entries: Sequence[Entry], settings: Settings, progress: Progress, turn: Turn = nullcontext
@@ -208,7 +231,7 @@ class Workspace:
             basis += repr(into and into.recipe())
         key = f"preview-{hashlib.sha256(basis.encode()).hexdigest()}"
         compute = partial(self.uploads.preview, token, corrections, into, whole)
-        return self._result(key, 10_000, compute, Preview.pack, Preview.unpack)
+        return self.result(key, 10_000, compute, Preview.pack, Preview.unpack)
 
     def fetch(
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress

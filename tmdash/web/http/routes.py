@@ -55,15 +55,17 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         columns, rows, across, down = (
             request.args.get(name, math.nan, float) for name in ("columns", "rows", "across", "down")
         )
-        if part not in PARTS or not math.isfinite(columns + rows + across + down):
+        own = next((view.heatmaps[part] for view in VIEWS if part in view.heatmaps), None)
+        if not (own or part in PARTS) or not math.isfinite(columns + rows + across + down):
             abort(400)
-        heatmap = part_view(page, part).heatmap(int(columns), int(rows))
+        shown = own(page) if own else part_view(page, part)
+        heatmap = shown.heatmap(int(columns), int(rows))
         interval, flow = heatmap.cell_at(across, down)
-        matrix = page.study.matrix
+        matrix = shown.study.matrix
         return jsonify(
             flow=matrix.flows[flow],
             time=page.clock.stamp(matrix.times[interval]),
-            value=f"{PARTS[part].title}: {rate(heatmap.values[interval, flow], matrix.unit)}"
+            value=f"{PARTS[shown.name].title}: {rate(heatmap.values[interval, flow], matrix.unit)}"
             + (", the largest at this spot" if heatmap.pooled else ""),
             link=target("/flows", flow=flow + 1, **moment_changes(page, interval)),
         )

@@ -5,7 +5,10 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Any
+from inspect import signature
+from typing import Any, get_type_hints
+
+from pydantic import TypeAdapter
 
 from tmdash.errors import TmdashError
 from tmdash.web.config import READ_ONLY, Config
@@ -15,6 +18,7 @@ from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Job
 from tmdash.wording import count
 from tmdash.workspace.comparison import what_removal_takes
+from tmdash.workspace.computable import COMPUTABLE
 from tmdash.workspace.history.trend import Subject
 from tmdash.workspace.importing import Addition, Preference, add, dataset_for
 from tmdash.workspace.storage.disk_store import ResultStore
@@ -81,9 +85,19 @@ def _settings(job: Job) -> Settings:
     return State.model_validate(job["settings"]).settings
 
 
-def _study(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    entry = workspace.catalogue.entry(job["week"])
-    workspace.study(entry, _settings(job)).get(progress, progress.turn)
+def _result(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    def rebuilt(kind: Any, given: Any) -> Any:
+        if kind is Entry:
+            return workspace.catalogue.entry(given)
+        if kind is Settings:
+            return State.model_validate(given).settings
+        return TypeAdapter(kind).validate_python(given)
+
+    result_of = COMPUTABLE[job["of"]]
+    kinds = get_type_hints(result_of, include_extras=True)
+    names = list(signature(result_of).parameters)[1:]
+    arguments = [rebuilt(kinds[name], given) for name, given in zip(names, job["arguments"], strict=False)]
+    result_of(workspace, *arguments).get(progress, progress.turn)
     return {}
 
 
@@ -91,11 +105,6 @@ def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     entry = workspace.catalogue.entry(job["week"])
     experiment = workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"])
     experiment.get(progress, progress.turn)
-    return {}
-
-
-def _pca(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    workspace.pca(workspace.catalogue.entry(job["week"]), _settings(job).model).get(progress, progress.turn)
     return {}
 
 
@@ -209,8 +218,7 @@ def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 COMPUTING = {
-    "study": _study,
-    "pca": _pca,
+    "result": _result,
     "lab": _lab,
     "summaries": _summaries,
     "sweep": _sweep,

@@ -1,5 +1,6 @@
 """Holding a link's parameters against the week that they are meant for."""
 
+from datetime import UTC
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -20,16 +21,20 @@ BY_NAME = "name:"
 def checked_state(page: Page, problems: list[str]) -> State:
     """The state without what this week lacks, with the flow as a number and the event as an id."""
     state, matrix, week = page.state, page.matrix, page.entry.id
-    try:
-        flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
-    except TmdashError as error:
-        problems.append(f"The paper's model does not suit this data. {error} This is the steady model.")
-        state, flows = state.but(model="steady"), len(matrix.flows)
 
     def drop(why: str, *names: str) -> None:
         nonlocal state
         problems.append(f"Ignored {why}.")
         state = state.but(**{name: getattr(State(), name) for name in names})
+
+    for name, offered in (("model", page.workspace.models), ("left", page.sides), ("right", page.sides)):
+        if (asked := getattr(state, name)) and asked not in offered:
+            drop(f"{name}={asked[:40]} in the link: this server has only {', '.join(offered)}", name)
+    try:
+        flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
+    except TmdashError as error:
+        problems.append(f"The paper's model does not suit this data. {error} This is the steady model.")
+        state, flows = state.but(model="steady"), len(matrix.flows)
 
     start, end = np.datetime64(state.start or matrix.times[0]), np.datetime64(state.end or matrix.end)
     if max(start, matrix.times[0]) >= min(end, matrix.end):
@@ -50,8 +55,11 @@ def checked_state(page: Page, problems: list[str]) -> State:
     for name in ("k", "eigenflow"):
         if (getattr(state, name) or 0) > most:
             drop(f"{name}={getattr(state, name)}: {week} has {most} eigenflows", name)
-    if (state.into or 0) > flows:
-        drop(f"into={state.into}: {week} has {flows} kept flows", "into")
+    if (state.into or 0) > len(matrix.flows):
+        drop(f"into={state.into}: {week} has {len(matrix.flows)} flows", "into")
+    if typed := state.local_when:
+        when = typed.astimezone(UTC).replace(tzinfo=None) if typed.tzinfo else page.clock.instant(typed)
+        state = state.but(local_when=None, when=when.replace(microsecond=0))
     if state.when and not matrix.times[0] <= np.datetime64(state.when) < matrix.end:
         drop(f"the lab's time: it is not within {week}", "when")
     if state.event:

@@ -9,18 +9,22 @@ from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 
 from tmdash.analysis.eigenflows import DEFAULT_ALPHA
 from tmdash.analysis.events.findings import Kind, Order
-from tmdash.analysis.pcp import Model
 from tmdash.clock import zone_names
 from tmdash.web.page.link_rules import Rule
 from tmdash.web.page.upload_state import UploadState
 from tmdash.workspace.studies.events import ID_PATTERN
 from tmdash.workspace.studies.lab import Reach, Shape
-from tmdash.workspace.studies.study import MULTIPLE_RANGE, STEADY, Settings
+from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, PCA
+from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
+
+
+def _in_range(time: datetime) -> datetime:
+    if not 1000 < time.year < 9000:
+        raise ValueError("the year is out of range")
+    return time
 
 
 def _in_utc(time: datetime) -> datetime:
-    if not 1000 < time.year < 9000:
-        raise ValueError("the year is out of range")
     return (time.astimezone(UTC) if time.tzinfo else time).replace(tzinfo=None, microsecond=0)
 
 
@@ -30,7 +34,8 @@ def _known_zone(name: str) -> str:
     return zone_names()[name.lower()]
 
 
-Time = Annotated[datetime, AfterValidator(_in_utc)]
+TypedTime = Annotated[datetime, AfterValidator(_in_range)]
+Time = Annotated[TypedTime, AfterValidator(_in_utc)]
 Multiple = Annotated[float, Field(ge=MULTIPLE_RANGE[0], le=MULTIPLE_RANGE[1])]
 Number = Annotated[int, Field(ge=1)]
 SortKey = Annotated[str, Field(pattern=r"^-?\w{1,20}$")]
@@ -43,14 +48,14 @@ class State(UploadState):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     week: Annotated[str | None, Rule.STUDIED] = None
-    model: Annotated[Model, Rule.STUDIED] = "paper"
+    model: Annotated[str, Rule.STUDIED] = PAPER_MODEL.name
     solver: Annotated[Literal["fast", "apg"], Rule.STUDIED] = "fast"
     lam: Annotated[Multiple, Rule.STUDIED] = 1.0
     mu: Annotated[Multiple, Rule.STUDIED] = 1.0
 
     tz: Annotated[str, AfterValidator(_known_zone)] = "UTC"
     """The zone in which times are shown. Those in a link are in UTC."""
-    start: Annotated[Time | None, Rule.OF_ONE_WEEK, Rule.RESHUFFLES] = None
+    start: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     end: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     top: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
     bottom: Annotated[Number | None, Rule.OF_ONE_WEEK] = None
@@ -73,6 +78,10 @@ class State(UploadState):
     page: Annotated[Number | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
     find: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None
 
+    left: str = PCA
+    right: str | None = None
+    """The sides of Compare. The right one is by default the `model`."""
+    scores: Annotated[bool, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = False
     k: Annotated[Number | None, Rule.OF_ONE_DATASET] = None
     sweep: Annotated[bool, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = False
     of: Literal["X", "A"] = "X"
@@ -86,6 +95,8 @@ class State(UploadState):
     height: Annotated[Height | None, Rule.OF_ONE_WEEK] = None
     hours: Annotated[Hours | None, Rule.OF_ONE_WEEK] = None
     when: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
+    local_when: Annotated[TypedTime | None, Rule.OF_ONE_WEEK] = None
+    """As it is typed, on the page's clock. It becomes `when`."""
 
     event: Annotated[Number | EventId | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
     """Its id, or its place by volume."""
@@ -127,7 +138,12 @@ class State(UploadState):
 
     @property
     def settings(self) -> Settings:
-        return STEADY if self.model == "steady" else Settings(self.solver, self.lam, self.mu)
+        return self.settings_of(self.model)
+
+    def settings_of(self, model: str) -> Settings:
+        if model in BUILT_IN and BUILT_IN[model].has_penalties:
+            return Settings(self.solver, self.lam, self.mu, model)
+        return Settings(model=model)
 
 
 class UndeclaredParameterError(LookupError):

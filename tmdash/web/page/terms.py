@@ -4,21 +4,26 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC
 from functools import cached_property
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
+from pydantic_core import to_jsonable_python
 
 from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Span
+from tmdash.figures.parts import PartView
 from tmdash.figures.printing import Size
 from tmdash.figures.theme import LIGHT, THEMES, Theme
 from tmdash.names import Names
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
+from tmdash.workspace.computable import name_of
 from tmdash.workspace.reports.table import Table
 from tmdash.workspace.storage.catalogue import Entry, Listing
+from tmdash.workspace.storage.results import Result
+from tmdash.workspace.studies.models import PCA, STEADY_MODEL, Model
 from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.steady import SteadyStudy
 from tmdash.workspace.studies.study import STEADY, Study
@@ -28,6 +33,8 @@ from tmdash.workspace.workspace import Workspace
 Children = Any
 """Whatever Dash takes as children: components, text, or lists of them."""
 Job = dict[str, Any]
+T = TypeVar("T")
+P = ParamSpec("P")
 
 # These mirror the grid in assets/style.css.
 COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
@@ -82,26 +89,55 @@ class Page:
     def job(self, kind: str, **details: object) -> Job:
         return {"kind": kind, "settings": asdict(self.state.settings), **details}
 
+    def result_if_ready(
+        self, result_of: Callable[Concatenate[Workspace, P], Result[T]], /, *args: P.args, **_: P.kwargs
+    ) -> T | None:
+        """The result of a `computable` function. If it is not in the cache, a job is asked for it."""
+        result = cast(Callable[..., Result[T]], result_of)(self.workspace, *args)
+        if (value := result.cached()) is None:
+            given = [to_jsonable_python(one.id if isinstance(one, Entry) else one) for one in args]
+            self.wanted_jobs.append({"kind": "result", "of": name_of(result_of), "arguments": given})
+        return value
+
+    def result(
+        self, result_of: Callable[Concatenate[Workspace, P], Result[T]], /, *args: P.args, **named: P.kwargs
+    ) -> T:
+        """The same, for what the page cannot do without."""
+        if (value := self.result_if_ready(result_of, *args, **named)) is None:
+            raise PendingError(self.wanted_jobs[-1])
+        return value
+
+    @property
+    def model(self) -> Model:
+        return self.workspace.model(self.state.model)
+
+    @property
+    def sides(self) -> dict[str, str]:
+        """The titles of what can be compared, by name."""
+        return {PCA: "PCA"} | {name: model.title for name, model in self.workspace.models.items()}
+
+    def study_of(self, model: str) -> Study:
+        return self.result(Workspace.study, self.entry, self.state.settings_of(model))
+
     @cached_property
     def study(self) -> Study:
-        study = self.workspace.study(self.entry, self.state.settings).cached()
-        if study is None:
-            raise PendingError(self.job("study", week=self.entry.id))
-        return study
+        return self.study_of(self.state.model)
+
+    def pca_of(self, model: str) -> PcaStudy:
+        """Of the flows that the model takes."""
+        entry = self.entry
+        operations = entry.intervals * entry.flows * min(entry.intervals, entry.flows)
+        pca = self.workspace.pca(entry, model).at_hand(quick=operations <= QUICK_SVD)
+        return pca or self.result(Workspace.pca, entry, model)
 
     @cached_property
     def pca(self) -> PcaStudy:
-        entry = self.entry
-        operations = entry.intervals * entry.flows * min(entry.intervals, entry.flows)
-        pca = self.workspace.pca(entry, self.state.model).at_hand(quick=operations <= QUICK_SVD)
-        if pca is None:
-            raise PendingError(self.job("pca", week=self.entry.id))
-        return pca
+        return self.pca_of(self.state.model)
 
     @cached_property
     def matrix(self) -> TrafficMatrix:
         """Every flow, by its number."""
-        return self.workspace.selection(self.entry, "steady").matrix
+        return self.workspace.selection(self.entry, STEADY_MODEL.name).matrix
 
     @cached_property
     def names(self) -> Names:
@@ -116,16 +152,11 @@ class Page:
     @cached_property
     def steady_if_ready(self) -> SteadyStudy | None:
         """For what a page can do without at first. A job is asked for it."""
-        steady = self.workspace.steady(self.entry).cached()
-        if steady is None:
-            self.wanted_jobs.append({"kind": "study", "settings": asdict(STEADY), "week": self.entry.id})
-        return steady
+        return cast(SteadyStudy | None, self.result_if_ready(Workspace.study, self.entry, STEADY))
 
     @property
     def steady(self) -> SteadyStudy:
-        if self.steady_if_ready is None:
-            raise PendingError(self.wanted_jobs[-1])
-        return self.steady_if_ready
+        return self.steady_if_ready or cast(SteadyStudy, self.study_of(STEADY_MODEL.name))
 
     @cached_property
     def every_flow(self) -> Study:
@@ -214,3 +245,13 @@ class View:
     """What it offers as CSV, by a name that no other view uses."""
     shows_decomposition: bool = True
     """False for a view of the week that does not depend on the settings."""
+    picks_models: bool = False
+    """True if its panels ask for the studies that they show, so that it stands without the page's."""
+    heatmaps: Mapping[str, Callable[[Page], PartView]] = field(default_factory=dict)
+    """Those of its own, for hovering, by a name that no other view uses."""
+
+    def study(self, page: Page) -> Study | None:
+        """What it cannot be shown without."""
+        if self.picks_models:
+            return None
+        return page.study if self.shows_decomposition else page.steady

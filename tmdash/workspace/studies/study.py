@@ -13,7 +13,7 @@ import numpy as np
 
 from tmdash.analysis.filling import cleaned
 from tmdash.analysis.noise import flow_statistics
-from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, Model, decompose_from, default_parameters
+from tmdash.analysis.pcp import ConvergenceWarning, Decomposition, decompose_from, default_parameters
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.selection import Selection
@@ -30,7 +30,8 @@ class Settings:
     lam: float = 1.0
     """As a multiple of the paper's value, like `mu`."""
     mu: float = 1.0
-    model: Model = "paper"
+    model: str = "paper"
+    """Its name in `Workspace.models`."""
 
 
 STEADY = Settings(model="steady")
@@ -51,6 +52,10 @@ class Study:
     @property
     def flows(self) -> list[str]:
         return self.matrix.flows
+
+    @property
+    def is_relaxed_pcp(self) -> bool:
+        return self.result.lam > 0
 
     @cached_property
     def missing_cells(self) -> int:
@@ -95,20 +100,23 @@ class Study:
 
     @cached_property
     def baseline_pca(self) -> PcaStudy:
-        # The steady baseline is only nearly of low rank.
-        rank = self.result.rank if self.settings.model == "paper" else None
+        # Other baselines are only nearly of low rank.
+        rank = self.result.rank if self.is_relaxed_pcp else None
         return PcaStudy.of(replace(self.matrix, values=self.result.deterministic), rank)
 
     @cached_property
     def misfit(self) -> str | None:
         """Why the model does not suit this data, if it does not."""
-        paper = self.settings.model == "paper"
-        return paper_misfit(self.matrix.values, self.result.deterministic) if paper else None
+        if not self.is_relaxed_pcp:
+            return None
+        return paper_misfit(
+            self.matrix.values, self.result.deterministic, self.settings.lam, self.settings.mu
+        )
 
     @property
     def scalars(self) -> dict[str, Any]:
         scalars = {name: getattr(self.result, name) for name in SCALARS}
-        return scalars if self.settings.model == "paper" else scalars | {"gap": None}
+        return scalars if self.is_relaxed_pcp else scalars | {"gap": None}
 
     @cached_property
     def totals(self) -> tuple[Floats, Floats]:
@@ -168,9 +176,17 @@ def run_study(
     return Study(selection, settings, result, time.perf_counter() - started)
 
 
+def pca_as_study(pca: PcaStudy, k: int) -> Study:
+    """PCA's normal matrix as A, and its residual as N. It sets no anomalies apart."""
+    normal, residual = pca.split(k)
+    sigma = np.full(normal.shape[1], np.nan)
+    result = Decomposition(normal, np.zeros(normal.shape), residual, sigma, 0, 0, k, 1, True, np.nan, "pca")
+    return Study(Selection(pca.matrix, [], "", pca.matrix.mean_total), Settings(model="pca"), result, 0)
+
+
 def pack(study: Study) -> bytes:
     result = study.result
-    scalars = study.scalars | {"seconds": study.seconds}
+    scalars = {name: getattr(result, name) for name in SCALARS} | {"seconds": study.seconds}
     anomalous = result.anomaly != 0
     buffer = io.BytesIO()
     np.savez(
@@ -195,5 +211,7 @@ def unpack(packed: bytes, selection: Selection, settings: Settings) -> Study:
         deterministic = arrays["deterministic"]
         noise = values - deterministic
         noise -= anomaly
-        result = Decomposition(deterministic, anomaly, noise, arrays["sigma"], **scalars)
+        result = Decomposition(
+            deterministic, anomaly, noise, arrays["sigma"], **scalars, model=settings.model
+        )
     return Study(selection, settings, result, seconds)

@@ -1,5 +1,7 @@
 """Signs that a decomposition is not what its user takes it for."""
 
+import math
+
 import numpy as np
 
 from tmdash.arrays import Floats
@@ -11,13 +13,17 @@ TOLERANCE = 0.001
 MOST_FLOWS_PER_INTERVAL, FEWEST_LIKELY_INTERVALS = 4, 24
 
 
-def paper_misfit(traffic: Floats, baseline: Floats) -> str | None:
-    """The nuclear norm pulls A towards zero, and the more so the fewer flows share it."""
+def paper_misfit(traffic: Floats, baseline: Floats, lam: float = 1, mu: float = 1) -> str | None:
+    """The nuclear norm pulls A towards zero: the more so the fewer flows share it, the higher μ, and the
+    lower λ. Both are multiples of the paper's values."""
     above = np.count_nonzero(traffic - baseline > TOLERANCE * np.abs(traffic))
     share = above / np.count_nonzero(~np.isnan(traffic))
     if share <= MOST_ABOVE:
         return None
-    return f"The paper's model does not suit this data: {share:.0%} of the readings lie above its baseline."
+    found = f"{share:.0%} of the readings lie above"
+    if math.isclose(lam, 1) and math.isclose(mu, 1):
+        return f"The paper's model does not suit this data: {found} its baseline."
+    return f"With λ × {lam:.3g} and μ × {mu:.3g}, {found} the baseline. A lower μ or a higher λ raises it."
 
 
 def shape_doubt(shape: tuple[int, ...]) -> str | None:
