@@ -110,11 +110,22 @@ def control_id(page: Page, name: str, value: object) -> dict[str, str]:
 
 
 def dropdown(
-    page: Page, label: str, name: str, options: Mapping[Any, str], value: Any, placeholder: str | None = None
+    page: Page,
+    label: str,
+    name: str,
+    options: Mapping[Any, str],
+    value: Any,
+    placeholder: str | None = None,
+    full_names: Mapping[Any, str] | None = None,
 ) -> Children:
+    """It can be cleared if it has a placeholder. assets/pickers.js searches the full names, or the texts."""
+    listed: list[Any] = [
+        {"value": key, "label": text} | ({"title": full_names[key]} if full_names else {})
+        for key, text in options.items()
+    ]
     picker = dcc.Dropdown(
         id=control_id(page, name, value),
-        options=[{"value": key, "label": text} for key, text in options.items()],
+        options=listed,
         value=value,
         clearable=placeholder is not None,
         placeholder=placeholder,
@@ -180,6 +191,8 @@ def intro(
     heading: list[Children] = [html.H1(question)]
     if of_week:
         heading.append(html.Span(subject or page.entry.id, className="badge", id="shown-week"))
+        if not subject and page.entry.paper_name not in (None, page.entry.name):
+            heading.append(html.Span(f"{page.entry.paper_name} in the paper", className="badge"))
         if page.entry.synthetic:
             heading.append(html.Span("synthetic", className="badge synthetic"))
         if of_settings and (settings := settings_note(page.state.settings)):

@@ -16,14 +16,28 @@ LANDING_INTERVALS = 72
 
 
 def flow_picker(
-    page: Page, study: Study, flow: int | None, name: str = "flow", label: str = "Flow"
+    page: Page,
+    study: Study,
+    flow: int | None,
+    name: str = "flow",
+    label: str = "Flow",
+    required: bool = False,
 ) -> Children:
     flows = study.flows
     listed = {*np.argsort(-study.usual_level)[:MOST_OPTIONS].tolist(), flow or 0}
     options = {str(index + 1): f"{index + 1} · {page.names.flow(flows[index])}" for index in sorted(listed)}
+    full_names = {str(index + 1): flows[index] for index in listed}
     number = 0 if flow is None else flow + 1
     parts = [
-        dropdown(page, label, name, options, None if flow is None else str(flow + 1), "Search…"),
+        dropdown(
+            page,
+            label,
+            name,
+            options,
+            str(number) if number else None,
+            None if required else "Search…",
+            full_names,
+        ),
         *step_links("flow", name, len(flows), number),
     ]
     return html.Div(parts, className="control")
