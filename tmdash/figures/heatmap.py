@@ -18,7 +18,7 @@ from PIL import Image, ImageColor
 from tmdash.arrays import Floats, Ints
 from tmdash.figures.base import Canvas, Figure, Span, colour_scale, time_figure
 from tmdash.figures.pooling import bucket_edges, largest_magnitude, means, with_spikes
-from tmdash.figures.row_labels import row_labels
+from tmdash.figures.row_labels import label_width, row_labels
 from tmdash.figures.scales import Scale
 from tmdash.names import Names
 from tmdash.traffic.matrix import endpoints
@@ -30,6 +30,7 @@ GAP_SHADE = SHADES
 PIXELS_PER_COLUMN = 2
 SPIKE_SHARE = 0.003
 MOST_COLUMNS, MOST_ROWS = 480, 400
+COLOUR_BAR_WIDTH = 16
 
 
 def flow_order(study: Study, order: str) -> Ints:
@@ -130,7 +131,7 @@ def heatmap_figure(
         xaxis=frame,
         yaxis=frame | ticks | {"type": "linear", "range": [first_place + len(labels), first_place]},
         hovermode=False,
-        margin=canvas.margin | {"l": named.margin},
+        margin=canvas.margin | {"l": named.margin, "r": _colour_bar_margin(canvas, heatmap.scale)},
         shapes=[_borders(borders, canvas.theme.muted)] if borders else [],
         meta={
             "heatmap": {"part": part, "columns": heatmap.columns, "rows": heatmap.rows},
@@ -166,6 +167,12 @@ def _colour_bar(scale: Scale, ramp: tuple[str, ...]) -> dict[str, Any]:
             "colorbar": bar | {"tickvals": list(ticks), "ticktext": list(ticks.values())},
         },
     }
+
+
+def _colour_bar_margin(canvas: Canvas, scale: Scale) -> int:
+    """Rates all get the room of a long one, so that the heatmaps of a page line up."""
+    labels = [*scale.ticks().values(), "" if scale.multiple else "−000M"]
+    return max(canvas.margin["r"], COLOUR_BAR_WIDTH + max(map(label_width, labels)))
 
 
 def _borders(places: list[float], colour: str) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, Span, unit_name
 from tmdash.figures.heatmap import SPIKE_SHARE, Heatmap, flow_order, heatmap_figure
 from tmdash.figures.scales import Scale
+from tmdash.wording import count, duration
 from tmdash.workspace.studies.study import Study
 
 
@@ -28,6 +29,7 @@ PARTS = {
     "E+N": Part("E + N · The rest", "e", signed=True, multiple=6),
     "normal": Part("PCA · Normal", "a", signed=False, multiple=2.5),
     "residual": Part("PCA · Residual", "e", signed=True, multiple=6),
+    "difference": Part("Difference", "e", signed=True, multiple=1),
 }
 PCA_PARTS = ("normal", "residual")
 
@@ -77,11 +79,12 @@ class PartView:
 
     @property
     def measure(self) -> str:
-        return "× the flow's usual level" if self.scale == "flow" else unit_name(self.study.matrix.unit)
+        return "1× is a flow's usual level" if self.scale == "flow" else unit_name(self.study.matrix.unit)
 
     def note(self, heatmap: Heatmap) -> str:
-        """What the colours mean."""
-        note = self.measure
-        if heatmap.pooled:
-            note += " · averaged" + (", largest spikes kept" if heatmap.spike_share else "")
-        return note
+        """What the colours mean, and how much a pixel covers if that is more than one reading."""
+        intervals = round((self.span.stop - self.span.first) / heatmap.columns)
+        flows = round(len(heatmap.flows) / heatmap.rows)
+        covered = [duration(intervals * self.study.matrix.interval_seconds)] if intervals > 1 else []
+        covered += [count(flows, "flow")] if flows > 1 else []
+        return self.measure + (f" · a pixel covers about {' of '.join(covered)}" if covered else "")

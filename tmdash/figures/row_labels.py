@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from unicodedata import east_asian_width
 
 from tmdash.figures.base import Canvas, as_text
 from tmdash.names import Names
@@ -59,10 +60,16 @@ def row_labels(canvas: Canvas, names: Names, flows: Sequence[str], by_origin: bo
 
 
 def label_width(text: str) -> int:
-    """In pixels, in the widest of the usual fonts. Capitals and digits take more than small letters."""
-    return sum(
-        PIXELS_PER_LETTER + (letter.isupper() or letter.isdigit() or letter == ARROW) for letter in text
-    )
+    """In pixels, in the widest of the usual fonts."""
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> int:
+    if letter in "MWmw@%…" or east_asian_width(letter) in ("W", "F"):
+        return PIXELS_PER_LETTER + 4
+    if letter.isupper() or letter in (ARROW, "−"):
+        return PIXELS_PER_LETTER + 2
+    return PIXELS_PER_LETTER + letter.isdigit()
 
 
 def _lines(names: Names, flows: Sequence[str], letters: int, most_lines: int) -> list[list[str]]:

@@ -15,7 +15,7 @@ _PARTS = {
     "E": "Readings that stray from the baseline by more than noise does. Above zero is more traffic.",
     "N": "The small jitter that is left once baseline and anomalies are taken away.",
     "E+N": "The traffic minus the baseline A: anomalies and noise together.",
-    "normal": "PCA's baseline: the traffic rebuilt from its k strongest patterns. A dark speck is a burst.",
+    "normal": "PCA's baseline: the traffic rebuilt from its k strongest patterns. A lone speck is a burst.",
     "residual": "The traffic minus PCA's normal. A burst that went into the normal is missing here.",
 }
 MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {

@@ -3,8 +3,10 @@
 from datetime import timedelta
 from functools import partial
 
+import numpy as np
 from dash import html
 
+from tmdash.arrays import Floats
 from tmdash.figures.heatmap import room_in
 from tmdash.figures.parts import PARTS, PCA_PARTS, PartView, part_values
 from tmdash.web.page.state import HEATMAP_LOOK, State
@@ -21,11 +23,16 @@ def chosen_k(page: Page) -> int:
 
 
 def part_view(page: Page, name: str) -> PartView:
-    study, state = page.study, page.state
     if name in PCA_PARTS:
         values = page.pca.split(chosen_k(page))[PCA_PARTS.index(name)]
     else:
-        values = part_values(study, name)
+        values = part_values(page.study, name)
+    return view_of(page, page.study, name, values)
+
+
+def view_of(page: Page, study: Study, name: str, values: Floats) -> PartView:
+    """These values of the study's flows, with the page's zoom, scale and order."""
+    state = page.state
     return PartView(study, name, values, page.span, state.scale, state.order, _places(study, state))
 
 
@@ -64,14 +71,19 @@ def _places(study: Study, state: State) -> slice:
     return slice(first, stop) if first < stop else slice(0, flows)
 
 
-def _heatmap(name: str, height: int, page: Page) -> Children:
-    part, view, canvas = PARTS[name], part_view(page, name), page.canvas(height)
+def heatmap_chart(
+    page: Page, view: PartView, height: int, title: str, colour: str, subject: str = ""
+) -> Children:
+    canvas = page.canvas(height)
     heatmap = view.heatmap(*room_in(canvas))
     note: list[Children] = [view.note(heatmap)]
-    if page.study.missing_cells:
-        note.append(html.Span("gap", className="gap-key"))
+    if np.isnan(view.values).any():
+        note.append(html.Span("no reading", className="gap-key"))
+    return chart(page, title, view.figure(canvas, heatmap), note, colour, scale=view.measure, subject=subject)
+
+
+def _heatmap(name: str, height: int, page: Page) -> Children:
+    part = PARTS[name]
     colour = "pca" if name in PCA_PARTS else part.colour
     subject = f"k = {chosen_k(page)} on {page.entry.id}" if name in PCA_PARTS else ""
-    return chart(
-        page, part.title, view.figure(canvas, heatmap), note, colour, scale=view.measure, subject=subject
-    )
+    return heatmap_chart(page, part_view(page, name), height, part.title, colour, subject)
