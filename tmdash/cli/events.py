@@ -46,7 +46,7 @@ Logs = dict[Entry, EventLog]
 )
 @click.option("--major", is_flag=True, help="Only the major events.")
 @click.option("--flow", help="Only events on this flow, such as 'A->B'.")
-@click.option("--node", help="Only events on flows into or out of this node.")
+@click.option("--node", help="Only events at this node: its flows hold half of the change.")
 @click.option("--kind", type=click.Choice(get_args(Kind)), help="Only events of this kind.")
 @click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
 @json_option
@@ -71,7 +71,11 @@ def events(
     every = events_in(logs, order)
     missing = [past for past in every if past.event.kind == "gap" and kind != "gap"]
     silent = any(past.event.flows for past in missing)
-    found = [past for past in every if (past.event.direction or kind == "gap") and search.finds(past.event)]
+    found = [
+        past
+        for past in every
+        if (past.event.direction or kind == "gap") and search.finds(past.event, past.finding)
+    ]
     wanted = [past for past in found if past.event.major or not major]
     if (first := next(iter(logs))).synthetic:
         click.echo(f"{source if of_set else first.id} is synthetic.", err=as_json)
@@ -86,7 +90,7 @@ def events(
         click.echo((nothing if of_set or search != Search() else NOTHING_UNUSUAL) + minor)
     if of_set and len(wanted) > top:
         click.echo(f"These are the first {top} of {len(wanted):,}. --top lists more.", err=True)
-    for _, gap in [] if of_set else missing:
+    for _, gap, _ in [] if of_set else missing:
         whose = f" of {printable(listed(gap.flows))}" if gap.flows else ""
         until = "UTC on" if gap.ongoing else f"until {moment(gap.end)} UTC"
         click.echo(f"Gap: no readings{whose} from {moment(gap.start)} {until}.", err=as_json)
@@ -144,7 +148,7 @@ def _print_events(found: Sequence[Past], with_week: bool) -> None:
             signed(event.net, week.unit),
             event.description,
         )
-        for place, (week, event) in enumerate(found, 1)
+        for place, (week, event, _) in enumerate(found, 1)
     ]
     print_table(
         [("", *["week"] * with_week, "start (UTC)", "severity", "net change", "what was seen"), *rows]

@@ -7,37 +7,104 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding
-from tmdash.figures.base import Canvas, Figure, Span
+from tmdash.figures.base import Canvas, Figure, Span, as_text
+from tmdash.figures.grid import MOST_LETTERS, grid_figure
 from tmdash.figures.multiples import Multiple, multiples_figure
-from tmdash.figures.series import Line, lines_figure, time_mark
+from tmdash.figures.series import (
+    ROW_TITLE_HEIGHT,
+    Line,
+    lines_figure,
+    readable_range,
+    stacked_figure,
+    time_mark,
+)
+from tmdash.names import Names
+from tmdash.traffic.matrix import endpoints
+from tmdash.wording import count
+from tmdash.workspace.studies.event_words import signed
 from tmdash.workspace.studies.events import Axes
 from tmdash.workspace.studies.steady import SteadyStudy
 
 MOST_FLOWS_DRAWN = 4
 MARGIN_INTERVALS = 36
 MOST_HEADROOM = 4
+MOST_NODES_IN_FULL = 30
+COLOUR_BAR_ROOM = 70
+
+
+def is_mixed(finding: Finding) -> bool:
+    return all(finding.sides)
 
 
 def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
-    flows = finding.flows or list(range(len(study.flows)))
+    """Flows that fell are drawn apart from those that rose, which a sum would cancel."""
     span, mark = _surroundings(canvas, study, finding)
-    figure = sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
-    # A far larger burst nearby must not flatten the event.
-    limits, own = figure["layout"]["yaxis"]["range"], study.sums(flows)[0][finding.first : finding.stop]
-    ceiling = MOST_HEADROOM * max(np.nan_to_num(own).max(), finding.baseline)
-    if 0 < ceiling < limits[1]:
-        limits[:] = [float(limit * ceiling / limits[1]) for limit in limits]
+    if is_mixed(finding):
+        groups = list(map(list, finding.sides))
+        rows = {
+            f"{way}: {_name(study, flows)}": _lines(canvas, study, flows)
+            for way, flows in zip(("Fell", "Rose"), groups, strict=True)
+        }
+        figure = stacked_figure(canvas, span, rows, shapes=mark, showlegend=True)
+        # One key for both rows, on a line above the first title.
+        for trace in figure["data"]:
+            trace["showlegend"] = trace["yaxis"] == "y"
+        layout = figure["layout"]
+        layout["margin"]["t"] += ROW_TITLE_HEIGHT
+        layout["legend"] = {"yref": "container", "y": 1, "yanchor": "top"}
+        layout["annotations"] = layout["annotations"][: len(rows)]
+    else:
+        groups = [finding.flows or list(range(len(study.flows)))]
+        figure = sum_figure(canvas, span, study, groups[0], whole_peaks=True, shapes=mark)
+    for axis, flows in zip(("yaxis", "yaxis2"), groups, strict=False):
+        figure["layout"][axis]["range"] = _range(canvas, span, study, flows, finding)
     return figure
+
+
+def _name(study: SteadyStudy, flows: list[int]) -> str:
+    if len(flows) > 1:
+        return f"the sum of {count(len(flows), 'flow')}"
+    return as_text(Names.of(study.flows).within(MOST_LETTERS).flow(study.flows[flows[0]]))
+
+
+def _range(canvas: Canvas, span: Span, study: SteadyStudy, flows: list[int], finding: Finding) -> list[float]:
+    """The event's own peak shows whole, and a far larger burst nearby does not flatten it."""
+    lines = _lines(canvas, study, flows)
+    limits, _ = readable_range(lines, span, np.inf)
+    ceiling = (
+        MOST_HEADROOM * np.nan_to_num([line.values[finding.first : finding.stop] for line in lines]).max()
+    )
+    return [float(limit * ceiling / limits[1]) for limit in limits] if 0 < ceiling < limits[1] else limits
+
+
+def _lines(canvas: Canvas, study: SteadyStudy, flows: list[int]) -> list[Line]:
+    traffic, baseline = study.sums(flows)
+    return [
+        Line("Traffic X", traffic, canvas.theme.x),
+        Line("Steady baseline", baseline, canvas.theme.a, 1.8),
+    ]
 
 
 def sum_figure(canvas: Canvas, span: Span, study: SteadyStudy, flows: list[int], **options: Any) -> Figure:
     """The traffic of these flows against its usual band."""
-    traffic, baseline = study.sums(flows)
-    lines = [
-        Line("Traffic X", traffic, canvas.theme.x),
-        Line("Steady baseline", baseline, canvas.theme.a, 1.8),
-    ]
-    return lines_figure(canvas, span, lines, band=study.band(flows), **options)
+    return lines_figure(canvas, span, _lines(canvas, study, flows), band=study.band(flows), **options)
+
+
+def event_grid_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, link: str) -> Figure:
+    """Each flow's change. The colour goes with its square root, so that small flows show too."""
+    axes, changes = Axes.of(study.matrix), np.zeros(len(study.flows))
+    changes[finding.flows] = np.multiply(finding.volumes, axes.to_volume)
+    largest = float(np.abs(changes).max()) or 1.0
+    shades = np.sign(changes) * np.sqrt(np.abs(changes) / largest)
+    ticks = {shade: signed(shade * abs(shade) * largest, axes.unit) for shade in (-1, -0.5, 0, 0.5, 1)}
+    texts = [signed(change, axes.unit) if change else "not in this event" for change in changes.tolist()]
+    nodes = {node for label in study.flows for node in endpoints(label) or ()}
+    among = finding.flows if len(nodes) > MOST_NODES_IN_FULL else None
+    figure = grid_figure(canvas, study.flows, shades, texts, canvas.theme.e_ramp, ticks, None, link, among)
+    # Most cells are blank, so lines between them lead the eye to the names.
+    figure["layout"]["plot_bgcolor"] = canvas.theme.grid
+    figure["layout"]["margin"]["r"] = COLOUR_BAR_ROOM
+    return figure
 
 
 def event_flows_figure(canvas: Canvas, study: SteadyStudy, finding: Finding, links: Sequence[str]) -> Figure:

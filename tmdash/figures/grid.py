@@ -27,9 +27,12 @@ def grid_figure(
     ticks: dict[float, str],
     chosen: int | None,
     link: str,
+    among: Sequence[int] | None = None,
 ) -> Figure:
+    """With `among`, only the origins and destinations of those flows are drawn."""
     pairs = {flow: pair for flow, label in enumerate(flows) if (pair := endpoints(label))}
-    origins, destinations = (_places([pair[side] for pair in pairs.values()]) for side in (0, 1))
+    drawn = [pairs[flow] for flow in among or pairs if flow in pairs]
+    origins, destinations = (_places([pair[side] for pair in drawn]) for side in (0, 1))
     colours, numbers, hovers = np.full((3, len(origins), len(destinations)), None, dtype=object)
     shapes = []
     for flow, (origin, destination) in pairs.items():

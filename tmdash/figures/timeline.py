@@ -13,7 +13,7 @@ from tmdash.analysis.events.findings import is_move
 from tmdash.figures.base import MARKER_KEY_WIDTH, Canvas, Figure, Span, Trace, as_text, log_axis, time_figure
 from tmdash.workspace.studies.events import Event
 
-SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Moved", "Suspected error, off the scale"
+SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Traffic moved", "Suspected error, off the scale"
 # A severity that was rounded to zero would vanish from the logarithmic axis.
 LOWEST = 0.005
 

@@ -100,7 +100,8 @@ def test_a_weeks_events_are_found_anew_when_its_history_changes_and_as_the_libra
         ("1", [{"1→2", "2→1"}]),
         ("1->2", [{"1→2"}]),
         ("new york", [{"New York→2"}]),
-        ("yor 12", [{"New York→2"}, {"12→2"}]),
+        ("yor to 2", [{"New York→2"}]),
+        ("2 1", [{"1→2", "2→1"}]),
         ("", []),
     ],
 )

@@ -67,6 +67,6 @@ def test_a_blackout_across_monday_goes_on_and_is_one_event_of_all_weeks(real_dat
     logs = {week: workspace.event_log(week).get() for week in weeks}
     monday = max(logs[second].events, key=lambda event: event.severity)
     assert (monday.start, monday.direction, monday.ongoing) == (second.start, "drop", True)
-    (whole,) = [event for _, event in events_in(logs) if len(event.flows) > 50]
+    (whole,) = [past.event for past in events_in(logs) if len(past.event.flows) > 50]
     assert (str(whole.start)[:10], whole.end, whole.ongoing) == ("2019-11-16", second.end, True)
     assert whole.fell == pytest.approx(monday.fell + max(event.fell for event in logs[first].events))

@@ -1,7 +1,7 @@
 """An event in rows and columns, with figures that can be worked out again from X and the baseline."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -40,6 +40,8 @@ class Finding:
     parts: tuple["Finding", ...] = ()
     occurrences: tuple["Finding", ...] = ()
     """If it recurs, each time. Its own times and peak are then those of one, and its volumes of all."""
+    stopped: list[int] = field(default_factory=list)
+    """Those of its flows that had an outage, whatever the others did."""
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Finding":
@@ -48,6 +50,17 @@ class Finding:
             name: tuple(map(cls.from_fields, fields[name])) for name in ("parts", "occurrences")
         }
         return cls(**fields | nested)
+
+    @property
+    def changes(self) -> dict[int, float]:
+        """The volume of each flow. In a gap that is 0."""
+        return dict(zip(self.flows, self.volumes or [0] * len(self.flows), strict=True))
+
+    @property
+    def sides(self) -> tuple[dict[int, float], dict[int, float]]:
+        """The changes of the flows that fell, and of those that rose."""
+        changes = self.changes.items()
+        return {flow: by for flow, by in changes if by < 0}, {flow: by for flow, by in changes if by > 0}
 
     @property
     def rose(self) -> float:
@@ -115,6 +128,8 @@ class Measurer:
         ongoing = stop >= self.end
         order = np.argsort(-np.abs(volumes), kind="stable")
         down = 2 * int(np.count_nonzero(sums <= settings.OUTAGE_SHARE * usual_sums)) >= len(sums)
+        low = np.count_nonzero((traffic <= settings.OUTAGE_SHARE * usual) & ~missing, axis=0)
+        stopped = (2 * low >= np.count_nonzero(~missing, axis=0)) & (volumes < 0)
         return Finding(
             kind=self._kind(flows, volumes, stop - first, ongoing, down),
             first=first,
@@ -125,6 +140,7 @@ class Measurer:
             peak=float(sums[peak]),
             baseline=float(usual_sums[peak]),
             ongoing=ongoing,
+            stopped=[flows[place] for place in order if stopped[place]],
         )
 
     def _kind(self, flows: Sequence[int], volumes: Floats, intervals: int, ongoing: bool, down: bool) -> Kind:

@@ -1,28 +1,39 @@
 """Events as other views mention them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from dash import html
 
+from tmdash.analysis.events.findings import Finding
 from tmdash.analysis.settings import MAJOR_SEVERITY
 from tmdash.web.page.terms import Children, Page
+from tmdash.web.ui.components import target
+from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.wording import duration, listed
 from tmdash.workspace.reports.events import headline, seconds_of, severity_text
 from tmdash.workspace.studies.events import Event
+from tmdash.workspace.studies.models import STEADY_MODEL
 
 SEVERITY_STEPS = (MAJOR_SEVERITY, 25, 50)
 
 
 def short_headline(page: Page, event: Event) -> str:
-    """Flows that share no node go by the most affected one: a mere count would not tell two events apart."""
-    flows = list(map(page.names.flow, event.flows))
-    who = headline(replace(event, flows=flows))
-    return listed(flows, 1) if who in (f"{len(flows)} flows", f"{len(flows)} links") else who
+    """Flows without a place go by the most affected one, which is shorter than their count and its name."""
+    flows, place = list(map(page.names.flow, event.flows)), event.place and page.names.flow(event.place)
+    who = headline(replace(event, flows=flows, place=place))
+    return listed(flows, 1) if who.endswith(f"(led by {''.join(flows[:1])})") else who
 
 
 def lasted(event: Event, unended: str = ", ongoing") -> str:
     times = f", {len(event.occurrences):,} times" if event.occurrences else ""
     return duration(seconds_of(event)) + times + unended * event.ongoing
+
+
+def flows_link(page: Page, finding: Finding) -> Callable[[int | str | None], str]:
+    """From a flow's number to Flows at the event's time, with the baseline that the event was found against."""
+    moments = moment_changes(page, finding.first, finding.stop)
+    return lambda number: target("/flows", flow=number, model=STEADY_MODEL.name, **moments)
 
 
 def severity_badge(event: Event) -> Children:

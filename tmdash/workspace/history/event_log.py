@@ -49,6 +49,8 @@ class Past(NamedTuple):
     week: Entry
     """That in which it began."""
     event: Event
+    finding: Finding
+    """Its flows are in the order of the event's."""
 
 
 def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list[Past]:
@@ -72,11 +74,11 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
                 carried.remove(before)
                 place, (finding, axes) = before[0], _joined(*before[1:], finding, log.axes)
                 found[place] = Past(
-                    found[place].week, replace(as_event(finding, axes), id=found[place].event.id)
+                    found[place].week, replace(as_event(finding, axes), id=found[place].event.id), finding
                 )
             elif covered is None or event.spans[-1][0] >= covered:
                 place, axes = len(found), log.axes
-                found.append(Past(week, event))
+                found.append(Past(week, event, finding))
             else:
                 continue
             if event.ongoing or event.end == week.end:
@@ -111,15 +113,23 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
     offset = int((later_axes.start - axes.start) // np.timedelta64(axes.interval_seconds, "s"))
 
     def in_these_axes(one: Finding) -> Finding:
-        flows = [numbers[later_axes.flows[flow]] for flow in one.flows]
+        flows, stopped = (
+            [numbers[later_axes.flows[flow]] for flow in some] for some in (one.flows, one.stopped)
+        )
         return replace(
-            one, first=one.first + offset, stop=one.stop + offset, flows=flows, parts=(), earlier=0
+            one,
+            first=one.first + offset,
+            stop=one.stop + offset,
+            flows=flows,
+            stopped=stopped,
+            parts=(),
+            earlier=0,
         )
 
     rest, *repeats = map(in_these_axes, later.occurrences or [later])
     volumes = Counter[int]()
     for one in (earlier, in_these_axes(later)):
-        volumes.update(dict(zip(one.flows, one.volumes or [0] * len(one.flows), strict=True)))
+        volumes.update(one.changes)
     graver = max(earlier, rest, key=lambda one: abs(one.peak - one.baseline))
     whole = replace(
         max(earlier, rest, key=lambda one: one.stop - one.first),
@@ -127,6 +137,7 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
         stop=rest.stop,
         flows=list(volumes),
         volumes=list(volumes.values()),
+        stopped=list({*earlier.stopped, *rest.stopped}),
         peak=graver.peak,
         baseline=graver.baseline,
         ongoing=rest.ongoing,

@@ -3,9 +3,13 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from tmdash.analysis.events.findings import Direction, Kind
+from tmdash.analysis.events.findings import Direction, Finding, Kind, is_move
+from tmdash.matching import matches
 from tmdash.traffic.matrix import ARROW, endpoints
 from tmdash.workspace.studies.events import Event
+
+# Of what fell in a mixed event, flows that stopped must have lost this much for it to count as an outage.
+STOPPED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -13,14 +17,41 @@ class Search:
     kind: Kind | None = None
     direction: Direction | None = None
     flow_sets: tuple[frozenset[str], ...] = ()
-    """An event must have a flow in each."""
+    """An event must concern each. Its kind and direction are then judged by those flows too."""
 
-    def finds(self, event: Event) -> bool:
-        return (
-            self.kind in (None, event.kind)
-            and self.direction in (None, event.direction)
-            and not any(flows.isdisjoint(event.flows) for flows in self.flow_sets)
+    def finds(self, event: Event, finding: Finding) -> bool:
+        sets = self.flow_sets or (None,)
+        return any(
+            all(self._holds(*one, flows) for flows in sets)
+            for one in zip((event, *event.parts), (finding, *finding.parts), strict=True)
         )
+
+    def _holds(self, event: Event, finding: Finding, flows: frozenset[str] | None) -> bool:
+        changes = {
+            flow: change
+            for label, (flow, change) in zip(event.flows, finding.changes.items(), strict=True)
+            if flows is None or label in flows
+        }
+        if event.kind == "gap":
+            # A gap that names no flow is one of all.
+            is_of_them = flows is None or bool(changes if event.flows else flows)
+            return is_of_them and self.kind in (None, "gap") and not self.direction
+        rose, fell = (sum(max(sign * change, 0) for change in changes.values()) for sign in (1, -1))
+        if not changes or (flows and len(flows) > 1 and not _is_theirs(finding, rose, fell)):
+            return False
+        ways = {"surge", "drop"} if is_move(rose, fell) else {"surge" if rose > fell else "drop"}
+        lost = -sum(changes.get(flow, 0) for flow in finding.stopped)
+        kinds = {event.kind, "outage"} if "drop" in ways and lost > STOPPED_SHARE * fell else {event.kind}
+        return self.kind in (None, *kinds) and self.direction in (None, *ways)
+
+
+def _is_theirs(finding: Finding, rose: float, fell: float) -> bool:
+    """Every node has a flow in another node's outage, so flows must hold half of a change to own it."""
+    if finding.extent == "network" and not finding.parts:
+        return True
+    if finding.moved:
+        return 2 * rose >= finding.rose or 2 * fell >= finding.fell
+    return 2 * (rose + fell) >= finding.rose + finding.fell
 
 
 def flows_called(name: str, flows: Collection[str]) -> frozenset[str]:
@@ -33,17 +64,9 @@ def flows_at(node: str, flows: Collection[str]) -> frozenset[str]:
 
 
 def flow_sets_for(text: str, flows: Collection[str]) -> tuple[frozenset[str], ...]:
-    """For free text. A whole name means just that flow or node, so that node 1 does not bring up node 12."""
-
-    def named(name: str) -> frozenset[str]:
-        return flows_called(name, flows) | flows_at(name, flows)
-
-    def holding(word: str) -> frozenset[str]:
-        return frozenset(flow for flow in flows if _plain(word) in _plain(flow))
-
-    if text and (whole := named(text)):
-        return (whole,)
-    return tuple(named(word) or holding(word) for word in text.split())
+    """For typed text, as a picker reads it."""
+    labels = list(flows)
+    return (frozenset(labels[place] for place in matches(text, labels)),) if text.strip() else ()
 
 
 def _plain(name: str) -> str:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tmdash.analysis.events.findings import Finding
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.wording import duration, iso, listed, moment, rate, volume
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.event_words import KIND_NAMES, signed, subject
-from tmdash.workspace.studies.events import Event
+from tmdash.workspace.studies.events import Axes, Event
 
 MOST_FLOWS_IN_A_TICKET = 12
 
@@ -45,8 +46,8 @@ def seconds_of(event: Event) -> int:
 
 
 def headline(event: Event) -> str:
-    who = subject(event.flows, event.extent)
-    return "Whole network" if event.extent == "network" and len(event.flows) > 1 else who
+    is_network = event.extent == "network" and len(event.flows) > 1
+    return "Whole network" if is_network else subject(event.flows, event.extent, event.place)
 
 
 def severity_text(severity: float) -> str:
@@ -73,6 +74,7 @@ def ticket(event: Event, week: str, unit: str) -> str:
         ("Data", week),
         ("From", iso(event.start)),
         ("Until", "ongoing" if event.ongoing else iso(event.end)),
+        *([("Place", event.place)] if event.place else []),
         *measures(event, unit),
         ("Flows", listed(event.flows, MOST_FLOWS_IN_A_TICKET) or "all"),
         ("Event", event.id),
@@ -94,7 +96,7 @@ def event_table(events: Sequence[Event], unit: str) -> Table:
         [
             Column("rank", "No.", range(1, len(events) + 1)),
             Column("subject", "Flows", [headline(event) for event in events], text=True),
-            Column("kind", "Shape", every("kind"), KIND_NAMES.__getitem__, text=True),
+            Column("kind", "Kind", every("kind"), KIND_NAMES.__getitem__, text=True),
             Column("start", "Start (UTC)", every("start"), moment),
             Column("end", "End", [None if event.ongoing else event.end for event in events], moment),
             Column("seconds", "Lasted", [seconds_of(event) for event in events], duration),
@@ -114,5 +116,23 @@ def event_table(events: Sequence[Event], unit: str) -> Table:
             Column("rose", "Rose", measure("rose"), lambda size: volume(size, unit)),
             Column("fell", "Fell", measure("fell"), lambda size: volume(size, unit)),
             Column("occurrences", "Times", [len(event.spans) for event in events]),
+            Column("place", "Place", every("place"), text=True),
+        ]
+    )
+
+
+def flow_changes_table(finding: Finding, axes: Axes) -> Table:
+    """Each flow of one event, the most affected first."""
+    changes = finding.changes
+    return Table(
+        [
+            Column("flow", "Flow", [axes.flows[flow] for flow in changes], text=True),
+            Column(
+                "bytes" if axes.unit == BITS_PER_SECOND else "sum",
+                "Change",
+                [change * axes.to_volume for change in changes.values()],
+                lambda change: signed(change, axes.unit),
+            ),
+            Column("outage", "Outage", [flow in finding.stopped for flow in changes]),
         ]
     )

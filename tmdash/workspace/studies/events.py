@@ -5,14 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdash.analysis.events.findings import Direction, Extent, Finding, Kind
+from tmdash.analysis.events.places import Places, flows_by_node
 from tmdash.summaries import facts_html
-from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, endpoints
 from tmdash.wording import iso, listed
 from tmdash.workspace.studies.event_words import description
 
@@ -55,6 +57,8 @@ class Event:
     one that is ongoing, and its volumes are those of all."""
     parts: tuple["Event", ...] = ()
     """If several groups of flows were hit in turn, each of them."""
+    place: str | None = None
+    """The node that its flows share, if one stands out."""
 
     @property
     def net(self) -> float:
@@ -75,6 +79,7 @@ class Event:
             "From": iso(self.start),
             "Until": "ongoing" if self.ongoing else iso(self.end),
             "Severity": f"{self.severity:,.2f}" + (", major" if self.major else ""),
+            **({"Place": self.place} if self.place else {}),
             "Flows": listed(self.flows, 8),
             "Id": self.id,
         }
@@ -94,6 +99,11 @@ class Axes(NamedTuple):
         return cls(
             matrix.times[0].astype("datetime64[s]"), matrix.interval_seconds, matrix.flows, matrix.unit
         )
+
+    @property
+    def to_volume(self) -> float:
+        """From a sum of readings to bytes, if the unit is known."""
+        return self.interval_seconds / 8 if self.unit == BITS_PER_SECOND else 1
 
     def span(self, finding: Finding) -> tuple[np.datetime64, np.datetime64]:
         step = np.timedelta64(self.interval_seconds, "s")
@@ -145,9 +155,14 @@ def _fingerprint(flow: str) -> str:
     return hashlib.sha256(flow.encode(errors="replace")).hexdigest()[:6]
 
 
+@lru_cache(maxsize=8)
+def _nodes_of(flows: tuple[str, ...]) -> Places:
+    return Places(flows_by_node(list(map(endpoints, flows))), len(flows))
+
+
 def as_event(finding: Finding, axes: Axes) -> Event:
     (start, end), flows = axes.span(finding), [axes.flows[flow] for flow in finding.flows]
-    to_volume = axes.interval_seconds / 8 if axes.unit == BITS_PER_SECOND else 1
+    to_volume, places = axes.to_volume, _nodes_of(tuple(axes.flows))
     return Event(
         kind=finding.kind,
         start=start,
@@ -158,7 +173,7 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         baseline=finding.baseline,
         volume=abs(finding.net) * to_volume,
         unusualness=finding.unusualness,
-        description=description(finding, axes.flows, axes.interval_seconds, to_volume, axes.unit),
+        description=description(finding, axes.flows, places, axes.interval_seconds, to_volume, axes.unit),
         id=event_id(start, flows[0] if flows else ""),
         severity=finding.severity,
         major=finding.major,
@@ -168,4 +183,5 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         fell=finding.fell * to_volume,
         occurrences=tuple(map(axes.span, finding.occurrences)),
         parts=tuple(as_event(part, axes) for part in finding.parts),
+        place=places.of(finding.changes),
     )

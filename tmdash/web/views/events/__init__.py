@@ -9,7 +9,7 @@ from tmdash.web.ui.tables import csv_link
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events import all_weeks, detail, quiet
 from tmdash.web.views.events.filters import FILTERS, current_event, is_narrowed, listed, matching
-from tmdash.web.views.events.listing import event_list, filter_controls, timeline
+from tmdash.web.views.events.listing import event_list, filter_controls, timeline, told
 from tmdash.wording import count
 from tmdash.workspace.reports.events import event_table
 from tmdash.workspace.reports.table import Table
@@ -21,10 +21,12 @@ def panels(page: Page) -> list[Panel]:
     if page.state.weeks == "all":
         return all_weeks.panels(page)
     chosen = ("event", *FILTERS)
-    head = [Panel(_intro, uses=FILTERS), Panel(_filters, uses=FILTERS, revision=len(page.siblings))]
+    head = [Panel(_intro, uses=chosen), Panel(_filters, uses=FILTERS, revision=len(page.siblings))]
     if current_event(page) is None:
         return [*head, quiet.PANEL]
-    return [*head, Panel(_timeline, uses=chosen), Panel(_table, 7, ("page", *chosen)), detail.panel_of(page)]
+    return detail.with_event(
+        page, [*head, Panel(_timeline, uses=chosen), Panel(_table, 7, ("page", *chosen))]
+    )
 
 
 def _intro(page: Page) -> Children:
@@ -32,10 +34,12 @@ def _intro(page: Page) -> Children:
     found = [event for event in listed(page) if event.direction]
     minor = sum(bool(event.direction) for event in matching(page))
     finding: list[Children]
-    if found:
-        finding = [html.B(page.clock.stamp(found[0].start)), " · ", found[0].description]
+    event = current_event(page)
+    # A gap in all flows does not answer the question, unless it was asked for.
+    if event and (event.flows or page.state.event or page.state.kind):
+        finding = told(page, event)
     elif silent := [event for event in listed(page) if event.flows]:
-        finding = [html.B(page.clock.stamp(silent[0].start)), " · ", silent[0].description]
+        finding = told(page, silent[0])
     elif not steady.can_judge:
         finding = ["It is too early to say."]
     elif is_narrowed(page):
@@ -44,10 +48,16 @@ def _intro(page: Page) -> Children:
         finding = [NOTHING_UNUSUAL]
     if minor and not found:
         finding += [" ", link(f"Show {count(minor, 'minor event')}", target(show="all"))]
-    if gaps := sum(event.kind == "gap" for event in matching(page)):
+    gaps = sum(event.kind == "gap" for event in matching(page))
+    if gaps and not page.state.kind and not page.state.event:
         finding.append(f" The readings have {count(gaps, 'gap')}, listed last.")
     return [
-        intro(page, "What should I look at first?", finding, of_settings=False),
+        intro(
+            page,
+            "What happened?" if page.state.event else "What should I look at first?",
+            finding,
+            of_settings=False,
+        ),
         steady.caveat and notice(steady.caveat),
     ]
 
@@ -56,7 +66,7 @@ def _filters(page: Page) -> Children:
     if not page.steady.events:
         return toolbar(weeks_choice(page))
     kinds = {event.kind for event in page.steady.events}
-    return toolbar(*filter_controls(page, kinds, matching(page)), zoom_links(page))
+    return toolbar(*filter_controls(page, kinds, matching(page), zoom_links(page)))
 
 
 def _link_to(event: Event) -> str:
@@ -73,14 +83,18 @@ def _timeline(page: Page) -> Children:
     return chart(page, "Timeline", timeline(page, page.span, events, current_event(page), _link_to), note)
 
 
-def all_events(page: Page) -> Table:
-    return event_table(page.steady.events_by(page.state.rank), page.matrix.unit)
+def for_download(page: Page) -> Table:
+    return event_table(listed(page), page.matrix.unit)
 
 
 def _table(page: Page) -> Children:
     body = event_list(page, listed(page), current_event(page), _link_to)
-    return card("Events", body, "against the steady baseline", action=csv_link("events"))
+    return card("Events", body, "against the steady model's baseline", action=csv_link("events"))
 
 
-TABLES = {"events": all_events, "past-events": all_weeks.for_download}
+TABLES = {
+    "events": for_download,
+    "event-flows": detail.flows_for_download,
+    "past-events": all_weeks.for_download,
+}
 VIEW = View("/events", "Events", panels, shows_decomposition=False, tables=TABLES)

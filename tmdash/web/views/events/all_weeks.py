@@ -7,7 +7,7 @@ from tmdash.web.ui.components import card, chart, intro, link, target, toolbar
 from tmdash.web.ui.tables import csv_link
 from tmdash.web.views.events import detail
 from tmdash.web.views.events.filters import FILTERS, current_event, only_major, search_in
-from tmdash.web.views.events.listing import LinkTo, event_list, filter_controls, timeline
+from tmdash.web.views.events.listing import LinkTo, event_list, filter_controls, timeline, told
 from tmdash.wording import count
 from tmdash.workspace.history.event_log import EventLog, Past, events_in
 from tmdash.workspace.reports.history import past_events_table
@@ -21,11 +21,11 @@ MOST_MARKS = 600
 def panels(page: Page) -> list[Panel]:
     ready = list(looking_back.logs(page, looking_back.comparable_weeks(page)))
     chosen = ("event", *FILTERS)
-    shown = [Panel(_intro, uses=FILTERS, revision=ready), Panel(_filters, uses=FILTERS, revision=ready)]
+    shown = [Panel(_intro, uses=chosen, revision=ready), Panel(_filters, uses=FILTERS, revision=ready)]
     if _listed(page):
         shown.append(Panel(_timeline, uses=chosen, revision=ready))
         shown.append(Panel(_table, 7 if page.state.event else 12, ("page", *chosen), ready))
-    return shown + ([detail.panel_of(page)] if page.state.event else [])
+    return detail.with_event(page, shown) if page.state.event else shown
 
 
 def _logs(page: Page) -> dict[Entry, EventLog]:
@@ -35,7 +35,7 @@ def _logs(page: Page) -> dict[Entry, EventLog]:
 def _matching(page: Page) -> list[Past]:
     logs = _logs(page)
     search = search_in(page, {flow for log in logs.values() for flow in log.flows})
-    found = [past for past in events_in(logs, page.state.rank) if search.finds(past.event)]
+    found = [past for past in events_in(logs, page.state.rank) if search.finds(past.event, past.finding)]
     return found if page.state.kind == "gap" else [past for past in found if past.event.direction]
 
 
@@ -48,16 +48,18 @@ def _chosen(page: Page) -> Event | None:
 
 
 def _link_to(found: list[Past]) -> LinkTo:
-    weeks = {event.id: week.id for week, event in found}
+    weeks = {event.id: week.id for week, event, _ in found}
     return lambda event: target(week=weeks[event.id], event=event.id, page=None)
 
 
 def _intro(page: Page) -> Children:
     found, searched, weeks = _listed(page), len(_logs(page)), len(looking_back.comparable_weeks(page))
     where = count(weeks, "week") if searched == weeks else f"{searched} of {count(weeks, 'week')} so far"
-    noun = "major event" if only_major(page) else "event"
+    noun = "gap" if page.state.kind == "gap" else "major event" if only_major(page) else "event"
     finding: list[Children] = [f"No {noun} matches in {where}."]
-    if found:
+    if event := _chosen(page):
+        finding = [f"{count(len(found), noun)} in {where}. ", *told(page, event)]
+    elif found:
         latest = max((past.event for past in found), key=lambda event: event.start)
         finding = [
             f"{count(len(found), noun)} in {where}. The latest was on {page.clock.day(latest.start)}. ",
@@ -86,7 +88,7 @@ def _timeline(page: Page) -> Children:
 def _table(page: Page) -> Children:
     found = _listed(page)
     body = event_list(page, [past.event for past in found], _chosen(page), _link_to(found))
-    return card("Events", body, "each week judged with those before it", action=csv_link("past-events"))
+    return card("Events", body, "against the steady model's baseline", action=csv_link("past-events"))
 
 
 def for_download(page: Page) -> Table:

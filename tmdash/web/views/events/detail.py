@@ -2,22 +2,37 @@
 
 from dash import html
 
+from tmdash.errors import TmdashError
 from tmdash.figures.base import without_zoom
-from tmdash.figures.event import MOST_FLOWS_DRAWN, event_figure, event_flows_figure
-from tmdash.figures.multiples import height_for
+from tmdash.figures.event import event_figure, is_mixed
 from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page, Panel
-from tmdash.web.ui.components import attributes, chart, chosen, facts, link, target, toolbar
-from tmdash.web.ui.flow_controls import moment_changes
+from tmdash.web.ui.components import attributes, chart, chosen, facts, link, toolbar
+from tmdash.web.ui.events import flows_link
 from tmdash.web.views.events.filters import FILTERS, current_event
 from tmdash.web.views.events.pieces import occurrences_card, parts_card
 from tmdash.web.views.events.precedents import earlier_logs, precedents
-from tmdash.workspace.reports.events import measures, ticket
+from tmdash.web.views.events.whereabouts import where_cards
+from tmdash.workspace.reports.events import flow_changes_table, measures, ticket
+from tmdash.workspace.reports.table import Table
 from tmdash.workspace.studies.event_words import KIND_NAMES
-from tmdash.workspace.studies.events import Event
+from tmdash.workspace.studies.events import Axes, Event
 
 
-def panel_of(page: Page) -> Panel:
+def with_event(page: Page, panels: list[Panel]) -> list[Panel]:
+    """In one column, an event that was asked for comes right after the heading."""
+    place = 1 if page.screen.narrow and page.state.event else len(panels)
+    return [*panels[:place], _panel(page), *panels[place:]]
+
+
+def flows_for_download(page: Page) -> Table:
+    event = current_event(page)
+    if event is None:
+        raise TmdashError("No event is open.")
+    return flow_changes_table(page.steady.finding_of(event), Axes.of(page.matrix))
+
+
+def _panel(page: Page) -> Panel:
     return Panel(_cards, 5, ("event", *FILTERS), revision=list(earlier_logs(page)))
 
 
@@ -26,31 +41,29 @@ def _cards(page: Page) -> Children:
     if event is None:
         return None
     steady, finding = page.steady, page.steady.finding_of(event)
-    moments = moment_changes(page, finding.first, finding.stop)
-    links = [target("/flows", flow=flow + 1, **moments) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
     times = [
         ("From", page.clock.stamp(event.start)),
         ("Until", "ongoing" if event.ongoing else page.clock.stamp(event.end)),
+        *([("Place", page.names.flow(event.place))] if event.place else []),
     ]
-    onwards = link("Open in Flows", links[0] if links else target("/flows", **moments), "button")
+    leading = finding.flows[0] + 1 if finding.flows else None
+    onwards = link("Open in Flows", flows_link(page, finding)(leading), "button")
     below = [
         html.P(event.description, id="event"),
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
         toolbar(onwards, _copy_button(page, event)),
     ]
-    note = (
-        f"the sum of its {len(event.flows)} flows"
-        if len(event.flows) > 1
-        else "".join(map(page.names.flow, event.flows))
-    )
-    figure = without_zoom(event_figure(page.canvas(250), steady, finding))
+    if is_mixed(finding):
+        note, height = "what fell, and what rose", 320
+    elif len(event.flows) > 1:
+        note, height = f"the sum of its {len(event.flows)} flows", 250
+    else:
+        note, height = "".join(map(page.names.flow, event.flows)), 250
+    figure = without_zoom(event_figure(page.canvas(height), steady, finding))
     cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
-    cards += [parts_card(page, event), occurrences_card(page, finding)]
+    cards += [parts_card(page, event), *where_cards(page, finding), occurrences_card(page, finding)]
     if event.direction:
         cards.append(precedents(page, event))
-    if len(links) > 1:
-        figure = without_zoom(event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links))
-        cards.append(chart(page, "Its most affected flows", figure, "click a flow"))
     return cards
 
 

@@ -11,7 +11,7 @@ FILTERS = ("weeks", "show", "rank", "kind", "direction", "find", *TIME_ZOOM)
 
 
 def only_major(page: Page) -> bool:
-    """Whoever asks for a flow or a shape wants all of its events."""
+    """Whoever asks for a flow or a kind wants all of its events."""
     state = page.state
     return state.show == "major" if state.show else not (state.kind or state.find)
 
@@ -27,12 +27,13 @@ def search_in(page: Page, flows: Collection[str]) -> Search:
 
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
-    search, events = search_in(page, page.matrix.flows), page.steady.events_by(page.state.rank)
-    return [
-        event
-        for event in events
-        if search.finds(event) and any(page.span.overlaps(*span) for span in event.spans)
-    ]
+    search, steady = search_in(page, page.matrix.flows), page.steady
+    found = {
+        event.id
+        for event, finding in zip(steady.events, steady.findings, strict=True)
+        if search.finds(event, finding) and any(page.span.overlaps(*span) for span in event.spans)
+    }
+    return [event for event in steady.events_by(page.state.rank) if event.id in found]
 
 
 def listed(page: Page) -> list[Event]:

@@ -10,7 +10,7 @@ from tmdash.figures.base import Figure, Span
 from tmdash.figures.timeline import timeline_figure
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import choice, dropdown, text_box, toolbar
+from tmdash.web.ui.components import choice, dropdown, folded, text_box, toolbar
 from tmdash.web.ui.events import lasted, severity_badge, short_headline
 from tmdash.web.ui.tables import paged, table_of
 from tmdash.web.ui.weeks import weeks_choice
@@ -25,26 +25,40 @@ PAGE_ROWS = 20
 LinkTo = Callable[[Event], str]
 
 
-def filter_controls(page: Page, present: Collection[Kind], matching: Sequence[Event]) -> list[Children]:
-    kinds = {kind: name for kind, name in KIND_NAMES.items() if kind in present or kind == page.state.kind}
-    events = [event for event in matching if event.direction]
+def told(page: Page, event: Event) -> list[Children]:
+    return [html.B(page.clock.stamp(event.start)), " · ", event.description]
+
+
+def filter_controls(
+    page: Page, present: Collection[Kind], matching: Sequence[Event], zoom: Children = None
+) -> list[Children]:
+    # A flow can have an outage within an event of any kind.
+    offered = {*present, "outage", page.state.kind}
+    kinds = {kind: name for kind, name in KIND_NAMES.items() if kind in offered}
+    events = [event for event in matching if event.direction or page.state.kind == "gap"]
     amounts = {"major": f"{sum(event.major for event in events):,} major", "all": f"All {len(events):,}"}
-    orders = {"severity": "Severity", "volume": "Volume", "unusual": "Unusual for its flow"}
+    orders = {"severity": "Severity", "volume": "Net change", "unusual": "Unusual for its flow"}
+    rarely_needed = [
+        choice(page, "Sort by", "rank", orders),
+        choice(page, "Direction", "direction", {None: "Both", "surge": "Surges", "drop": "Drops"}),
+        dropdown(page, "Kind", "kind", kinds, page.state.kind, "any"),
+    ]
+    # A zoom narrows the list, so the way out of one stays in sight.
+    zoomed = zoom is not None and page.span.zoomed
     return [
         weeks_choice(page, event=None),
         choice(page, "Show", "show", amounts, current="major" if only_major(page) else "all"),
-        choice(page, "Rank by", "rank", orders),
-        choice(page, "Direction", "direction", {None: "Both", "surge": "Surges", "drop": "Drops"}),
-        dropdown(page, "Shape", "kind", kinds, page.state.kind, "any"),
-        text_box(page, "Flow or node", "find", page.state.find),
+        text_box(page, "Flow or node" if page.has_pairs else "Link", "find", page.state.find),
+        zoom if zoomed else None,
+        folded(page, ("rank", "direction", "kind"), *rarely_needed, None if zoomed else zoom),
     ]
 
 
 def timeline(page: Page, span: Span, events: Sequence[Event], current: Event | None, to: LinkTo) -> Figure:
     measure, title = {
         "severity": ("severity", "severity"),
-        "volume": ("volume", "bytes" if page.entry.unit == BITS_PER_SECOND else "sum of readings"),
-        "unusual": ("unusualness", "unusualness"),
+        "volume": ("volume", "net change, bytes" if page.entry.unit == BITS_PER_SECOND else "net change"),
+        "unusual": ("unusualness", "how unusual"),
     }[page.state.rank]
     return timeline_figure(page.canvas(200), span, events, measure, title, current, to)
 

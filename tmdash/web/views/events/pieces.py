@@ -5,8 +5,7 @@ from dash import html
 from tmdash.analysis.events.findings import Finding
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, link, target
-from tmdash.web.ui.events import lasted, severity_badge, short_headline
-from tmdash.web.ui.flow_controls import moment_changes
+from tmdash.web.ui.events import flows_link, lasted, severity_badge, short_headline
 from tmdash.wording import rate
 from tmdash.workspace.studies.events import Axes, Event, as_event
 
@@ -47,7 +46,7 @@ def occurrences_card(page: Page, finding: Finding) -> Children:
     rows = []
     for one in sorted(gravest, key=lambda one: one.first):
         event = as_event(one, Axes.of(page.steady.matrix))
-        there = target("/flows", flow=one.flows[0] + 1, **moment_changes(page, one.first, one.stop))
+        there = flows_link(page, one)(one.flows[0] + 1)
         rows.append(
             _row(
                 event,

@@ -1,5 +1,6 @@
 """Earlier events like the chosen one."""
 
+from functools import partial
 from itertools import accumulate
 
 from dash import html
@@ -36,7 +37,8 @@ def precedents(page: Page, event: Event) -> Children:
     logs, here = looking_back.logs_at_hand(page, _earlier(page)), page.entry
     # The last seven days overlap a stored week.
     among = [past for past in events_in(logs) if past.event.start < page.entry.start]
-    found = earlier_like(event, among + [Past(here, other) for other in page.steady.events])
+    among += map(partial(Past, here), page.steady.events, page.steady.findings)
+    found = earlier_like(event, among)
     note = "in this week" + (f" and {count(len(logs), 'earlier one')}" if logs else "")
     body = [
         html.Ul([_row(page, past) for past in found[:MOST_SHOWN]], className="top-events")

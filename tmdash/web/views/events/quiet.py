@@ -11,7 +11,7 @@ def _total(page: Page) -> Children:
     steady = page.steady
     figure = sum_figure(page.canvas(260), page.span, steady, list(range(len(steady.flows))))
     below = facts(rates_in(page.span, steady.totals[0]), "left")
-    return chart(page, "Network total", figure, "each flow and node is checked too", below=below)
+    return chart(page, "Network total", figure, "against the steady model's baseline", below=below)
 
 
 PANEL = Panel(_total, uses=TIME_ZOOM)
