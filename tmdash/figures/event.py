@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding
-from tmdash.figures.base import Canvas, Figure, Span, as_text
+from tmdash.figures.base import Canvas, Figure, Span, as_text, rate_axis, rate_hover, time_figure
 from tmdash.figures.grid import MOST_LETTERS, grid_figure
 from tmdash.figures.multiples import Multiple, multiples_figure
 from tmdash.figures.series import (
     ROW_TITLE_HEIGHT,
     Line,
+    line_trace,
     lines_figure,
     readable_range,
-    stacked_figure,
+    row_axis,
+    stacked_axes,
     time_mark,
 )
 from tmdash.names import Names
@@ -39,26 +41,29 @@ def is_mixed(finding: Finding) -> bool:
 def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
     """Flows that fell are drawn apart from those that rose, which a sum would cancel."""
     span, mark = _surroundings(canvas, study, finding)
-    if is_mixed(finding):
-        groups = list(map(list, finding.sides))
-        rows = {
-            f"{way}: {_name(study, flows)}": _lines(canvas, study, flows)
-            for way, flows in zip(("Fell", "Rose"), groups, strict=True)
-        }
-        figure = stacked_figure(canvas, span, rows, shapes=mark, showlegend=True)
-        # One key for both rows, on a line above the first title.
-        for trace in figure["data"]:
-            trace["showlegend"] = trace["yaxis"] == "y"
-        layout = figure["layout"]
-        layout["margin"]["t"] += ROW_TITLE_HEIGHT
-        layout["legend"] = {"yref": "container", "y": 1, "yanchor": "top"}
-        layout["annotations"] = layout["annotations"][: len(rows)]
-    else:
-        groups = [finding.flows or list(range(len(study.flows)))]
-        figure = sum_figure(canvas, span, study, groups[0], whole_peaks=True, shapes=mark)
-    for axis, flows in zip(("yaxis", "yaxis2"), groups, strict=False):
-        figure["layout"][axis]["range"] = _range(canvas, span, study, flows, finding)
-    return figure
+    if not is_mixed(finding):
+        flows = finding.flows or list(range(len(study.flows)))
+        figure = sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
+        figure["layout"]["yaxis"]["range"] = _range(_lines(canvas, study, flows), span, finding)
+        return figure
+    unit, traces, titles, axes = study.matrix.unit, [], [], []
+    for row, (way, side) in enumerate(zip(("Fell", "Rose"), finding.sides, strict=True)):
+        lines = _lines(canvas, study, list(side))
+        traces += [
+            line_trace(line, span, rate_hover(unit), yaxis=row_axis(row), showlegend=not row)
+            for line in lines
+        ]
+        titles.append(f"{way}: {_name(study, list(side))}")
+        axes.append(rate_axis(unit, range=_range(lines, span, finding), nticks=4))
+    layout = stacked_axes(canvas, titles, axes)
+    # The legend gets a line above the first title.
+    margin = layout["margin"]
+    margin["t"] += ROW_TITLE_HEIGHT
+    layout |= {
+        "showlegend": True,
+        "legend": {"y": 1 + ROW_TITLE_HEIGHT / (canvas.height - margin["t"] - margin["b"])},
+    }
+    return time_figure(canvas, span, traces, hovermode="x unified", shapes=mark, **layout)
 
 
 def _name(study: SteadyStudy, flows: list[int]) -> str:
@@ -67,9 +72,8 @@ def _name(study: SteadyStudy, flows: list[int]) -> str:
     return as_text(Names.of(study.flows).within(MOST_LETTERS).flow(study.flows[flows[0]]))
 
 
-def _range(canvas: Canvas, span: Span, study: SteadyStudy, flows: list[int], finding: Finding) -> list[float]:
+def _range(lines: list[Line], span: Span, finding: Finding) -> list[float]:
     """The event's own peak shows whole, and a far larger burst nearby does not flatten it."""
-    lines = _lines(canvas, study, flows)
     limits, _ = readable_range(lines, span, np.inf)
     ceiling = (
         MOST_HEADROOM * np.nan_to_num([line.values[finding.first : finding.stop] for line in lines]).max()

@@ -70,7 +70,8 @@ def grid_figure(
         step = math.ceil(len(nodes) * PIXELS_PER_LABEL / room)
         named = list(nodes)[::step]
         texts = [as_text(names.flow(node)) for node in named]
-        labels = {"tickvals": [nodes[node] for node in named], "ticktext": texts}
+        # By name, for plotly would take the place 2 for a node called "2".
+        labels = {"tickvals": list(map(as_text, named)), "ticktext": texts}
         plain = {"type": "category", "showgrid": False, "fixedrange": True, "tickfont": {"size": 10}}
         return plain | labels | titled(title)
 

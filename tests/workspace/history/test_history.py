@@ -57,11 +57,11 @@ def test_an_outage_over_a_border_and_in_weeks_that_overlap_is_listed_once(worksp
     weeks = split_weeks(series) | {"again": series.with_intervals(slice(900, 1500))}
     workspace.catalogue.store("net", weeks)
     found = events_in({week: workspace.event_log(week).get() for week in workspace.dataset("net").weeks()})
-    assert sorted((event.start, event.end) for _, event in found) == [
+    assert sorted((event.start, event.end) for _, event, _ in found) == [
         tuple(series.times[[640, 700]]),
         tuple(series.times[[1000, 1010]]),
     ]
-    assert sum(event.fell for _, event in found) == pytest.approx(lost * 900 / 8, rel=0.05)
+    assert sum(event.fell for _, event, _ in found) == pytest.approx(lost * 900 / 8, rel=0.05)
     assert "for 15 h, against" in min(found, key=lambda past: past.event.start).event.description
 
 
@@ -70,7 +70,7 @@ def test_an_outage_goes_on_through_a_gap_at_the_border(workspace):
     series.values[520:800, :4], series.values[656:688] = 0, np.nan
     workspace.catalogue.store("net", split_weeks(series))
     found = events_in({week: workspace.event_log(week).get() for week in workspace.dataset("net").weeks()})
-    assert [(event.kind, event.start, event.end) for _, event in found] == [
+    assert [(event.kind, event.start, event.end) for _, event, _ in found] == [
         ("outage", *series.times[[520, 800]]),
         ("gap", *series.times[[656, 688]]),
     ]

@@ -31,7 +31,7 @@ def lasted(event: Event, unended: str = ", ongoing") -> str:
 
 
 def flows_link(page: Page, finding: Finding) -> Callable[[int | str | None], str]:
-    """From a flow's number to Flows at the event's time, with the baseline that the event was found against."""
+    """From a flow's number to Flows at the event's time, under the model that found the event."""
     moments = moment_changes(page, finding.first, finding.stop)
     return lambda number: target("/flows", flow=number, model=STEADY_MODEL.name, **moments)
 

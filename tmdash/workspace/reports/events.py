@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tmdash.analysis.events.findings import Finding
+from tmdash.analysis.events.findings import Finding, is_move
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.wording import duration, iso, listed, moment, rate, volume
 from tmdash.workspace.reports.table import Column, Table
@@ -58,11 +58,11 @@ def severity_text(severity: float) -> str:
 def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     if not event.direction:
         return []
-    found = [
-        ("Severity", severity_text(event.severity) + (", major" if event.major else "")),
-        ("Lowest" if event.direction == "drop" else "Peak", rate(event.peak, unit)),
-        ("Baseline then", rate(event.baseline, unit)),
-    ]
+    found = [("Severity", severity_text(event.severity) + (", major" if event.major else ""))]
+    # In the sum of a move's flows, what fell and what rose cancel.
+    if not is_move(event.rose, event.fell):
+        extreme = "Lowest" if event.direction == "drop" else "Peak"
+        found += [(extreme, rate(event.peak, unit)), ("Baseline then", rate(event.baseline, unit))]
     if event.rose and event.fell:
         found += [("Fell", volume(event.fell, unit)), ("Rose", volume(event.rose, unit))]
     times = f", all {len(event.occurrences):,} times" if event.occurrences else ""

@@ -22,7 +22,7 @@ def panels(page: Page) -> list[Panel]:
         return all_weeks.panels(page)
     chosen = ("event", *FILTERS)
     head = [Panel(_intro, uses=chosen), Panel(_filters, uses=FILTERS, revision=len(page.siblings))]
-    if current_event(page) is None:
+    if current_event(page) is None and not page.state.event:
         return [*head, quiet.PANEL]
     return detail.with_event(
         page, [*head, Panel(_timeline, uses=chosen), Panel(_table, 7, ("page", *chosen))]

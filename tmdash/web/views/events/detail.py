@@ -1,6 +1,6 @@
 """The chosen event against its baseline."""
 
-from dash import html
+from dash import html, no_update
 
 from tmdash.errors import TmdashError
 from tmdash.figures.base import without_zoom
@@ -39,7 +39,8 @@ def _panel(page: Page) -> Panel:
 def _cards(page: Page) -> Children:
     event = current_event(page)
     if event is None:
-        return None
+        # New readings can make a minor event vanish for a while. It then stays as last drawn.
+        return no_update
     steady, finding = page.steady, page.steady.finding_of(event)
     times = [
         ("From", page.clock.stamp(event.start)),

@@ -53,7 +53,7 @@ def _flow_list(page: Page, finding: Finding) -> Children:
         return html.Li(link(cells, to_flow(flow + 1)))
 
     rows = [row(*one) for one in enumerate(finding.flows[:MOST_LISTED])]
-    body = [html.Ul(rows[:FLOWS_IN_SIGHT], className="top-events event-flows")]
+    body: list[Children] = [html.Ul(rows[:FLOWS_IN_SIGHT], className="top-events event-flows")]
     if rest := rows[FLOWS_IN_SIGHT:]:
         more = (
             f"The next {len(rest):,}; the CSV has all"
