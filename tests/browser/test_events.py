@@ -21,11 +21,12 @@ def test_from_the_overview_to_an_event_to_its_flow(visit, real_server):
     assert user.drawn().text("#event") == summary.splitlines()[0]
     user.follow("Open in Flows")
     assert user.text("#finding").startswith("CHINng→HSTNng carried")
-    assert user.query["at"] == "2004-04-08T13:50"
+    assert user.query.items() >= {"at": "2004-04-08T13:50", "model": "steady"}.items()
 
 
 def test_filters_narrow_the_table_and_the_timeline_selects(visit, real_server):
     user = visit(real_server, "/events?week=abilene/X03").drawn()
+    user.unfold("Options")
     user.pick("kind", "Lasting change")
     user.drawn().follow("Surges").enter("Flow or node", "washng->washng")
     rows = user.card("Events").locator("tbody tr")
@@ -33,7 +34,21 @@ def test_filters_narrow_the_table_and_the_timeline_selects(visit, real_server):
     expect(rows).to_contain_text("Tue 6 Apr 00:00")
     user.drawn().click_on(user.card("Timeline").locator(".scatterlayer .point").first)
     user.page.wait_for_url("**event=20040406T000000-*")
-    assert user.download(user.drawn().card("Events").get_by_text("CSV")).count(b"shift") > 1
+    assert user.download(user.drawn().card("Events").get_by_text("CSV")).count(b",shift,") == 1
+    user.follow("Tue")
+    assert user.query["event"].startswith("20040406T000000-")
+    assert user.download(user.card("Its 42 flows").get_by_text("CSV")).count("→".encode()) == 42
+
+
+def test_on_a_phone_a_linked_event_comes_first_and_its_grid_names_numbered_nodes(visit, real_server):
+    user = visit(real_server, "/events?week=geant/Y01", width=390).drawn()
+    user.card("Events").locator("tbody a").first.click()
+    user.page.wait_for_url("**event=*")
+    user.drawn().page.reload()
+    assert user.drawn().page.locator(".chosen").evaluate("card => card.offsetTop") < 450
+    label = user.card("Where").locator(".ytick", has_text="17").bounding_box()
+    area = user.card("Where").locator(".nsewdrag").bounding_box()
+    assert int(21 * (label["y"] + label["height"] / 2 - area["y"]) / area["height"]) == 16
 
 
 def test_an_impossible_reading_flattens_no_plot(visit, real_server):
