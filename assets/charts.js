@@ -103,7 +103,7 @@
     plot.on("plotly_doubleclick", () => unzoom(plot));
   });
 
-  document.addEventListener("mousemove", hover);
+  document.addEventListener("pointermove", (event) => event.pointerType === "touch" || hover(event));
 
   let lastClick = -Infinity;
   document.addEventListener("click", async (event) => {
