@@ -13,6 +13,7 @@
   let serial = 0;
   let shown = null;
   let controls = {};
+  let typed = {};
   let requestedSize = "";
 
   tmdash.prefix = root.dataset.prefix;
@@ -31,6 +32,7 @@
       serial: ++serial,
       path: "/" + location.pathname.slice(tmdash.prefix.length),
       query: location.search,
+      typed: Object.keys(typed),
       ...tmdash.screen(),
     };
   }
@@ -128,6 +130,11 @@
 
   function pageArrived(page) {
     noteControls(page);
+    for (const parameter of Object.keys(page.refused ?? {})) {
+      controls[parameter] = typed[parameter];
+      dash_clientside.set_props({ parameter }, { value: typed[parameter] });
+    }
+    typed = {};
     for (const [slot, key] of Object.entries(page.keys)) {
       document.getElementById(slot).dataset.columns = key.split(":")[0];
     }
@@ -143,6 +150,7 @@
     const changes = {};
     for (const { id, value } of inputs) {
       if (String(value ?? "") !== String(controls[id.parameter] ?? "")) {
+        if (document.getElementById(JSON.stringify(id))?.matches("input")) typed[id.parameter] ??= controls[id.parameter];
         controls[id.parameter] = value;
         changes[id.parameter] = value ?? "";
       }

@@ -30,9 +30,9 @@ def test_upload_correct_save_export_and_remove(visit, server, tmp_path):
     assert not [*(server.folder / "uploads").iterdir()]
 
     user.page.get_by_text("Export", exact=True).click()
-    arrays = np.load(io.BytesIO(user.download(user.page.get_by_role("link", name="decomposition.npz"))))
+    arrays = np.load(io.BytesIO(user.download(user.page.get_by_role("link", name="Everything, for NumPy"))))
     assert (arrays["X"] == week.values).all()
-    assert b"part=A " in user.download(user.page.get_by_role("link", name="A.csv"))
+    assert b"part=A " in user.download(user.page.get_by_role("link", name="Baseline", exact=True))
 
     user.follow("Data").follow("Remove my links")
     assert (server.folder / "weeks" / "my links").exists()

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -96,3 +97,37 @@ def test_a_new_k_sends_only_what_depends_on_it(workspace, shown):
     assert "PCA with k = 6" in sent
     for unchanged in ("A · Baseline", "Dropdown", "Recovered in E alone"):
         assert unchanged not in sent
+
+
+@pytest.mark.parametrize("needed", ["steady", "steady_if_ready"])
+def test_a_result_that_only_a_panel_asks_for_starts_its_job(only_view, workspace, needed):
+    def answer(keys):
+        request = {"serial": 1, "path": "/", "query": "", "theme": "light", "width": 1440, "height": 900}
+        return render(Config(workspace.folder), workspace, request, keys)
+
+    only_view([Panel(lambda page: f"ready: {bool(getattr(page, needed))}")])
+    first = answer({})
+    assert "Reload" not in str(first.slots)
+    assert answer(first.page["keys"]).page["job"] == first.page["job"] is not None
+    workspace.steady(workspace.catalogue.listing().default).get()
+    last = answer(first.page["keys"])
+    assert (last.slots, last.page["job"]) == ({"panel-0": "ready: True"}, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [("lam", "2", "20"), ("alpha", "0.01", "0.9"), ("hours", "2", "0,75"), ("k", "3", "9999")],
+)
+def test_a_refused_value_leaves_the_last_good_one(workspace, name, good, bad):
+    def answer(value, before):
+        query = f"week=demo/backbone-1&{name}={value}"
+        request = {"serial": 1, "path": "/", "query": query, "typed": [name], "theme": "light"}
+        request |= {"width": 1440, "height": 900}
+        return render(Config(workspace.folder), workspace, request, before.get("keys", {}), before)
+
+    before = answer(good, {}).page
+    after = answer(bad, before)
+    assert (after.page["query"], after.page["job"], after.slots) == (before["query"], before["job"], {})
+    message = after.page["refused"][name]
+    assert re.fullmatch(f"“{bad}” was not taken: .+", message)
+    assert "link" not in message

@@ -6,7 +6,13 @@ from typing import Any
 from tmdash.errors import TmdashError
 from tmdash.watch.health import Health
 from tmdash.web.page.state import WHAT_IS_STUDIED, State
+from tmdash.web.page.terms import Page
 from tmdash.workspace.storage.catalogue import Catalogue, Entry, Listing
+from tmdash.workspace.studies.events import event_with_id
+
+LOST_EVENT = (
+    "With the newest readings, the open event no longer stands out. It is shown as it was last found."
+)
 
 
 def revision_of(catalogue: Catalogue, entry: Entry) -> str | None:
@@ -60,6 +66,15 @@ class Following:
         shown = State.from_query(self.before["query"])[0]
         is_unchanged = (shown.week, shown.flow) == (self.state.week, self.state.flow)
         return self.state.but(flow=self.before["flow"]) if is_unchanged else self.state
+
+    def has_lost_its_event(self, page: Page) -> bool:
+        """A minor event can come and go from one reading to the next, and must stay open meanwhile."""
+        event = self.state.event
+        if not self.revision or not isinstance(event, str):
+            return False
+        shown = State.from_query(self.before.get("query", ""))[0]
+        was_open = (shown.week, shown.event) == (self.state.week, event)
+        return was_open and not event_with_id(page.steady.events, event, page.entry.interval_seconds)
 
     def for_browser(self, job: dict[str, Any] | None) -> dict[str, Any]:
         updating = bool(job) and self.outdates_the_panels

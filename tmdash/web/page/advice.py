@@ -15,6 +15,13 @@ ROLES = {
     "sampling": "Sampling rate",
     "": "Not used",
 }
+OPTION_LABELS = {
+    "stamps": "Time stamps",
+    "dates": "Date order",
+    "decimal": "Decimal mark",
+    "counters": "Rising values",
+    "negatives": "Negative values",
+}
 COLUMN_OPTIONS = {f"{role}_column": role for role in ROLES if role}
 _OPTIONS_BY_FLAG = {flag(option): option for option in OPTIONS}
 # Not the `--start -7d` of the command that the reader advises for rrdtool.
@@ -22,7 +29,7 @@ _FLAG_AND_NEXT_WORD = re.compile(r"(?<!\S)(--[a-z-]+)(?![a-z-]| -)(?: ('[^']*'|[
 
 
 def option_label(option: str) -> str:
-    return option.replace("_", " ").capitalize()
+    return OPTION_LABELS.get(option, option.replace("_", " ").capitalize())
 
 
 def without_flags(text: str) -> str:

@@ -22,6 +22,7 @@ from tmdash.web.ui.components import (
     target,
 )
 from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.models import STEADY_MODEL
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
 PANEL_SLOTS = [f"panel-{number}" for number in range(24)]
@@ -90,17 +91,17 @@ def week_labels(page: Page, entries: Sequence[Entry]) -> dict[str, str]:
 
 
 def _week_label(entry: Entry, clock: Clock) -> str:
-    notes = [entry.paper_name] if entry.paper_name and entry.paper_name != entry.name else []
+    name, notes = entry.paper_name or entry.name, []
     if entry.synthetic:
         notes.append("synthetic")
     elif entry.sliding:
         notes.append("last 7 days")
-    elif not entry.name.startswith(str(clock.local(entry.start).date())):
+    elif not name.startswith(str(clock.local(entry.start).date())):
         _weekday, _, date = clock.day(entry.start).partition(" ")
         notes.append(date)
     if entry.missing_intervals:
-        notes.append("gaps")
-    return " · ".join([entry.id, *notes])
+        notes.append("has gaps")
+    return " · ".join([f"{entry.dataset}/{name}", *notes])
 
 
 def picker(page: Page) -> Children:
@@ -115,22 +116,24 @@ def view_links(views: Sequence[View], current: View) -> Children:
 
 def settings(page: Page) -> Children:
     state = page.state
-    limits = "It takes {:g} to {:g} times the paper's value".format(*MULTIPLE_RANGE)
-    of_paper = [
-        choice(page, "Solver", "solver", {"fast": "Fast", "apg": "The paper's (APG)"}),
-        html.P("Fast finds the optimum and proves it. APG repeats the paper's run, step for step."),
-        number_box(page, "λ ×", "lam", state.lam),
-        html.P(f"The price of an anomaly: raise it for fewer cells in E. {limits}."),
-        number_box(page, "μ ×", "mu", state.mu),
-        html.P(f"The allowance for noise: raise it for a plainer A, a sparser E and more in N. {limits}."),
+    limits = "1 is the paper's value, and it takes {:g} to {:g}".format(*MULTIPLE_RANGE)
+    penalties = [
+        number_box(page, "Anomaly penalty λ ×", "lam", state.lam),
+        html.P(f"Raise it, and fewer readings count as anomalies. {limits}."),
+        number_box(page, "Noise allowance μ ×", "mu", state.mu),
+        html.P(f"Raise it, and more counts as noise, which leaves a plainer baseline. {limits}."),
+        choice(page, "Solver", "solver", {"fast": "Fast", "apg": "As in the paper"}),
+        html.P("Fast finds the best split and proves it. The other repeats the paper's steps (APG)."),
     ]
+    model = page.workspace.models.get(state.model)
     return [
         model_choice(page),
         html.P(
-            "The paper's baseline holds whatever many flows share, even an outage. The steady one is smooth "
-            "in time and keeps every flow, and its E holds just the events."
+            "How traffic is split into baseline, anomalies and noise. Relaxed PCP is the paper's model: its "
+            "baseline holds whatever many flows share, even an outage. The steady model's baseline is smooth "
+            "in time, and its anomalies are just the events."
         ),
-        *(of_paper if state.model == "paper" else []),
+        *(penalties if model and model.has_penalties else []),
         link(
             "Reset to the defaults",
             target(None, **dict.fromkeys(SETTINGS)),
@@ -146,9 +149,10 @@ def zone_menu(page: Page) -> Children:
     body = [
         dropdown(page, "Time zone", "tz", {zone: zone.replace("_", " ") for zone in zones}, page.state.tz),
         html.Div([own, link("UTC", target(tz=None), "button")], className="buttons"),
-        html.P("For every time on the page. Links and exported files keep theirs in UTC."),
+        html.P("Every time on the page is shown in this zone. Links and exported files stay in UTC."),
     ]
-    summary = html.Summary(page.zone_name, **attributes(aria_label=f"Time zone: {page.zone_name}"))
+    named = f"Time zone: {page.zone_name}"
+    summary = html.Summary(page.zone_name, title=named, **attributes(aria_label=named))
     return html.Details([summary, html.Div(body, className="popover")], className="menu")
 
 
@@ -156,13 +160,14 @@ def exports(page: Page) -> Children:
     def file(text: str, name: str) -> Children:
         return download_link(text, f"_export/{name}")
 
+    parts = {"X": "Traffic", "A": "Baseline", "E": "Anomalies", "N": "Noise"}
     body = [
-        html.Div([file(f"{part}.csv", f"{part}.csv") for part in "XAEN"], className="buttons"),
-        html.P("One part as a table of times × flows, with its unit and the settings."),
-        file("cleaned.csv", "cleaned.csv"),
-        html.P("The traffic with its anomalies removed and its gaps filled. Filled cells are marked."),
-        file("decomposition.npz", "decomposition.npz"),
-        html.P("All of these for NumPy. Each table has its own CSV link, and each chart a Save button."),
+        html.Div([file(title, f"{part}.csv") for part, title in parts.items()], className="buttons"),
+        html.P("Each is a CSV file of the whole week, with a row for each time and a column for each flow."),
+        file("Cleaned traffic", "cleaned.csv"),
+        html.P("A CSV file of the traffic without its anomalies. Gaps are filled, and marked as such."),
+        file("Everything, for NumPy", "decomposition.npz"),
+        html.P("All of these in one .npz file. For a table or a chart, use the CSV or Save at its corner."),
     ]
     return html.Details([html.Summary("Export"), html.Div(body, className="popover")], className="menu")
 
@@ -175,11 +180,18 @@ def offers_real_sets(page: Page) -> bool:
     )
 
 
-def notices(problems: Sequence[str], misfit: str | None, offer_real_sets: bool) -> Children:
-    shown = [notice(problem, "problem") for problem in problems]
+def notices(
+    problems: Sequence[str], remarks: Sequence[str], misfit: str | None, offer_real_sets: bool
+) -> Children:
+    shown = [*(notice(problem, "problem") for problem in problems), *map(notice, remarks)]
     if misfit:
         shown.append(
-            notice([html.Span(misfit), link("Use the steady model", target(model="steady"), "button")])
+            notice(
+                [
+                    html.Span(misfit),
+                    link(f"Use {STEADY_MODEL.phrase}", target(model=STEADY_MODEL.name), "button"),
+                ]
+            )
         )
     if offer_real_sets:
         buttons = [
@@ -187,6 +199,6 @@ def notices(problems: Sequence[str], misfit: str | None, offer_real_sets: bool) 
             for public in PUBLIC_SETS.values()
         ]
         shown.append(
-            notice([html.Span("This is an invented network. The real ones are a click away:"), *buttons])
+            notice([html.Span("This network is invented. You can also look at measured traffic:"), *buttons])
         )
     return shown

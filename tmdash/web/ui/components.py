@@ -101,7 +101,9 @@ def choice(
 
 
 def model_choice(page: Page) -> Children:
-    return choice(page, "Model", "model", {"paper": "The paper's", "steady": "Steady"})
+    return choice(
+        page, "Model", "model", {name: model.title for name, model in page.workspace.models.items()}
+    )
 
 
 def control_id(page: Page, name: str, value: object) -> dict[str, str]:

@@ -32,11 +32,11 @@ def panels(page: Page) -> list[Panel]:
 def _intro(page: Page) -> Children:
     real = sum(not entry.synthetic for entry in page.listing.entries)
     synthetic = len(page.listing.entries) - real
-    finding = f"{count(real, 'measured week')} and {synthetic} synthetic ones are at hand."
+    finding = f"You have {count(real, 'week')} of measured traffic, and {count(synthetic, 'synthetic week')}."
     if not page.config.read_only and page.state.upload:
         finding = "Nothing of these files is stored yet. Check what was understood, and save them below."
     elif not page.config.read_only and not page.workspace.catalogue.connections.names():
-        finding += " To follow Prometheus, ClickHouse or a collector's folder, run tmdash connect."
+        finding += " For live traffic from Prometheus, ClickHouse or a folder, run “tmdash connect”."
     return intro(page, "Which data do I have, and how do I add more?", finding, of_week=False)
 
 
@@ -70,7 +70,7 @@ def _connected_sets(page: Page) -> Children:
 
 
 def _demo(page: Page) -> Children:
-    text = "Two invented backbones with planted spikes, surges, outages and a reroute. They need no download."
+    text = "Two invented networks, with spikes, surges, outages and a reroute put in. They need no download."
     return card(
         "Demo",
         [html.P(text), tiles(page, page.listing.of(DEMO))],

@@ -30,12 +30,12 @@ def _how_read(page: Page, name: str, is_chosen: bool) -> str:
     exists = "" if is_chosen else f"{name} exists, so these files are added to it. "
     with suppress(TmdashError):  # the preview says what is wrong
         if page.workspace.dataset(name).recipe():
-            return f"{exists}Reading starts from how the last files of {name} were read."
+            return f"{exists}They are read as the last files of {name} were, unless you correct that."
     return f"{exists}{name} has no record of how its files were read."
 
 
 def outcome(name: str, report: Report, addition: Addition | None, page: Page) -> Children:
-    cutting = choice(page, "Series", "whole", {False: "Cut into weeks", True: "Keep whole"})
+    cutting = choice(page, "Store it", "whole", {False: "Cut into weeks", True: "In one piece"})
     if addition:
         body = _changes(addition)
     else:
@@ -73,8 +73,8 @@ def _changes(addition: Addition) -> list[Children]:
         summary = ["There is nothing to save: ", name, " has all of these readings already."]
     counts = {
         "New readings": readings.new,
-        "Equal to stored": readings.equal,
-        "Differing": readings.differing,
+        "Already stored": readings.equal,
+        "Stored with another value": readings.differing,
     }
     weeks = [html.Li([html.B(week), f" {FATES[fate]}"]) for week, fate in addition.weeks.items()]
     body = [

@@ -21,7 +21,7 @@ def own_sets(page: Page) -> list[str]:
 
 def set_card(page: Page, name: str, title: str, body: list[Children]) -> Children:
     weeks = page.listing.of(name)
-    note = count(len(weeks), "week") + (", connected" if page.workspace.dataset(name).connected else "")
+    note = count(len(weeks), "week") + (", kept up to date" if page.workspace.dataset(name).connected else "")
     if any(week.synthetic for week in weeks):
         title += " (synthetic)"
     if page.config.read_only:
@@ -58,11 +58,10 @@ def tiles(page: Page, weeks: list[Entry]) -> Children:
 def _tile(page: Page, week: Entry, clock: Clock) -> Children:
     name = week.name if week.paper_name in (None, week.name) else f"{week.name} ({week.paper_name})"
     length = duration(week.intervals * week.interval_seconds).replace(" ", "\N{NO-BREAK SPACE}")
-    details = (
-        f"{clock.day(week.start)}, {length}\n{count(week.flows, 'flow')} at {duration(week.interval_seconds)}"
-    )
+    details = f"{clock.day(week.start)}, {length}\n"
+    details += f"{count(week.flows, 'flow')}, every {duration(week.interval_seconds)}"
     if week.missing_intervals:
-        details += f"\n{count(week.missing_intervals, 'interval')} missing"
+        details += f"\n{duration(week.missing_intervals * week.interval_seconds)} missing"
     tile = link([html.B(name), details], target("/", week=week.id), "tile")
     if page.config.read_only or week.generated or week.sliding:
         return tile

@@ -22,9 +22,9 @@ def source_of(page: Page, name: str) -> list[Children]:
     failure = "" if health.last_failure is None else f"{when(health.last_failure)}: {health.error}"
     rows = [
         ("Source", health.source),
-        ("Interval", duration(health.interval_seconds)),
+        ("A reading every", duration(health.interval_seconds)),
         ("Readings up to", when(health.newest)),
-        ("Last success", when(health.last_success)),
+        ("Last read", when(health.last_success)),
         *([] if health.failing else [("Last error", failure or "none")]),
     ]
     return [

@@ -171,7 +171,7 @@ def _corrections(needed: str | None, page: Page) -> Children:
         name, label, about = f"read_{option}", option_label(option), OPTIONS[option]
         value = getattr(page.state, name)
         box = (
-            dropdown(page, label, name, {choice: choice for choice in about["choices"]}, value, "as detected")
+            dropdown(page, label, name, {choice: choice for choice in about["choices"]}, value, "As detected")
             if about["choices"]
             else text_box(page, label, name, value)
         )
