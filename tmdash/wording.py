@@ -32,6 +32,10 @@ def percent(fraction: float) -> str:
     return text.replace("-", "−")
 
 
+def with_sign(value: float, show: Callable[[float], str]) -> str:
+    return ("+" if value > 0 else "") + show(value)
+
+
 def ratio(value: float) -> str:
     return f"{value:.1e}" if 0 < value < 0.001 else f"{value:.4f}"
 

@@ -16,7 +16,7 @@ def test_download_a_public_set_and_read_its_rank(visit, mirror, tmp_path):
         user.press("Download Abilene")
         expect(user.page.locator("#abilene-status")).to_contain_text("Stored 8 weeks", timeout=90_000)
         assert user.follow("Open abilene/X01").text("#rank") == "10"
-        assert "23 flows left out: from or to ATLA-M5" in user.text("main")
+        assert "23 flows left out: from or to ATLA-M5" in user.page.locator("main").text_content()
         expect(user.follow("Data").page.get_by_role("button", name="Download GEANT")).to_be_enabled()
 
 
@@ -154,3 +154,37 @@ def test_a_waiting_job_says_so_and_can_be_cancelled_and_retried(visit, server):
     expect(user.page.locator(".chart:visible")).to_have_count(0)
     user.press("Retry")
     assert "λ × 1.25" in user.drawn().text("main")
+
+
+def test_the_first_screen_is_whole_and_a_mark_opens_its_event(visit, server):
+    user = visit(server, "/?week=demo/backbone-1").drawn()
+    expect(user.page.locator(".top-events a")).to_have_count(5)
+    for title in HEATMAPS:
+        expect(user.drawn().card(title)).to_be_in_viewport(ratio=1)
+    gravest = user.page.locator(".top-events a").first.get_attribute("data-to")
+    user.click_on(user.card("Network total").locator(".xy2 .point").last)
+    user.page.wait_for_url("**/events?*")
+    assert f"event={user.query['event']}" in gravest
+
+
+def test_no_label_of_a_heatmap_is_clipped(visit, server):
+    week = small_week(nodes=("WASHng", "WWMWng", "b", "c"))
+    week.values[:] *= 5
+    Catalogue(server.folder).store("net", {"wide": week})
+    user = visit(server, "/?week=net/wide&order=volume&scale=absolute").drawn()
+    clipped = """plots => plots.flatMap(plot => [...plot.querySelectorAll("text")].filter(text => {
+        const [label, room] = [text, plot].map(one => one.getBoundingClientRect());
+        return label.left < room.left || label.right > room.right;
+    }).map(text => text.textContent))"""
+    assert user.page.locator(".js-plotly-plot").evaluate_all(clipped) == []
+
+
+def test_from_two_weeks_to_a_flow_that_changed(visit, server):
+    user = visit(server, "/?week=demo/backbone-1").drawn()
+    user.pick("versus", "demo/backbone-2")
+    user.drawn().page.mouse.move(*user.point_in("Change in baseline", 0.5, 0.5))
+    expect(user.page.locator("#tooltip")).to_contain_text("Change in baseline: ")
+    first = user.card("Grew most").locator("tbody a").first
+    flow = first.inner_text()
+    first.click()
+    expect(user.card(flow).locator(".legend")).to_contain_text("backbone-2")

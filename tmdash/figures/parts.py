@@ -30,6 +30,7 @@ PARTS = {
     "normal": Part("PCA · Normal", "a", signed=False, multiple=2.5),
     "residual": Part("PCA · Residual", "e", signed=True, multiple=6),
     "difference": Part("Difference", "e", signed=True, multiple=1),
+    "change": Part("Change in baseline", "e", signed=True, multiple=1, spike_share=0),
 }
 PCA_PARTS = ("normal", "residual")
 
@@ -60,12 +61,19 @@ class PartView:
     order: str
     places: slice
     """Of the flows in view, in that order."""
+    level: Floats | None = None
+    """Each flow's usual level, if not the study's."""
 
     def heatmap(self, columns: int, rows: int) -> Heatmap:
         part = PARTS[self.name]
         return Heatmap(
             self.values,
-            Scale.of(self.study, self.scale, part.signed, part.multiple),
+            Scale.of(
+                self.study.usual_level if self.level is None else self.level,
+                self.scale,
+                part.signed,
+                part.multiple,
+            ),
             replace(self.span, matrix=self.study.matrix),
             flow_order(self.study, self.order)[self.places],
             columns,

@@ -6,7 +6,6 @@ import numpy as np
 
 from tmdash.arrays import Floats, Ints
 from tmdash.wording import with_prefix
-from tmdash.workspace.studies.study import Study
 
 MOST_DECADES = 6
 
@@ -23,8 +22,8 @@ class Scale:
     """On a scale per flow, `top` as a multiple of the flow's usual level."""
 
     @classmethod
-    def of(cls, study: Study, mode: str, signed: bool, multiple: float) -> "Scale":
-        level = study.usual_level
+    def of(cls, level: Floats, mode: str, signed: bool, multiple: float) -> "Scale":
+        """`level` is each flow's usual one."""
         if mode == "flow":
             return cls(level * multiple, signed, multiple=multiple)
         if mode == "absolute":

@@ -1,6 +1,7 @@
 """What a page knows of all the weeks of its data set. Jobs are asked for whatever is missing."""
 
 from collections.abc import Sequence
+from datetime import UTC, tzinfo
 
 from tmdash.figures.base import Span
 from tmdash.web.page.terms import Page, PendingError
@@ -26,6 +27,12 @@ def all_weeks(page: Page) -> str:
 def whole_span(page: Page) -> Span:
     weeks = comparable_weeks(page)
     return Span.over(weeks[0].start, max(week.end for week in weeks), page.entry.unit)
+
+
+def home_zone(page: Page) -> tzinfo:
+    """The zone whose clock the traffic follows: the data set's own, or for want of one the page's."""
+    zone = page.clock_of(page.entry.dataset).zone
+    return page.clock.zone if zone is UTC else zone
 
 
 def logs_at_hand(page: Page, wanted: Sequence[Entry]) -> dict[Entry, EventLog]:

@@ -10,29 +10,34 @@ from tmdash.web.page.terms import Children
 from tmdash.workspace.studies.event_words import SEVERITY_EXPLAINED
 
 _PARTS = {
-    "X": "What was measured, with a row for each flow. It is the sum of A, E and N.",
+    "X": "What was measured, with a row for each flow. It is the sum of baseline, anomalies and noise.",
     "A": "The traffic that was to be expected: the daily rhythm, without bursts.",
     "E": "Readings that stray from the baseline by more than noise does. Above zero is more traffic.",
     "N": "The small jitter that is left once baseline and anomalies are taken away.",
     "E+N": "The traffic minus the baseline A: anomalies and noise together.",
     "normal": "PCA's baseline: the traffic rebuilt from its k strongest patterns. A lone speck is a burst.",
     "residual": "The traffic minus PCA's normal. A burst that went into the normal is missing here.",
+    "change": "The open week's baseline minus the other's, at the same weekday and time. "
+    "Above zero is growth. Per flow, 1× is its level in the busier of the two weeks.",
 }
 MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Model": "The paper's baseline holds whatever many flows share, even an outage. "
     "The steady one is smooth in time, and suits a few links too.",
     "Scale": "Per flow, a colour is a multiple of the flow's usual level: its mean without anomalies. "
     "Absolute and Log put all flows on one scale.",
+    "Against": "Lays another line over the flow. Weeks are matched by weekday and time of day.",
     "95th pct.": "The rate that 95% of the readings stay under.",
     "Rank": "How many independent patterns the baseline is made of. Fewer make a plainer baseline.",
-    "Anomalous": "The share of all readings that have an anomaly in E, however small.",
-    "Noise ratio": "The size of the noise N over that of the traffic X, each as a root sum of squares.",
+    "Anomalous": "The share of readings in which E is not zero. Even the smallest counts, so calm weeks "
+    "have some too.",
+    "Noise ratio": "How large the noise is beside the traffic: 0.1 is a tenth. Each is measured as a root "
+    "sum of squares.",
     "Severity": SEVERITY_EXPLAINED,
     "Unusual": "How far the traffic left its usual range, even on a small flow. Noise reaches about 1.",
     "Net change": "What rose above the baseline during the event, minus what fell below it.",
-    "Share in A": "How much of the flow is baseline. With E and N it makes 100%.",
-    "Share in E": "How much of the flow is anomalies, counting rises and falls alike.",
-    "Share in N": "How much of the flow is noise, counting rises and falls alike.",
+    "Baseline share": "How much of the flow is baseline. With anomalies and noise it makes 100%.",
+    "Anomaly share": "How much of the flow is anomalies, counting rises and falls alike.",
+    "Noise share": "How much of the flow is noise, counting rises and falls alike.",
     "PCA's split": "The flow as PCA sees it: the parts that come from periodic, spiky and Gaussian patterns.",
     "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper's are marked.",
     "RMS apart": "The typical distance between PCA's normal and the baseline A, as a root mean square.",
@@ -53,7 +58,11 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Noise against volume": "A point for each flow. Its noise is the standard deviation of its N.",
     "Correlation": "How closely the points follow the power law, where 1 is exactly.",
 }
-MEANINGS |= {"Rank of A": MEANINGS["Rank"], "Anomalous cells": MEANINGS["Anomalous"]}
+MEANINGS |= {
+    "Rank of A": MEANINGS["Rank"],
+    "Patterns in the baseline": "The baseline's rank. Each flow's is a mix of this many patterns in time.",
+    "Anomalous cells": MEANINGS["Anomalous"],
+}
 
 
 def explained(text: str) -> Children:

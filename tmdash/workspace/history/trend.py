@@ -7,16 +7,22 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tmdash.analysis.events.faults import impossible_readings
 from tmdash.analysis.settings import DAY, HOUR
+from tmdash.arrays import Floats
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, endpoints
 from tmdash.workspace.storage.entries import Entry
+from tmdash.workspace.studies.believable import believable
 
 # A week with fewer readings may be all weekend or all working days, and has no say in the growth.
 FEWEST_DAYS = 5
 FEWEST_WEEKS = 3
 MONTH_DAYS = 30
 CONFIDENCE = 0.9
+
+
+def total_of(matrix: TrafficMatrix) -> Floats:
+    """The sum of all flows. NaN where none has a reading."""
+    return np.where(matrix.measured_intervals, np.nansum(matrix.values, axis=1), np.nan)
 
 
 class Subject(NamedTuple):
@@ -50,7 +56,7 @@ class Load:
     def of(cls, matrix: TrafficMatrix, subject: Subject) -> "Load":
         """Suspected measurement errors count as missing."""
         columns = [subject.takes(flow) for flow in matrix.flows]
-        values = np.where(impossible_readings(matrix.values), np.nan, matrix.values)[:, columns]
+        values = believable(matrix)[0].values[:, columns]
         measured, series = ~np.isnan(values).all(axis=1), np.nansum(values, axis=1)
         if not measured.any():
             return cls()

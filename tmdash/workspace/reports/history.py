@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from tmdash.traffic.matrix import BITS_PER_SECOND
-from tmdash.wording import count, percent, rate, volume
+from tmdash.wording import count, percent, rate, volume, with_sign
 from tmdash.workspace.history.event_log import Past
 from tmdash.workspace.history.trend import FEWEST_DAYS, FEWEST_WEEKS, Load, growth_of, weekly_changes
 from tmdash.workspace.reports.events import event_table
@@ -35,7 +35,7 @@ def load_table(loads: Mapping[Entry, Load], unit: str) -> Table:
             Column("mean", "Mean", every("mean"), as_rate),
             Column("peak", "Peak", every("peak"), as_rate),
             Column("p95", "95th pct.", every("p95"), as_rate),
-            Column("change", "Its change", weekly_changes(loads), _signed_percent),
+            Column("change", "Change in 95th pct.", weekly_changes(loads), partial(with_sign, show=percent)),
         ]
     )
 
@@ -46,9 +46,5 @@ def growth_sentence(loads: Mapping[Entry, Load]) -> str:
         return f"Growth takes {FEWEST_WEEKS} weeks to measure, each with {FEWEST_DAYS} days of traffic."
     over = f"Over {count(growth.weeks, 'week')}, the 95th percentile"
     if not growth.is_clear:
-        return f"{over} has no clear trend ({_signed_percent(growth.monthly)} a month)."
+        return f"{over} has no clear trend ({with_sign(growth.monthly, percent)} a month)."
     return f"{over} {'grows' if growth.monthly > 0 else 'shrinks'} by {percent(abs(growth.monthly))} a month."
-
-
-def _signed_percent(fraction: float) -> str:
-    return ("+" if fraction > 0 else "") + percent(fraction)

@@ -68,7 +68,12 @@ def _table(page: Page) -> Children:
         weeks.index(page.entry) if page.entry in weeks else None,
     )
     events = link("Its events in all weeks", target("/events", weeks="all", find=subject.name), "button")
-    return card("Week by week", [rows, toolbar(events)], "the newest first", action=csv_link("trend"))
+    return card(
+        "Week by week",
+        [rows, toolbar(events)],
+        "newest first, without suspected measurement errors",
+        action=csv_link("trend"),
+    )
 
 
 def for_download(page: Page) -> Table:

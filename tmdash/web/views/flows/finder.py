@@ -3,15 +3,18 @@
 from functools import partial
 
 import numpy as np
+from dash import html
 
+from tmdash.analysis.events.faults import impossible_readings
 from tmdash.figures.base import unit_name
 from tmdash.figures.grid import grid_figure
-from tmdash.traffic.matrix import ARROW
+from tmdash.matching import matches
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, choice, target, text_box, toolbar
 from tmdash.web.ui.tables import csv_link, paged, sorted_rows, table_of
 from tmdash.wording import percent, rate, with_prefix
 from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.believable import errors_remark, without_errors
 
 MOST_DECADES = 6
 # Outlining the chosen cell means sending the grid again, which a large one is not worth.
@@ -31,7 +34,7 @@ def _outlines_flow(page: Page) -> bool:
 
 
 def flow_table(page: Page) -> Table:
-    study = page.every_flow
+    study = without_errors(page.every_flow)[0]
     as_rate = partial(rate, unit=study.matrix.unit)
     return Table(
         [
@@ -40,8 +43,8 @@ def flow_table(page: Page) -> Table:
             Column("mean", "Mean", study.statistics["mean"], as_rate),
             Column("p95", "95th pct.", study.statistics["p95"], as_rate),
             Column("peak", "Peak", study.statistics["peak"], as_rate),
-            Column("anomaly_share", "In E", study.shares["E"], percent),
-            Column("noise_share", "In N", study.shares["N"], percent),
+            Column("anomaly_share", "Anomaly share", study.shares["E"], percent),
+            Column("noise_share", "Noise share", study.shares["N"], percent),
         ]
     )
 
@@ -49,18 +52,22 @@ def flow_table(page: Page) -> Table:
 def _table(page: Page) -> Children:
     table, flows = flow_table(page), page.every_flow.matrix.flows
     sort = page.state.sort or "-mean"
-    words = (page.state.find or "").replace("->", ARROW).casefold().split()
-    rows = [row for row in sorted_rows(table, sort) if all(word in flows[row].casefold() for word in words)]
+    order = sorted_rows(table, sort)
+    rows = [order[place] for place in matches(page.state.find or "", [flows[row] for row in order])]
+    remark = errors_remark(impossible_readings(page.matrix.values))
     shown, pager = paged(page, rows, page.flow)
     body = [
         table_of(table, shown, lambda row: target(flow=row + 1), page.flow, sort),
         toolbar(text_box(page, "Search", "find", page.state.find), pager),
+        html.P(remark, className="small") if remark else None,
     ]
-    return card("All flows", body, "over the whole week", action=csv_link("flows"))
+    return card(
+        "All flows", body, f"over the whole week, shares by {page.model.phrase}", action=csv_link("flows")
+    )
 
 
 def _grid(page: Page) -> Children:
-    study, theme, colour = page.every_flow, page.theme, page.state.colour
+    study, theme, colour = without_errors(page.every_flow)[0], page.theme, page.state.colour
     if colour == "volume":
         shades, ramp = np.log10(study.usual_level), theme.x_ramp
         top = int(np.ceil(shades.max()))
@@ -79,4 +86,6 @@ def _grid(page: Page) -> Children:
     options = {"volume": "Volume", "anomaly": "Anomaly share", "noise": "Noise share"}
     scale = f"usual level, {unit_name(study.matrix.unit)}" if colour == "volume" else options[colour].lower()
     controls = toolbar(choice(page, "Colour", "colour", options))
-    return chart(page, "Origin × destination", figure, below=controls, scale=scale)
+    return chart(
+        page, "Origin × destination", figure, "click a cell to open its flow", below=controls, scale=scale
+    )

@@ -9,10 +9,13 @@ from tmdash.figures.series import Line, lines_figure, time_mark
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import MARK, SUBJECT, TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel
-from tmdash.web.ui.components import chart, facts, intro, target
+from tmdash.web.ui.components import chart, facts, intro, notice, target, toolbar
 from tmdash.web.ui.flow_controls import marked
+from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
-from tmdash.wording import count, percent, rate
+from tmdash.wording import count, rate
+from tmdash.workspace.studies.believable import errors_remark, without_errors
+from tmdash.workspace.studies.models import STEADY_MODEL
 
 QUESTION = "What happened at this node?"
 MOST_MULTIPLES = 120
@@ -24,7 +27,11 @@ def panels(page: Page) -> list[Panel]:
     busiest_first = sorted(flows, key=lambda flow: -page.every_flow.usual_level[flow])
     shown = sorted(busiest_first[:MOST_MULTIPLES])
     halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
-    note = "bursts are cut off; click a flow" if shown == flows else f"of the {len(shown)} busiest"
+    note = (
+        "tall bursts are cut off; click a flow to open it"
+        if shown == flows
+        else f"only the {len(shown)} busiest flows"
+    )
     return [
         Panel(_intro, uses=(*SUBJECT, *TIME_ZOOM)),
         Panel(_sum, uses=drawn),
@@ -43,28 +50,33 @@ def _from_or_to_node(page: Page) -> str:
 
 
 def _intro(page: Page) -> Children:
-    flows = _flows(page)
-    sums = [series[page.span.rows] for series in page.every_flow.sums(flows)]
+    flows, sound = _flows(page), without_errors(page.every_flow)[0]
+    sums = [series[page.span.rows] for series in sound.sums(flows)]
     if np.isnan(sums[0]).all():
         return intro(page, QUESTION, f"The flows {_from_or_to_node(page)} have no reading in view.")
-    traffic, baseline = (float(np.nanmean(series)) for series in sums)
-    mean = rate(traffic, page.every_flow.matrix.unit)
-    scope = "in view" if page.span.zoomed else "in all"
+    traffic, baseline = (rate(float(np.nanmean(series)), page.matrix.unit) for series in sums)
     finding = (
-        f"The {count(len(flows), 'flow')} {_from_or_to_node(page)} average {mean} "
-        f"{scope}, and their baselines carry {percent(baseline / (traffic or 1))} of it."
+        f"Together, the {count(len(flows), 'flow')} {_from_or_to_node(page)} average {traffic}"
+        f"{' in view' * page.span.zoomed}, against a baseline of {baseline} by {page.model.phrase}."
     )
     return intro(page, QUESTION, finding)
 
 
 def _sum(page: Page) -> Children:
-    traffic, baseline = page.every_flow.sums(_flows(page))
-    lines = [Line("Sum of X", traffic, page.theme.x), Line("Sum of A", baseline, page.theme.a, 1.8)]
+    flows, span = _flows(page), page.span
+    traffic, baseline = page.every_flow.sums(flows)
+    lines = [Line("Traffic X", traffic, page.theme.x), Line("Baseline A", baseline, page.theme.a, 1.8)]
     canvas = page.canvas(200)
-    mark = time_mark(canvas, page.span, marked(page.state))
-    figure = lines_figure(canvas, page.span, lines, band=page.steady.band(_flows(page)), shapes=mark)
-    below = facts(rates_in(page.span, traffic), "left")
-    return chart(page, f"All traffic {_from_or_to_node(page)}", figure, below=below)
+    mark = time_mark(canvas, span, marked(page.state))
+    figure = lines_figure(canvas, span, lines, band=page.steady.band(flows), shapes=mark)
+    sound, errors = without_errors(page.every_flow)
+    remark = errors_remark(errors[span.rows, flows])
+    figures = facts(rates_in(span, sound.sums(flows)[0]), "left")
+    below = [toolbar(figures, zoom_links(page)), notice(remark) if remark else None]
+    note = f"baseline by {page.model.phrase}"
+    if left_out := sum(flow >= len(page.study.flows) for flow in flows):
+        note += f", and by {STEADY_MODEL.phrase} for {count(left_out, 'flow')} that it leaves out"
+    return chart(page, f"All traffic {_from_or_to_node(page)}", figure, note, below=below)
 
 
 def _multiples(flows: list[int], note: str, page: Page) -> Children:

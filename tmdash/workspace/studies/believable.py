@@ -1,0 +1,30 @@
+"""Readings without the suspected measurement errors, one of which would outweigh a week in any mean."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tmdash.analysis.events.faults import impossible_readings
+from tmdash.arrays import Bools
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.wording import count
+from tmdash.workspace.studies.study import Study
+
+
+def believable(matrix: TrafficMatrix) -> tuple[TrafficMatrix, Bools]:
+    """The matrix with those readings missing, and where they are."""
+    errors = impossible_readings(matrix.values)
+    return replace(matrix, values=np.where(errors, np.nan, matrix.values)) if errors.any() else matrix, errors
+
+
+def without_errors(study: Study) -> tuple[Study, Bools]:
+    matrix, errors = believable(study.matrix)
+    if errors.any():
+        study = replace(study, selection=replace(study.selection, matrix=matrix))
+    return study, errors
+
+
+def errors_remark(errors: Bools) -> str:
+    """Empty if there is none."""
+    number = int(errors.sum())
+    return f"The figures leave out {count(number, 'suspected measurement error')}." if number else ""
