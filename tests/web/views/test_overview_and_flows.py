@@ -87,7 +87,7 @@ def test_a_baseline_names_its_model(weeks, text, subject):
 @pytest.mark.parametrize(("subject", "flows"), [("flow=2", [1]), ("origin=a", [0, 1, 2, 3])])
 def test_an_impossible_reading_is_in_no_mean(workspace, text, subject, flows):
     week = small_week()
-    week.values[100, 1] = 1e14
+    week.values[100, 1] = 1e16
     workspace.catalogue.store("net", {"wrong": week})
     spoilt = week.values[:, flows].sum(axis=1).mean()
     week.values[100, 1] = np.nan

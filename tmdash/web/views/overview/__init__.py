@@ -5,7 +5,7 @@ from tmdash.web.views.overview import one_week, two_weeks
 
 
 def panels(page: Page) -> list[Panel]:
-    return (two_weeks if page.state.versus else one_week).panels(page)
+    return two_weeks.panels(page) if page.state.versus else one_week.panels(page)
 
 
 VIEW = View(

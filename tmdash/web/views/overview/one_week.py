@@ -48,7 +48,7 @@ def _intro(page: Page) -> Children:
         f"Counting rises and falls alike, {page.model.phrase} finds {baseline} baseline, "
         f"{anomalies} anomalies and {noise} noise. {errors_remark(errors)}"
     )
-    equation = [
+    equation: list[Children] = [
         html.B("Traffic", className="part-x"),
         " = ",
         html.B("baseline", className="part-a"),
