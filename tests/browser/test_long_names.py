@@ -32,7 +32,7 @@ def test_a_long_name_in_a_sentence_does_not_widen_a_phones_page(visit, hosts):
 
 def test_a_term_is_explained_to_the_pointer_and_the_keyboard(visit, hosts):
     user = visit(hosts, "/?week=net/hosts", width=390, height=800).drawn()
-    term = user.page.locator(".term", has_text="Rank")
+    term = user.page.locator(".term", has_text="Patterns in the baseline")
 
     def explained():
         return "patterns" in term.evaluate("term => getComputedStyle(term, '::after').content")

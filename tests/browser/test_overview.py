@@ -162,7 +162,11 @@ def test_the_first_screen_is_whole_and_a_mark_opens_its_event(visit, server):
     for title in HEATMAPS:
         expect(user.drawn().card(title)).to_be_in_viewport(ratio=1)
     gravest = user.page.locator(".top-events a").first.get_attribute("data-to")
-    user.click_on(user.card("Network total").locator(".xy2 .point").last)
+    mark = user.card("Network total").locator(".xy2 .point").last.bounding_box()
+    user.page.mouse.move(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    expect(user.card("Network total").locator(".hoverlayer")).to_contain_text("Outage")
+    user.page.mouse.down()
+    user.page.mouse.up()
     user.page.wait_for_url("**/events?*")
     assert f"event={user.query['event']}" in gravest
 
