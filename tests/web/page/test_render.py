@@ -131,3 +131,13 @@ def test_a_refused_value_leaves_the_last_good_one(workspace, name, good, bad):
     message = after.page["refused"][name]
     assert re.fullmatch(f"“{bad}” was not taken: .+", message)
     assert "link" not in message
+
+
+@pytest.mark.parametrize(
+    ("typed", "offset", "in_utc"), [(["when"], "", "03:00"), (["when"], "Z", "12:00"), ([], "", "12:00")]
+)
+def test_a_typed_time_is_on_the_pages_clock_and_a_links_is_not(workspace, typed, offset, in_utc):
+    day = str(workspace.catalogue.listing().default.start)[:10]
+    request = {"serial": 1, "path": "/", "query": f"tz=Asia/Tokyo&when={day}+12:00{offset}", "typed": typed}
+    request |= {"theme": "light", "width": 1440, "height": 900}
+    assert f"when={day}T{in_utc}" in render(Config(workspace.folder), workspace, request, {}).page["query"]

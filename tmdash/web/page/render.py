@@ -18,9 +18,9 @@ from tmdash.web.live.following import LOST_EVENT, Following, awaited_set, is_sti
 from tmdash.web.live.freshness import sources_revision
 from tmdash.web.page import frame
 from tmdash.web.page.link_check import BY_NAME, checked_state, problems_still_standing, week_holding
-from tmdash.web.page.refusals import refused_values, with_last_good_values
 from tmdash.web.page.state import SEEN_BY_EVERY_PANEL, SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
+from tmdash.web.page.typed import refused_values, with_last_good_values, with_times_in_utc
 from tmdash.web.ui.components import notice
 from tmdash.web.views import VIEWS
 from tmdash.workspace.storage.catalogue import Entry, Listing
@@ -48,7 +48,7 @@ def render(
 ) -> Rendering:
     """Answer a request of the browser. `shown` has the key of what each slot holds now, and `before` is
     the whole of the last answer's `page`."""
-    rendering = _answer(config, workspace, request, shown, before or {})
+    rendering = _answer(config, workspace, with_times_in_utc(request), shown, before or {})
     if before and (refused := refused_values(request, rendering.page)):
         query = with_last_good_values(request, rendering.page, before)
         rendering = _answer(config, workspace, request | {"query": query}, shown, before)

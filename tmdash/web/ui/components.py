@@ -149,11 +149,8 @@ def number_box(page: Page, label: str, name: str, value: float | None) -> Childr
 
 
 def time_box(page: Page, label: str, name: str, time: Instant) -> Children:
-    """A link's time is in UTC unless it has an offset, so in another zone the box shows that too."""
-    text = page.clock.local(time).isoformat(" ", "minutes")
-    if page.state.tz == "UTC":
-        label, text = f"{label} (UTC)", text.removesuffix("+00:00")
-    return text_box(page, label, name, text, "time")
+    text = page.clock.local(time).replace(tzinfo=None).isoformat(" ", "minutes")
+    return text_box(page, f"{label} ({page.clock.name(time)})", name, text, "time")
 
 
 def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapping[int, str]) -> Children:

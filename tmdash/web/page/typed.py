@@ -1,9 +1,30 @@
-"""A typed value that cannot be taken leaves the page as it was. assets/refusals.js says why, at its box."""
+"""What is typed into a box, unlike a link's parameter, is on the page's clock and can be refused in place.
 
+A refused value leaves the page as it was, and assets/refusals.js says why at its box.
+"""
+
+from datetime import datetime
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from pydantic import TypeAdapter
+
+from tmdash.clock import Clock
+from tmdash.web.page.state import State
+
 LONGEST_QUOTE = 40
+
+
+def with_times_in_utc(request: dict[str, Any]) -> dict[str, Any]:
+    """The request as a link would make it. A typed time that names its offset needs no change."""
+    if not request.get("typed"):
+        return request
+    asked, (state, _) = _parameters(request), State.from_query(request["query"])
+    for name in request["typed"]:
+        time = getattr(state, name, None)
+        if isinstance(time, datetime) and not TypeAdapter(datetime).validate_python(asked[name]).tzinfo:
+            asked[name] = Clock.of(state.tz).instant(time).isoformat()
+    return request | {"query": urlencode(asked)}
 
 
 def refused_values(request: dict[str, Any], answer: dict[str, Any]) -> dict[str, str]:
