@@ -43,7 +43,7 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         visitor = visit(server, "/flows?flow=b→c").drawn()
         page = visitor.page
         assert visitor.query["week"] == "net/latest"
-        expect(page.locator("#freshness")).to_contain_text(re.compile("No new readings · [56]"))
+        expect(page.locator("#freshness")).to_contain_text(re.compile(r"No new readings\s[56]"))
         title = page.locator(".card:has(.chart) h2").first.inner_text()
         visitor.drag(title, (0.5, 0.5), (0.8, 0.5))
         zoom = visitor.layout(title)["xaxis"]["range"]
@@ -57,7 +57,7 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
 
         values = np.column_stack([TRAFFIC.values[:, 0], TRAFFIC.values])
         redrawn_with(replace(TRAFFIC, values=values, flows=["a→0", *TRAFFIC.flows]))
-        expect(page.locator("#freshness")).to_contain_text("Live · ")
+        expect(page.locator("#freshness")).to_contain_text("Live")
         assert visitor.layout(title)["xaxis"]["range"] == zoom
         assert (visitor.query["flow"], page.evaluate("window.flashes")) == ("8", 0)
         assert "b→c" in visitor.text("#finding")
@@ -85,4 +85,39 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         assert tmdash("sync", "net").exit_code == 1
         expect(visitor.card("net").get_by_role("alert")).to_contain_text("There is no folder")
         expect(page.locator("#freshness")).to_contain_text("Source failing")
+        page.goto("about:blank")
+
+
+def test_new_readings_leave_an_event_open_and_typed_text_in_its_box(visit, workspace, collect):
+    def with_spike(scale):
+        values = scale * TRAFFIC.values
+        values[300:303, 2] *= 6
+        return replace(TRAFFIC, values=values)
+
+    collect(with_spike(1))
+    steady = workspace.steady(workspace.catalogue.entry("net/latest")).get()
+    event = next(event for event in steady.events if event.start == TRAFFIC.times[300])
+    with serving(workspace.folder, "--no-sync") as server:
+        user = visit(server, f"/events?event={event.id}").drawn()
+        page, story, notices = user.page, user.text("#event"), user.page.locator("#notices")
+
+        collect(TRAFFIC)
+        expect(notices).to_contain_text("no longer stands out")
+        assert (user.drawn().query["event"], user.text("#event")) == (event.id, story)
+        collect(with_spike(2))
+        expect(notices).to_be_empty()
+        assert user.drawn().query["event"] == event.id
+        assert user.text("#event") != story
+
+        user.follow("Flows")
+        finding, box = user.text("#finding"), page.locator("input[id*=find]")
+        box.press_sequentially("b to")
+        collect(with_spike(4))
+        expect(page.locator("#finding")).not_to_have_text(finding)
+        user.drawn()
+        expect(box).to_have_value("b to")
+        expect(box).to_be_focused()
+        page.keyboard.type(" c")
+        box.press("Enter")
+        page.wait_for_url("**find=b+to+c*")
         page.goto("about:blank")
