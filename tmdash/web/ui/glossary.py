@@ -35,16 +35,26 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Severity": SEVERITY_EXPLAINED,
     "Unusual": "How far the traffic left its usual range, even on a small flow. Noise reaches about 1.",
     "Net change": "What rose above the baseline during the event, minus what fell below it.",
+    "Place": "The node that the event's flows share. The change was seen there; its cause may lie elsewhere.",
+    "Baseline then": "What the steady model expected of these flows at that moment.",
+    "Sort by": "Net change puts the most bytes first. Unusual for its flow lets small flows come up too.",
     "Baseline share": "How much of the flow is baseline. With anomalies and noise it makes 100%.",
     "Anomaly share": "How much of the flow is anomalies, counting rises and falls alike.",
     "Noise share": "How much of the flow is noise, counting rises and falls alike.",
     "PCA's split": "The flow as PCA sees it: the parts that come from periodic, spiky and Gaussian patterns.",
-    "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper's are marked.",
+    "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper tries 1, 2 and 5.",
     "RMS apart": "The typical distance between PCA's normal and the baseline A, as a root mean square.",
     "PCA's squared residual": "PCA's alarm: all that its normal leaves over, squared and summed. "
     "Gaussian noise would seldom pass the Q threshold.",
     "Singular values of X and of A": "The strength of each pattern, strongest first.",
     "× its usual level": "How much traffic is added, as a multiple of each flow's usual level.",
+    "Typical gap": "The distance between the two baselines, as a root mean square over the week.",
+    "The strongest patterns": "Each pattern's strength, strongest first. A burst is one that strays over "
+    f"{SPIKE_DEVIATIONS} standard deviations.",
+    "Size, in usual levels": "How much traffic is added, as a multiple of each flow's usual level.",
+    "Whole baseline moved": "How much the incident changed the baseline of the whole week and all flows.",
+    "Found as an anomaly": "How much of the incident the method sets apart as an anomaly.",
+    "Error against the truth": "The distance from the true part, as a share of that part's size.",
     "Taken for normal": "How much of the incident went into the baseline, where no alarm sees it.",
     "All baselines moved": "How much the incident changed the baseline of the whole week and all flows.",
     "Found in E": "How much of the incident the model files as an anomaly.",
@@ -55,12 +65,19 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Energy spectrum": "Each eigenflow's share of the variance of all flows.",
     "Fourier power": "How strongly each eigenflow repeats, for every length of period.",
     "Q-Q plot": "The eigenflow's values against those of Gaussian noise. Noise lies on the line.",
+    "How strongly they repeat": "The Fourier power of each eigenflow, for every length of period.",
+    "How strongly it repeats": "The eigenflow's Fourier power, for every length of period.",
+    "Against Gaussian noise": "A Q-Q plot: the eigenflow's values against those of Gaussian noise. "
+    "Noise lies on the line.",
+    "Unclassified energy": "The share of the variance in eigenflows that fit no class, or several.",
+    "Volume as": "How a flow's size is measured. Its norm is the root of its summed squares.",
     "Noise against volume": "A point for each flow. Its noise is the standard deviation of its N.",
     "Correlation": "How closely the points follow the power law, where 1 is exactly.",
 }
 MEANINGS |= {
     "Rank of A": MEANINGS["Rank"],
     "Patterns in the baseline": "The baseline's rank. Each flow's is a mix of this many patterns in time.",
+    "Readings in E": MEANINGS["Anomalous"],
     "Anomalous cells": MEANINGS["Anomalous"],
 }
 

@@ -72,14 +72,17 @@ def _places(study: Study, state: State) -> slice:
 
 
 def heatmap_chart(
-    page: Page, view: PartView, height: int, title: str, colour: str, subject: str = ""
+    page: Page, view: PartView, height: int, title: str, colour: str, subject: str = "", name: str = ""
 ) -> Children:
+    """`name` is its key in `View.heatmaps`, by which hovering finds it, if that is not the part's."""
     canvas = page.canvas(height)
     heatmap = view.heatmap(*room_in(canvas))
     note: list[Children] = [view.note(heatmap)]
     if np.isnan(view.values).any():
         note.append(html.Span("no reading", className="gap-key"))
-    return chart(page, title, view.figure(canvas, heatmap), note, colour, scale=view.measure, subject=subject)
+    figure = view.figure(canvas, heatmap)
+    figure["layout"]["meta"]["heatmap"]["part"] = name or view.name
+    return chart(page, title, figure, note, colour, scale=view.measure, subject=subject)
 
 
 def _heatmap(name: str, height: int, page: Page) -> Children:
