@@ -123,15 +123,17 @@ def heatmap_figure(
     places, borders = ([first_place + row for row in rows] for rows in (named.places, named.borders))
     ticks = {"tickvals": places, "ticktext": named.texts, "tickfont": {"size": 10}}
     frame = {"showgrid": False, "zeroline": False, "showline": True, "mirror": True}
+    margin = canvas.margin | {"l": named.margin, "r": _colour_bar_margin(canvas, heatmap.scale)}
+    lost_width = sum(margin[side] - canvas.margin[side] for side in "lr")
     return time_figure(
         canvas,
         span,
         [_colour_bar(heatmap.scale, ramp)],
         images=[picture],
-        xaxis=frame,
+        xaxis=span.axis(canvas.width - lost_width) | frame,
         yaxis=frame | ticks | {"type": "linear", "range": [first_place + len(labels), first_place]},
         hovermode=False,
-        margin=canvas.margin | {"l": named.margin, "r": _colour_bar_margin(canvas, heatmap.scale)},
+        margin=margin,
         shapes=[_borders(borders, canvas.theme.muted)] if borders else [],
         meta={
             "heatmap": {"part": part, "columns": heatmap.columns, "rows": heatmap.rows},

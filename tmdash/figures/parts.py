@@ -95,4 +95,4 @@ class PartView:
         flows = round(len(heatmap.flows) / heatmap.rows)
         covered = [duration(intervals * self.study.matrix.interval_seconds)] if intervals > 1 else []
         covered += [count(flows, "flow")] if flows > 1 else []
-        return self.measure + (f" · a pixel covers about {' of '.join(covered)}" if covered else "")
+        return self.measure + (f" · about {' and '.join(covered)} per pixel" if covered else "")

@@ -74,7 +74,7 @@ def band_traces(canvas: Canvas, span: Span, band: Band | None) -> list[Trace]:
     return [
         line_trace(Line("", low, canvas.theme.band, 0), span, "", BAND_POINTS, showlegend=False, **unseen),
         line_trace(
-            Line("Usual traffic (steady model)", high, canvas.theme.band, 0),
+            Line("Usual traffic", high, canvas.theme.band, 0),
             span,
             "",
             BAND_POINTS,

@@ -21,8 +21,8 @@ _PARTS = {
     "Above zero is growth. Per flow, 1× is its level in the busier of the two weeks.",
 }
 MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
-    "Model": "The paper's baseline holds whatever many flows share, even an outage. "
-    "The steady one is smooth in time, and suits a few links too.",
+    "Model": "It decides what counts as baseline. Relaxed PCP, the paper's model, takes whatever many flows "
+    "share, even an outage. The steady model is smooth in time, and suits a few links too.",
     "Scale": "Per flow, a colour is a multiple of the flow's usual level: its mean without anomalies. "
     "Absolute and Log put all flows on one scale.",
     "Against": "Lays another line over the flow. Weeks are matched by weekday and time of day.",
@@ -42,7 +42,7 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Anomaly share": "How much of the flow is anomalies, counting rises and falls alike.",
     "Noise share": "How much of the flow is noise, counting rises and falls alike.",
     "PCA's split": "The flow as PCA sees it: the parts that come from periodic, spiky and Gaussian patterns.",
-    "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper tries 1, 2 and 5.",
+    "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper tries 1, 2, 5.",
     "RMS apart": "The typical distance between PCA's normal and the baseline A, as a root mean square.",
     "PCA's squared residual": "PCA's alarm: all that its normal leaves over, squared and summed. "
     "Gaussian noise would seldom pass the Q threshold.",

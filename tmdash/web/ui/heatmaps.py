@@ -79,7 +79,7 @@ def heatmap_chart(
     heatmap = view.heatmap(*room_in(canvas))
     note: list[Children] = [view.note(heatmap)]
     if np.isnan(view.values).any():
-        note.append(html.Span("no reading", className="gap-key"))
+        note.append(html.Span("missing", className="gap-key"))
     figure = view.figure(canvas, heatmap)
     figure["layout"]["meta"]["heatmap"]["part"] = name or view.name
     return chart(page, title, figure, note, colour, scale=view.measure, subject=subject)

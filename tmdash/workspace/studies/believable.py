@@ -20,7 +20,8 @@ def believable(matrix: TrafficMatrix) -> tuple[TrafficMatrix, Bools]:
 def without_errors(study: Study) -> tuple[Study, Bools]:
     matrix, errors = believable(study.matrix)
     if errors.any():
-        study = replace(study, selection=replace(study.selection, matrix=matrix))
+        result = replace(study.result, noise=np.where(errors, np.nan, study.result.noise))
+        study = replace(study, selection=replace(study.selection, matrix=matrix), result=result)
     return study, errors
 
 

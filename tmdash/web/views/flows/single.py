@@ -87,6 +87,8 @@ def _parts(page: Page) -> Children:
         )
     below = [toolbar(facts(figures, "left"), zoom_links(page)), *map(notice, filter(None, remarks))]
     note = f"flow {flow + 1} · parts by {_model_of_flow(page).phrase}"
+    if _model_of_flow(page).name != STEADY_MODEL.name:
+        note += f", usual traffic by {STEADY_MODEL.phrase}"
     if span.zoomed:
         note += " · figures for the time in view"
     return chosen(chart(page, study.matrix.flows[flow], figure, note, below=below))

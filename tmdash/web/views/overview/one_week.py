@@ -95,7 +95,7 @@ def _key_figures(page: Page) -> Children:
     figures = [
         *rates_in(page.span, total_of(believable(page.matrix)[0])),
         ("Patterns in the baseline", html.Span(result.rank, id="rank")),
-        ("Noise ratio", ratio(result.noise_ratio)),
+        ("Noise ratio", ratio(without_errors(study)[0].result.noise_ratio)),
     ]
     omissions = dict(_omissions(study))
     summary = html.Summary(" · ".join(["How it was computed", *omissions]))

@@ -133,7 +133,8 @@ def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
     def to_flow(row: int) -> str:
         return target("/flows", flow=page.matrix.flows.index(shown[row].flow) + 1, overlay="versus")
 
-    body = [table_of(_table(page, shown), to=to_flow, leave_out=["model"])]
+    hidden = ["model", "other_baseline"] if page.screen.narrow else ["model"]
+    body = [table_of(_table(page, shown), to=to_flow, leave_out=hidden)]
     if steady := [one.flow for one in shown if one.model != page.state.model]:
         remark = f"By the steady model, as the chosen one leaves them out of a week: {listed(steady)}."
         body.append(html.P(remark, className="small"))
