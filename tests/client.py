@@ -56,7 +56,7 @@ class Tab:
     def open(self, address):
         """The slots once no job is left. Some are filled before the last job, and not sent again."""
         slots = {}
-        for _ in range(4):
+        for _ in range(12):
             slots |= json.loads(self.render(address))
             if not self.page["job"]:
                 return json.dumps(slots, ensure_ascii=False)

@@ -3,3 +3,7 @@
 
 class TmdashError(ValueError):
     """A problem the user can mend. The message names the cause and is shown as it is."""
+
+
+class MethodError(TmdashError):
+    """A user's method failed. It would fail again until its source changes."""

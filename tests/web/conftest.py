@@ -14,7 +14,7 @@ def shown(workspace):
     def show(address, width=1440):
         config, (path, _, query) = Config(workspace.folder), address.partition("?")
         request = {"serial": 1, "path": path, "query": query, "theme": "light", "width": width, "height": 900}
-        for _ in range(4):
+        for _ in range(12):
             rendering = render(config, workspace, request, {})
             if not rendering.page["job"]:
                 return to_json_plotly(rendering.slots)

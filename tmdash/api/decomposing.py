@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tmdash.analysis import pcp
-from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, Model, default_parameters
+from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, default_parameters
 from tmdash.analysis.validation import as_matrix, positive
 from tmdash.api.keywords import chosen
 from tmdash.api.studies import column_names, frame_as_it_is, steady_study
@@ -21,6 +21,8 @@ from tmdash.frames import is_frame
 from tmdash.traffic.matrix import UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.wording import duration
+from tmdash.workspace.methods.function import Function, as_decomposition, split_by
+from tmdash.workspace.studies.models import BUILT_IN
 from tmdash.workspace.studies.steady import SteadyStudy
 from tmdash.workspace.studies.suitability import paper_misfit, shape_doubt
 
@@ -38,7 +40,7 @@ def decompose(
     max_iter: int | None = None,
     progress: Callable[[int, float], object] | None = None,
     *,
-    model: Model = "paper",
+    model: Literal["paper", "steady"] | Function = "paper",
     lam_times: float | None = None,
     mu_times: float | None = None,
     interval: timedelta | None = None,
@@ -59,19 +61,20 @@ def decompose(
         max_iter: The most iterations to run, by default 5,000.
         progress: Called with the iteration and a fraction that rises to 1 as the solver converges.
         model: "paper", or "steady" for a baseline that is smooth in time and an E that holds the events.
-            The steady model keeps every flow, and takes no solver, λ or μ.
+            The steady model keeps every flow, and takes no solver, λ or μ. Or a method of your own:
+            function(x, interval_seconds) gives A, or (A, E). Its x is a copy with the gaps bridged.
         lam_times: λ as a multiple of the paper's value, as on the dashboard.
         mu_times: The same for μ.
-        interval: For the steady model, the time from one row of a plain array to the next.
+        interval: For the steady model or a function, the time from one row of a plain array to the next.
 
     Raises:
-        TmdashError: The matrix or a parameter is unusable.
+        TmdashError: The matrix or a parameter is unusable, or the function failed.
 
     Warns:
         ConvergenceWarning: The solver stopped short of `tol`.
         UserWarning: `lam` or `mu` is far from the paper's value, or the model does not suit the data.
     """
-    if chosen("model", model, ["paper", "steady"]) == "steady":
+    if callable(model) or not BUILT_IN[chosen("model", model, list(BUILT_IN))].has_penalties:
         given: dict[str, object] = {
             "lam": lam,
             "mu": mu,
@@ -81,8 +84,11 @@ def decompose(
         }
         given |= {"solver": None if solver == "fast" else solver, "tol": None if tol == DEFAULT_TOL else tol}
         if name := next((name for name, value in given.items() if value is not None), None):
-            raise TmdashError(f"{name} is a setting of the paper's model. The steady model has none.")
-        return _steady(x, interval, progress)
+            raise TmdashError(f"{name} is a setting of the paper's model. Other models have none.")
+        result = _by_function(x, model, interval) if callable(model) else _steady(x, interval)
+        if progress:
+            progress(result.iterations, 1.0)
+        return result
 
     if isinstance(x, TrafficMatrix):
         kept = select_flows(replace(x, values=as_matrix(x.values))).matrix
@@ -96,7 +102,7 @@ def decompose(
         warnings.warn(f"{doubt} If the flows are in rows, pass the transpose.", stacklevel=2)
     if not isinstance(x, TrafficMatrix):
         return _unnamed(result, x, values)
-    if misfit := paper_misfit(values, result.deterministic):
+    if misfit := paper_misfit(values, result.deterministic, result.lam / default_lam, result.mu / default_mu):
         warnings.warn(f'{misfit} Try model="steady".', stacklevel=2)
     return _named(result, x, kept.flows)
 
@@ -116,14 +122,22 @@ def _penalty(name: str, absolute: float | None, multiple: float | None, default:
     return default * positive(f"{name}_times", multiple)
 
 
-def _steady(
-    x: Any, interval: timedelta | None, progress: Callable[[int, float], object] | None
-) -> Decomposition:
+def _by_function(x: Any, function: Function, interval: timedelta | None) -> Decomposition:
+    # A partial has no name of its own, and an object has its class's.
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    if name in BUILT_IN:
+        raise TmdashError(f"The name {name} is taken by a built-in model. Rename the function.")
+    named = isinstance(x, TrafficMatrix)
+    matrix = select_flows(replace(x, values=as_matrix(x.values))).matrix if named else _on_a_grid(x, interval)
+    parts = split_by(function, name, matrix.values, matrix.interval_seconds)
+    result = as_decomposition(name, matrix.values, *parts)
+    return _named(result, x, matrix.flows) if named else _unnamed(result, x, matrix.values)
+
+
+def _steady(x: Any, interval: timedelta | None) -> Decomposition:
     named = isinstance(x, TrafficMatrix)
     matrix = replace(x, values=as_matrix(x.values)) if named else _on_a_grid(x, interval)
     study = steady_study(matrix) if named else SteadyStudy.run(Selection(matrix, [], "", 0))
-    if progress:
-        progress(study.result.iterations, 1.0)
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=3)
     if not named:
@@ -153,7 +167,7 @@ def _interval_seconds(values: Floats, interval: timedelta | None) -> int:
         return round(interval.total_seconds())
     seconds, rest = divmod(WEEK_SECONDS, len(values))
     if rest or seconds not in USUAL_INTERVALS:
-        raise TmdashError("The steady model needs to know the time: add interval=timedelta(minutes=5), say.")
+        raise TmdashError("This model needs to know the time: add interval=timedelta(minutes=5), say.")
     warnings.warn(
         f"The rows are taken for a week at {duration(seconds)}. If not, give interval.", stacklevel=5
     )

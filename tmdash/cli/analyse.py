@@ -1,12 +1,13 @@
 """The commands that compute."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 import click
+from click.core import ParameterSource
 
-from tmdash.analysis.pcp import Model
 from tmdash.cli.opening import correction_options, opened
 from tmdash.cli.output import Figures, check_output, write_output
 from tmdash.cli.shared import (
@@ -14,6 +15,7 @@ from tmdash.cli.shared import (
     chosen_folder,
     data_dir_option,
     json_option,
+    method_option,
     print_json,
     print_table,
     progress_bar,
@@ -21,13 +23,16 @@ from tmdash.cli.shared import (
 )
 from tmdash.errors import TmdashError
 from tmdash.figures.rendering import Format
+from tmdash.web.config import DEFAULT_TIME_LIMIT
 from tmdash.wording import count, duration, percent, rate
+from tmdash.workspace.methods.method import Method
 from tmdash.workspace.reports.exports import CSV_PARTS
 from tmdash.workspace.reports.paper_tables import TITLES, paper_table, record
 from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, Model
 from tmdash.workspace.studies.steady import SteadyStudy
-from tmdash.workspace.studies.study import MULTIPLE_RANGE, STEADY, Settings, Study
-from tmdash.workspace.workspace import Workspace
+from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings, Study
+from tmdash.workspace.workspace import NoFlowsError, Workspace
 
 MULTIPLE = click.FloatRange(*MULTIPLE_RANGE)
 
@@ -35,7 +40,7 @@ MULTIPLE = click.FloatRange(*MULTIPLE_RANGE)
 def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
     try:
         workspace.selection(entry, settings.model)
-    except TmdashError as error:
+    except NoFlowsError as error:
         raise TmdashError(f"{error} The steady model keeps every flow: try --model steady.") from error
     with progress_bar() as progress:
         study = workspace.study(entry, settings).get(progress)
@@ -49,14 +54,48 @@ def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
     return study
 
 
+class _ModelName(click.Choice):  # type: ignore[type-arg]
+    """Also a method's, which is checked once the methods are known."""
+
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(value)
+
+
+def _chosen_model(name: str, methods: tuple[Method, ...]) -> Model:
+    models = BUILT_IN | {method.name: method.model for method in methods}
+    source_of = click.get_current_context().get_parameter_source
+    # The flag chooses a method, while TMDASH_METHODS only offers its own.
+    if (source_of("model_name"), source_of("methods")) == (
+        ParameterSource.DEFAULT,
+        ParameterSource.COMMANDLINE,
+    ):
+        if len(methods) > 1:
+            raise TmdashError(f"Choose one of the methods, as in --model {methods[0].name}.")
+        name = methods[0].name
+    if name not in models:
+        raise click.BadParameter(f"{name!r} is not one of {', '.join(models)}.", param_hint="'--model'")
+    return models[name]
+
+
 @click.command(cls=Command)
 @click.argument("source")
 @click.option(
     "--model",
-    type=click.Choice(["paper", "steady"]),
-    default="paper",
+    "model_name",
+    type=_ModelName(list(BUILT_IN)),
+    default=PAPER_MODEL.name,
+    metavar=f"[{'|'.join(BUILT_IN)}|FUNCTION]",
+    help="By default the one --method, or else paper. "
+    "steady keeps every flow, holds the baseline smooth in time, and puts just the events in E.",
+)
+@method_option
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    default=DEFAULT_TIME_LIMIT / 2,
     show_default=True,
-    help="steady keeps every flow, holds the baseline smooth in time, and puts just the events in E.",
+    metavar="SECONDS",
+    help="The longest that a --method may take.",
 )
 @solver_option
 @click.option("--lam-times", type=MULTIPLE, default=1.0, help="λ as a multiple of the paper's value.")
@@ -81,7 +120,9 @@ def study_of(workspace: Workspace, entry: Entry, settings: Settings) -> Study:
 @data_dir_option
 def decompose(
     source: str,
-    model: Model,
+    model_name: str,
+    methods: tuple[Method, ...],
+    time_limit: float,
     solver: str,
     lam_times: float,
     mu_times: float,
@@ -93,16 +134,18 @@ def decompose(
     **corrections: str | None,
 ) -> None:
     """Split SOURCE into baseline, anomalies and noise. It is a week, such as abilene/X01, or a file."""
-    settings = Settings(solver, lam_times, mu_times, model)
+    methods = tuple(replace(method, time_limit=time_limit) for method in methods)
+    model = _chosen_model(model_name, methods)
+    settings = Settings(solver, lam_times, mu_times, model.name)
     if math.isnan(lam_times + mu_times):
         raise TmdashError("--lam-times and --mu-times take a number.")
-    if model == "steady" and settings != STEADY:
+    if not model.has_penalties and settings != Settings(model=model.name):
         raise TmdashError(
-            "--solver, --lam-times and --mu-times belong to the paper's model, not the steady one."
+            f"--solver, --lam-times and --mu-times belong to the paper's model, not {model.phrase}."
         )
     figures = Figures.of(figure_format, figure_size)
     check_output(out, part, figures, source)
-    with opened(source, corrections) as (workspace, entry):
+    with opened(source, corrections, methods) as (workspace, entry):
         study = study_of(workspace, entry, settings)
         if out:
             write_output(out, part, figures, workspace, entry, study)
@@ -128,8 +171,8 @@ def decompose(
             ("cells in E", f"{result.anomaly_cells} ({percent(study.anomalous_share)})"),
             ("noise ratio", f"{result.noise_ratio:.4g}"),
             ("solver", f"{solver}, {outcome}, gap {result.gap:.1e}")
-            if model == "paper"
-            else ("model", f"steady, {outcome}"),
+            if model.has_penalties
+            else ("model", model.name),
         ]
     )
 

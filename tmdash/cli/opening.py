@@ -14,6 +14,7 @@ from tmdash.traffic.files.loading import Reading, read_files
 from tmdash.traffic.files.options import OPTIONS, ReadOptions, flag
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.workspace.importing import add, dataset_for, name_after
+from tmdash.workspace.methods.method import Method
 from tmdash.workspace.reports.reading import Report
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.suitability import shape_doubt
@@ -54,15 +55,17 @@ def print_report(reading: Reading, as_result: bool) -> None:
 
 
 @contextmanager
-def opened(source: str, corrections: Corrections) -> Iterator[tuple[Workspace, Entry]]:
+def opened(
+    source: str, corrections: Corrections, methods: Sequence[Method] = ()
+) -> Iterator[tuple[Workspace, Entry]]:
     """A file is taken whole, into a data folder of its own that lasts as long as the command."""
     path = Path(source)
     if path.exists():
         with tempfile.TemporaryDirectory(prefix="tmdash-") as scratch:
-            workspace = Workspace(Path(scratch))
+            workspace = Workspace(Path(scratch), methods=methods)
             yield workspace, _stored_whole(workspace, path, corrections)
         return
-    workspace = Workspace(chosen_folder())
+    workspace = Workspace(chosen_folder(), methods=methods)
     try:
         entry = workspace.catalogue.entry(source)
     except TmdashError as error:

@@ -9,11 +9,12 @@ from typing import BinaryIO, get_args
 
 import click
 
+from tmdash.cli.shared import printable
 from tmdash.errors import TmdashError
 from tmdash.figures.printing import Size
 from tmdash.figures.rendering import Format
 from tmdash.wording import count
-from tmdash.workspace.reports.exports import MATRICES, csv_blocks, write_npz
+from tmdash.workspace.reports.exports import MATRICES, csv_blocks, left_out_note, write_npz
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.folder import Writer, write_atomically
 from tmdash.workspace.studies.study import Study
@@ -78,6 +79,8 @@ def write_output(
             {out: partial(_zip, files)} if suffix else {out / name: write for name, write in files.items()}
         )
     click.echo(f"Wrote {out}.", err=True)
+    if note := left_out_note(study):
+        click.echo(f"{printable(note)} For every flow, add --model steady.", err=True)
 
 
 def _views(figures: Figures, workspace: Workspace, entry: Entry, study: Study) -> dict[str, Writer]:

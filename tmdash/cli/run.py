@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tmdash.cli.shared import Command, chosen_folder, data_dir_option
+from tmdash.cli.shared import Command, chosen_folder, data_dir_option, method_option
 from tmdash.web.config import DEFAULT_TIME_LIMIT, Config
 from tmdash.web.jobs.forking import start_fork_server
+from tmdash.workspace.methods.method import Method
 from tmdash.workspace.storage.disk_store import usable_cores
 
 if TYPE_CHECKING:
@@ -63,11 +64,12 @@ def _as_host_names(
     show_default=True,
     metavar="SECONDS",
     envvar="TMDASH_TIME_LIMIT",
-    help="The longest that a job may take, waiting included.",
+    help="The longest that a job may take, waiting included. A call of a --method gets half.",
 )
 @click.option(
     "--no-sync", is_flag=True, envvar="TMDASH_NO_SYNC", help="Leave connected data sets to `sync` or `watch`."
 )
+@method_option
 @data_dir_option
 def serve(host: str, port: int, no_browser: bool, **options: Any) -> None:
     """Serve the dashboard."""
@@ -117,9 +119,10 @@ def _without_collecting() -> Iterator[None]:
 @click.command(cls=Command)
 @click.option("--broker", required=True, metavar="URL", envvar="TMDASH_BROKER", help=BROKER_HELP)
 @click.option("--jobs", type=click.IntRange(1), help="How many jobs to run at once. By default one a core.")
+@method_option
 @data_dir_option
-def worker(broker: str, jobs: int | None) -> None:
+def worker(broker: str, jobs: int | None, methods: tuple[Method, ...]) -> None:
     """Run the jobs of a dashboard that was started with --broker."""
     from tmdash.web.http import server
 
-    server.work(Config(chosen_folder(), broker=broker), jobs or usable_cores())
+    server.work(Config(chosen_folder(), broker=broker, methods=methods), jobs or usable_cores())

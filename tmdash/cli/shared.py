@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ import click
 from tmdash.analysis.pcp import SOLVERS
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
+from tmdash.workspace.methods.method import Method, find_methods
 from tmdash.workspace.storage.folder import data_folder
 
 
@@ -50,6 +52,31 @@ data_dir_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 solver_option = click.option(
     "--solver", type=click.Choice(SOLVERS), default="fast", show_default=True, help="apg is the paper's."
+)
+
+
+class _MethodName(click.types.StringParamType):
+    def split_envvar_value(self, rv: str) -> Sequence[str]:
+        """At the space or the comma after a function's name, so that a path may hold either."""
+        return re.sub(r"(:\w+)[\s,]+", r"\1\n", rv.strip()).splitlines()
+
+
+def _as_methods(context: click.Context, _: click.Parameter, given: tuple[str, ...]) -> tuple[Method, ...]:
+    try:
+        return find_methods(given)
+    except TmdashError as error:
+        raise click.ClickException(printable(str(error))) from error
+
+
+method_option = click.option(
+    "--method",
+    "methods",
+    type=_MethodName(),
+    multiple=True,
+    metavar="FILE.py:FUNCTION",
+    envvar="TMDASH_METHODS",
+    callback=_as_methods,
+    help="A method of your own, also as MODULE:FUNCTION. May be repeated.",
 )
 
 

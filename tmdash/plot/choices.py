@@ -18,6 +18,7 @@ from tmdash.frames import is_frame
 from tmdash.traffic.matrix import ARROW, TrafficMatrix
 from tmdash.traffic.selection import Selection
 from tmdash.wording import iso
+from tmdash.workspace.studies.models import STEADY_MODEL
 from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.study import Settings, Study
 
@@ -33,12 +34,14 @@ class Subject:
     def of(cls, source: Any) -> "Subject":
         matrix = _traffic_of(source)
         result = source if isinstance(source, Decomposition) else decompose(matrix)
-        if result.model == "steady":
+        if result.model == STEADY_MODEL.name:
             return cls(result, matrix, steady_study(matrix))
         traffic = result.part("X")
         kept = replace(matrix, values=traffic, flows=result.flows or matrix.flows)
         lam, mu = default_parameters(traffic)
-        settings = Settings(lam=result.lam / lam, mu=result.mu / mu)
+        settings = (
+            Settings(lam=result.lam / lam, mu=result.mu / mu) if result.lam else Settings(model=result.model)
+        )
         selection = Selection(kept, list(result.left_out), "", matrix.mean_total)
         return cls(result, matrix, Study(selection, settings, result, 0))
 

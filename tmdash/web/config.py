@@ -1,8 +1,9 @@
 """What a server is told at its start. Jobs get a copy, so it holds nothing that cannot be pickled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tmdash.workspace.methods.method import Method
 from tmdash.workspace.workspace import Workspace
 
 DEFAULT_TIME_LIMIT = 1800
@@ -20,10 +21,13 @@ class Config:
     broker: str | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
     no_sync: bool = False
+    methods: tuple[Method, ...] = ()
 
     def open_workspace(self) -> Workspace:
+        # Half, so that a job outlives a method that hangs, and can say which one it was.
+        methods = [replace(method, time_limit=self.time_limit / 2) for method in self.methods]
         if not self.broker:
-            return Workspace(self.folder)
+            return Workspace(self.folder, methods=methods)
         from tmdash.workspace.storage.redis_store import RedisStore  # needs the optional extra
 
-        return Workspace(self.folder, RedisStore(self.broker))
+        return Workspace(self.folder, RedisStore(self.broker), methods)

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
@@ -20,6 +21,7 @@ from tmdash.workspace.computable import computable
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
+from tmdash.workspace.methods.method import Method, refused
 from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
@@ -31,6 +33,10 @@ from tmdash.workspace.studies.pca_study import PcaStudy
 from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow, history_of
 from tmdash.workspace.studies.study import STEADY, Settings, Study, run_study
 from tmdash.workspace.studies.summary import Summary
+
+
+class NoFlowsError(TmdashError):
+    """The model takes none of the week's flows."""
 
 
 def week_by_week(entries: Sequence[Entry], progress: Progress) -> Iterator[tuple[Entry, Progress]]:
@@ -45,25 +51,40 @@ def week_by_week(entries: Sequence[Entry], progress: Progress) -> Iterator[tuple
 
 
 class Workspace:
-    def __init__(self, folder: Path, store: ResultStore | None = None) -> None:
+    def __init__(
+        self, folder: Path, store: ResultStore | None = None, methods: Sequence[Method] = ()
+    ) -> None:
         self.folder = folder
         self.catalogue = Catalogue(folder)
         self.uploads = Uploads(folder)
         self.store = store or DiskStore(folder / "cache")
         self.memory = Memory()
-        self.result = partial(Result, self.store, self.memory)
+        self.result = partial(Result, self.store, self.memory, failures_since=time.time())
+        self._methods = methods
+        self._refused: dict[str, Model] = {}
 
     def dataset(self, name: str) -> DataSet:
         return self.catalogue.dataset(name)
 
     @property
     def models(self) -> dict[str, Model]:
-        return BUILT_IN
+        return BUILT_IN | {method.name: method.model for method in self._methods} | self._refused
 
     @property
     def versions(self) -> dict[str, str]:
         """Of the models that can change while a server runs."""
         return {name: model.version for name, model in self.models.items() if model.version}
+
+    def insist_on(self, versions: dict[str, str]) -> None:
+        """For a job: a method runs only with the source that the page's server has."""
+        own = self.versions
+        for name, version in versions.items():
+            if name not in own:
+                reason = f"The worker lacks the method {name}. Start it with the server's --method."
+                self._refused[name] = refused(name, version, reason)
+            elif own[name] != version:
+                reason = f"The worker has other source for the method {name} than the server. Update it."
+                self._refused[name] = refused(name, version, reason)
 
     def model(self, name: str) -> Model:
         if model := self.models.get(name):
@@ -73,9 +94,15 @@ class Workspace:
     def selection(self, entry: Entry, model: str = PAPER_MODEL.name) -> Selection:
         """The flows that the model takes."""
         select = every_flow if self.model(model).takes_every_flow else select_flows
-        return self.memory.keep(
-            result_key(select.__name__, entry), entry.bytes, lambda: select(self.catalogue.load(entry))
-        )
+
+        def selected() -> Selection:
+            matrix = self.catalogue.load(entry)
+            try:
+                return select(matrix)
+            except TmdashError as error:
+                raise NoFlowsError(str(error)) from error
+
+        return self.memory.keep(result_key(select.__name__, entry), entry.bytes, selected)
 
     def history(self, entry: Entry) -> Floats | None:
         """The readings that a week is judged with, in the order of the steady model's flows."""

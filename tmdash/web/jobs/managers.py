@@ -44,6 +44,7 @@ class Supervision(BaseBackgroundCallbackManager):
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
         job = args[0]
+        job["time_limit"] = self.config.time_limit  # for a worker, which has none of its own
         handle: Handle = {"ticket": str(job["ticket"])}
         try:
             refuse_if_read_only(self.config, job["kind"])

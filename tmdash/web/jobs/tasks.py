@@ -3,14 +3,15 @@
 import logging
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from functools import partial
 from inspect import signature
 from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter
 
-from tmdash.errors import TmdashError
+from tmdash.errors import MethodError, TmdashError
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.page.advice import problem_of
@@ -64,7 +65,8 @@ def refuse_if_read_only(config: Config, kind: str) -> None:
 
 def run_job(config: Config, job: Job, set_progress: Callable[[list[Any]], None]) -> Outcome:
     try:
-        workspace = config.open_workspace()
+        workspace = replace(config, time_limit=job.get("time_limit", config.time_limit)).open_workspace()
+        workspace.insist_on(job.get("versions", {}))
         lease = Lease(workspace.store, job["ticket"])
         reporter = Reporter(workspace.store, job["ticket"], set_progress)
         if not lease.wanted:
@@ -97,7 +99,8 @@ def _result(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     kinds = get_type_hints(result_of, include_extras=True)
     names = list(signature(result_of).parameters)[1:]
     arguments = [rebuilt(kinds[name], given) for name, given in zip(names, job["arguments"], strict=False)]
-    result_of(workspace, *arguments).get(progress, progress.turn)
+    with suppress(MethodError):  # the page shows it, in the place of the result
+        result_of(workspace, *arguments).get(progress, progress.turn)
     return {}
 
 

@@ -1,18 +1,20 @@
 """Holding a link's parameters against the week that they are meant for."""
 
-from datetime import UTC
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
 import numpy as np
 
-from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page
 from tmdash.workspace.storage.entries import Entry, Listing
 from tmdash.workspace.studies.events import Event, event_with_id, time_of_id
+from tmdash.workspace.studies.models import STEADY_MODEL
 from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.study import Settings
+from tmdash.workspace.workspace import NoFlowsError
 
 BY_NAME = "name:"
 """Marks a flow's label where it could be taken for a number."""
@@ -25,16 +27,13 @@ def checked_state(page: Page, problems: list[str]) -> State:
     def drop(why: str, *names: str) -> None:
         nonlocal state
         problems.append(f"Ignored {why}.")
-        state = state.but(**{name: getattr(State(), name) for name in names})
+        state = state.by_default(**{name: getattr(State(), name) for name in names})
 
     for name, offered in (("model", page.workspace.models), ("left", page.sides), ("right", page.sides)):
         if (asked := getattr(state, name)) and asked not in offered:
             drop(f"{name}={asked[:40]} in the link: this server has only {', '.join(offered)}", name)
-    try:
-        flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
-    except TmdashError as error:
-        problems.append(f"The paper's model does not suit this data. {error} This is the steady model.")
-        state, flows = state.but(model="steady"), len(matrix.flows)
+    state = _with_suitable_model(replace(page, state=state), problems)
+    flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
 
     start, end = np.datetime64(state.start or matrix.times[0]), np.datetime64(state.end or matrix.end)
     if max(start, matrix.times[0]) >= min(end, matrix.end):
@@ -57,9 +56,6 @@ def checked_state(page: Page, problems: list[str]) -> State:
             drop(f"{name}={getattr(state, name)}: {week} has {most} eigenflows", name)
     if (state.into or 0) > len(matrix.flows):
         drop(f"into={state.into}: {week} has {len(matrix.flows)} flows", "into")
-    if typed := state.local_when:
-        when = typed.astimezone(UTC).replace(tzinfo=None) if typed.tzinfo else page.clock.instant(typed)
-        state = state.but(local_when=None, when=when.replace(microsecond=0))
     if state.when and not matrix.times[0] <= np.datetime64(state.when) < matrix.end:
         drop(f"the lab's time: it is not within {week}", "when")
     if state.event:
@@ -71,6 +67,23 @@ def checked_state(page: Page, problems: list[str]) -> State:
                 "event",
             )
     return state
+
+
+def _with_suitable_model(page: Page, problems: list[str]) -> State:
+    """The steady model stands in for one that keeps no flow, and for a default that misfits the data."""
+    state, workspace = page.state, page.workspace
+    is_open = not state.chose_model and state.settings == Settings()
+    try:
+        workspace.selection(page.entry, state.model)
+    except NoFlowsError as error:
+        if not is_open:
+            problems.append(
+                f"{page.model.title} does not suit this data. {error} This is the steady model."
+            )
+        return state.by_default(model=STEADY_MODEL.name)
+    # Until the default's study is there, the page waits for it. That is quick with few flows.
+    study = workspace.study(page.entry, state.settings).cached() if is_open else None
+    return state.by_default(model=STEADY_MODEL.name) if study and study.misfit else state
 
 
 def problems_still_standing(before: dict[str, Any], request: dict[str, Any]) -> list[str]:

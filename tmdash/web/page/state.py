@@ -18,13 +18,9 @@ from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, PCA
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
 
-def _in_range(time: datetime) -> datetime:
+def _in_utc(time: datetime) -> datetime:
     if not 1000 < time.year < 9000:
         raise ValueError("the year is out of range")
-    return time
-
-
-def _in_utc(time: datetime) -> datetime:
     return (time.astimezone(UTC) if time.tzinfo else time).replace(tzinfo=None, microsecond=0)
 
 
@@ -34,8 +30,7 @@ def _known_zone(name: str) -> str:
     return zone_names()[name.lower()]
 
 
-TypedTime = Annotated[datetime, AfterValidator(_in_range)]
-Time = Annotated[TypedTime, AfterValidator(_in_utc)]
+Time = Annotated[datetime, AfterValidator(_in_utc)]
 Multiple = Annotated[float, Field(ge=MULTIPLE_RANGE[0], le=MULTIPLE_RANGE[1])]
 Number = Annotated[int, Field(ge=1)]
 SortKey = Annotated[str, Field(pattern=r"^-?\w{1,20}$")]
@@ -69,7 +64,7 @@ class State(UploadState):
     at: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     until: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
     layout: Literal["overlaid", "stacked"] = "overlaid"
-    overlay: Literal["none", "reverse", "previous"] = "none"
+    overlay: Literal["none", "reverse", "previous", "versus"] = "none"
     split: bool = False
     colour: Literal["volume", "anomaly", "noise"] = "volume"
 
@@ -95,8 +90,6 @@ class State(UploadState):
     height: Annotated[Height | None, Rule.OF_ONE_WEEK] = None
     hours: Annotated[Hours | None, Rule.OF_ONE_WEEK] = None
     when: Annotated[Time | None, Rule.OF_ONE_WEEK] = None
-    local_when: Annotated[TypedTime | None, Rule.OF_ONE_WEEK] = None
-    """As it is typed, on the page's clock. It becomes `when`."""
 
     event: Annotated[Number | EventId | None, Rule.OF_ONE_VIEW, Rule.PLACE_IN_LIST] = None
     """Its id, or its place by volume."""
@@ -127,7 +120,18 @@ class State(UploadState):
         return cls.model_validate({name: given[name] for name in given if name not in reasons}), messages
 
     def to_query(self) -> str:
-        return as_query(**self.model_dump(exclude_defaults=True))
+        """A model is in it if it was chosen, the paper's too. Otherwise the data decides again."""
+        model = {"model": self.model} if self.chose_model else {}
+        given = self.model_dump(exclude_defaults=True, exclude={"model"})
+        return as_query(**({"week": given.pop("week")} if "week" in given else {}), **model, **given)
+
+    @property
+    def chose_model(self) -> bool:
+        return "model" in self.model_fields_set
+
+    def by_default(self, **values: Any) -> Self:
+        """With these values, which the user did not choose."""
+        return self.model_construct(self.model_fields_set - set(values), **(vars(self) | values))
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

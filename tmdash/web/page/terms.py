@@ -87,16 +87,27 @@ class Page:
     """Jobs that would fill in more of the page."""
 
     def job(self, kind: str, **details: object) -> Job:
-        return {"kind": kind, "settings": asdict(self.state.settings), **details}
+        return {"kind": kind, "settings": asdict(self.state.settings), **details, **self._sources}
+
+    @property
+    def _sources(self) -> Job:
+        """With them, the same work after a method was edited is another job."""
+        return {"versions": versions} if (versions := self.workspace.versions) else {}
 
     def result_if_ready(
         self, result_of: Callable[Concatenate[Workspace, P], Result[T]], /, *args: P.args, **_: P.kwargs
     ) -> T | None:
-        """The result of a `computable` function. If it is not in the cache, a job is asked for it."""
+        """The result of a `computable` function. If it is not in the cache, a job is asked for it.
+
+        Raises MethodError if a user's method failed at it.
+        """
         result = cast(Callable[..., Result[T]], result_of)(self.workspace, *args)
         if (value := result.cached()) is None:
+            result.raise_if_failed()
             given = [to_jsonable_python(one.id if isinstance(one, Entry) else one) for one in args]
-            self.wanted_jobs.append({"kind": "result", "of": name_of(result_of), "arguments": given})
+            self.wanted_jobs.append(
+                {"kind": "result", "of": name_of(result_of), "arguments": given, **self._sources}
+            )
         return value
 
     def result(

@@ -13,7 +13,7 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.traffic.files.cells.labels import inert
 from tmdash.traffic.files.cells.sheet import EXPORT_MARK
-from tmdash.wording import iso
+from tmdash.wording import count, iso, listed
 from tmdash.workspace.studies.study import Study
 
 MATRICES: dict[str, Callable[[Study], Floats]] = {
@@ -24,6 +24,14 @@ MATRICES: dict[str, Callable[[Study], Floats]] = {
     "cleaned": lambda study: study.cleaned,
 }
 CSV_PARTS = (*MATRICES, "all")
+MOST_NAMED = 100
+
+
+def left_out_note(study: Study) -> str | None:
+    left_out, reason = study.selection.left_out, study.selection.reason
+    if not left_out:
+        return None
+    return f"The files leave out {count(len(left_out), 'flow')} ({reason}): {listed(left_out)}."
 
 
 def write_npz(file: BinaryIO, study: Study, source: str, zone: tzinfo | None = None) -> None:
@@ -35,6 +43,7 @@ def write_npz(file: BinaryIO, study: Study, source: str, zone: tzinfo | None = N
         filled=np.isnan(matrix.values),
         times=matrix.times,
         flows=np.array(matrix.flows),
+        left_out=np.array(study.selection.left_out, str),
         unit=matrix.unit,
         interval_seconds=matrix.interval_seconds,
         sigma=study.result.sigma,
@@ -47,6 +56,8 @@ def csv_blocks(study: Study, source: str, part: str, zone: tzinfo | None = None)
     matrix, long = study.matrix, part in ("cleaned", "all")
     about = {"part": part, "layout": "long" if long else "wide", "unit": matrix.unit}
     stated = about | {"interval_seconds": matrix.interval_seconds} | _settings(study, source, zone)
+    if left_out := study.selection.left_out:
+        stated |= {"flows_left_out": len(left_out), "left_out": ",".join(left_out[:MOST_NAMED])}
     # The byte-order mark makes Excel read UTF-8.
     mark = EXPORT_MARK + " ".join(f"{key}={quote(str(value))}" for key, value in stated.items())
     yield f"{mark}\r\n".encode("utf-8-sig")

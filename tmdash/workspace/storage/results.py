@@ -1,7 +1,9 @@
 """Computing each result once: it is looked for in memory, then in the store, and only then made."""
 
 import hashlib
+import json
 import threading
+import time
 import zipfile
 from collections import OrderedDict, deque
 from collections.abc import Callable, Sequence
@@ -11,6 +13,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from tmdash.analysis.pcp import SOLVER_VERSION
 from tmdash.analysis.steady.model import STEADY_VERSION
+from tmdash.errors import MethodError
 from tmdash.progress import Progress, silent
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.storage.disk_store import ResultStore
@@ -99,6 +102,8 @@ class Result(Generic[T]):
     compute: Callable[[Progress], T]
     pack: Callable[[T], bytes]
     unpack: Callable[[bytes], T]
+    failures_since: float = 0
+    """A method's failure before this time is forgotten, so a new server or command tries it again."""
 
     def cached(self) -> T | None:
         return self.memory.keep(self.key, self.size, self._stored)
@@ -115,10 +120,28 @@ class Result(Generic[T]):
         with self.store.lock(self.key, lambda: progress("Waiting: this is already being computed", 0)):
             if (value := self.cached()) is not None:
                 return value
-            with turn():
-                computed = self.compute(progress)
+            self.raise_if_failed()
+            try:
+                with turn():
+                    computed = self.compute(progress)
+            except MethodError as error:
+                self.store.set(self._failure_key, json.dumps([time.time(), str(error)]).encode())
+                raise
             self.store.set(self.key, self.pack(computed))
         return self.memory.keep(self.key, self.size, lambda: computed)
+
+    def raise_if_failed(self) -> None:
+        """A method that failed is not run again and again."""
+        try:
+            when, message = json.loads(self.store.get(self._failure_key) or b"")
+        except DAMAGE:
+            return
+        if when >= self.failures_since:
+            raise MethodError(message)
+
+    @property
+    def _failure_key(self) -> str:
+        return f"failure-{hashlib.sha256(self.key.encode()).hexdigest()}"
 
     def unlocked(self, progress: Progress) -> T:
         """For use inside another result: waiting for one lock while holding another could last for ever."""

@@ -14,8 +14,10 @@ MOST_FLOWS_PER_INTERVAL, FEWEST_LIKELY_INTERVALS = 4, 24
 
 
 def paper_misfit(traffic: Floats, baseline: Floats, lam: float = 1, mu: float = 1) -> str | None:
-    """The nuclear norm pulls A towards zero: the more so the fewer flows share it, the higher μ, and the
-    lower λ. Both are multiples of the paper's values."""
+    """The nuclear norm pulls A towards zero: the more so the fewer flows share it and the higher μ is.
+
+    `lam` and `mu` are multiples of the paper's values.
+    """
     above = np.count_nonzero(traffic - baseline > TOLERANCE * np.abs(traffic))
     share = above / np.count_nonzero(~np.isnan(traffic))
     if share <= MOST_ABOVE:
@@ -23,7 +25,7 @@ def paper_misfit(traffic: Floats, baseline: Floats, lam: float = 1, mu: float = 
     found = f"{share:.0%} of the readings lie above"
     if math.isclose(lam, 1) and math.isclose(mu, 1):
         return f"The paper's model does not suit this data: {found} its baseline."
-    return f"With λ × {lam:.3g} and μ × {mu:.3g}, {found} the baseline. A lower μ or a higher λ raises it."
+    return f"With λ × {lam:.3g} and μ × {mu:.3g}, {found} the baseline. A lower μ raises it."
 
 
 def shape_doubt(shape: tuple[int, ...]) -> str | None:

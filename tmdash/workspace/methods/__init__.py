@@ -1,0 +1,1 @@
+"""Users' own methods: plain functions, named when a command starts."""
