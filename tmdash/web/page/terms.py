@@ -262,7 +262,7 @@ class View:
     """Those of its own, for hovering, by a name that no other view uses."""
 
     def study(self, page: Page) -> Study | None:
-        """What it cannot be shown without."""
+        """The one that it shows. Only a view that picks its models does not wait for it."""
         if self.picks_models:
-            return None
+            return page.workspace.study(page.entry, page.state.settings).cached()
         return page.study if self.shows_decomposition else page.steady

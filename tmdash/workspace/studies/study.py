@@ -176,14 +176,6 @@ def run_study(
     return Study(selection, settings, result, time.perf_counter() - started)
 
 
-def pca_as_study(pca: PcaStudy, k: int) -> Study:
-    """PCA's normal matrix as A, and its residual as N. It sets no anomalies apart."""
-    normal, residual = pca.split(k)
-    sigma = np.full(normal.shape[1], np.nan)
-    result = Decomposition(normal, np.zeros(normal.shape), residual, sigma, 0, 0, k, 1, True, np.nan, "pca")
-    return Study(Selection(pca.matrix, [], "", pca.matrix.mean_total), Settings(model="pca"), result, 0)
-
-
 def pack(study: Study) -> bytes:
     result = study.result
     scalars = {name: getattr(result, name) for name in SCALARS} | {"seconds": study.seconds}
