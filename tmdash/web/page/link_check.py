@@ -1,6 +1,5 @@
 """Holding a link's parameters against the week that they are meant for."""
 
-from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -22,17 +21,20 @@ BY_NAME = "name:"
 
 def checked_state(page: Page, problems: list[str]) -> State:
     """The state without what this week lacks, with the flow as a number and the event as an id."""
-    state, matrix, week = page.state, page.matrix, page.entry.id
+    state, matrix, week = checked_models(page, problems), page.matrix, page.entry.id
 
     def drop(why: str, *names: str) -> None:
         nonlocal state
         problems.append(f"Ignored {why}.")
         state = state.by_default(**{name: getattr(State(), name) for name in names})
 
-    for name, offered in (("model", page.workspace.models), ("left", page.sides), ("right", page.sides)):
-        if (asked := getattr(state, name)) and asked not in offered:
-            drop(f"{name}={asked[:40]} in the link: this server has only {', '.join(offered)}", name)
-    state = _with_suitable_model(replace(page, state=state), problems)
+    try:
+        page.workspace.selection(page.entry, state.model)
+    except NoFlowsError as error:
+        if state.chose_model:
+            title = page.workspace.model(state.model).title
+            problems.append(f"{title} does not suit this data. {error} This is the steady model.")
+        state = state.by_default(model=STEADY_MODEL.name)
     flows = len(page.workspace.selection(page.entry, state.model).matrix.flows)
 
     start, end = np.datetime64(state.start or matrix.times[0]), np.datetime64(state.end or matrix.end)
@@ -69,20 +71,19 @@ def checked_state(page: Page, problems: list[str]) -> State:
     return state
 
 
-def _with_suitable_model(page: Page, problems: list[str]) -> State:
-    """The steady model stands in for one that keeps no flow, and for a default that misfits the data."""
+def checked_models(page: Page, problems: list[str]) -> State:
+    """The state with only this server's models, and with the steady one where the default misfits."""
     state, workspace = page.state, page.workspace
-    is_open = not state.chose_model and state.settings == Settings()
-    try:
-        workspace.selection(page.entry, state.model)
-    except NoFlowsError as error:
-        if not is_open:
+    for name, offered in (("model", workspace.models), ("left", page.sides), ("right", page.sides)):
+        if (asked := getattr(state, name)) and asked not in offered:
             problems.append(
-                f"{page.model.title} does not suit this data. {error} This is the steady model."
+                f"Ignored {name}={asked[:40]} in the link: this server has only {', '.join(offered)}."
             )
-        return state.by_default(model=STEADY_MODEL.name)
+            state = state.by_default(**{name: getattr(State(), name)})
+    if state.chose_model or state.settings != Settings():
+        return state
     # Until the default's study is there, the page waits for it. That is quick with few flows.
-    study = workspace.study(page.entry, state.settings).cached() if is_open else None
+    study = workspace.study(page.entry, state.settings).cached()
     return state.by_default(model=STEADY_MODEL.name) if study and study.misfit else state
 
 

@@ -161,10 +161,21 @@ class _DeclaredState(State):
         return super().__getattribute__(name)
 
 
+_PLAIN_REASONS = {
+    "extra_forbidden": "there is no such parameter",
+    "float_parsing": "it should be a number such as 0.75",
+    "int_parsing": "it should be a whole number",
+} | dict.fromkeys(
+    ("datetime_parsing", "datetime_from_date_parsing"), "it should be a time such as 2004-03-01 14:00"
+)
+
+
 def _reason(error_type: str, message: str) -> str:
-    if error_type == "extra_forbidden":
-        return "there is no such parameter"
-    return message.removeprefix("Value error, ").replace("Input should", "it should")
+    message = message.replace("less than or equal to", "at most").replace(
+        "greater than or equal to", "at least"
+    )
+    message = message.removeprefix("Value error, ").replace("Input should", "it should")
+    return _PLAIN_REASONS.get(error_type, message)
 
 
 def as_query(**parameters: object) -> str:
