@@ -171,6 +171,15 @@ def test_the_first_screen_is_whole_and_a_mark_opens_its_event(visit, server):
     assert f"event={user.query['event']}" in gravest
 
 
+def test_a_tap_on_a_mark_opens_its_event(visit, server):
+    user = visit(server, "/?week=demo/backbone-1", width=390, touch=True).drawn()
+    gravest = user.page.locator(".top-events a").first.get_attribute("data-to")
+    mark = user.drawn().card("Network total").locator(".xy2 .point").last.bounding_box()
+    user.tap(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    user.page.wait_for_url("**/events?*")
+    assert f"event={user.query['event']}" in gravest
+
+
 def test_no_label_of_a_heatmap_is_clipped(visit, server):
     week = small_week(nodes=("WASHng", "WWMWng", "b", "c"))
     week.values[:] *= 5
