@@ -45,6 +45,9 @@ def test_a_server_follows_an_edit_and_ends_a_method_with_its_job(file, tmp_path)
         file.write_text(SOURCE.replace("0.5", "0.7"))
         assert share_in_baseline(tab) == pytest.approx(0.7)
 
+        export = tab.session.get(f"{tab.url}/_export/A.csv", params={"state": f"{WEEK}&model=absent"})
+        assert export.status_code == 404
+
         tab.render(f"/noise?{WEEK}&model=stuck")
         job, noted = tab.start(tab.page["job"]), file.with_suffix(".pid")
         method = psutil.Process(int(eventually(lambda: job.poll() and noted.exists() and noted.read_text())))

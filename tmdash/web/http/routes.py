@@ -16,7 +16,7 @@ from tmdash.figures.printing import PIXEL_RATIO, Size
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.page.frame import PANEL_SLOTS
-from tmdash.web.page.link_check import checked_state
+from tmdash.web.page.link_check import checked_models, checked_state
 from tmdash.web.page.pictures import printed_charts
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page, Screen
@@ -41,6 +41,11 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         state, _ = State.from_query(request.args["state"])
         catalogue = workspace.catalogue
         page = Page(config, workspace, catalogue.listing(), catalogue.entry(state.week or ""), state)
+        # A file must not silently hold another model's parts than it was asked for.
+        problems: list[str] = []
+        page = replace(page, state=checked_models(page, problems))
+        if problems:
+            raise TmdashError(problems[0])
         if needs_study and page.entry.connected:
             _catch_up(page, may_wait=request.endpoint != "tmdash.cell")
         return replace(page, state=checked_state(page, [])) if needs_study else page
