@@ -4,9 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.samples import small_week
 from tmdash.traffic.matrix import TrafficMatrix, time_grid
-from tmdash.traffic.weeks import a_week_earlier, split_weeks
+from tmdash.traffic.weeks import split_weeks
 
 
 def series(start, intervals, interval_seconds):
@@ -32,11 +31,3 @@ def test_short_weeks_are_kept_and_empty_ones_left_out():
     whole.values[1:169] = np.nan
     lengths = {name: len(week.times) for name, week in split_weeks(whole).items()}
     assert lengths == {"2025-12-29": 1, "2026-01-12": 2}
-
-
-def test_the_previous_week_is_matched_by_weekday_and_time():
-    before, now = small_week(start="2026-01-02", seed=1), small_week(start="2026-01-26", intervals=400)
-    found = a_week_earlier(now, before, "a→b")
-    np.testing.assert_array_equal(found[:336], np.roll(before.values[:, 1], -3 * 48))
-    np.testing.assert_array_equal(found[336:], now.values[:64, 1])
-    assert np.isnan(a_week_earlier(before, None, "a→b")).all()

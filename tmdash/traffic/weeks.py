@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tmdash.arrays import Floats, Times
+from tmdash.arrays import Times
 from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
 
 A_MONDAY = np.datetime64("1970-01-05T00:00:00")
@@ -39,15 +39,3 @@ def split_weeks(matrix: TrafficMatrix, zone: tzinfo = UTC) -> dict[str, TrafficM
         week_name(local[first]): matrix.with_intervals(slice(first, end)) for first, end in pairwise(edges)
     }
     return {name: week for name, week in weeks.items() if week.measured_intervals.any()}
-
-
-def a_week_earlier(matrix: TrafficMatrix, before: TrafficMatrix | None, flow: str) -> Floats:
-    """The flow's latest earlier readings at the same weekday and time, from the series itself or `before`."""
-    found = np.full(len(matrix.times), np.nan)
-    for source in (before, matrix):
-        if source is not None and flow in source.flows:
-            weeks_back = np.maximum((matrix.times - source.end) // WEEK + 1, 1)
-            since_start = matrix.times - weeks_back * WEEK - source.times[0]
-            rows = since_start // np.timedelta64(source.interval_seconds, "s")
-            found[rows >= 0] = source.values[rows[rows >= 0], source.flows.index(flow)]
-    return found
