@@ -1,6 +1,7 @@
 """Readings without the suspected measurement errors, one of which would outweigh a week in any mean."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,10 +11,19 @@ from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.wording import count
 from tmdash.workspace.studies.study import Study
 
+# Several panels of a page ask for them, on every click.
+_errors: WeakKeyDictionary[TrafficMatrix, Bools] = WeakKeyDictionary()
+
+
+def errors_in(matrix: TrafficMatrix) -> Bools:
+    if matrix not in _errors:
+        _errors[matrix] = impossible_readings(matrix.values)
+    return _errors[matrix]
+
 
 def believable(matrix: TrafficMatrix) -> tuple[TrafficMatrix, Bools]:
     """The matrix with those readings missing, and where they are."""
-    errors = impossible_readings(matrix.values)
+    errors = errors_in(matrix)
     return replace(matrix, values=np.where(errors, np.nan, matrix.values)) if errors.any() else matrix, errors
 
 

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 from dash import html
 
-from tmdash.analysis.events.faults import impossible_readings
 from tmdash.figures.base import unit_name
 from tmdash.figures.grid import grid_figure
 from tmdash.matching import matches
@@ -14,7 +13,7 @@ from tmdash.web.ui.components import card, chart, choice, target, text_box, tool
 from tmdash.web.ui.tables import csv_link, paged, sorted_rows, table_of
 from tmdash.wording import percent, rate, with_prefix
 from tmdash.workspace.reports.table import Column, Table
-from tmdash.workspace.studies.believable import errors_remark, without_errors
+from tmdash.workspace.studies.believable import errors_in, errors_remark, without_errors
 
 MOST_DECADES = 6
 # Outlining the chosen cell means sending the grid again, which a large one is not worth.
@@ -52,9 +51,10 @@ def flow_table(page: Page) -> Table:
 def _table(page: Page) -> Children:
     table, flows = flow_table(page), page.every_flow.matrix.flows
     sort = page.state.sort or "-mean"
-    order = sorted_rows(table, sort)
-    rows = [order[place] for place in matches(page.state.find or "", [flows[row] for row in order])]
-    remark = errors_remark(impossible_readings(page.matrix.values))
+    rows = sorted_rows(table, sort)
+    if page.state.find:
+        rows = [rows[place] for place in matches(page.state.find, [flows[row] for row in rows])]
+    remark = errors_remark(errors_in(page.matrix))
     shown, pager = paged(page, rows, page.flow)
     body = [
         table_of(table, shown, lambda row: target(flow=row + 1), page.flow, sort),

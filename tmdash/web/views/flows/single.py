@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tmdash.analysis.events.faults import impossible_readings
 from tmdash.figures.flow import flow_figure
 from tmdash.figures.series import Line, stacked_figure, time_mark
 from tmdash.web.page.state import MARK, TIME_ZOOM
@@ -13,7 +12,7 @@ from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.views.flows.overlays import overlay
 from tmdash.wording import count, percent, rate
-from tmdash.workspace.studies.believable import errors_remark, without_errors
+from tmdash.workspace.studies.believable import errors_in, errors_remark, without_errors
 from tmdash.workspace.studies.models import STEADY_MODEL, Model
 
 QUESTION = "What happened on this flow?"
@@ -60,7 +59,7 @@ def _intro(page: Page) -> Children:
         f"{matrix.flows[flow]} {lead} {rate(value, matrix.unit)} {when}, "
         f"against a baseline of {rate(baseline, matrix.unit)} by {_model_of_flow(page).phrase}."
     )
-    if impossible_readings(matrix.values)[interval, flow]:
+    if errors_in(matrix)[interval, flow]:
         finding += " That reading is a suspected measurement error."
     return intro(page, QUESTION, finding)
 
