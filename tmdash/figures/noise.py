@@ -9,7 +9,7 @@ from tmdash.figures.base import Canvas, Figure, unit_name
 from tmdash.figures.scatter import Cloud, Curve, log_scatter
 from tmdash.traffic.matrix import BITS_PER_SECOND
 
-SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Own deviation"}
+SIZES = {"mean": "Mean", "median": "Median", "norm": "Norm", "deviation": "Standard deviation"}
 LONG_TITLE_HEIGHT = 280
 
 

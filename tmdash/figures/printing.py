@@ -5,7 +5,7 @@ import io
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,8 @@ from tmdash.clock import Clock
 from tmdash.errors import TmdashError
 from tmdash.figures.base import Canvas, Figure, Trace, as_text
 from tmdash.figures.theme import LIGHT
+from tmdash.workspace.storage.entries import Entry
+from tmdash.workspace.studies.models import BUILT_IN
 from tmdash.workspace.studies.study import Settings
 
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
@@ -77,12 +79,21 @@ class Caption:
 
 
 def settings_note(settings: Settings) -> str:
-    """Empty for the defaults."""
-    if settings.model == "steady":
-        return "steady model"
+    """The model's title, with any settings that are not the defaults."""
+    title = BUILT_IN[settings.model].title if settings.model in BUILT_IN else settings.model
     multiples = {"λ": settings.lam, "μ": settings.mu}
     changed = [f"{name} × {multiple:.3g}" for name, multiple in multiples.items() if abs(multiple - 1) > 1e-9]
-    return ", ".join(changed + ["APG solver"] * (settings.solver == "apg"))
+    changed += ["APG solver"] * (settings.solver == "apg")
+    return f"{title} ({', '.join(changed)})" if changed else title
+
+
+def weeks_covered(weeks: Collection[Entry]) -> str:
+    """Of one data set."""
+    ordered = sorted(weeks, key=lambda week: week.start)
+    first, last = ordered[0], ordered[-1]
+    if len(ordered) == 1:
+        return first.id
+    return f"{first.dataset}, {len(ordered)} weeks from {first.name} to {last.name}"
 
 
 def for_print(figure: Figure, caption: Caption) -> Figure:

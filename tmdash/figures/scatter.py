@@ -1,9 +1,9 @@
 """Flows as points on logarithmic axes."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -64,14 +64,13 @@ def log_scatter(
         }
         for curve in curves
     ]
-    legend: dict[str, Any] = {"orientation": "v", "x": 0.01, "y": 0.99, "yanchor": "top"}
+    margin = canvas.margin_under_legend([re.sub("<.*?>", "", curve.name) for curve in curves if curve.name])
     return canvas.figure(
         [*(_points(cloud, thinning(clouds), 6 if x.size < 1500 else 4) for cloud in clouds), *lines],
         xaxis=log_axis(x_title, x),
         yaxis=log_axis(y_title, y),
         showlegend=True,
-        legend=legend,
-        margin=canvas.margin | {"r": 10, "b": 40},
+        margin=margin | {"r": 10, "b": 40},
         meta={"links": [cloud.link for cloud in clouds]},
     )
 

@@ -13,6 +13,7 @@ from tmdash.web.ui.components import (
     chart,
     choice,
     chosen,
+    folded,
     intro,
     link,
     notice,
@@ -24,16 +25,19 @@ from tmdash.web.ui.components import (
 from tmdash.web.ui.flow_controls import to_flow
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.tables import csv_link, table_of
-from tmdash.wording import count, percent
-from tmdash.workspace.reports.paper_tables import paper_table
+from tmdash.wording import percent
+from tmdash.workspace.reports.paper_tables import TITLES, paper_table
 from tmdash.workspace.reports.published import PUBLISHED
 from tmdash.workspace.reports.table import Column, Table
+from tmdash.workspace.studies.models import PAPER_MODEL
 from tmdash.workspace.studies.pca_study import PcaStudy
 
 LEADING_SHOWN = 6
+MOST_LISTED_OPEN = 100
 SHARP_PERIOD_DAYS = 4
-ROW_HEIGHT = 92
+ROW_HEIGHT, LOWEST_ROW, AXIS_HEIGHT = 92, 60, 40
 DETAIL_HEIGHT = 190
+SUBJECTS = {"X": "the traffic", "A": "the baseline"}
 CLASSES = ("of", "alpha")
 OF_ONE_EIGENFLOW = (*CLASSES, "eigenflow")
 
@@ -52,9 +56,10 @@ def panels(page: Page) -> list[Panel]:
         Panel(_class_map, 6, CLASSES),
         Panel(_energy, 6, CLASSES),
         *(detail if _chosen_index(page) is not None else []),
-        Panel(_table_row, uses=CLASSES),
+        Panel(_members, uses=CLASSES),
         Panel(_first_shapes, 8, (*CLASSES, *TIME_ZOOM)),
         Panel(_first_spectra, 4, CLASSES),
+        Panel(_table_row, uses=CLASSES),
     ]
 
 
@@ -76,15 +81,16 @@ def _intro(page: Page) -> Children:
     pca, classes = _pca(page), _classes(page)
     first = min(LEADING_SHOWN, pca.size)
     finding = (
-        f"Of the first {count(first, 'eigenflow')} of {page.state.of}, {classes.periodic[:first].sum()} "
-        f"repeat daily and {classes.spiky[:first].sum()} are spiky. {percent(classes.unclassified_energy)} "
-        "of the energy is in eigenflows that fit no class, or several."
+        f"An eigenflow is a pattern in time that flows share. Of the {first} strongest in "
+        f"{SUBJECTS[page.state.of]}, {classes.periodic[:first].sum()} repeat daily and "
+        f"{classes.spiky[:first].sum()} are spiky. Those that fit no class, or several, "
+        f"make {percent(classes.unclassified_energy)} of its variance."
     )
     caveats = []
     if page.study.missing_cells:
         caveats.append(
             "This week has gaps. Wholly missing intervals are left out, with the others kept at their true "
-            "times. In X, other missing cells are bridged by straight lines."
+            "times. In the traffic, other missing cells are bridged by straight lines."
         )
     if not shows_a_day(pca.components, pca.interval_minutes):
         caveats.append("These readings cannot show a day's rhythm, so no eigenflow is tested for a period.")
@@ -100,14 +106,18 @@ def _controls(page: Page) -> Children:
     index = _chosen_index(page)
     number = 0 if index is None else index + 1
     look = [
-        number_box(page, "Look at no.", "eigenflow", number or None),
+        number_box(page, "Open eigenflow", "eigenflow", number or None),
         *step_links("eigenflow", "eigenflow", _pca(page).size, number),
     ]
     return toolbar(
         choice(page, "Eigenflows of", "of", {"X": "Traffic X", "A": "Baseline A"}, eigenflow=None),
-        number_box(page, "Significance level α", "alpha", page.state.alpha),
         html.Div(look, className="control"),
-        zoom_links(page),
+        folded(
+            page,
+            ("alpha", "start"),
+            number_box(page, "Significance level α", "alpha", page.state.alpha),
+            zoom_links(page),
+        ),
     )
 
 
@@ -123,18 +133,33 @@ def _class_map(page: Page) -> Children:
 
 def _energy(page: Page) -> Children:
     figure = figures.energy_spectrum(page.canvas(200), _classes(page), target(eigenflow="{}"))
-    return _chart(page, "Energy spectrum", figure)
+    return _chart(page, "Energy spectrum", figure, "how much of the variance each one holds")
+
+
+def _members(page: Page) -> Children:
+    lists = [
+        html.Details(
+            [
+                html.Summary(f"{name[0].upper()}{name[1:]}: {member.sum()}"),
+                html.Div([link(str(i + 1), target(eigenflow=i + 1)) for i in np.flatnonzero(member)]),
+            ],
+            open=bool(member.sum() <= MOST_LISTED_OPEN),
+        )
+        for name, member in figures.class_members(_classes(page)).items()
+    ]
+    return card("The eigenflows in each class", html.Div(lists, className="members"), "by their numbers")
 
 
 def table_2_row(page: Page) -> Table:
-    printed = PUBLISHED.get(page.entry.paper_name or "") if page.state.of == "X" else None
+    as_in_paper = page.state.of == "X" and page.state.model == PAPER_MODEL.name
+    printed = PUBLISHED.get(page.entry.paper_name or "") if as_in_paper else None
     week = {"id": page.entry.id, "table2": table_2(_classes(page)), "published": printed}
     return paper_table([week], "table2")
 
 
 def _table_row(page: Page) -> Children:
-    note = f"eigenflows of {page.state.of}, α = {page.state.alpha:g}"
-    return card("Table 2", table_of(table_2_row(page)), note, action=csv_link("classes"))
+    note = f"of {SUBJECTS[page.state.of]}, at α = {page.state.alpha:g}"
+    return card(TITLES["table2"], table_of(table_2_row(page)), note, action=csv_link("classes"))
 
 
 def _shapes(page: Page, title: str, indices: range, height: int, note: Children) -> Children:
@@ -154,18 +179,19 @@ def _spectra(page: Page, title: str, indices: range, height: int) -> Children:
 
 
 def _leading_rows_and_height(page: Page) -> tuple[range, int]:
+    """A small picture has fewer rows, so that each can be read."""
     shown = min(LEADING_SHOWN, _pca(page).size)
-    return range(shown), shown * ROW_HEIGHT + 40
+    height = page.canvas(shown * ROW_HEIGHT + AXIS_HEIGHT).height
+    return range(np.clip((height - AXIS_HEIGHT) // LOWEST_ROW, 1, shown)), height
 
 
 def _first_shapes(page: Page) -> Children:
-    return _shapes(
-        page, "The first eigenflows", *_leading_rows_and_height(page), f"dotted: ±{SPIKE_DEVIATIONS} σ"
-    )
+    note = f"spiky beyond the dotted ±{SPIKE_DEVIATIONS} σ"
+    return _shapes(page, "The first eigenflows", *_leading_rows_and_height(page), note)
 
 
 def _first_spectra(page: Page) -> Children:
-    return _spectra(page, "Fourier power", *_leading_rows_and_height(page))
+    return _spectra(page, "How strongly they repeat", *_leading_rows_and_height(page))
 
 
 def _one_shape(page: Page) -> Children:
@@ -178,13 +204,13 @@ def _one_shape(page: Page) -> Children:
 
 def _one_spectrum(page: Page) -> Children:
     index = _chosen_index(page) or 0
-    return _spectra(page, f"Power of eigenflow {index + 1}", range(index, index + 1), DETAIL_HEIGHT)
+    return _spectra(page, "How strongly it repeats", range(index, index + 1), DETAIL_HEIGHT)
 
 
 def _quantiles(page: Page) -> Children:
     index = _chosen_index(page) or 0
     figure = figures.quantile_figure(page.canvas(DETAIL_HEIGHT), _pca(page).components.eigenflows[:, index])
-    return _chart(page, "Q-Q plot", figure, f"eigenflow {index + 1}")
+    return _chart(page, "Against Gaussian noise", figure, f"eigenflow {index + 1}")
 
 
 def _reasons(page: Page) -> Children:
@@ -194,17 +220,17 @@ def _reasons(page: Page) -> Children:
         return card(title, html.P("Its singular value is mere rounding, so it has no shape to test."))
     peak = evidence.peak_hours[index]
     found = {
-        "periodic": f"its power peaks at {peak:g} hours; the class needs 12 or 24"
+        "periodic": f"it repeats most strongly every {peak:g} hours; the class needs 12 or 24"
         if np.isfinite(peak)
         else "the readings cannot show a day",
-        "spiky": f"its furthest value is {evidence.largest_deviation[index]:.1f} σ from the mean; "
-        f"the class needs over {SPIKE_DEVIATIONS}",
+        "spiky": f"its furthest value is {evidence.largest_deviation[index]:.1f} standard deviations "
+        f"from the mean; the class needs over {SPIKE_DEVIATIONS}",
         "gaussian": f"the Kolmogorov-Smirnov test gives p = {evidence.p_value(index):.2g}; "
         f"the class needs at least {page.state.alpha:g}",
     }
     reasons = []
     for key, reason in found.items():
-        name = figures.CLASS_NAMES[key].split()[-1]
+        name = figures.CLASS_NAMES[key]
         verdict = name.capitalize() if getattr(classes, key)[index] else f"Not {name}"
         reasons.append(html.P([html.B(f"{verdict}: "), f"{reason}."]))
     return card(title, reasons)
@@ -220,7 +246,7 @@ def weight_table(page: Page) -> Table:
                 "flow", "Flow", [page.study.matrix.flows[flow] for flow in order], page.names.flow, text=True
             ),
             Column("weight", "Weight", weights[order], lambda weight: f"{weight:+.3f}".replace("-", "−")),
-            Column("share", "Of its energy", weights[order] ** 2, percent),
+            Column("share", "Share of the eigenflow", weights[order] ** 2, percent),
         ]
     )
 

@@ -10,6 +10,7 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.figures.base import as_text, unit_name
 from tmdash.figures.noise import SIZES, has_bands, law_figure
+from tmdash.figures.printing import weeks_covered
 from tmdash.figures.scatter import Cloud, Curve, log_scatter, thinning
 from tmdash.web.page.frame import week_labels
 from tmdash.web.page.terms import Children, Page, Panel, View
@@ -101,15 +102,20 @@ def _law(page: Page) -> Children:
     ]
     scopes = {"week": "This week", "set": "All weeks"}
     if any(entry.paper_name for entry in page.siblings):
-        scopes["paper"] = "The paper's"
-    controls = toolbar(choice(page, "Of", "scope", scopes), choice(page, "Against", "size", SIZES))
+        scopes["paper"] = "The paper's weeks"
+    controls = toolbar(choice(page, "Flows of", "scope", scopes), choice(page, "Volume as", "size", SIZES))
     if not clouds:
         return card("Noise against volume", controls)
-    note = "green: this week" if len(clouds) > 1 else "a point for each flow"
-    if thinning(clouds) > 1:
-        note = f"1 point in {thinning(clouds)} is drawn"
+    weeks = list(_weeks(page))
+    notes = ["a point for each flow" if thinning(clouds) == 1 else f"1 point in {thinning(clouds)} is drawn"]
+    if page.entry not in weeks:
+        notes.append(f"{page.entry.name} is not among these weeks")
+    elif len(weeks) > 1:
+        notes.append(f"green: {page.entry.name}")
     figure = law_figure(page.canvas(HEIGHT), clouds, size, page.entry.unit)
-    return chart(page, "Noise against volume", figure, note, below=controls)
+    return chart(
+        page, "Noise against volume", figure, " · ".join(notes), below=controls, subject=weeks_covered(weeks)
+    )
 
 
 def noise_table(page: Page) -> Table:
@@ -128,16 +134,21 @@ def _fit(page: Page) -> Children:
     law = fit_power_law(sizes, noise)
     if law is None:
         return card("The power law", html.P("It needs at least three flows that differ in size and noise."))
-    rows = [("b", f"{law.b:.3g}"), ("c", f"{law.c:.3f}"), ("Correlation", f"{law.correlation:.3f}")]
+    rows = [
+        ("Factor b", f"{law.b:.3g}"),
+        ("Exponent c", f"{law.c:.3f}"),
+        ("Correlation", f"{law.correlation:.3f}"),
+    ]
     if has_bands(page.state.size, page.entry.unit):
         rows += [
-            (f"In {name}'s band", percent(band.share_inside(sizes, noise)))
+            (f"Flows in {name}'s band", percent(band.share_inside(sizes, noise)))
             for name, band in PAPER_BANDS.items()
         ]
     text = (
         f"Noise = b × {page.state.size}ᶜ, by least squares on the logarithms of "
-        f"{count(law.points, 'point')} from {count(len(_weeks(page)), 'week')}. The paper calls this "
-        "deviation a variance. Its bands are for the mean in bit/s."
+        f"{count(law.points, 'point')} from {count(len(_weeks(page)), 'week')}. A flow's noise is "
+        "the standard deviation of its N, which the paper calls a variance. A band is the range in which "
+        "the paper found a network's flows, by their mean in bit/s."
     )
     return card("The power law", [facts(rows), html.P(text, className="small")], action=csv_link("noise"))
 
@@ -171,7 +182,7 @@ def _pair(page: Page) -> tuple[Entry, list[str], Floats, Floats]:
 def _stability(page: Page) -> Children:
     versus = _versus(page)
     options = week_labels(page, page.listing.entries)
-    picker = toolbar(dropdown(page, "Against the week", "versus", options, versus and versus.id))
+    picker = toolbar(dropdown(page, "Compare with", "versus", options, versus and versus.id))
     try:
         versus, names, here, there = _pair(page)
     except TmdashError as error:
@@ -184,7 +195,8 @@ def _stability(page: Page) -> Children:
     law = fit_power_law(here, there)
     note = [html.B(f"correlation {law.correlation:.2f}"), " in logarithms, "] if law else []
     note.append(f"{count(len(names), 'flow')} in both weeks")
-    return chart(page, "Noise from week to week", figure, note, below=picker)
+    subject = f"{page.entry.id} against {versus.id}"
+    return chart(page, "Noise from week to week", figure, note, below=picker, subject=subject)
 
 
 def change_table(page: Page) -> Table:

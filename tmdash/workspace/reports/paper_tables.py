@@ -7,30 +7,35 @@ from tmdash.analysis.eigenflows import DEFAULT_ALPHA, table_2
 from tmdash.workspace.reports.published import PUBLISHED, TABLE_3
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.catalogue import Entry
+from tmdash.workspace.studies.models import PAPER_MODEL, Model
 from tmdash.workspace.studies.summary import Summary
 
 Record = dict[str, Any]
 Figure = tuple[str, Callable[[Any], str]]
 
-TITLES = {"table2": "Table 2 · Eigenflow classes", "table3": "Table 3 · Relaxed PCP"}
+TITLES = {"table2": "Table 2 · Eigenflow classes", "table3": f"Table 3 · {PAPER_MODEL.title}"}
 FIGURES: dict[str, dict[str, Figure]] = {
     "table2": {
-        "periodic": ("Periodic (d)", str),
-        "spiky": ("Spiky (s)", str),
-        "gaussian": ("Gaussian (n)", str),
+        "periodic": ("Periodic", str),
+        "spiky": ("Spiky", str),
+        "gaussian": ("Gaussian", str),
         "none": ("In no class", str),
         "several": ("In several", str),
-        "classified": ("In one", str),
+        "classified": ("In just one", str),
         "unclassified_energy_percent": ("Unclassified energy", "{:.2f}%".format),
     },
     "table3": {
         "rank": ("Rank of A", str),
-        "anomaly_cells": ("Cells in E", "{:,}".format),
+        "anomaly_cells": ("Readings in E", "{:,}".format),
         "noise_ratio": ("Noise ratio", lambda ratio: f"{ratio:.4f}" if ratio >= 0.001 else f"{ratio:.1e}"),
         "iterations": ("Iterations", str),
         "seconds": ("Seconds", "{:.3g}".format),
     },
 }
+
+
+def title_of(table: str, model: Model) -> str:
+    return TITLES[table].replace(PAPER_MODEL.title, model.title)
 
 
 def record(entry: Entry, summary: Summary | None, alpha: float = DEFAULT_ALPHA) -> Record:

@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 
 from tmdash.figures.bars import week_bars
+from tmdash.figures.printing import weeks_covered
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page import looking_back
 from tmdash.web.page.terms import Children, Page, Panel
@@ -71,9 +72,8 @@ def _bars(figure: str, page: Page) -> Children:
     bars = week_bars(
         page.canvas(170), names, list(map(values.get, weeks)), colour, ".3~s" if unit else "~g", links
     )
-    return chart(
-        page, f"{title}, {unit}" if unit and known_unit else title, bars, subject=looking_back.all_weeks(page)
-    )
+    title = f"{title}, {unit}" if unit and known_unit else title
+    return chart(page, title, bars, subject=weeks_covered(weeks))
 
 
 def _trend(page: Page) -> Children:
