@@ -28,18 +28,21 @@ def test_browse_weeks(visit, real_server):
 
 def test_compare_and_change_k(visit, real_server):
     user = visit(real_server, "/compare?week=abilene/X01").drawn()
-    assert "4 of PCA's 5, and 0 of A's first 5" in user.text("#finding")
-    before = {title: user.layout(title)["images"] for title in ("PCA · Normal", "A · Baseline")}
-    user.page.get_by_role("slider").focus()
-    for k in (4, 3, 2):
-        user.page.keyboard.press("ArrowLeft")
-        user.page.wait_for_url(f"**k={k}*")
-        user.drawn()
-    assert "2 of PCA's 2" in user.text("#finding")
-    assert user.layout("PCA · Normal")["images"] != before["PCA · Normal"]
-    shown = user.card("PCA · Normal").locator(".imagelayer image").evaluate("image => image.href.baseVal")
-    assert shown == user.layout("PCA · Normal")["images"][0]["source"]
-    assert user.layout("A · Baseline")["images"] == before["A · Baseline"]
+    assert "4 of the 5 strongest patterns on the left, and 0 of 5 on the right" in user.text("#finding")
+    left, right = (user.layout(f"{side} · Baseline")["images"] for side in ("PCA (k = 5)", "Relaxed PCP"))
+    user.enter("PCA components k", "3")
+    expect(user.card("PCA (k = 3) · Baseline")).to_be_visible()
+    user.drawn().follow("Previous k")
+    assert "2 of the 2 strongest" in user.text("#finding")
+    title = "PCA (k = 2) · Baseline"
+    shown = user.card(title).locator(".imagelayer image").evaluate("image => image.href.baseVal")
+    assert shown == user.layout(title)["images"][0]["source"] != left[0]["source"]
+    assert user.layout("Relaxed PCP · Baseline")["images"] == right
+    user.page.get_by_role("group", name="Left").get_by_text("Steady model").click()
+    user.drawn().page.mouse.move(*user.point_in("Baseline of Steady model minus", 0.5, 0.5))
+    expect(user.page.locator("#tooltip")).to_contain_text("Difference")
+    user.page.get_by_role("group", name="Left").get_by_text("PCA").click()
+    user.drawn().follow("Next k")
     user.follow("LOSAng→CHINng")
     expect(user.card("LOSAng→CHINng under both baselines")).to_be_in_viewport()
 

@@ -14,7 +14,7 @@ from tmdash.analysis.eigenflows import (
     resolvable_periods,
     standardised,
 )
-from tmdash.arrays import Floats, Ints
+from tmdash.arrays import Bools, Floats, Ints
 from tmdash.figures.base import (
     MARKER_KEY_WIDTH,
     Canvas,
@@ -31,8 +31,9 @@ from tmdash.figures.theme import Theme
 from tmdash.wording import percent
 from tmdash.workspace.studies.pca_study import PcaStudy
 
-CLASS_NAMES = {"periodic": "d · periodic", "spiky": "s · spiky", "gaussian": "n · Gaussian"}
+CLASS_NAMES = {"periodic": "periodic", "spiky": "spiky", "gaussian": "Gaussian"}
 MOST_QUANTILES = 600
+UNCLASSIFIED = "in no class, or in several"
 
 
 def class_colours(theme: Theme) -> dict[str, str]:
@@ -51,25 +52,29 @@ def _number_axis(total: int) -> dict[str, Any]:
     return axis | ({"dtick": 1} if total < 13 else {})
 
 
-def class_map(canvas: Canvas, classes: EigenflowClasses, link: str) -> Figure:
+def class_members(classes: EigenflowClasses) -> dict[str, Bools]:
     members = {name: getattr(classes, key) for key, name in CLASS_NAMES.items()}
-    members["none"] = ~np.any(list(members.values()), axis=0)
+    return members | {"no class": ~np.any(list(members.values()), axis=0)}
+
+
+def class_map(canvas: Canvas, classes: EigenflowClasses, link: str) -> Figure:
+    """Each eigenflow is a stroke, no wider than its place on the axis, so that none hides another."""
+    members = class_members(classes)
     colours = [*class_colours(canvas.theme).values(), canvas.theme.muted]
-    size = 8 if len(classes.spiky) < 150 else 6
+    margin = canvas.margin | {"l": 66, "r": 10, "t": 20}
+    room = (canvas.width - margin["l"] - margin["r"]) / len(classes.spiky)
+
+    def stroke(colour: str) -> dict[str, Any]:
+        return {"symbol": "line-ns", "size": 8, "line": {"color": colour, "width": min(0.75 * room, 8)}}
+
     traces = []
     for row, (name, member) in enumerate(members.items()):
         clear = np.flatnonzero(member & classes.classified)
         unclear = np.flatnonzero(member & ~classes.classified)
-        below_row = row if name == "none" else row + 0.25
+        below_row = row + 0.3 * (row < len(CLASS_NAMES))
         traces += [
-            _dots("", clear, [row] * len(clear), {"color": colours[row], "size": size}, name),
-            _dots(
-                "unclassified: in no class or in several",
-                unclear,
-                [below_row] * len(unclear),
-                {"color": canvas.theme.pca, "size": size, "symbol": "x-thin-open"},
-                f"{name}, unclassified",
-            ),
+            _dots("", clear, [row] * len(clear), stroke(colours[row]), name),
+            _dots(UNCLASSIFIED, unclear, [below_row] * len(unclear), stroke(canvas.theme.pca), name),
         ]
     in_legend = next((trace for trace in traces if trace["name"] and trace["x"]), None)
     for trace in traces:
@@ -80,7 +85,8 @@ def class_map(canvas: Canvas, classes: EigenflowClasses, link: str) -> Figure:
         xaxis=_number_axis(len(classes.spiky)),
         yaxis=rows | {"fixedrange": True},
         showlegend=True,
-        margin=canvas.margin | {"l": 86, "r": 10, "t": 20},
+        margin=margin,
+        legend={"itemsizing": "constant"},
         meta={"link": link},
     )
 
@@ -90,7 +96,7 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
     groups = {
         name: (getattr(classes, key) & classes.classified, class_colours(canvas.theme)[key], "circle")
         for key, name in CLASS_NAMES.items()
-    } | {"unclassified": (~classes.classified, canvas.theme.pca, "x-thin-open")}
+    } | {UNCLASSIFIED: (~classes.classified, canvas.theme.pca, "x-thin-open")}
     # Rounding would stretch the axis over thirty decades.
     visible = shares > 1e-20
     traces = [
@@ -107,14 +113,16 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
     return canvas.figure(
         traces,
         xaxis=_number_axis(len(shares)),
-        yaxis=log_axis("share of the energy, %", shares[visible], tickformat="~g"),
+        yaxis=log_axis(
+            "share of the energy, %", shares[visible], tickformat="", exponentformat="power", minexponent=2
+        ),
         showlegend=True,
         margin=canvas.margin_under_legend(in_legend, MARKER_KEY_WIDTH) | {"r": 10},
         meta={"link": link},
     )
 
 
-def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, str]], k: int) -> Figure:
+def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, str]]) -> Figure:
     """Each spectrum is its values, its eigenflows' largest deviations, and a colour."""
     traces = []
     for name, (values, deviations, colour) in spectra.items():
@@ -127,19 +135,17 @@ def singular_values(canvas: Canvas, spectra: Mapping[str, tuple[Floats, Floats, 
         trace = _dots(name, np.arange(len(values)), values.tolist(), marker, "%{y:.3s}")
         traces.append(trace | {"mode": "lines+markers", "line": {"color": colour, "width": 1}})
     everything = np.concatenate([values for values, _, _ in spectra.values()])
-    kept = {"type": "rect", "yref": "paper", "x0": 0, "x1": k + 0.5, "y0": 0, "y1": 1, "layer": "below"}
     return canvas.figure(
         traces,
         xaxis=_number_axis(max(len(values) for values, _, _ in spectra.values())),
-        yaxis=log_axis("singular value", everything),
-        shapes=[kept | {"fillcolor": canvas.theme.pca, "opacity": 0.12, "line": {"width": 0}}],
+        yaxis=log_axis("strength (singular value)", everything),
         showlegend=True,
-        margin=canvas.margin | {"r": 10, "t": 20},
+        margin=canvas.margin_under_legend(list(spectra), MARKER_KEY_WIDTH) | {"r": 10},
     )
 
 
 def class_of(classes: EigenflowClasses, index: int) -> str:
-    names = [name.split()[-1] for key, name in CLASS_NAMES.items() if getattr(classes, key)[index]]
+    names = [name for key, name in CLASS_NAMES.items() if getattr(classes, key)[index]]
     return " and ".join(names) or "in no class"
 
 
@@ -212,4 +218,6 @@ def quantile_figure(canvas: Canvas, eigenflow: Floats) -> Figure:
         },
     ]
     margin = canvas.margin | {"l": 46, "r": 10}
-    return canvas.figure(traces, xaxis=titled("Gaussian, σ"), yaxis=titled("eigenflow, σ"), margin=margin)
+    return canvas.figure(
+        traces, xaxis=titled("Gaussian noise, σ"), yaxis=titled("eigenflow, σ"), margin=margin
+    )

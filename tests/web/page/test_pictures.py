@@ -54,7 +54,7 @@ def test_every_chart_is_on_white_at_its_size_with_its_title_and_no_hint_for_a_mo
         assert heading.startswith(f"<b>{title.split()[0]}")
         assert "net" in heading
         assert "click" not in heading
-        assert all(0 <= low < high <= 1 for low, high in found(layout, "domain"))
+        assert all(0 <= low < high <= 1 for low, high in found(layout, "domain")), title
         assert all(bar["title"]["text"] for bar in found(figure["data"], "colorbar"))
 
 
@@ -71,13 +71,14 @@ def test_a_caption_names_only_settings_that_shape_the_chart(saved):
     assert {"λ × 2" in caption for caption in captions("/?lam=2")} == {True}
     assert {"λ × 2" in caption for caption in captions("/events?lam=2")} == {False}
     compared = " ".join(captions("/compare?k=3&plant=surge"))
-    assert (compared.count("k = 3 on net/first"), compared.count("planted in net/first")) == (2, 3)
+    assert compared.count("planted in net/first") == 3
+    assert {"k = 3" in caption for caption in captions("/compare?k=3") if "<b>PCA" in caption} == {True}
     assert {"eigenflows of A" in caption for caption in captions("/eigenflows?of=A")} == {True}
 
 
 def test_the_library_draws_the_pages_own_figures(saved, workspace):
     result = library.decompose(library.read("net/first", data_dir=workspace.folder))
-    addresses = ["/?week=net/first", "/flows?week=net/first&flow=2"]
+    addresses = ["/?week=net/first&model=paper", "/flows?week=net/first&model=paper&flow=2"]
     page = {title: figure for address in addresses for title, figure in saved(address, "900x400")}
     heatmap, flow = library.plot.heatmap(result, "E"), library.plot.flow(result, "a→b")
     assert heatmap.layout.images[0].source == page["E · Anomalies"]["layout"]["images"][0]["source"]

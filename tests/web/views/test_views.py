@@ -1,14 +1,18 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
+import tmdash as library
 from tests.samples import small_week
+from tmdash.traffic.demo import generate
 from tmdash.web.config import Config
 from tmdash.web.page.render import render
 from tmdash.web.views import VIEWS
+from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.study import Settings
 
 
@@ -34,7 +38,7 @@ OPTIONS = [
     "&plant=outage&hours=9999&rank=unusual&kind=gap&into=1",
     "&model=steady&plant=surge&reach=node&of=A&show=all&layout=stacked",
     "&plant=outage&reach=network&rank=volume&show=all",
-    "&plant=spike&direction=drop&find=nothing",
+    "&plant=spike&direction=drop&find=nothing&left=steady&right=paper&scores=true",
 ]
 
 
@@ -58,9 +62,33 @@ def test_a_grid_too_large_to_outline_a_flow_still_shows(shown, monkeypatch):
 
 
 def test_the_lab_knows_the_truth_of_the_kept_flows(shown):
-    page = shown("/compare?week=demo/continental-1&plant=surge")
+    page = shown("/compare?week=demo/continental-1&plant=surge&scores=true")
     assert "PCA at its best" in page
     assert "notice problem" not in page
+
+
+def test_each_class_lists_its_eigenflows(shown):
+    page = shown("/eigenflows?week=demo/backbone-1")
+    classes = library.classify_eigenflows(generate("backbone-1").matrix.values, 5)
+    listed = re.search(r"Spiky: (\d+)(.*?)Gaussian: ", page)
+    numbers = dict.fromkeys(re.findall(r"eigenflow=(\d+)", listed[2]))
+    assert list(map(int, numbers)) == list(np.flatnonzero(classes.spiky) + 1)
+    assert int(listed[1]) == len(numbers)
+
+
+def test_weeks_and_noise_say_what_they_show(workspace, shown, monkeypatch):
+    weeks = {"a": small_week(), "b": small_week(start="2026-01-12"), "c": small_week(start="2026-01-19")}
+    workspace.catalogue.store("net", weeks)
+    monkeypatch.setattr(Entry, "paper_name", property(lambda week: {"a": "X01", "b": "X02"}.get(week.name)))
+    steady = shown("/weeks?week=net/a&model=steady")
+    assert "Table 3 · Steady model" in steady
+    assert "agree" not in steady
+    paper = shown("/weeks?week=net/a&model=paper&mu=2")
+    assert re.findall(r"The paper used [^.]*", paper) == ["The paper used the APG solver and μ × 1"]
+    noise = shown("/noise?week=net/c&scope=paper")
+    assert ("c is not among these weeks" in noise, "green" in noise) == (True, False)
+    assert "net, 2 weeks from a to b" in noise
+    assert "green: a" in shown("/noise?week=net/a&scope=paper")
 
 
 def test_gaps_and_short_series_are_explained(workspace, shown):
@@ -86,7 +114,7 @@ def test_gaps_and_short_series_are_explained(workspace, shown):
 def test_what_the_week_lacks_is_named_and_the_page_still_shows(shown, bad):
     page = shown(f"/flows?week=demo/backbone-1&{bad}")
     assert page.count("notice problem") == 1
-    assert "Share in E" in page
+    assert "Anomaly share" in page
 
 
 def test_a_flow_that_the_papers_model_leaves_out_has_the_next_number_its_events_and_its_page(
@@ -109,9 +137,9 @@ def test_the_steady_model_is_offered_where_the_papers_does_not_suit(workspace, s
     link, dead = small_week(nodes=["a"]), small_week(nodes=["a"])
     dead.values[100:] = 0
     workspace.catalogue.store("net", {"link": link, "dead": dead})
-    assert "Use the steady model" in shown("/?week=net/link")
+    assert "Use the steady model" in shown("/?week=net/link&model=paper")
     assert "does not suit" not in shown("/?week=net/link&model=steady") + shown("/?week=demo/backbone-1")
-    assert "This is the steady model" in shown("/?week=net/dead")
+    assert "This is the steady model" in shown("/?week=net/dead&model=paper")
     for week in ("net/link", "net/dead"):
         assert "--model steady" in tmdash("decompose", week).stderr
         assert tmdash("decompose", week, "--model", "steady", "--json").exit_code == 0
@@ -130,7 +158,7 @@ def test_the_heatmaps_do_not_wait_for_the_events(workspace):
     workspace.study(workspace.catalogue.entry("demo/backbone-1"), Settings()).get()
     request = {"serial": 1, "path": "/", "query": "", "theme": "light", "width": 1440, "height": 900}
     rendering = render(Config(workspace.folder), workspace, request, {})
-    assert rendering.page["job"]["settings"]["model"] == "steady"
+    assert rendering.page["job"]["arguments"][1]["model"] == "steady"
     assert to_json_plotly(rendering.slots).count("png;base64") == 4
 
 
@@ -148,4 +176,4 @@ def test_no_view_shows_a_time_in_utc_once_a_zone_is_chosen(workspace, shown):
     assert not [path for path, text in panels.items() if "UTC" in text]
     assert all("Wed 7 Jan 11:" in panels[path] for path in ("/", "/flows", "/events"))
     assert "?start=2026-01-06T15:00&end=2026-01-07T15:00" in panels["/"]
-    assert "2026-01-08 21:00+09:00" in panels["/compare"]
+    assert "2026-01-08 21:00" in panels["/compare"]

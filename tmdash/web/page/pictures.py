@@ -19,7 +19,8 @@ _HINT = re.compile(r"(^|[;·,] )(click|drag|hover)\b[^;·]*")
 
 def printed_charts(page: Page, view: View, panel: Panel) -> Iterator[tuple[str, Figure]]:
     """The title of each chart in the panel, with its figure."""
-    settings = settings_note(page.state.settings) if view.shows_decomposition else ""
+    of_one_model = view.shows_decomposition and not view.picks_models
+    settings = settings_note(page.state.settings) if of_one_model else ""
     for card in _of_class(panel.build(replace(page, columns=panel.columns)), "card"):
         for graph in graphs_in(card):
             meta, note = graph.figure["layout"]["meta"], next(_of_class(card, "note"))

@@ -12,12 +12,13 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chosen, link, target, toolbar
 from tmdash.web.ui.glossary import explained
 from tmdash.web.ui.tables import csv_link
+from tmdash.web.views.compare import sides
 from tmdash.wording import extent, percent, ratio
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.studies.sweep import GRID, MULTIPLES, Point, Sweep
 
-TITLE = "How much do λ and μ matter?"
+TITLE = "How much do Relaxed PCP's λ and μ matter?"
 PENALTIES = "λ is the price of an anomaly and μ the allowance for noise, as multiples of the paper's values."
 # Of the accent colour, under which text can still be read.
 DARKEST_SHARE = 0.45
@@ -37,13 +38,17 @@ class Measure:
 
 MEASURES = (
     Measure("rank", "Rank", "{:,.0f}".format),
-    Measure("anomalous_share", "Anomalous", percent),
+    Measure("anomalous_share", "Readings in E", percent),
     Measure("noise_ratio", "Noise ratio", ratio),
 )
 
 
+def applies(page: Page) -> bool:
+    return any(page.workspace.model(name).has_penalties for name in sides.models(page))
+
+
 def panels(page: Page) -> list[Panel]:
-    if page.state.model != "paper":
+    if not applies(page):
         return []
     points = _points(page)
     if page.state.sweep and len(points) < len(GRID):
