@@ -39,7 +39,7 @@ def test_a_baseline_alone_leaves_the_rest_to_noise_and_is_drawn_under_its_name()
     np.testing.assert_allclose(result.noise, week.values - np.median(week.values, axis=0))
     plot = tmdash.plot
     for figure in (plot.heatmap(result, "E"), plot.flow(result, 0), plot.noise_law(result)):
-        assert figure.data
+        assert "median" in figure.layout.title.text
     plain = tmdash.decompose(week.values, model=median, interval=timedelta(minutes=30))
     np.testing.assert_array_equal(plain.deterministic, result.deterministic)
 

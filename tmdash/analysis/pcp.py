@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 # Raise this whenever results change: cached decompositions are keyed on it.
 SOLVER_VERSION = 4
-Model = str
 PartName = Literal["X", "A", "E", "N"]
 SOLVERS = ("fast", "apg")
 DEFAULT_TOL = 1e-6

@@ -5,7 +5,6 @@ import os
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -26,7 +25,6 @@ from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
-from tmdash.workspace.studies.lab import Experiment, Plant
 from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, STEADY_MODEL, Model
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
@@ -193,28 +191,6 @@ class Workspace:
             compute,
             PcaStudy.pack,
             lambda packed: PcaStudy.unpack(packed, self.selection(entry, model).matrix),
-        )
-
-    def experiment(
-        self, entry: Entry, settings: Settings, plant: Plant, components: int
-    ) -> Result[Experiment]:
-        """`settings` are those of the paper's model."""
-
-        def compute(progress: Progress) -> Experiment:
-            paper, steady = (
-                self.study(entry, settings).unlocked(progress),
-                self.steady(entry).unlocked(progress),
-            )
-            return Experiment.run(paper, steady, self.history(entry), plant, components, progress)
-
-        return self.result(
-            self._key_with_history(
-                "experiment", entry, settings, replace(plant, height=float(plant.height)), components
-            ),
-            8 * components * (entry.intervals + entry.flows),
-            compute,
-            Experiment.pack,
-            Experiment.unpack,
         )
 
     def truth(self, entry: Entry) -> tuple[Floats, Floats]:

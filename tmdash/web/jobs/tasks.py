@@ -25,7 +25,6 @@ from tmdash.workspace.importing import Addition, Preference, add, dataset_for
 from tmdash.workspace.storage.disk_store import ResultStore
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.storage.results import Result
-from tmdash.workspace.studies.lab import Plant
 from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.studies.sweep import Sweep
 from tmdash.workspace.workspace import Workspace, week_by_week
@@ -101,13 +100,6 @@ def _result(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     arguments = [rebuilt(kinds[name], given) for name, given in zip(names, job["arguments"], strict=False)]
     with suppress(MethodError):  # the page shows it, in the place of the result
         result_of(workspace, *arguments).get(progress, progress.turn)
-    return {}
-
-
-def _lab(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    entry = workspace.catalogue.entry(job["week"])
-    experiment = workspace.experiment(entry, _settings(job), Plant(**job["plant"]), job["components"])
-    experiment.get(progress, progress.turn)
     return {}
 
 
@@ -222,7 +214,6 @@ def _remove(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 COMPUTING = {
     "result": _result,
-    "lab": _lab,
     "summaries": _summaries,
     "sweep": _sweep,
     "logs": _logs,

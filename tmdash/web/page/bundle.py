@@ -24,9 +24,6 @@ def page_of(workspace: Workspace, entry: Entry, settings: Settings) -> Page:
     """A page that waits for nothing, and knows of no other week."""
     workspace.pca(entry, settings.model).get()
     workspace.steady(entry).get()
-    if entry.generated:  # its table against the truth shows both models
-        workspace.study(entry, replace(settings, model="paper")).get()
-        workspace.pca(entry).get()
     workspace.summary(entry, settings).get()
     state = State(week=entry.id).but(**asdict(settings))
     return Page(Config(workspace.folder), workspace, Listing([entry], []), entry, state)

@@ -13,8 +13,8 @@ from tmdash.clock import zone_names
 from tmdash.web.page.link_rules import Rule
 from tmdash.web.page.upload_state import UploadState
 from tmdash.workspace.studies.events import ID_PATTERN
-from tmdash.workspace.studies.lab import Reach, Shape
 from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, PCA
+from tmdash.workspace.studies.planting import Reach, Shape
 from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
 
 
