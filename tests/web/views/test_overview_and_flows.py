@@ -34,7 +34,6 @@ def weeks(workspace):
 @pytest.mark.parametrize("model", ["paper", "steady"])
 def test_two_weeks_find_the_flows_that_were_made_to_grow_and_shrink(weeks, workspace, text, model):
     query = f"{BOTH}&model={model}"
-    text(f"/?week=net/later&model={model}")
     sent = text(f"/?{query}")
     assert sent.index("Grew most") < sent.index("flows?flow=2&") < sent.index("Shrank most")
     assert sent.index("Shrank most") < sent.index("flows?flow=12&")
@@ -65,7 +64,6 @@ def test_two_weeks_find_the_flows_that_were_made_to_grow_and_shrink(weeks, works
 def test_weeks_that_match_in_part_or_not_at_all_say_so(workspace, text, other, said):
     workspace.catalogue.store("one", {"net": small_week(intervals=96)})
     workspace.catalogue.store("two", {"other": other})
-    text("/?week=one/net")
     sent = text("/?week=one/net&versus=two/other")
     assert said in sent
     assert "panel failed" not in sent
@@ -80,7 +78,7 @@ def test_an_earlier_week_says_how_long_ago_it_was(weeks, text):
 
 @pytest.mark.parametrize("subject", ["flow=2", "origin=a"])
 def test_a_baseline_names_its_model(weeks, text, subject):
-    assert "by the paper's model." in text(f"/flows?week=net/first&{subject}")
+    assert "by the paper's model." in text(f"/flows?week=net/first&{subject}&model=paper")
     assert "by the steady model." in text(f"/flows?week=net/first&{subject}&model=steady")
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from dash import html
 
-from tmdash.errors import TmdashError
+from tmdash.errors import MethodError, TmdashError
 from tmdash.figures.base import as_text
 from tmdash.figures.parts import PARTS, PartView
 from tmdash.figures.series import Line, lines_figure
@@ -56,7 +56,10 @@ def _pair_or_reason(page: Page) -> TwoWeeks | str:
     if other.unit != page.entry.unit:
         return f"{other.id} is in another unit than {page.entry.id}."
     there = replace(page, entry=other)
-    pair = TwoWeeks(Week(page.study, page.steady), Week(there.study, there.steady), home_zone(page))
+    try:
+        pair = TwoWeeks(Week(page.study, page.steady), Week(there.study, there.steady), home_zone(page))
+    except MethodError as error:
+        return f"{other.id} cannot be compared. {error}"
     return pair if pair.shared_flows else f"{page.entry.id} and {other.id} have no flow in common."
 
 
