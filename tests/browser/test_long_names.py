@@ -48,11 +48,11 @@ def test_a_term_is_explained_to_the_pointer_and_the_keyboard(visit, hosts):
 
 
 def test_the_sweep_fills_and_a_click_opens_its_setting(visit, hosts):
-    user = visit(hosts, "/compare?week=net/hosts", width=1280, height=720).drawn()
+    user = visit(hosts, "/compare?week=net/hosts&model=paper", width=1280, height=720).drawn()
     user.follow("Vary λ and μ")
-    expect(user.card("How much do λ and μ matter?")).to_contain_text("Between half and twice")
+    expect(user.card("How much do Relaxed PCP's λ and μ matter?")).to_contain_text("Between half and twice")
     cell = user.drawn().page.get_by_role("link", name="λ × 2, μ × 0.25: rank")
     rank = cell.inner_text()
     cell.click()
-    expect(user.page.locator(".intro .badge").last).to_have_text("λ × 2, μ × 0.25")
+    expect(user.page.locator(".intro .badge").last).to_contain_text("λ × 2, μ × 0.25")
     assert user.drawn().follow("Overview").text("#rank") == rank

@@ -20,23 +20,19 @@ class Part:
     spike_share: float = SPIKE_SHARE
 
 
-# The two residuals hold the noise too. On a wider scale it pales, and their bursts stand out.
+# E + N holds the noise too. On a wider scale that pales, and the bursts stand out.
 PARTS = {
     "X": Part("X · Traffic", "x", signed=False, multiple=2.5),
     "A": Part("A · Baseline", "a", signed=False, multiple=2.5),
     "E": Part("E · Anomalies", "e", signed=True, multiple=2, spike_share=0.01),
     "N": Part("N · Noise", "n", signed=True, multiple=2, spike_share=0),
     "E+N": Part("E + N · The rest", "e", signed=True, multiple=6),
-    "normal": Part("PCA · Normal", "a", signed=False, multiple=2.5),
-    "residual": Part("PCA · Residual", "e", signed=True, multiple=6),
     "difference": Part("Difference", "e", signed=True, multiple=1),
     "change": Part("Change in baseline", "e", signed=True, multiple=1, spike_share=0),
 }
-PCA_PARTS = ("normal", "residual")
 
 
 def part_values(study: Study, name: str) -> Floats:
-    """Of any part but PCA's."""
     match name:
         case "X":
             return study.matrix.values

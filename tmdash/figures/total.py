@@ -16,7 +16,9 @@ def total_figure(canvas: Canvas, span: Span, lines: Sequence[Line], events: Mapp
     unit = span.matrix.unit
     limits, cut = readable_range(lines, span)
     margin = canvas.margin_under_legend([*(line.name for line in lines), *[MAJOR] * bool(events)])
-    border = 1 - bool(events) * MARKS_HEIGHT / (canvas.height - margin["t"] - margin["b"])
+    border = 1 - bool(events) * MARKS_HEIGHT / max(
+        canvas.height - margin["t"] - margin["b"], 2 * MARKS_HEIGHT
+    )
     gravest = max((event.severity for event in events.values()), default=1)
     marks = {
         "mode": "markers",

@@ -15,8 +15,6 @@ _PARTS = {
     "E": "Readings that stray from the baseline by more than noise does. Above zero is more traffic.",
     "N": "The small jitter that is left once baseline and anomalies are taken away.",
     "E+N": "The traffic minus the baseline A: anomalies and noise together.",
-    "normal": "PCA's baseline: the traffic rebuilt from its k strongest patterns. A lone speck is a burst.",
-    "residual": "The traffic minus PCA's normal. A burst that went into the normal is missing here.",
     "change": "The open week's baseline minus the other's, at the same weekday and time. "
     "Above zero is growth. Per flow, 1× is its level in the busier of the two weeks.",
 }
@@ -28,7 +26,7 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Against": "Lays another line over the flow. Weeks are matched by weekday and time of day.",
     "95th pct.": "The rate that 95% of the readings stay under.",
     "Rank": "How many independent patterns the baseline is made of. Fewer make a plainer baseline.",
-    "Anomalous": "The share of readings in which E is not zero. Even the smallest counts, so calm weeks "
+    "Readings in E": "The share of readings in which E is not zero. Even the smallest counts, so calm weeks "
     "have some too.",
     "Noise ratio": "How large the noise is beside the traffic: 0.1 is a tenth. Each is measured as a root "
     "sum of squares.",
@@ -43,11 +41,6 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Noise share": "How much of the flow is noise, counting rises and falls alike.",
     "PCA's split": "The flow as PCA sees it: the parts that come from periodic, spiky and Gaussian patterns.",
     "PCA components k": "How many of the strongest patterns PCA takes for normal. The paper tries 1, 2, 5.",
-    "RMS apart": "The typical distance between PCA's normal and the baseline A, as a root mean square.",
-    "PCA's squared residual": "PCA's alarm: all that its normal leaves over, squared and summed. "
-    "Gaussian noise would seldom pass the Q threshold.",
-    "Singular values of X and of A": "The strength of each pattern, strongest first.",
-    "× its usual level": "How much traffic is added, as a multiple of each flow's usual level.",
     "Typical gap": "The distance between the two baselines, as a root mean square over the week.",
     "The strongest patterns": "Each pattern's strength, strongest first. A burst is one that strays over "
     f"{SPIKE_DEVIATIONS} standard deviations.",
@@ -56,15 +49,11 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Found as an anomaly": "How much of the incident the method sets apart as an anomaly.",
     "Error against the truth": "The distance from the true part, as a share of that part's size.",
     "Taken for normal": "How much of the incident went into the baseline, where no alarm sees it.",
-    "All baselines moved": "How much the incident changed the baseline of the whole week and all flows.",
-    "Found in E": "How much of the incident the model files as an anomaly.",
     "Eigenflows of": "An eigenflow is a pattern in time that flows share. Each flow is a mix of them.",
     "Significance level α": "The chance that the test calls a truly Gaussian eigenflow not Gaussian.",
     "Class map": f"A periodic eigenflow repeats every 12 or 24 hours, a spiky one strays over "
     f"{SPIKE_DEVIATIONS} standard deviations, and a Gaussian one looks like noise.",
     "Energy spectrum": "Each eigenflow's share of the variance of all flows.",
-    "Fourier power": "How strongly each eigenflow repeats, for every length of period.",
-    "Q-Q plot": "The eigenflow's values against those of Gaussian noise. Noise lies on the line.",
     "How strongly they repeat": "The Fourier power of each eigenflow, for every length of period.",
     "How strongly it repeats": "The eigenflow's Fourier power, for every length of period.",
     "Against Gaussian noise": "A Q-Q plot: the eigenflow's values against those of Gaussian noise. "
@@ -77,8 +66,6 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
 MEANINGS |= {
     "Rank of A": MEANINGS["Rank"],
     "Patterns in the baseline": "The baseline's rank. Each flow's is a mix of this many patterns in time.",
-    "Readings in E": MEANINGS["Anomalous"],
-    "Anomalous cells": MEANINGS["Anomalous"],
 }
 
 

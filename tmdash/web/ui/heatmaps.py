@@ -8,26 +8,17 @@ from dash import html
 
 from tmdash.arrays import Floats
 from tmdash.figures.heatmap import room_in
-from tmdash.figures.parts import PARTS, PCA_PARTS, PartView, part_values
+from tmdash.figures.parts import PARTS, PartView, part_values
 from tmdash.web.page.state import HEATMAP_LOOK, State
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, choice, labelled, link, target
 from tmdash.workspace.studies.study import Study
 
 MOST_DAY_LINKS = 8
-DEFAULT_K = 5
-
-
-def chosen_k(page: Page) -> int:
-    return min(page.state.k or DEFAULT_K, page.pca.size)
 
 
 def part_view(page: Page, name: str) -> PartView:
-    if name in PCA_PARTS:
-        values = page.pca.split(chosen_k(page))[PCA_PARTS.index(name)]
-    else:
-        values = part_values(page.study, name)
-    return view_of(page, page.study, name, values)
+    return view_of(page, page.study, name, part_values(page.study, name))
 
 
 def view_of(page: Page, study: Study, name: str, values: Floats) -> PartView:
@@ -37,8 +28,7 @@ def view_of(page: Page, study: Study, name: str, values: Floats) -> PartView:
 
 
 def heatmap_panel(name: str, height: int) -> Panel:
-    uses = (*HEATMAP_LOOK, "k") if name in PCA_PARTS else HEATMAP_LOOK
-    return Panel(partial(_heatmap, name, height), 6, uses, revision=(name, height))
+    return Panel(partial(_heatmap, name, height), 6, HEATMAP_LOOK, revision=(name, height))
 
 
 def heatmap_controls(page: Page) -> list[Children]:
@@ -86,7 +76,4 @@ def heatmap_chart(
 
 
 def _heatmap(name: str, height: int, page: Page) -> Children:
-    part = PARTS[name]
-    colour = "pca" if name in PCA_PARTS else part.colour
-    subject = f"k = {chosen_k(page)} on {page.entry.id}" if name in PCA_PARTS else ""
-    return heatmap_chart(page, part_view(page, name), height, part.title, colour, subject)
+    return heatmap_chart(page, part_view(page, name), height, PARTS[name].title, PARTS[name].colour)

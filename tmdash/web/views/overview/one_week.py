@@ -83,7 +83,7 @@ def _total(page: Page) -> Children:
     if left_out := study.selection.left_out:
         notes.append(f"the baseline leaves out {len(left_out):,} of the {len(page.matrix.flows):,} flows")
     if major:
-        notes.append("click a mark to open its event")
+        notes.append("click an event's mark")
     figure = total_figure(
         page.canvas(PHONE_TOTAL_HEIGHT if page.screen.narrow else TOTAL_HEIGHT), page.span, lines, major
     )
