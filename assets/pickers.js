@@ -2,6 +2,7 @@
 (() => {
   "use strict";
   const ARROW_SPELLINGS = [/→|-*>/, /\sto\s/];
+  const SCROLLING_PARTS = ".dash-dropdown-content, .dash-dropdown-options, .dash-options-list-virtualized";
   let searched = null;
 
   function sidesOf(text) {
@@ -42,6 +43,8 @@
     const { id, options } = searched;
     searched = text ? { id, options, text } : null;
     dash_clientside.set_props(id, { options: text ? matchesFirst(options, text) : options });
+    // The list opened at the chosen option, which may be far below the best match.
+    for (const list of document.querySelectorAll(SCROLLING_PARTS)) list.scrollTop = 0;
   }
 
   document.addEventListener("input", followSearch);

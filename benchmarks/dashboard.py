@@ -111,12 +111,12 @@ def new_weeks(week, distant):
 
 def new_settings(user):
     user.page.get_by_text("Settings", exact=True).click()
-    for letter in "λμ":
+    for letter, meaning in (("λ", "Anomaly penalty"), ("μ", "Noise allowance")):
         for title, multiples in MULTIPLES.items():
             for multiple in multiples:
                 yield (
                     f"A new {letter}, {title}",
-                    timed(user, partial(user.enter, f"{letter} ×", str(multiple))),
+                    timed(user, partial(user.enter, f"{meaning} {letter} ×", str(multiple))),
                 )
         click(user, "Reset to the defaults")
     user.page.keyboard.press("Escape")

@@ -4,9 +4,11 @@ from playwright.sync_api import expect
 
 from tests.test_matching import CASES, NAMES
 
+FLOW_OPTIONS = "dash_component_api.getLayout({parameter: 'flow'}).props.options"
+
 
 def test_a_picker_finds_what_a_filter_does(visit, server):
-    user = visit(server, "/flows?week=demo/backbone-1&flow=3").drawn()
+    user = visit(server, "/flows?week=demo/backbone-1&flow=100").drawn()
     page = user.page
     for text, expected in CASES.items():
         found = page.evaluate("([text, names]) => tmdash.matches(text, names)", [text, NAMES])
@@ -14,17 +16,21 @@ def test_a_picker_finds_what_a_filter_does(visit, server):
 
     picker, options = page.locator(".pick-flow button.dash-dropdown"), page.get_by_role("option")
     picker.click()
-    first, wanted = options.first.inner_text(), options.nth(6).inner_text()
+    listed = page.evaluate(FLOW_OPTIONS)
+    wanted = listed[6]["label"]
     number, name = wanted.split(" · ")
     search = page.locator(".dash-dropdown-search")
+    search.fill("→")
+    expect(options.first).to_have_text(listed[0]["label"])
     search.fill(" ".join(name.split("→")[::-1]))
     expect(options.nth(1)).to_have_text(wanted)
     search.fill(name.replace("→", " to "))
     expect(options).to_have_text([wanted])
     search.press("Escape")
+    expect(search).to_have_count(0)
+    assert page.evaluate(FLOW_OPTIONS) == listed
     picker.click()
-    expect(options.first).to_have_text(first)
-    assert user.query["flow"] == "3"
+    assert user.query["flow"] == "100"
     search.fill(name.replace("→", "->"))
     search.press("Enter")
     page.wait_for_url(f"**flow={number}*")
@@ -46,3 +52,14 @@ def test_a_refused_value_is_explained_at_its_box(visit, server):
     box.press("Enter")
     user.page.wait_for_url("**alpha=0.02*")
     expect(user.page.locator(".refusal")).to_have_count(0)
+
+
+def test_a_fold_stays_open_through_a_redraw_and_counts_what_is_changed(visit, server):
+    user = visit(server, "/flows?week=demo/backbone-1").drawn()
+    stacked, button = user.page.get_by_role("link", name="Stacked"), user.page.locator(".fold > button").first
+    expect(stacked).to_be_hidden()
+    user.unfold().follow("Stacked")
+    expect(stacked).to_be_visible()
+    button.click()
+    expect(stacked).to_be_hidden()
+    expect(button).to_have_text("Options · 1 changed")

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from dash import dcc, html
 
+from tests.samples import small_week
 from tmdash.web.config import Config
 from tmdash.web.page.frame import PANEL_SLOTS
 from tmdash.web.page.markup import for_browser
@@ -141,3 +142,11 @@ def test_a_typed_time_is_on_the_pages_clock_and_a_links_is_not(workspace, typed,
     request = {"serial": 1, "path": "/", "query": f"tz=Asia/Tokyo&when={day}+12:00{offset}", "typed": typed}
     request |= {"theme": "light", "width": 1440, "height": 900}
     assert f"when={day}T{in_utc}" in render(Config(workspace.folder), workspace, request, {}).page["query"]
+
+
+def test_the_export_menu_names_the_flows_that_its_files_leave_out(workspace, shown):
+    week = small_week()
+    week.values[100:, 1] = 0
+    workspace.dataset("net").save("one", week)
+    assert "The files leave out 1 flow" in shown("/?week=net/one&model=paper")
+    assert "The files leave out" not in shown("/?week=net/one&model=steady")

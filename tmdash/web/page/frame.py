@@ -23,7 +23,7 @@ from tmdash.web.ui.components import (
 )
 from tmdash.workspace.storage.catalogue import Entry
 from tmdash.workspace.studies.models import STEADY_MODEL
-from tmdash.workspace.studies.study import MULTIPLE_RANGE, Settings
+from tmdash.workspace.studies.study import MULTIPLE_RANGE
 
 PANEL_SLOTS = [f"panel-{number}" for number in range(24)]
 FRAME_SLOTS = ["picker", "views", "zone", "exports", "settings", "notices"]
@@ -114,7 +114,7 @@ def view_links(views: Sequence[View], current: View) -> Children:
     return [link(view.name, target(view.path), current=view is current) for view in views]
 
 
-def settings(page: Page) -> Children:
+def settings(changed: bool, page: Page) -> Children:
     state = page.state
     limits = "1 is the paper's value, and it takes {:g} to {:g}".format(*MULTIPLE_RANGE)
     penalties = [
@@ -125,7 +125,6 @@ def settings(page: Page) -> Children:
         choice(page, "Solver", "solver", {"fast": "Fast", "apg": "As in the paper"}),
         html.P("Fast finds the best split and proves it. The other repeats the paper's steps (APG)."),
     ]
-    model = page.workspace.models.get(state.model)
     return [
         model_choice(page),
         html.P(
@@ -133,13 +132,13 @@ def settings(page: Page) -> Children:
             "baseline holds whatever many flows share, even an outage. The steady model's baseline is smooth "
             "in time, and its anomalies are just the events."
         ),
-        *(penalties if model and model.has_penalties else []),
-        link(
-            "Reset to the defaults",
-            target(None, **dict.fromkeys(SETTINGS)),
-            "button" if state.settings == Settings() else "button changed",
-        ),
+        *(penalties if page.model.has_penalties else []),
+        _reset("button changed" if changed else "button"),
     ]
+
+
+def _reset(kind: str) -> Children:
+    return link("Reset to the defaults", target(None, **dict.fromkeys(SETTINGS)), kind)
 
 
 def zone_menu(page: Page) -> Children:
@@ -156,7 +155,11 @@ def zone_menu(page: Page) -> Children:
     return html.Details([summary, html.Div(body, className="popover")], className="menu")
 
 
-def exports(page: Page) -> Children:
+def _use_steady_model() -> Children:
+    return link(f"Use {STEADY_MODEL.phrase}", target(model=STEADY_MODEL.name), "button")
+
+
+def exports(left_out: str | None) -> Children:
     def file(text: str, name: str) -> Children:
         return download_link(text, f"_export/{name}")
 
@@ -169,6 +172,8 @@ def exports(page: Page) -> Children:
         file("Everything, for NumPy", "decomposition.npz"),
         html.P("All of these in one .npz file. For a table or a chart, use the CSV or Save at its corner."),
     ]
+    if left_out:
+        body += [html.P(f"{left_out} The steady model keeps every flow."), _use_steady_model()]
     return html.Details([html.Summary("Export"), html.Div(body, className="popover")], className="menu")
 
 
@@ -181,18 +186,12 @@ def offers_real_sets(page: Page) -> bool:
 
 
 def notices(
-    problems: Sequence[str], remarks: Sequence[str], misfit: str | None, offer_real_sets: bool
+    problems: Sequence[str], remarks: Sequence[str], misfit: str | None, offer_real_sets: bool, page: Page
 ) -> Children:
     shown = [*(notice(problem, "problem") for problem in problems), *map(notice, remarks)]
     if misfit:
-        shown.append(
-            notice(
-                [
-                    html.Span(misfit),
-                    link(f"Use {STEADY_MODEL.phrase}", target(model=STEADY_MODEL.name), "button"),
-                ]
-            )
-        )
+        remedy = _use_steady_model() if page.state.lam == page.state.mu == 1 else _reset("button")
+        shown.append(notice([html.Span(misfit), remedy]))
     if offer_real_sets:
         buttons = [
             job_button(f"Download {public.title}", kind="fetch", dataset=public.name)

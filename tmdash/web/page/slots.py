@@ -1,0 +1,85 @@
+"""Building the panels whose slots do not show them yet. A key tells what a slot shows."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from dash import dcc, no_update
+from dash.development.base_component import Component
+
+from tmdash.errors import TmdashError
+from tmdash.web.page.state import SEEN_BY_EVERY_PANEL
+from tmdash.web.page.terms import Children, Page, Panel, PendingError, View
+from tmdash.web.ui.components import notice
+
+log = logging.getLogger(__name__)
+
+
+def changed_slots(
+    wanted: dict[str, Panel | None], page: Page, view: View, shown: dict[str, str]
+) -> tuple[dict[str, Children], dict[str, str]]:
+    """Their contents, and the keys of all slots. A panel that gives `no_update` stays as it was drawn."""
+    slots, keys = {}, dict(shown)
+    for slot, panel in wanted.items():
+        key, children = "", None
+        if panel:
+            declared = (*SEEN_BY_EVERY_PANEL, *panel.uses) if panel.of_study else panel.uses
+            panel_page = replace(page, state=page.state.only(declared), columns=panel.columns)
+            key = _key(panel, panel_page, view)
+            if key == shown.get(slot):
+                continue
+            jobs_before = len(page.wanted_jobs)
+            children = _build(panel, panel_page)
+            if len(page.wanted_jobs) > jobs_before:
+                key += "-pending"  # so that it is built again when the job ends
+            _mark_graphs(children, key, panel, panel_page, view)
+        if children is not no_update:
+            keys[slot] = key
+            if key != shown.get(slot, ""):
+                slots[slot] = children
+    return slots, keys
+
+
+def _key(panel: Panel, page: Page, view: View) -> str:
+    """The panel's width in columns, and a digest of all that decides its content."""
+    builder = panel.build.func if isinstance(panel.build, partial) else panel.build
+    recipe = [builder.__qualname__, page.state, panel.revision]
+    if panel.of_study:
+        recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width, page.workspace.versions]
+    return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
+
+
+def _build(panel: Panel, page: Page) -> Children:
+    """One panel's failure shows in its place, and spares the others."""
+    try:
+        return panel.build(page)
+    except PendingError as pending:
+        page.wanted_jobs.append(pending.job)
+        return None
+    except TmdashError as error:
+        return notice(str(error), "problem")
+    except Exception as error:
+        log.exception("A panel of %s failed", page.entry.id)
+        return notice(f"This panel failed: {error!r}. The server's log has the details.", "problem")
+
+
+def _mark_graphs(children: Children, key: str, panel: Panel, page: Page, view: View) -> None:
+    for graph in graphs_in(children):
+        graph.figure["layout"]["meta"]["key"] = key
+        if page.entry.connected:
+            # New readings leave the lines hidden through the legend. assets/live_zoom.js also goes by this.
+            any_readings = replace(page, entry=replace(page.entry, digest=""))
+            graph.figure["layout"]["uirevision"] = _key(replace(panel, revision=None), any_readings, view)
+
+
+def graphs_in(children: Children) -> Iterator[Any]:
+    if isinstance(children, dcc.Graph):
+        yield children
+    elif isinstance(children, Component):
+        yield from graphs_in(getattr(children, "children", None))
+    elif isinstance(children, list):
+        for child in children:
+            yield from graphs_in(child)
