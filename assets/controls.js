@@ -1,11 +1,10 @@
-// What Dash's dropdown and slider lack for keyboards and screen readers.
+// What Dash's dropdown lacks for keyboards and screen readers.
 (() => {
   // They take no accessible name, so they get their control's label once drawn.
   function labelControls() {
     for (const control of document.getElementsByClassName("control")) {
       const label = control.querySelector(":scope > .label")?.textContent;
       if (!label) continue;
-      control.querySelectorAll(".dash-slider-container :is(input, [role=slider])").forEach((part) => (part.ariaLabel = label));
       const button = control.querySelector("button.dash-dropdown");
       if (!button) continue;
       button.setAttribute("aria-description", label);

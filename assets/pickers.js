@@ -32,6 +32,14 @@
     return [...first, ...options.filter((_, place) => !found.has(place))];
   }
 
+  // The list opens at the chosen option. Unless it hears of the scroll before its redraw, it goes back there.
+  function scrollToTop() {
+    for (const list of document.querySelectorAll(SCROLLING_PARTS)) {
+      list.scrollTop = 0;
+      list.dispatchEvent(new Event("scroll"));
+    }
+  }
+
   function followSearch() {
     const box = document.querySelector(".dash-dropdown-search");
     const text = box?.value ?? "";
@@ -42,9 +50,8 @@
     }
     const { id, options } = searched;
     searched = text ? { id, options, text } : null;
+    scrollToTop();
     dash_clientside.set_props(id, { options: text ? matchesFirst(options, text) : options });
-    // The list opened at the chosen option, which may be far below the best match.
-    for (const list of document.querySelectorAll(SCROLLING_PARTS)) list.scrollTop = 0;
   }
 
   document.addEventListener("input", followSearch);

@@ -135,7 +135,7 @@ def without_a_job(user):
         yield "Another flow", click(user, "Previous flow")
     click(user, "Compare")
     for _ in range(REPEATS):
-        yield "Another k", timed(user, partial(user.page.get_by_role("slider").press, "ArrowRight"))
+        yield "Another k", click(user, "Next k")
 
 
 def actions_on(week, distant):

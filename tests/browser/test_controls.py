@@ -16,6 +16,7 @@ def test_a_picker_finds_what_a_filter_does(visit, server):
 
     picker, options = page.locator(".pick-flow button.dash-dropdown"), page.get_by_role("option")
     picker.click()
+    expect(page.get_by_role("radio", checked=True)).to_be_focused()
     listed = page.evaluate(FLOW_OPTIONS)
     wanted = listed[6]["label"]
     number, name = wanted.split(" · ")

@@ -9,8 +9,7 @@ COMPONENTS_IN_PANELS = """() => {
 
 
 def test_dashs_controls_get_their_labels_and_take_typing(visit, server):
-    user = visit(server, "/compare?week=demo/backbone-1").drawn()
-    expect(user.page.get_by_role("slider", name="PCA components k")).to_be_visible()
+    user = visit(server, "/flows?week=demo/backbone-1").drawn()
     picker = user.page.locator(".pick-flow button.dash-dropdown")
     expect(picker).to_have_attribute("aria-description", "Flow")
     expect(picker).to_have_attribute("tabindex", "0")

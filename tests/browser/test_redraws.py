@@ -30,6 +30,6 @@ def test_a_partial_redraw_leaves_nothing_stale(visit, real_server, address, step
         user.drawn()
         anew = visit(real_server, user.page.evaluate("location.pathname + location.search")).drawn()
         assert user.page.evaluate(MARKS) == anew.page.evaluate(MARKS) != before, step
-        # Pickers and sliders are loaded late.
+        # Pickers are loaded late.
         eventually(lambda anew=anew: user.text("body") == anew.text("body"))
         anew.page.close()

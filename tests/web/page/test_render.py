@@ -92,11 +92,12 @@ def test_a_new_k_sends_only_what_depends_on_it(workspace, shown):
         request = {"serial": 1, "path": "/compare", "query": query, "theme": "light"}
         return render(Config(workspace.folder), workspace, request | {"width": 1440, "height": 900}, keys)
 
-    shown("/compare?week=demo/backbone-1&plant=spike")
+    for k in (5, 6):
+        shown(f"/compare?week=demo/backbone-1&plant=spike&k={k}")
     sent = str(for_browser(list(answer(6, answer(5, {}).page["keys"]).slots.values())))
-    assert "PCA · Normal" in sent
-    assert "PCA with k = 6" in sent
-    for unchanged in ("A · Baseline", "Dropdown", "Recovered in E alone"):
+    assert "PCA (k = 6) · Baseline" in sent
+    assert "PCA (k = 6) with the spike" in sent
+    for unchanged in ("Relaxed PCP · Baseline", "Dropdown"):
         assert unchanged not in sent
 
 
@@ -147,6 +148,6 @@ def test_a_typed_time_is_on_the_pages_clock_and_a_links_is_not(workspace, typed,
 def test_the_export_menu_names_the_flows_that_its_files_leave_out(workspace, shown):
     week = small_week()
     week.values[100:, 1] = 0
-    workspace.dataset("net").save("one", week)
+    workspace.catalogue.store("net", {"one": week})
     assert "The files leave out 1 flow" in shown("/?week=net/one&model=paper")
     assert "The files leave out" not in shown("/?week=net/one&model=steady")

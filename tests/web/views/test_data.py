@@ -204,7 +204,7 @@ def test_the_next_export_is_read_as_the_last_one_was(shown, workspace, upload, p
     card = json.loads(shown("/data"))
     assert all(text in str(card) for text in ("How its files are read", "kbit/s", "Asia/Tokyo"))
     query = f"{upload(second)}&add_to=net"
-    assert "how the last files of net were read" in shown(f"/data?{query}")
+    assert "read as the last files of net were" in shown(f"/data?{query}")
     press(query, "Save")
     stored = workspace.dataset("net").span(month.times[0] - np.timedelta64(9, "h"), month.end)
     np.testing.assert_allclose(stored.values, 1000 * month.values)

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from tmdash.errors import TmdashError
+from tmdash.errors import MethodError, TmdashError
 from tmdash.web.config import Config
 from tmdash.web.jobs.ahead import Plan, plan_around
 from tmdash.web.live.following import LOST_EVENT, Following, awaited_set, is_still_waiting, revision_of
@@ -23,6 +23,7 @@ from tmdash.web.page.slots import graphs_in as graphs_in
 from tmdash.web.page.state import SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.page.typed import refused_values, with_last_good_values, with_times_in_utc
+from tmdash.web.ui.components import model_choice, toolbar
 from tmdash.web.views import VIEWS
 from tmdash.workspace.reports.exports import left_out_note
 from tmdash.workspace.storage.catalogue import Entry, Listing
@@ -104,6 +105,9 @@ def _answer(
         job = page.wanted_jobs[0] if page.wanted_jobs else None
     except PendingError as pending:
         job = pending.job
+    except MethodError as error:
+        of_data.append(f"{error} It runs again when its source changes, or the server restarts.")
+        panels = [Panel(lambda page: toolbar(model_choice(page)))]
     except TmdashError as error:
         of_data.append(str(error))
         panels = []

@@ -153,12 +153,6 @@ def time_box(page: Page, label: str, name: str, time: Instant) -> Children:
     return text_box(page, f"{label} ({page.clock.name(time)})", name, text, "time")
 
 
-def slider(page: Page, label: str, name: str, value: int, most: int, marks: Mapping[int, str]) -> Children:
-    shown: Any = marks
-    control = dcc.Slider(1, max(most, 2), 1, shown, value, id=control_id(page, name, value))
-    return labelled(label, control, "slider")
-
-
 def toolbar(*controls: Children) -> Children:
     return html.Div([control for control in controls if control is not None], className="toolbar")
 
