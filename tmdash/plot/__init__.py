@@ -37,6 +37,7 @@ from tmdash.traffic.matrix import UNKNOWN_UNIT, TrafficMatrix
 from tmdash.workspace.storage.folder import write_atomically
 from tmdash.workspace.studies.event_words import KIND_NAMES
 from tmdash.workspace.studies.events import Event, event_with_id
+from tmdash.workspace.studies.study import Settings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -93,7 +94,7 @@ def flow(
     study, steady, notes = subject.study, steady_study(subject.matrix), _about(subject)
     label = subject.flow(name)
     if label not in study.flows:
-        study, notes = steady, [subject.matrix.name, "steady model, as the paper's leaves this flow out"]
+        study, notes = steady, [subject.matrix.name, "steady model, as the result leaves this flow out"]
     span, band = span_of(study.matrix, start, end, canvas.clock), steady.band([steady.flows.index(label)])
     figure = flow_figure(canvas, span, study, study.flows.index(label), band, stacked)
     return _finished(figure, Caption(label, notes))
@@ -186,6 +187,7 @@ def noise_law(
             Cloud(week.name and f"in {week.name}", labels, columns, sizes, levels, "", canvas.theme.n)
         )
     notes = [", ".join(filter(None, (week.name for week in results)))]
+    notes += dict.fromkeys(settings_note(Settings(model=week.model)) for week in results)
     notes += [f"1 point in {thinning(clouds)} is drawn"] if thinning(clouds) > 1 else []
     figure = law_figure(canvas, clouds, against, results[0].unit or UNKNOWN_UNIT)
     return _finished(figure, Caption("Noise against volume", notes))
