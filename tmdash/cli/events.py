@@ -46,7 +46,7 @@ Logs = dict[Entry, EventLog]
 )
 @click.option("--major", is_flag=True, help="Only the major events.")
 @click.option("--flow", help="Only events on this flow, such as 'A->B'.")
-@click.option("--node", help="Only events at this node: its flows hold half of the change.")
+@click.option("--node", help="Only events on most of this node's flows, or with half of their change there.")
 @click.option("--kind", type=click.Choice(get_args(Kind)), help="Only events of this kind.")
 @click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
 @json_option

@@ -34,14 +34,10 @@ MOST_NODES_IN_FULL = 30
 COLOUR_BAR_ROOM = 70
 
 
-def is_mixed(finding: Finding) -> bool:
-    return all(finding.sides)
-
-
 def event_figure(canvas: Canvas, study: SteadyStudy, finding: Finding) -> Figure:
-    """Flows that fell are drawn apart from those that rose, which a sum would cancel."""
+    """In a move, flows that fell are drawn apart from those that rose, which a sum would cancel."""
     span, mark = _surroundings(canvas, study, finding)
-    if not is_mixed(finding):
+    if not finding.moved:
         flows = finding.flows or list(range(len(study.flows)))
         figure = sum_figure(canvas, span, study, flows, whole_peaks=True, shapes=mark)
         figure["layout"]["yaxis"]["range"] = _range(_lines(canvas, study, flows), span, finding)

@@ -85,6 +85,14 @@ def test_the_command_filters_as_the_page_does(week, tmdash):
     assert kinds("--node", "h", "--kind", "gap") == ["gap"]
 
 
+def test_each_of_several_nodes_that_fail_together_finds_the_outage(week, workspace, tmdash):
+    week.values[200:208, [flow[0] in "fgh" for flow in week.flows]] = 0
+    workspace.catalogue.store("three", {"w": week})
+    for node in "fgh":
+        found = json.loads(tmdash("events", "three/w", "--json", "--node", node, "--kind", "outage").stdout)
+        assert [len(event["flows"]) for event in found] == [24]
+
+
 def test_asked_for_gaps_the_headline_tells_of_one(week, shown):
     page = shown("/events?week=net/w&kind=gap")
     assert "event matches" not in page

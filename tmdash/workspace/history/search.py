@@ -37,7 +37,9 @@ class Search:
             is_of_them = flows is None or bool(changes if event.flows else flows)
             return is_of_them and self.kind in (None, "gap") and not self.direction
         rose, fell = (sum(max(sign * change, 0) for change in changes.values()) for sign in (1, -1))
-        if not changes or (flows and len(flows) > 1 and not _is_theirs(finding, rose, fell)):
+        # Every node has a flow or two in another node's outage, which must not count.
+        has_most = flows is None or 2 * len(changes) > len(flows)
+        if not changes or not (has_most or _holds_half(finding, rose, fell)):
             return False
         ways = {"surge", "drop"} if is_move(rose, fell) else {"surge" if rose > fell else "drop"}
         lost = -sum(changes.get(flow, 0) for flow in finding.stopped)
@@ -45,10 +47,8 @@ class Search:
         return self.kind in (None, *kinds) and self.direction in (None, *ways)
 
 
-def _is_theirs(finding: Finding, rose: float, fell: float) -> bool:
-    """Every node has a flow in another node's outage, so flows must hold half of a change to own it."""
-    if finding.extent == "network" and not finding.parts:
-        return True
+def _holds_half(finding: Finding, rose: float, fell: float) -> bool:
+    """Of the change, or of either side of a move."""
     if finding.moved:
         return 2 * rose >= finding.rose or 2 * fell >= finding.fell
     return 2 * (rose + fell) >= finding.rose + finding.fell

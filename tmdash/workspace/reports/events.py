@@ -63,9 +63,9 @@ def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     if not is_move(event.rose, event.fell):
         extreme = "Lowest" if event.direction == "drop" else "Peak"
         found += [(extreme, rate(event.peak, unit)), ("Baseline then", rate(event.baseline, unit))]
-    if event.rose and event.fell:
-        found += [("Fell", volume(event.fell, unit)), ("Rose", volume(event.rose, unit))]
     times = f", all {len(event.occurrences):,} times" if event.occurrences else ""
+    if event.rose and event.fell:
+        found += [(f"Fell{times}", volume(event.fell, unit)), (f"Rose{times}", volume(event.rose, unit))]
     return [*found, (f"Net change{times}", signed(event.net, unit))]
 
 

@@ -4,7 +4,7 @@ from dash import html, no_update
 
 from tmdash.errors import TmdashError
 from tmdash.figures.base import without_zoom
-from tmdash.figures.event import event_figure, is_mixed
+from tmdash.figures.event import event_figure
 from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, toolbar
@@ -54,7 +54,7 @@ def _cards(page: Page) -> Children:
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
         toolbar(onwards, _copy_button(page, event)),
     ]
-    if is_mixed(finding):
+    if finding.moved:
         note, height = "what fell, and what rose", 320
     elif len(event.flows) > 1:
         note, height = f"the sum of its {len(event.flows)} flows", 250

@@ -20,18 +20,16 @@ FLOWS_IN_SIGHT, MOST_LISTED = 6, 600
 def where_cards(page: Page, finding: Finding) -> list[Children]:
     if len(finding.flows) < 2:
         return []
-    cards, steady, to_flow = [], page.steady, flows_link(page, finding)
+    steady, to_flow = page.steady, flows_link(page, finding)
     if page.has_pairs and finding.direction:
         figure = event_grid_figure(page.canvas(300), steady, finding, to_flow("{}"))
-        scale = "change against the baseline"
-        cards.append(chart(page, "Where", figure, "each flow's change; click one to open it", scale=scale))
-    cards.append(_flow_list(page, finding))
-    # Beside the grid, a few of many flows would add little.
-    if not page.has_pairs or len(finding.flows) <= MOST_FLOWS_DRAWN:
+        note = "each flow's change; click one to open it"
+        picture = chart(page, "Where", figure, note, scale="change against the baseline")
+    else:
         links = [to_flow(flow + 1) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
         figure = event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links)
-        cards.append(chart(page, "Its most affected flows", without_zoom(figure), "click one to open it"))
-    return cards
+        picture = chart(page, "The most affected", without_zoom(figure), "click one to open it")
+    return [picture, _flow_list(page, finding)]
 
 
 def _flow_list(page: Page, finding: Finding) -> Children:
