@@ -59,7 +59,8 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
     running: list[tuple[int, Finding, Axes]] = []
     covered = None
     for week in sorted(logs, key=lambda week: (week.start, -week.intervals)):
-        if covered is not None and week.end <= covered:
+        end = week.end
+        if covered is not None and end <= covered:
             continue
         log, carried, running = (
             logs[week],
@@ -81,9 +82,9 @@ def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list
                 found.append(Past(week, event, finding))
             else:
                 continue
-            if event.ongoing or event.end == week.end:
+            if event.ongoing or event.end == end:
                 running.append((place, finding, axes))
-        covered = week.end
+        covered = end
 
     def key(past: Past) -> tuple[bool, bool, float]:
         event = past.event

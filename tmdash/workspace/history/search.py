@@ -20,6 +20,8 @@ class Search:
     """An event must concern each. Its kind and direction are then judged by those flows too."""
 
     def finds(self, event: Event, finding: Finding) -> bool:
+        if not (self.kind or self.direction or self.flow_sets):
+            return True
         sets = self.flow_sets or (None,)
         return any(
             all(self._holds(*one, flows) for flows in sets)

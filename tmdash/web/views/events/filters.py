@@ -27,11 +27,12 @@ def search_in(page: Page, flows: Collection[str]) -> Search:
 
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
-    search, steady = search_in(page, page.matrix.flows), page.steady
+    search, steady, zoomed = search_in(page, page.matrix.flows), page.steady, page.span.zoomed
     found = {
         event.id
         for event, finding in zip(steady.events, steady.findings, strict=True)
-        if search.finds(event, finding) and any(page.span.overlaps(*span) for span in event.spans)
+        if search.finds(event, finding)
+        and (not zoomed or any(page.span.overlaps(*span) for span in event.spans))
     }
     return [event for event in steady.events_by(page.state.rank) if event.id in found]
 
