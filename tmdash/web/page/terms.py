@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
-from pydantic_core import to_jsonable_python
+from pydantic import TypeAdapter
 
 from tmdash.clock import Clock
 from tmdash.errors import TmdashError
@@ -35,6 +35,7 @@ Children = Any
 Job = dict[str, Any]
 T = TypeVar("T")
 P = ParamSpec("P")
+_ANY = TypeAdapter[Any](Any)
 
 # These mirror the grid in assets/style.css.
 COLUMNS, GAP, PAGE_PADDING, CARD_FRAME, NARROW_BELOW = 12, 10, 12, 18, 960
@@ -104,7 +105,7 @@ class Page:
         result = cast(Callable[..., Result[T]], result_of)(self.workspace, *args)
         if (value := result.cached()) is None:
             result.raise_if_failed()
-            given = [to_jsonable_python(one.id if isinstance(one, Entry) else one) for one in args]
+            given = _ANY.dump_python([one.id if isinstance(one, Entry) else one for one in args], mode="json")
             self.wanted_jobs.append(
                 {"kind": "result", "of": name_of(result_of), "arguments": given, **self._sources}
             )
