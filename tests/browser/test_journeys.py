@@ -28,12 +28,12 @@ def test_browse_weeks(visit, real_server):
 
 def test_compare_and_change_k(visit, real_server):
     user = visit(real_server, "/compare?week=abilene/X01").drawn()
-    assert "4 of the 5 strongest patterns on the left, and 0 of 5 on the right" in user.text("#finding")
+    assert "4 of 5 under PCA and 0 of 5 under Relaxed PCP" in user.text("#finding")
     left, right = (user.layout(f"{side} · Baseline")["images"] for side in ("PCA (k = 5)", "Relaxed PCP"))
     user.enter("PCA components k", "3")
     expect(user.card("PCA (k = 3) · Baseline")).to_be_visible()
     user.drawn().follow("Previous k")
-    assert "2 of the 2 strongest" in user.text("#finding")
+    assert "2 of 2 under PCA" in user.text("#finding")
     title = "PCA (k = 2) · Baseline"
     shown = user.card(title).locator(".imagelayer image").evaluate("image => image.href.baseVal")
     assert shown == user.layout(title)["images"][0]["source"] != left[0]["source"]

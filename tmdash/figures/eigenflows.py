@@ -1,5 +1,6 @@
 """Eigenflows: their classes, energies, shapes and spectra."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -33,7 +34,9 @@ from tmdash.workspace.studies.pca_study import PcaStudy
 
 CLASS_NAMES = {"periodic": "periodic", "spiky": "spiky", "gaussian": "Gaussian"}
 MOST_QUANTILES = 600
-UNCLASSIFIED = "in no class, or in several"
+UNCLASSIFIED = "unclassified: in none, or in several"
+# An energy axis has a tick for this much of the picture's height.
+TICK_HEIGHT = 50
 
 
 def class_colours(theme: Theme) -> dict[str, str]:
@@ -96,7 +99,7 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
     groups = {
         name: (getattr(classes, key) & classes.classified, class_colours(canvas.theme)[key], "circle")
         for key, name in CLASS_NAMES.items()
-    } | {UNCLASSIFIED: (~classes.classified, canvas.theme.pca, "x-thin-open")}
+    } | {"unclassified": (~classes.classified, canvas.theme.pca, "x-thin-open")}
     # Rounding would stretch the axis over thirty decades.
     visible = shares > 1e-20
     traces = [
@@ -110,12 +113,14 @@ def energy_spectrum(canvas: Canvas, classes: EigenflowClasses, link: str) -> Fig
         for name, (member, colour, symbol) in groups.items()
     ]
     in_legend = [trace["name"] for trace in traces if trace["x"]]
+    axis = log_axis("energy, %", shares[visible], tickformat="", exponentformat="power", minexponent=2)
+    low, high = axis["range"]
+    if high - low > 2:
+        axis["dtick"] = math.ceil((high - low) * TICK_HEIGHT / canvas.height)
     return canvas.figure(
         traces,
         xaxis=_number_axis(len(shares)),
-        yaxis=log_axis(
-            "share of the energy, %", shares[visible], tickformat="", exponentformat="power", minexponent=2
-        ),
+        yaxis=axis,
         showlegend=True,
         margin=canvas.margin_under_legend(in_legend, MARKER_KEY_WIDTH) | {"r": 10},
         meta={"link": link},

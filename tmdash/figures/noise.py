@@ -24,7 +24,10 @@ def law_figure(canvas: Canvas, clouds: Sequence[Cloud], size: str, unit: str) ->
     law = fit_power_law(sizes, np.concatenate([cloud.y for cloud in clouds]))
     curves = []
     if law:
-        curves.append(Curve(f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>", law.b, law.c, theme.text))
+        formula = f"fit: {law.b:.3g} × {size}<sup>{law.c:.3f}</sup>"
+        curves.append(
+            Curve(f"fit: power {law.c:.2f}" if canvas.narrow else formula, law.b, law.c, theme.text)
+        )
     if has_bands(size, unit):
         for (name, band), dash in zip(PAPER_BANDS.items(), ("dash", "dot"), strict=True):
             formula = f"the paper's band for {name}: {band.b:g} × mean<sup>{band.low} to {band.high}</sup>"

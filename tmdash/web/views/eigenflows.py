@@ -33,7 +33,7 @@ from tmdash.workspace.studies.models import PAPER_MODEL
 from tmdash.workspace.studies.pca_study import PcaStudy
 
 LEADING_SHOWN = 6
-MOST_LISTED_OPEN = 100
+MOST_LISTED_OPEN = 60
 SHARP_PERIOD_DAYS = 4
 ROW_HEIGHT, LOWEST_ROW, AXIS_HEIGHT = 92, 60, 40
 DETAIL_HEIGHT = 190
@@ -133,7 +133,7 @@ def _class_map(page: Page) -> Children:
 
 def _energy(page: Page) -> Children:
     figure = figures.energy_spectrum(page.canvas(200), _classes(page), target(eigenflow="{}"))
-    return _chart(page, "Energy spectrum", figure, "how much of the variance each one holds")
+    return _chart(page, "Energy spectrum", figure, "shares of the variance")
 
 
 def _members(page: Page) -> Children:

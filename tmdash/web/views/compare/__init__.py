@@ -1,13 +1,14 @@
 """How does one method differ from another?"""
 
 from tmdash.errors import TmdashError
-from tmdash.web.page.terms import Page, Panel, PendingError, View
+from tmdash.web.page.terms import Children, Page, Panel, PendingError, View
+from tmdash.web.ui.components import notice
 from tmdash.web.views.compare import burst, contrast, heading, heatmaps, lab, patterns, scores, sides, sweep
 from tmdash.workspace.studies.models import BUILT_IN
 
 
 def panels(page: Page) -> list[Panel]:
-    if obstacle := _obstacle(page):
+    if (obstacle := _obstacle(page)) is not None:
         compared = heading.without_result(page, obstacle)
     else:
         parts = (heading, burst, heatmaps, contrast, patterns)
@@ -15,7 +16,7 @@ def panels(page: Page) -> list[Panel]:
     return [*compared, *scores.panels(page), *lab.panels(page), *sweep.panels(page)]
 
 
-def _obstacle(page: Page) -> str | None:
+def _obstacle(page: Page) -> Children:
     """A user's method may never give a result, so the choice of another must not wait for it."""
     for name in sides.models(page) or [page.state.model]:
         try:
@@ -24,9 +25,9 @@ def _obstacle(page: Page) -> str | None:
         except PendingError:
             if name in BUILT_IN:
                 raise
-            return f"{page.sides[name]} has no result for this week yet."
+            return notice(f"{page.sides[name]} has no result for this week yet.")
         except TmdashError as error:
-            return str(error)
+            return notice(str(error), "problem")
     sides.traffic_pca(page)  # waits for the components
     return None
 

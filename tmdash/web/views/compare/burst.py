@@ -1,5 +1,8 @@
 """What each method makes of the week's largest burst: their difference at a glance."""
 
+import numpy as np
+
+from tmdash.arrays import Floats
 from tmdash.figures.base import Span, without_zoom
 from tmdash.figures.series import Line, lines_figure
 from tmdash.web.page.terms import Children, Page, Panel
@@ -12,14 +15,19 @@ MARGIN_INTERVALS = 40
 
 
 def panels(page: Page) -> list[Panel]:
-    has_burst = sides.yardstick(page).result.anomaly[largest_burst(page)] > 0
-    return sides.panel_for_each(page, _burst) if has_burst else []
+    return sides.panel_for_each(page, _burst) if _excess(page)[largest_burst(page)] > 0 else []
+
+
+def _excess(page: Page) -> Floats:
+    """A user's method may give a baseline and no anomalies."""
+    study = sides.yardstick(page)
+    return study.result.anomaly if study.result.anomaly_cells else np.nan_to_num(study.departure)
 
 
 def largest_burst(page: Page) -> tuple[int, int]:
     """Its interval and its flow."""
-    anomaly = sides.yardstick(page).result.anomaly
-    return divmod(int(anomaly.argmax()), int(anomaly.shape[1]))
+    excess = _excess(page)
+    return divmod(int(excess.argmax()), int(excess.shape[1]))
 
 
 def _burst(place: sides.Place, page: Page) -> Children:
@@ -31,7 +39,5 @@ def _burst(place: sides.Place, page: Page) -> Children:
     span = Span.around(matrix, interval, interval + 1, MARGIN_INTERVALS)
     figure = lines_figure(page.canvas(HEIGHT), span, lines, whole_peaks=True)
     figure["layout"]["legend"] = {"traceorder": "normal"}
-    carried, normal = (rate(line.values[interval], matrix.unit) for line in lines)
-    title = f"{side.title} takes {normal} of the largest burst for normal"
-    note = f"of {carried} on {page.names.flow(matrix.flows[flow])}"
-    return chart(page, title, without_zoom(figure), note, side.part)
+    title = f"{side.title} expects {rate(side.baseline[interval, flow], matrix.unit)} at the largest burst"
+    return chart(page, title, without_zoom(figure), page.names.flow(matrix.flows[flow]), side.part)

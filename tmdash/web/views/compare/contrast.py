@@ -80,11 +80,13 @@ def _alarm(place: sides.Place, page: Page) -> Children:
     side, matrix = sides.side(page, place), sides.yardstick(page).matrix
     if side.study is None:
         return _squared_residual(page, side)
-    anomaly = side.study.result.anomaly[:, : len(matrix.flows)]
-    volume = np.where(matrix.measured_intervals, np.abs(anomaly).sum(axis=1), np.nan)
+    anomaly, note = side.study.result.anomaly[:, : len(matrix.flows)], None
+    if not side.study.result.anomaly_cells:
+        anomaly, note = matrix.values - side.baseline, "it sets none apart, so this is traffic minus baseline"
+    volume = np.where(matrix.measured_intervals, np.nansum(np.abs(anomaly), axis=1), np.nan)
     line = Line("Rises and falls, added up over all flows", volume, side.colour)
     figure = lines_figure(page.canvas(ALARM_HEIGHT), page.span, [line])
-    return chart(page, f"{side.title} · Anomalies over time", figure, part=side.part)
+    return chart(page, f"{side.title} · Anomalies over time", figure, note, side.part)
 
 
 def _squared_residual(page: Page, side: sides.Side) -> Children:

@@ -12,7 +12,6 @@ from tmdash.web.ui.components import (
     folded,
     intro,
     link,
-    notice,
     number_box,
     step_links,
     target,
@@ -29,23 +28,26 @@ def panels(page: Page) -> list[Panel]:
     return [sides.panel(page, _intro), sides.panel(page, _controls, uses=["k", *HEATMAP_LOOK])]
 
 
-def without_result(page: Page, why: str) -> list[Panel]:
+def without_result(page: Page, why: Children) -> list[Panel]:
     return [Panel(partial(_choice_alone, why), uses=sides.PLACES, revision=why)]
 
 
+def _in_a_sentence(page: Page) -> list[str]:
+    titles = page.sides | {STEADY_MODEL.name: STEADY_MODEL.phrase}
+    return [titles[name] for name in sides.names(page).values()]
+
+
 def _question(page: Page) -> str:
-    in_a_sentence = page.sides | {STEADY_MODEL.name: STEADY_MODEL.phrase}
-    left, right = (in_a_sentence[name] for name in sides.names(page).values())
-    return f"How does {left} differ from {right}?"
+    return "How does {} differ from {}?".format(*_in_a_sentence(page))
 
 
 def _pickers(page: Page) -> list[Children]:
     return [choice(page, place.title(), place, page.sides, name) for place, name in sides.names(page).items()]
 
 
-def _choice_alone(why: str, page: Page) -> Children:
+def _choice_alone(why: Children, page: Page) -> Children:
     heading = intro(page, _question(page), "Choose a method for each side.", of_settings=False)
-    return [heading, toolbar(*_pickers(page)), notice(why)]
+    return [heading, toolbar(*_pickers(page)), why]
 
 
 def _intro(page: Page) -> Children:
@@ -54,11 +56,11 @@ def _intro(page: Page) -> Children:
     finding = f"Their baselines lie {apart} apart"
     if any(side.study and len(side.study.flows) > flows for side in (left, right)):
         finding += f" on the {count(flows, 'flow')} that both take"
-    (spiky, of), (other_spiky, other_of) = (patterns.spiky_in(page, side) for side in (left, right))
-    finding += (
-        f". Bursts make {spiky} of the {of} strongest patterns on the left, "
-        f"and {other_spiky} of {other_of} on the right. "
-    )
+    spiky = [
+        "{} of {} under {}".format(*patterns.spiky_in(page, side), name)
+        for side, name in zip((left, right), _in_a_sentence(page), strict=True)
+    ]
+    finding += f". Of their strongest patterns, bursts make {' and '.join(spiky)}. "
     ways_on = [
         link("Score all methods", target(scores=True)),
         " · ",

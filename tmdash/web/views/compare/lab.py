@@ -70,7 +70,9 @@ def _controls(plant: Plant | None, problem: str | None, page: Page) -> Children:
         hours = (plant.stop - plant.first) * week.interval_seconds / 3600
         controls += [
             choice(page, "In", "reach", reaches, current=plant.reach, height=None, hours=None),
-            flow_picker(page, study, plant.flow, "into", required=True) if plant.reach == "flow" else None,
+            flow_picker(page, study, plant.flow, "into", "In flow", required=True)
+            if plant.reach == "flow"
+            else None,
             dropdown(page, "Node", "node", nodes, plant.node) if plant.reach == "node" else None,
             number_box(page, "Size, in usual levels", "height", plant.height) if plant.height else None,
             number_box(page, "Hours", "hours", round(hours, 3)),

@@ -116,7 +116,7 @@ def _scores(plants: list[Plant], trials: Trials, page: Page) -> Children:
                 link("Score all methods", target(scores=True), "button"), html.Span(how, className="small")
             )
         )
-    note, action = ("lower is better", csv_link("scores")) if begun else (None, None)
+    note, action = ("nearer to zero is better", csv_link("scores")) if begun else (None, None)
     return chosen(card(TITLE, body, note, action=action), "scores")
 
 
