@@ -78,7 +78,7 @@ def test_an_eigenflow_and_a_noise_point_are_a_click_away(visit, real_server):
 def test_find_a_flow_by_node_grid_search_and_sorting(visit, real_server):
     user = visit(real_server, "/flows?week=abilene/X03").drawn()
     user.pick("origin", "WASHng")
-    assert "The 12 flows from WASHng" in user.drawn().text("#finding")
+    assert "the 12 flows from WASHng" in user.drawn().text("#finding")
     user.page.mouse.click(*user.point_in("Origin × destination", 2.5 / 12, 1.5 / 12))
     expect(user.card("ATLAng→CHINng")).to_be_in_viewport()
     user.drawn().page.get_by_label("Search", exact=True).fill("->snva")

@@ -71,8 +71,9 @@ def test_each_class_lists_its_eigenflows(shown):
     page = shown("/eigenflows?week=demo/backbone-1")
     classes = library.classify_eigenflows(generate("backbone-1").matrix.values, 5)
     listed = re.search(r"Spiky: (\d+)(.*?)Gaussian: ", page)
-    numbers = dict.fromkeys(re.findall(r"eigenflow=(\d+)", listed[2]))
-    assert list(map(int, numbers)) == list(np.flatnonzero(classes.spiky) + 1)
+    runs = re.findall(r'"children":"(\d+)(?: to (\d+))?"', listed[2])
+    numbers = [number for first, last in runs for number in range(int(first), int(last or first) + 1)]
+    assert numbers == list(np.flatnonzero(classes.spiky) + 1)
     assert int(listed[1]) == len(numbers)
 
 

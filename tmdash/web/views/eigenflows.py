@@ -1,9 +1,12 @@
 """What shapes are in the traffic?"""
 
+from collections.abc import Iterator
+
 import numpy as np
 from dash import html
 
 from tmdash.analysis.eigenflows import SPIKE_DEVIATIONS, EigenflowClasses, shows_a_day, table_2
+from tmdash.arrays import Bools
 from tmdash.figures import eigenflows as figures
 from tmdash.figures.base import Figure
 from tmdash.web.page.state import TIME_ZOOM
@@ -33,7 +36,7 @@ from tmdash.workspace.studies.models import PAPER_MODEL
 from tmdash.workspace.studies.pca_study import PcaStudy
 
 LEADING_SHOWN = 6
-MOST_LISTED_OPEN = 60
+SHORTEST_RUN = 4
 SHARP_PERIOD_DAYS = 4
 ROW_HEIGHT, LOWEST_ROW, AXIS_HEIGHT = 92, 60, 40
 DETAIL_HEIGHT = 190
@@ -138,16 +141,20 @@ def _energy(page: Page) -> Children:
 
 def _members(page: Page) -> Children:
     lists = [
-        html.Details(
-            [
-                html.Summary(f"{name[0].upper()}{name[1:]}: {member.sum()}"),
-                html.Div([link(str(i + 1), target(eigenflow=i + 1)) for i in np.flatnonzero(member)]),
-            ],
-            open=bool(member.sum() <= MOST_LISTED_OPEN),
-        )
+        html.Div([html.B(f"{name[0].upper()}{name[1:]}: {member.sum()}"), *_numbered(member)])
         for name, member in figures.class_members(_classes(page)).items()
     ]
     return card("The eigenflows in each class", html.Div(lists, className="members"), "by their numbers")
+
+
+def _numbered(member: Bools) -> Iterator[Children]:
+    """A link to each member. A long run of them is one link, to its first."""
+    numbers = np.flatnonzero(member) + 1
+    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1):
+        if len(run) >= SHORTEST_RUN:
+            yield link(f"{run[0]} to {run[-1]}", target(eigenflow=run[0]))
+        else:
+            yield from (link(str(number), target(eigenflow=number)) for number in run)
 
 
 def table_2_row(page: Page) -> Table:
