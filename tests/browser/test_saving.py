@@ -20,8 +20,10 @@ def test_a_chart_of_a_dark_page_is_saved_on_white_at_the_chosen_size(visit, serv
     picture = Image.open(png.path()).convert("RGBA")
     assert (picture.size, picture.getpixel((0, 0))) == ((1500, 900), (255, 255, 255, 255))
 
+    traces = user.card("Network total").locator(".scatterlayer .trace")
+    drawn = traces.count()
     user.card("Network total").locator(".legendtoggle").first.click()
-    expect(user.card("Network total").locator(".scatterlayer .trace")).to_have_count(1)
+    expect(traces).to_have_count(drawn - 1)
     user.press("Save Network total")
     expect(user.page.get_by_label("Width")).to_have_value("500")
     user.press("Two columns")

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from tmdash.figures.base import Figure
 from tmdash.figures.printing import Caption, for_print, settings_note
-from tmdash.web.page.render import graphs_in
+from tmdash.web.page.slots import graphs_in
 from tmdash.web.page.terms import Children, Page, Panel, View
 
 # What a note says to a reader with a mouse.

@@ -59,7 +59,8 @@ def side(page: Page, place: Place) -> Side:
     name, part = names(page)[place], PART_OF[place]
     colour = getattr(page.theme, part)
     if name == PCA:
-        return Side(pca_title(chosen_k(page)), part, colour, traffic_pca(page).normal(chosen_k(page)), None)
+        k = chosen_k(page)
+        return Side(pca_title(k), part, colour, traffic_pca(page).normal(k), None)
     study = page.study_of(name)
     baseline = study.result.deterministic[:, : len(yardstick(page).flows)]
     return Side(settings_note(study.settings), part, colour, baseline, study)
