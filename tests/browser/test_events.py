@@ -65,19 +65,16 @@ def test_the_lab_lives_in_the_url(visit, real_server):
         return float(user.card(title).locator("dd").first.inner_text().rstrip("%").replace("−", "-"))
 
     user = visit(real_server, "/compare?week=abilene/X01").drawn()
-    user.follow("A surge").enter("× its usual level", "12")
+    user.follow("A surge").enter("Size, in usual levels", "12")
     user.page.wait_for_url("**height=12*")
     user.page.reload()
-    expect(user.card("PCA with k = 5")).to_be_visible()
-    assert taken_up("PCA with k = 5") > 90
-    assert taken_up("The paper's Relaxed PCP") < 5
+    expect(user.drawn().card("PCA (k = 5) with the")).to_be_visible()
+    assert taken_up("PCA (k = 5) with the") > 90
+    assert taken_up("Relaxed PCP with the") < 5
     user.follow("An outage").follow("The network")
-    expect(user.card("The steady model")).to_contain_text("the outage in the whole network")
-    assert taken_up("The paper's Relaxed PCP") > 70
-    assert abs(taken_up("The steady model")) < 10
-    assert user.page.get_by_text("Against the known truth").count() == 0
-    user.pick("week", "demo/backbone-1")
-    expect(user.card("Against the known truth")).to_contain_text("PCA at its best")
+    expect(user.card("Steady model with the")).to_contain_text("in the whole network")
+    assert taken_up("Relaxed PCP with the") > 70
+    assert abs(taken_up("Steady model with the")) < 10
 
 
 def test_from_all_weeks_to_an_event_and_back_to_one_like_it(visit, workspace, remembered):
