@@ -54,5 +54,5 @@ def test_the_sweep_fills_and_a_click_opens_its_setting(visit, hosts):
     cell = user.drawn().page.get_by_role("link", name="λ × 2, μ × 0.25: rank")
     rank = cell.inner_text()
     cell.click()
-    expect(user.page.locator(".intro .badge").last).to_contain_text("λ × 2, μ × 0.25")
+    user.page.wait_for_url("**lam=2&mu=0.25*")
     assert user.drawn().follow("Overview").text("#rank") == rank

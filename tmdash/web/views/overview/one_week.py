@@ -22,7 +22,7 @@ from tmdash.workspace.studies.study import Study
 
 TOTAL_HEIGHT, PHONE_TOTAL_HEIGHT = 152, 200
 # The header, the first row of cards, the heatmaps' own headings and the key figures.
-HEIGHT_OF_THE_REST = 462
+HEIGHT_OF_THE_REST = 480
 OFFER_HEIGHT = 42
 
 
