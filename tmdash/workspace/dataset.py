@@ -28,6 +28,7 @@ from tmdash.workspace.storage.disk_store import holding_any
 from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, demo_entry, stored_entry
 from tmdash.workspace.storage.folder import SAFE_NAME, Writer, explaining_disk_errors
 from tmdash.workspace.storage.latest import weeks_within, window_on
+from tmdash.workspace.storage.snapshot import kept_in_snapshot
 
 FORMAT_VERSION = 1
 ABOUT = "dataset.json"
@@ -52,7 +53,8 @@ def check_dataset_name(name: str) -> None:
 
 
 class DataSet:
-    """It holds no state of its own: other processes change the folder, so every call looks there."""
+    """It holds no state of its own: other processes change the folder, so every call looks there,
+    unless it is within a `snapshot`."""
 
     def __init__(self, data_folder: Path, name: str) -> None:
         self.name = name
@@ -62,6 +64,12 @@ class DataSet:
         self._folder = self._all_sets / (name if SAFE_NAME.fullmatch(name) else ".none")
         self._is_locked = False
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DataSet) and (self._all_sets, self.name) == (other._all_sets, other.name)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def connected(self) -> bool:
         return self.name in self._connections.names()
@@ -70,6 +78,7 @@ class DataSet:
         """Those that can be read, in order of time."""
         return self.survey()[0]
 
+    @kept_in_snapshot
     def survey(self) -> tuple[list[Entry], dict[str, str]]:
         """The readable weeks, and by its name what is wrong with each of the others."""
         weeks, problems = [], {}
@@ -135,6 +144,7 @@ class DataSet:
         reach = HISTORY_DAYS * intervals_of_a_day(week.interval_seconds) * week.interval_seconds
         return self.weeks_between(week.start - np.timedelta64(reach, "s"), week.start, like=week)
 
+    @kept_in_snapshot
     def zone(self) -> tzinfo | None:
         """The zone in which its weeks are cut and named, if anything tells."""
         return self._about().get("zone") or zone_of_borders(self.weeks())
