@@ -27,7 +27,7 @@ def _obstacle(page: Page) -> Children:
                 raise
             return notice(f"{page.sides[name]} has no result for this week yet.")
         except TmdashError as error:
-            return notice(str(error), "problem")
+            return notice(f"{page.sides[name]} cannot be shown. {error}", "problem")
     sides.traffic_pca(page)  # waits for the components
     return None
 
