@@ -32,7 +32,7 @@
     return [...first, ...options.filter((_, place) => !found.has(place))];
   }
 
-  // The list opens at the chosen option. Unless it hears of the scroll before its redraw, it goes back there.
+  // The list opens at the chosen option. Until it hears of a scroll, each redraw takes it back there.
   function scrollToTop() {
     for (const list of document.querySelectorAll(SCROLLING_PARTS)) {
       list.scrollTop = 0;
@@ -46,12 +46,12 @@
     if (text === (searched?.text ?? "")) return;
     if (!searched) {
       const id = JSON.parse(box.closest(".dash-dropdown-wrapper").querySelector(".dash-dropdown").id);
-      searched = { id, options: dash_component_api.getLayout(id).props.options };
+      searched = { id, options: window.dash_component_api.getLayout(id).props.options };
     }
     const { id, options } = searched;
     searched = text ? { id, options, text } : null;
-    scrollToTop();
     dash_clientside.set_props(id, { options: text ? matchesFirst(options, text) : options });
+    if (text) requestAnimationFrame(scrollToTop);
   }
 
   document.addEventListener("input", followSearch);

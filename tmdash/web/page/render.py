@@ -19,7 +19,6 @@ from tmdash.web.page.link_check import (
     week_holding,
 )
 from tmdash.web.page.slots import changed_slots
-from tmdash.web.page.slots import graphs_in as graphs_in
 from tmdash.web.page.state import SETTINGS, State
 from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, View
 from tmdash.web.page.typed import refused_values, with_last_good_values, with_times_in_utc
@@ -27,6 +26,7 @@ from tmdash.web.ui.components import model_choice, toolbar
 from tmdash.web.views import VIEWS
 from tmdash.workspace.reports.exports import left_out_note
 from tmdash.workspace.storage.catalogue import Entry, Listing
+from tmdash.workspace.storage.snapshot import snapshot
 from tmdash.workspace.studies.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
 
@@ -41,6 +41,7 @@ class Rendering:
     """What the user may well ask for next."""
 
 
+@snapshot()
 def render(
     config: Config,
     workspace: Workspace,
