@@ -16,9 +16,11 @@
   });
 
   document.addEventListener("tmdash:page", ({ detail }) => {
-    if (detail.path !== path) opened.clear();
+    if (detail.path === path) return;
+    opened.clear();
+    showFolds();
     path = detail.path;
   });
 
-  new MutationObserver(showFolds).observe(document.body, { childList: true, subtree: true });
+  new MutationObserver(() => opened.size && showFolds()).observe(document.body, { childList: true, subtree: true });
 })();
