@@ -1,0 +1,1 @@
+"""From a graph to the share of each flow on each link."""

@@ -1,0 +1,1 @@
+"""A week's traffic on its set's network."""
