@@ -16,12 +16,15 @@ from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
 from tmdash.clock import zone_called
 from tmdash.errors import TmdashError
 from tmdash.traffic.demo import DEMO_WEEKS, generate
+from tmdash.traffic.demo.networks import demo_network
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.joining import joined
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.network.model import Network
 from tmdash.traffic.public.sets import PUBLIC_SETS
+from tmdash.traffic.sources.replay import PLAYED
 from tmdash.traffic.sources.settings import SourceSettings
-from tmdash.workspace.storage import transaction, weekfile
+from tmdash.workspace.storage import networkfile, transaction, weekfile
 from tmdash.workspace.storage.borders import zone_of_borders
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.disk_store import holding_any
@@ -32,6 +35,7 @@ from tmdash.workspace.storage.snapshot import kept_in_snapshot
 
 FORMAT_VERSION = 1
 ABOUT = "dataset.json"
+NETWORK = "network.json"
 _WHERE_WEEKS_ARE_SHOWN = "The Data page and `tmdash list` show the weeks at hand."
 
 
@@ -153,6 +157,20 @@ class DataSet:
         """How the last file was read. Earlier releases kept none."""
         return self._about().get("recipe")
 
+    def network(self, week: Entry | None = None) -> Network | None:
+        """The nodes and links that carry its traffic. Only the demo's differ by `week`."""
+        if stored := self._stored_network():
+            return stored
+        source = self._source()
+        return demo_network(DEMO_WEEKS[PLAYED].network) if source and source.kind == "replay" else None
+
+    def store_network(self, network: Network | None) -> None:
+        """None removes it."""
+        with self.changing():
+            self.check_exists()
+            write = functools.partial(networkfile.write_network, network=network) if network else None
+            transaction.commit(self._folder, {NETWORK: write})
+
     def store(
         self,
         weeks: Mapping[str, TrafficMatrix | None],
@@ -186,9 +204,12 @@ class DataSet:
         if not synced and self.connected:
             raise TmdashError(f"{self.name} is filled from its source. Choose another name.")
 
-    def check_removable(self, week: str | None = None) -> None:
+    def check_exists(self) -> None:
         if not self.week_names() and not self.connected:
             raise TmdashError(f"There is no data set '{self.name}' here.")
+
+    def check_removable(self, week: str | None = None) -> None:
+        self.check_exists()
         if week is not None and week not in self.week_names():
             raise TmdashError(f"There is no stored week '{self.name}/{week}'. {_WHERE_WEEKS_ARE_SHOWN}")
 
@@ -229,6 +250,11 @@ class DataSet:
             # A reader who may not write sees whole weeks, though not yet all of the new ones.
             with suppress(TmdashError), self.changing():
                 pass
+
+    @kept_in_snapshot
+    def _stored_network(self) -> Network | None:
+        self._finish_last_change()
+        return networkfile.stored_network(self._folder / NETWORK)
 
     def _about(self) -> dict[str, Any]:
         self._finish_last_change()
@@ -297,6 +323,13 @@ class DemoSet(DataSet):
 
     def load(self, week: Entry) -> TrafficMatrix:
         return generate(week.name).matrix
+
+    def network(self, week: Entry | None = None) -> Network:
+        """That of the week, or else of the first weeks."""
+        return demo_network(DEMO_WEEKS[(week or self.weeks()[0]).name].network)
+
+    def store_network(self, network: Network | None) -> None:
+        raise TmdashError("The demo is generated, not stored, so its network cannot be changed.")
 
     def check_removable(self, week: str | None = None) -> None:
         raise TmdashError("The demo is generated, not stored, so it cannot be removed.")

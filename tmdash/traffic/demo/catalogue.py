@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.demo.network import BACKBONE, CONTINENTAL, invent_network
+from tmdash.traffic.demo.demand import BACKBONE, CONTINENTAL, invent_demand
 from tmdash.traffic.demo.synthesis import FIRST_MONDAY, Synthetic, simulate
 from tmdash.traffic.matrix import WEEK_SECONDS, time_grid
 
@@ -59,6 +59,6 @@ def generate(name: str) -> Synthetic:
         raise TmdashError(f"There is no demo week {name!r}. Choose from {', '.join(DEMO_WEEKS)}.")
     week = DEMO_WEEKS[name]
     seed = _NETWORK_SEEDS[week.network]
-    network = invent_network(week.nodes, _CHARACTERS[week.network], np.random.default_rng(seed))
+    demand = invent_demand(week.nodes, _CHARACTERS[week.network], np.random.default_rng(seed))
     times = time_grid(week.start, week.intervals, week.interval_seconds)
-    return simulate(network, times, week.interval_seconds, np.random.default_rng([seed, week.number]))
+    return simulate(demand, times, week.interval_seconds, np.random.default_rng([seed, week.number]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.demo.network import Network
+from tmdash.traffic.demo.demand import Demand
 
 # Most of the variance of real flows is slow, so their noise is well above its interval-to-interval part.
 _WHITE_SHARE = 0.1
@@ -11,19 +11,17 @@ _MEMORY_MINUTES = (25, 150)
 _IDLE_TIME_SHARE = 0.8
 
 
-def noise_factors(
-    network: Network, intervals: int, interval_seconds: int, rng: np.random.Generator
-) -> Floats:
+def noise_factors(demand: Demand, intervals: int, interval_seconds: int, rng: np.random.Generator) -> Floats:
     """Factors with a mean of 1 by which to multiply each reading."""
-    flows = len(network.means)
+    flows = len(demand.means)
     shortest, longest = np.log(_MEMORY_MINUTES)
     memory_seconds = 60 * np.exp(rng.uniform(shortest, longest, flows))
     slow = _autoregressive(np.exp(-interval_seconds / memory_seconds), intervals, rng)
     mixed = np.sqrt(1 - _WHITE_SHARE) * slow + np.sqrt(_WHITE_SHARE) * rng.standard_normal(slow.shape)
-    log_variance = np.log1p((network.noise_deviations / network.means) ** 2)
+    log_variance = np.log1p((demand.noise_deviations / demand.means) ** 2)
     factors: Floats = np.exp(np.sqrt(log_variance) * mixed - log_variance / 2)
 
-    idle = np.argsort(network.means)[: int(network.character.idle_share * flows)]
+    idle = np.argsort(demand.means)[: int(demand.character.idle_share * flows)]
     active = slow[:, idle] > np.quantile(slow[:, idle], _IDLE_TIME_SHARE, axis=0)
     factors[:, idle] *= active
     factors[:, idle] /= np.maximum(factors[:, idle].mean(axis=0), 1e-9)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tmdash.arrays import Floats, Times
-from tmdash.traffic.demo.network import Network
+from tmdash.traffic.demo.demand import Demand
 
 _A_MONDAY = np.datetime64("1970-01-05T00:00:00")
 _WEEK_HOURS = 168
@@ -15,9 +15,9 @@ _DRIFT_SIZE = 0.06
 _DRIFT_PERIOD_HOURS = (9, 200)
 
 
-def baseline_traffic(network: Network, times: Times, rng: np.random.Generator) -> Floats:
+def baseline_traffic(demand: Demand, times: Times, rng: np.random.Generator) -> Floats:
     hours = (times - _A_MONDAY) / np.timedelta64(1, "h")
-    zones, node_zones = np.unique(network.utc_offsets, return_inverse=True)
+    zones, node_zones = np.unique(demand.utc_offsets, return_inverse=True)
     local_hours = hours[:, None] + zones
     office = _daily_shape(local_hours, peak_hour=14, width_hours=4.0, days=_OFFICE_DAYS)
     evening = _daily_shape(local_hours, peak_hour=21, width_hours=3.6, days=_EVENING_DAYS)
@@ -28,12 +28,12 @@ def baseline_traffic(network: Network, times: Times, rng: np.random.Generator) -
     shapes = np.hstack([office, evening, _drifts(hours, rng)])
     weights = np.vstack(
         [
-            zone_weights * network.swings * network.office_shares,
-            zone_weights * network.swings * (1 - network.office_shares),
-            _drift_weights(len(network.nodes), rng),
+            zone_weights * demand.swings * demand.office_shares,
+            zone_weights * demand.swings * (1 - demand.office_shares),
+            _drift_weights(len(demand.nodes), rng),
         ]
     )
-    week_means = network.means * rng.lognormal(0, 0.1, len(network.means))
+    week_means = demand.means * rng.lognormal(0, 0.1, len(demand.means))
     return np.asarray(np.maximum(1 + shapes @ weights, 0.05) * week_means)
 
 

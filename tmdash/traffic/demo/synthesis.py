@@ -6,9 +6,9 @@ import numpy as np
 
 from tmdash.arrays import Floats, Times
 from tmdash.errors import TmdashError
+from tmdash.traffic.demo.demand import BACKBONE, Demand, invent_demand
 from tmdash.traffic.demo.fluctuation import noise_factors
 from tmdash.traffic.demo.incidents import Incident, IncidentPlanter
-from tmdash.traffic.demo.network import BACKBONE, Network, invent_network
 from tmdash.traffic.demo.rhythm import baseline_traffic
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, flow_label, time_grid
 
@@ -34,17 +34,17 @@ def synthesize(nodes: int, intervals: int, interval_seconds: int, seed: int) -> 
     rng = np.random.default_rng(seed)
     # Flows keep their typical size, and so their share of noise, in a network of any size.
     character = replace(BACKBONE, total=BACKBONE.total * (nodes / 11) ** 2)
-    network = invent_network(nodes, character, rng)
-    return simulate(network, time_grid(FIRST_MONDAY, intervals, interval_seconds), interval_seconds, rng)
+    demand = invent_demand(nodes, character, rng)
+    return simulate(demand, time_grid(FIRST_MONDAY, intervals, interval_seconds), interval_seconds, rng)
 
 
-def simulate(network: Network, times: Times, interval_seconds: int, rng: np.random.Generator) -> Synthetic:
-    baseline = baseline_traffic(network, times, rng)
-    planter = IncidentPlanter(baseline, len(network.nodes), interval_seconds, rng)
+def simulate(demand: Demand, times: Times, interval_seconds: int, rng: np.random.Generator) -> Synthetic:
+    baseline = baseline_traffic(demand, times, rng)
+    planter = IncidentPlanter(baseline, len(demand.nodes), interval_seconds, rng)
     planter.plant_all()
     # Noise scales with the traffic that is carried, so a flow that is down reads exactly zero.
-    noisy = planter.carried * noise_factors(network, len(times), interval_seconds, rng)
-    flows = [flow_label(origin, destination) for origin in network.nodes for destination in network.nodes]
+    noisy = planter.carried * noise_factors(demand, len(times), interval_seconds, rng)
+    flows = [flow_label(origin, destination) for origin in demand.nodes for destination in demand.nodes]
     return Synthetic(
         matrix=TrafficMatrix(noisy + planter.extra, times, flows, BITS_PER_SECOND, interval_seconds),
         baseline=baseline,

@@ -1,5 +1,6 @@
 """A network: its nodes, and the one-way links between them."""
 
+import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -35,8 +36,16 @@ class Circuit:
 class Network:
     nodes: tuple[str, ...]
     links: tuple[Link, ...]
-    places: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    places: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
     """The longitude and the latitude of those nodes that have any."""
+    note: str = ""
+    """A sentence to show with it, such as how old its capacities are."""
+
+    @cached_property
+    def digest(self) -> str:
+        """Names the content, for the keys of cached results."""
+        content = (self.nodes, self.links, sorted(self.places.items()))
+        return hashlib.sha256(repr(content).encode()).hexdigest()
 
     @property
     def has_metrics(self) -> bool:

@@ -1,4 +1,4 @@
-"""An invented network: what stays the same from one week to the next."""
+"""What an invented network is asked to carry: what stays the same from one week to the next."""
 
 from dataclasses import dataclass
 
@@ -55,7 +55,7 @@ CONTINENTAL = Character(
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Demand:
     """Arrays have an entry for each flow, by origin and then destination, unless they say otherwise."""
 
     character: Character
@@ -69,7 +69,7 @@ class Network:
     noise_deviations: Floats
 
 
-def invent_network(size: int, character: Character, rng: np.random.Generator) -> Network:
+def invent_demand(size: int, character: Character, rng: np.random.Generator) -> Demand:
     flows = size * size
     # Even quantiles, so that a small network has its large and small nodes whatever the seed.
     quantiles = (np.arange(size) + 0.5) / size
@@ -78,7 +78,7 @@ def invent_network(size: int, character: Character, rng: np.random.Generator) ->
     means = np.exp(np.add.outer(log_sizes, log_sizes).ravel() + departures)
     means *= character.total / means.sum()
     noise_law = character.noise_factor * means**character.noise_exponent
-    return Network(
+    return Demand(
         character=character,
         nodes=sorted(_node_name(index) for index in range(size)),
         utc_offsets=np.round(rng.permutation(np.linspace(*character.utc_offsets, size))),
