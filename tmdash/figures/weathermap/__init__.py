@@ -1,0 +1,1 @@
+"""A network's links as arrows, coloured by how full they are."""
