@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -101,12 +102,12 @@ class Span:
     def zoomed(self) -> bool:
         return self.stop - self.first < len(self.matrix.times)
 
-    @property
+    @cached_property
     def start(self) -> np.datetime64:
         start: np.datetime64 = self.matrix.times[self.first]
         return start
 
-    @property
+    @cached_property
     def end(self) -> np.datetime64:
         end: np.datetime64 = self.matrix.times[self.stop - 1] + np.timedelta64(
             self.matrix.interval_seconds, "s"

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from tmdash.arrays import Floats, Ints
 
@@ -23,16 +24,13 @@ def largest_magnitude(values: Floats, edges: Ints) -> Floats:
 
 def means(values: Floats, edges: Ints) -> Floats:
     """For each run of rows, the mean of its readings. NaN only where there is none."""
-    sums, counts = np.zeros((2, len(edges) - 1, *values.shape[1:]))
-    for offset in range(int(np.diff(edges).max())):
-        wanted = edges[:-1] + offset
-        rows = values[np.minimum(wanted, edges[1:] - 1)]
-        counted = ~np.isnan(rows)
-        counted[wanted >= edges[1:]] = False
-        np.add(sums, rows, out=sums, where=counted)
-        counts += counted
-    pooled: Floats = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
-    return pooled
+    runs = csr_array((np.ones(edges[-1] - edges[0]), np.arange(edges[0], edges[-1]), edges - edges[0]))
+    values = values[: edges[-1]]
+    if not np.isnan(sums := runs @ values).any():
+        return np.asarray((sums.T / np.diff(edges)).T)
+    is_read = ~np.isnan(values)
+    counts = runs @ is_read
+    return np.asarray(runs @ np.where(is_read, values, 0) / np.where(counts, counts, np.nan))
 
 
 def with_spikes(pooled: Floats, peaks: Floats, share: float) -> Floats:

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -26,11 +26,10 @@ def changed_slots(
     for slot, panel in wanted.items():
         key, children = "", None
         if panel:
-            declared = (*SEEN_BY_EVERY_PANEL, *panel.uses) if panel.of_study else panel.uses
-            panel_page = replace(page, state=page.state.only(declared), columns=panel.columns)
-            key = _key(panel, panel_page, view)
+            key = _key(panel, page, view)
             if key == shown.get(slot):
                 continue
+            panel_page = replace(page, state=page.state.only(_declared(panel)), columns=panel.columns)
             jobs_before = len(page.wanted_jobs)
             children = _build(panel, panel_page)
             if len(page.wanted_jobs) > jobs_before:
@@ -43,10 +42,15 @@ def changed_slots(
     return slots, keys
 
 
+def _declared(panel: Panel) -> Sequence[str]:
+    return (*SEEN_BY_EVERY_PANEL, *panel.uses) if panel.of_study else panel.uses
+
+
 def _key(panel: Panel, page: Page, view: View) -> str:
     """The panel's width in columns, and a digest of all that decides its content."""
     builder = panel.build.func if isinstance(panel.build, partial) else panel.build
-    recipe = [builder.__qualname__, page.state, panel.revision]
+    parameters = {name: getattr(page.state, name) for name in _declared(panel)}
+    recipe = [builder.__qualname__, parameters, panel.revision]
     if panel.of_study:
         recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width, page.workspace.versions]
     return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
