@@ -10,6 +10,7 @@ from benchmarks import detectors, drills
 from benchmarks.common import print_table, whole_week
 from tmdash.traffic.joining import joined
 from tmdash.watch.alerts import Tracker
+from tmdash.workspace.studies.context import Context
 from tmdash.workspace.studies.steady import incidents_of
 
 WEEK, DAY = 2016, 288
@@ -37,7 +38,7 @@ def announced(matrix, stops):
     for stop in stops:
         seen = window(matrix, stop)
         for change in tracker.advance(
-            incidents_of(seen, matrix.values[: stop - WEEK] if stop > WEEK else None),
+            incidents_of(seen, Context(matrix.values[: stop - WEEK] if stop > WEEK else None)),
             seen.end,
             seen.interval_seconds,
         ):

@@ -113,6 +113,10 @@ SHARE_POWER, HOURS_POWER, FLOWS_POWER = 0.28, 0.2, 0.18
 """Harm grows with the share of the network's traffic, with the hours up to a day, and with the flows."""
 DROP_FACTOR, OUTAGE_FACTOR = 1.15, 2.0
 """Lost traffic does more harm than as much more of it."""
+FULL_UTILISATION = 0.9
+"""An event that takes a link this far has filled it, and is major. A mean this high hides fuller seconds."""
+LEAST_SHARE_OF_LOAD = 0.1
+"""An event has a part in a link's utilisation while its excess is over this share of the link's load."""
 
 # Faults of measurement
 

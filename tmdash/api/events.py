@@ -11,6 +11,7 @@ from tmdash.api.weeks import Folder
 from tmdash.frames import load_pandas
 from tmdash.summaries import table_html
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.network.model import Network
 from tmdash.wording import count, moment
 from tmdash.workspace.reports.events import severity_text
 from tmdash.workspace.studies.events import Event
@@ -58,6 +59,7 @@ def find_events(
     *,
     history: History = None,
     data_dir: Folder = None,
+    network: Network | None = None,
 ) -> EventList:
     """List the events of a stored week, of a matrix, or of a DataFrame that `read` takes as it is.
 
@@ -70,9 +72,11 @@ def find_events(
             suspected measurement errors come first, and gaps last.
         history: Earlier traffic, or a list of it. The last four weeks count.
         data_dir: The data folder of a stored week, by default that of the dashboard.
+        network: What `read_network` gives, by default a stored week's own. With it, events name the circuits
+            that their flows share, and tell the utilisation that they caused.
     """
     chosen("order", order, get_args(Order))
-    study = study_of(matrix, history, data_dir, "Events")
+    study = study_of(matrix, history, data_dir, "Events", network)
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=2)
     return EventList(deepcopy(study.events_by(order)))

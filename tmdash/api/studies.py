@@ -14,8 +14,10 @@ from tmdash.api.weeks import Folder, catalogue_in
 from tmdash.errors import TmdashError
 from tmdash.frames import is_frame, load_pandas, sealed_unit
 from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, TrafficMatrix
+from tmdash.traffic.network.model import Network
 from tmdash.wording import iso
-from tmdash.workspace.studies.steady import SteadyStudy, every_flow, history_of
+from tmdash.workspace.studies.context import Context
+from tmdash.workspace.studies.steady import SteadyStudy, every_flow
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,7 +26,7 @@ History: TypeAlias = "TrafficMatrix | DataFrame | Sequence[TrafficMatrix | DataF
 
 MOST_CELLS_REMEMBERED = 2_500_000
 
-_last_steady: list[tuple[list[TrafficMatrix], SteadyStudy]] = []
+_last_steady: list[tuple[list[TrafficMatrix], Network | None, SteadyStudy]] = []
 
 
 def as_traffic(source: Any, needer: str) -> TrafficMatrix:
@@ -58,13 +60,15 @@ def column_names(x: Any) -> list[str]:
     return names if len(set(names)) == count else [str(column) for column in range(count)]
 
 
-def study_of(source: Any, history: Any, data_dir: Folder, needer: str) -> SteadyStudy:
-    """Of a stored week, which brings its history, or of traffic with the earlier traffic that is given."""
+def study_of(source: Any, history: Any, data_dir: Folder, needer: str, network: Any = None) -> SteadyStudy:
+    """Of a stored week, which brings its history and its network, or of traffic with those that are given."""
+    if not isinstance(network, Network | None):
+        raise TmdashError(f"Pass a network as tmdash.read_network gives it, not {type(network).__name__}.")
     if not isinstance(source, str):
         matrix = as_traffic(source, needer)
         earlier = [] if history is None else history if isinstance(history, list | tuple) else [history]
         parts = [_fitting(as_traffic(part, "History's readings"), matrix) for part in earlier]
-        return steady_study(matrix, parts)
+        return steady_study(matrix, parts, network)
     if history is not None:
         raise TmdashError(
             f"{source} brings its own history. To give another, open it with tmdash.read first."
@@ -72,7 +76,8 @@ def study_of(source: Any, history: Any, data_dir: Folder, needer: str) -> Steady
     catalogue = catalogue_in(data_dir)
     entry = catalogue.entry(source)
     dataset = catalogue.dataset(entry.dataset)
-    return steady_study(read(source, data_dir=data_dir), list(map(dataset.load, dataset.weeks_before(entry))))
+    earlier = list(map(dataset.load, dataset.weeks_before(entry)))
+    return steady_study(read(source, data_dir=data_dir), earlier, network or dataset.network(entry))
 
 
 def _fitting(earlier: TrafficMatrix, matrix: TrafficMatrix) -> TrafficMatrix:
@@ -89,18 +94,20 @@ def _fitting(earlier: TrafficMatrix, matrix: TrafficMatrix) -> TrafficMatrix:
     return earlier
 
 
-def steady_study(matrix: TrafficMatrix, earlier: Sequence[TrafficMatrix] = ()) -> SteadyStudy:
+def steady_study(
+    matrix: TrafficMatrix, earlier: Sequence[TrafficMatrix] = (), network: Network | None = None
+) -> SteadyStudy:
     """The last one is remembered, since a week's events are found once and then drawn one by one."""
     given = [matrix, *earlier]
-    for known, study in list(_last_steady):
-        if len(known) == len(given) and all(map(_same, known, given)):
+    for known, its_network, study in list(_last_steady):
+        if its_network == network and len(known) == len(given) and all(map(_same, known, given)):
             return study
     if is_small := matrix.values.size <= MOST_CELLS_REMEMBERED:
         given = deepcopy(given)
     selection = every_flow(given[0])
-    study = SteadyStudy.run(selection, history=history_of(selection.matrix, earlier))
+    study = SteadyStudy.run(selection, context=Context.of(selection.matrix, earlier, network))
     if is_small:
-        _last_steady[:] = [(given, study)]
+        _last_steady[:] = [(given, network, study)]
     return study
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import click
 
@@ -22,16 +22,21 @@ from tmdash.cli.shared import (
 )
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
+from tmdash.traffic.network.model import Network
 from tmdash.wording import count, listed, moment
 from tmdash.workspace.history.event_log import EventLog, Past, events_in
-from tmdash.workspace.history.search import Search, flows_at, flows_called
+from tmdash.workspace.history.search import Search, flow_called, node_called
 from tmdash.workspace.reports.events import as_record, severity_text
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.event_words import NOTHING_UNUSUAL, signed
 from tmdash.workspace.studies.study import STEADY
 from tmdash.workspace.workspace import Workspace, week_by_week
 
-Logs = dict[Entry, EventLog]
+
+class Judged(NamedTuple):
+    logs: dict[Entry, EventLog]
+    network: Network | None
+    can_judge: bool = True
 
 
 @click.command(cls=Command)
@@ -46,7 +51,10 @@ Logs = dict[Entry, EventLog]
 )
 @click.option("--major", is_flag=True, help="Only the major events.")
 @click.option("--flow", help="Only events on this flow, such as 'A->B'.")
-@click.option("--node", help="Only events on most of this node's flows, or with half of their change there.")
+@click.option(
+    "--node",
+    help="Only events on most of this node's flows, with half of their change there, or placed via it.",
+)
 @click.option("--kind", type=click.Choice(get_args(Kind)), help="Only events of this kind.")
 @click.option("--gaps", is_flag=True, help="With --json, list the missing intervals too, after the events.")
 @json_option
@@ -66,8 +74,10 @@ def events(
 ) -> None:
     """List what is most worth a look in SOURCE: a week such as abilene/X01, a whole data set, or a file."""
     of_set = _logs_of_set(source, corrections)
-    logs, can_judge = (of_set, True) if of_set else _log_of_week(source, corrections)
-    search = _search(source, {label for log in logs.values() for label in log.flows}, flow, node, kind)
+    logs, network, can_judge = of_set or _log_of_week(source, corrections)
+    search = _search(
+        source, {label for log in logs.values() for label in log.flows}, network, flow, node, kind
+    )
     every = events_in(logs, order)
     missing = [past for past in every if past.event.kind == "gap" and kind != "gap"]
     silent = any(past.event.flows for past in missing)
@@ -96,42 +106,52 @@ def events(
         click.echo(f"Gap: no readings{whose} from {moment(gap.start)} {until}.", err=as_json)
 
 
-def _logs_of_set(source: str, corrections: Corrections) -> Logs:
-    """Empty unless the source is a data set. A file of that name wins."""
+def _logs_of_set(source: str, corrections: Corrections) -> Judged | None:
+    """None unless the source is a data set. A file of that name wins."""
     if "/" in source or Path(source).exists():
-        return {}
+        return None
     workspace = Workspace(chosen_folder())
     listing = workspace.catalogue.listing()
     weeks = listing.of(source)
     if not weeks:
-        return {}
+        return None
     refuse_corrections(corrections, f"{source} is a stored data set")
+    network = workspace.dataset(source).network()
     for problem in listing.problems:
         click.echo(f"Skipped: {problem}", err=True)
     with progress_bar() as progress:
-        return {week: workspace.event_log(week).get(report) for week, report in week_by_week(weeks, progress)}
+        logs = {week: workspace.event_log(week).get(report) for week, report in week_by_week(weeks, progress)}
+    return Judged(logs, network)
 
 
-def _log_of_week(source: str, corrections: Corrections) -> tuple[Logs, bool]:
-    """With whether it has enough readings to judge."""
+def _log_of_week(source: str, corrections: Corrections) -> Judged:
     with opened(source, corrections) as (workspace, entry):
+        network = workspace.dataset(entry.dataset).network(entry)
         study_of(workspace, entry, STEADY)
         study = workspace.steady(entry).get()
-    return {entry: EventLog.of(study)}, study.can_judge
+    return Judged({entry: EventLog.of(study)}, network, study.can_judge)
 
 
 def _search(
-    source: str, flows: Collection[str], flow: str | None, node: str | None, kind: Kind | None
+    source: str,
+    flows: Collection[str],
+    network: Network | None,
+    flow: str | None,
+    node: str | None,
+    kind: Kind | None,
 ) -> Search:
     nodes = {end for label in flows for end in endpoints(label) or [label]}
-    flow_sets = []
-    for noun, name, known, find in (("flow", flow, flows, flows_called), ("node", node, nodes, flows_at)):
+    sought = []
+    for noun, name, known in (
+        ("flow", flow, flows),
+        ("node", node, nodes.union(network.nodes if network else ())),
+    ):
         if name is not None:
-            flow_sets.append(find(name, flows))
-            if not flow_sets[-1]:
+            sought.append(flow_called(name, flows) if noun == "flow" else node_called(name, flows, network))
+            if not any(sought[-1]):
                 near = get_close_matches(name, known) or sorted(known)
                 raise TmdashError(f"{source} has no {noun} '{name}'. It has {listed(near)}.")
-    return Search(kind, None, tuple(flow_sets))
+    return Search(kind, None, tuple(sought))
 
 
 def _record(past: Past, with_week: bool) -> dict[str, Any]:

@@ -64,6 +64,7 @@ def _sentence(change: Change) -> str:
     if change.state == "firing":
         return f"{event.description} It began on {start}."
     if change.faded:
-        what = f"{KIND_NAMES[event.kind]}, {subject(event.flows, event.extent)}, since {start}"
+        who = subject(event.flows, event.extent, event.place, event.place_kind)
+        what = f"{KIND_NAMES[event.kind]}, {who}, since {start}"
         return f"No longer unusual, though it may not have ended: {what}."
     return f"Ended on {moment(event.end)} UTC, after {duration(seconds_of(event))}. {event.description}"

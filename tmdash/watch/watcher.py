@@ -16,7 +16,8 @@ from tmdash.watch.delivery import Outputs
 from tmdash.watch.ledger import Ledger
 from tmdash.watch.notices import notice_of, silence
 from tmdash.watch.syncing import settling_seconds, sync
-from tmdash.workspace.studies.steady import history_of, incidents_of
+from tmdash.workspace.studies.context import Context
+from tmdash.workspace.studies.steady import incidents_of
 from tmdash.workspace.workspace import Workspace
 
 
@@ -89,13 +90,17 @@ class Watcher:
             if window is None or not len(measured := np.flatnonzero(window.measured_intervals)):
                 return []
             earlier = self._dataset.weeks_before(replace(weeks[-1], start=window.times[0]))
-            history = history_of(window, map(self._dataset.load, earlier))
+            try:
+                network, unread = self._dataset.network(), None
+            except TmdashError as error:  # it must not silence the alerts
+                network, unread = None, f"Events are judged without the network. {error}"
+            context = Context.of(window, map(self._dataset.load, earlier), network)
         window = window.with_intervals(slice(measured[-1] + 1))
         changes = self._ledger.tracker.advance(
-            incidents_of(window, history), window.end, window.interval_seconds
+            incidents_of(window, context), window.end, window.interval_seconds
         )
         self._judged, self._newest = judging, window.end
-        self._caveat = history_caveat(len(measured), window.interval_seconds)
+        self._caveat = history_caveat(len(measured), window.interval_seconds) or unread
         return changes
 
     def _announce(self, changes: list[Change], interval_seconds: int, failures: list[str]) -> None:

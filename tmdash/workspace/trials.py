@@ -113,7 +113,7 @@ def _run(
     progress: Progress,
 ) -> Trial:
     week, model = shared_flows(workspace, entry), workspace.model(settings.model)
-    history = workspace.history(entry) if model.uses_history else None
+    context = workspace.context(entry, model)
 
     def parts(study: Study) -> Split:
         flows = slice(len(week.flows))
@@ -125,7 +125,7 @@ def _run(
             return pca_split(matrix.values, k), time.perf_counter() - started
         own = workspace.selection(entry, model.name)
         values = np.hstack([matrix.values, own.matrix.values[:, len(week.flows) :]])
-        study = model.run(replace(own, matrix=replace(own.matrix, values=values)), settings, silent, history)
+        study = model.run(replace(own, matrix=replace(own.matrix, values=values)), settings, silent, context)
         return parts(study), study.seconds
 
     before = timed_split(week)[0] if k else parts(workspace.study(entry, settings).unlocked(progress))

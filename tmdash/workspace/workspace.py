@@ -15,6 +15,7 @@ from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
+from tmdash.traffic.network.model import Network
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.computable import computable
 from tmdash.workspace.dataset import DataSet
@@ -25,10 +26,11 @@ from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
+from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, STEADY_MODEL, Model
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
-from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow, history_of
+from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow
 from tmdash.workspace.studies.study import STEADY, Settings, Study, run_study
 from tmdash.workspace.studies.summary import Summary
 
@@ -102,20 +104,28 @@ class Workspace:
 
         return self.memory.keep(result_key(select.__name__, entry), entry.bytes, selected)
 
-    def history(self, entry: Entry) -> Floats | None:
-        """The readings that a week is judged with, in the order of the steady model's flows."""
-        dataset = self.dataset(entry.dataset)
-        return history_of(
-            self.selection(entry, STEADY_MODEL.name).matrix, map(dataset.load, dataset.weeks_before(entry))
-        )
+    def network(self, entry: Entry) -> Network | None:
+        """One that cannot be read must not hold up all else. What shows a network says what is wrong."""
+        with suppress(TmdashError):
+            return self.dataset(entry.dataset).network(entry)
+        return None
 
-    def _key_with_history(self, kind: str, entry: Entry, *settings: object) -> str:
-        return result_key(kind, entry, *settings, history=self.dataset(entry.dataset).weeks_before(entry))
+    def context(self, entry: Entry, model: Model = STEADY_MODEL) -> Context:
+        """What the model judges a week with, in the order of its flows."""
+        if not model.uses_context:
+            return NO_CONTEXT
+        dataset = self.dataset(entry.dataset)
+        earlier = map(dataset.load, dataset.weeks_before(entry))
+        return Context.of(self.selection(entry, model.name).matrix, earlier, self.network(entry))
+
+    def key_with_context(self, kind: str, entry: Entry, *settings: object) -> str:
+        network, earlier = self.network(entry), self.dataset(entry.dataset).weeks_before(entry)
+        return result_key(kind, entry, *settings, network and network.digest, history=earlier)
 
     def key(self, kind: str, entry: Entry, settings: Settings, *more: object) -> str:
         """For a result that follows from a model's study of the week."""
         model = self.model(settings.model)
-        key = self._key_with_history if model.uses_history else result_key
+        key = self.key_with_context if model.uses_context else result_key
         return key(kind, entry, settings, model.version, *more)
 
     def steady(self, entry: Entry) -> Result[SteadyStudy]:
@@ -126,7 +136,7 @@ class Workspace:
             return EventLog.of(self.steady(entry).unlocked(progress))
 
         return self.result(
-            self._key_with_history("log", entry),
+            self.key_with_context("log", entry),
             200_000 + 100 * entry.flows,
             compute,
             EventLog.pack,
@@ -143,7 +153,7 @@ class Workspace:
         )
 
     def completed(self, entry: Entry, study: Study, steady: SteadyStudy) -> Study:
-        key = self._key_with_history("completed", entry, self.key("study", entry, study.settings))
+        key = self.key_with_context("completed", entry, self.key("study", entry, study.settings))
         return self.memory.keep(key, 6 * entry.bytes, lambda: completed(study, steady))
 
     @computable
@@ -154,8 +164,9 @@ class Workspace:
             progress(f"Decomposing {entry.id}", 0)
             if model.has_penalties:
                 return self._study_from_nearby(entry, settings, progress)
-            history = self.history(entry) if model.uses_history else None
-            return model.run(self.selection(entry, model.name), settings, progress, history)
+            return model.run(
+                self.selection(entry, model.name), settings, progress, self.context(entry, model)
+            )
 
         return self.result(
             # Each model is a kind of its own, so that a huge week's studies stay in memory together.

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from benchmarks import drills
-from tests.analysis.steady.planted import at
 from tmdash.analysis.baseline.robust import quantiles, smoothed
+from tmdash.analysis.events.links import Links
+from tmdash.analysis.events.places import Place
 from tmdash.analysis.events.scan import proposals
 from tmdash.analysis.events.score import Scorer
 from tmdash.analysis.steady.model import steady_model
@@ -55,10 +57,12 @@ def test_smoothing_solves_its_least_squares_problem_row_by_row():
     assert quantiles(values, 0.5)[0] == pytest.approx(np.nanmedian(values, axis=1))
 
 
-def test_the_callers_groups_find_what_no_flow_or_node_shows():
+def test_a_circuits_flows_show_what_no_flow_or_node_shows():
     week, link = drills.quiet_week(0, 0, 0.25, nodes=12), list(range(0, 144, 13))
     week.values[900:903, link] *= 0.55
     pairs = [None] * 144
-    assert steady_model(week.values, pairs, 300, groups=[at(week, "n3")]).findings == []
-    (event,) = steady_model(week.values, pairs, 300, groups=[link]).findings
+    place = Place("a–b", "circuit", ("a", "b"))
+    links = Links([], csr_array((0, 144)), np.zeros(0), {place: link})
+    assert steady_model(week.values, pairs, 300).findings == []
+    (event,) = steady_model(week.values, pairs, 300, links=links).findings
     assert (event.first, event.stop, sorted(event.flows)) == (900, 903, link)

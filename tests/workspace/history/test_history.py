@@ -7,7 +7,7 @@ from benchmarks.drills import quiet_week
 from tmdash import find_events, plot
 from tmdash.traffic.weeks import split_weeks
 from tmdash.workspace.history.event_log import earlier_like, events_in
-from tmdash.workspace.history.search import flow_sets_for
+from tmdash.workspace.history.search import sought_by
 from tmdash.workspace.history.trend import Load, Subject, growth_of, weekly_changes
 
 
@@ -106,4 +106,4 @@ def test_a_weeks_events_are_found_anew_when_its_history_changes_and_as_the_libra
     ],
 )
 def test_a_whole_name_finds_only_its_own_flows(text, wanted):
-    assert list(flow_sets_for(text, ["1→2", "2→1", "12→2", "New York→2"])) == wanted
+    assert [one.flows for one in sought_by(text, ["1→2", "2→1", "12→2", "New York→2"], None)] == wanted

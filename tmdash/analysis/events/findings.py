@@ -8,6 +8,8 @@ import numpy as np
 
 from tmdash.analysis import settings
 from tmdash.analysis.events.groups import FEWEST_FLOWS, Pair
+from tmdash.analysis.events.links import Fullest, Gauge
+from tmdash.analysis.events.places import Place
 from tmdash.arrays import Bools, Floats
 
 Kind = Literal["error", "spike", "surge", "fan-in", "fan-out", "outage", "dip", "move", "shift", "gap"]
@@ -42,6 +44,11 @@ class Finding:
     """If it recurs, each time. Its own times and peak are then those of one, and its volumes of all."""
     stopped: list[int] = field(default_factory=list)
     """Those of its flows that had an outage, whatever the others did."""
+    place: Place | None = None
+    side_places: tuple[Place | None, ...] = (None, None)
+    """In a move, the places of its `sides`."""
+    fullest: Fullest | None = None
+    """The highest utilisation that it caused. If it recurs, the highest of all times."""
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Finding":
@@ -49,6 +56,11 @@ class Finding:
         nested: dict[str, Any] = {
             name: tuple(map(cls.from_fields, fields[name])) for name in ("parts", "occurrences")
         }
+        place, *sides = (
+            one and Place(one[0], one[1], tuple(one[2])) for one in (fields["place"], *fields["side_places"])
+        )
+        fullest = fields["fullest"] and Fullest(*fields["fullest"])
+        nested |= {"place": place, "side_places": tuple(sides), "fullest": fullest}
         return cls(**fields | nested)
 
     @property
@@ -143,6 +155,12 @@ class Measurer:
             stopped=[flows[place] for place in order if stopped[place]],
         )
 
+    def fullest(self, finding: Finding, gauge: Gauge) -> Fullest | None:
+        """From the readings that are its own, in the flows that rose."""
+        cells = slice(finding.first, finding.stop), (risen := list(finding.sides[1]))
+        excess = np.where(self._is_taken[cells], 0, self._x[cells] - self._baseline[cells])
+        return gauge.fullest(finding.first, risen, excess)
+
     def _kind(self, flows: Sequence[int], volumes: Floats, intervals: int, ongoing: bool, down: bool) -> Kind:
         seconds = intervals * self._interval_seconds
         rose, fell = float(volumes[volumes > 0].sum()), -float(volumes[volumes < 0].sum())
@@ -173,6 +191,10 @@ class Measurer:
             return "network"
         shared_nodes = set.intersection(*(set(self._pairs[flow] or ()) for flow in flows))
         return "node" if shared_nodes and len(flows) >= FEWEST_FLOWS else "pairs"
+
+
+def fullest_of(findings: Sequence[Finding]) -> Fullest | None:
+    return max((one.fullest for one in findings if one.fullest), default=None)
 
 
 def is_move(rose: float, fell: float) -> bool:

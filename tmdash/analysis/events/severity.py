@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tmdash.analysis import settings
-from tmdash.analysis.events.findings import Finding
+from tmdash.analysis.events.findings import Finding, fullest_of
 
 MOST_FLOWS = 150
 
@@ -24,9 +24,11 @@ def weighed(finding: Finding, score: float, usual_total: float, interval_seconds
     harm *= min(len(finding.flows), MOST_FLOWS) ** settings.FLOWS_POWER
     if finding.direction == "drop":
         harm *= settings.OUTAGE_FACTOR if finding.kind == "outage" else settings.DROP_FACTOR
+    fills_a_link = finding.fullest and finding.fullest.utilisation >= settings.FULL_UTILISATION
+    least = settings.MAJOR_SEVERITY if fills_a_link else 0
     return replace(
         finding,
-        severity=round(settings.SEVERITY_SCALE * certainty * harm, 2),
+        severity=round(max(settings.SEVERITY_SCALE * certainty * harm, least), 2),
         unusualness=score / settings.FLOW_BAR * share**0.1 * 2,
     )
 
@@ -79,5 +81,6 @@ def _as_one(series: list[Finding]) -> Finding:
         volumes=list(volumes.values()),
         severity=series[0].severity,
         unusualness=max(one.unusualness for one in series) / len(series) ** 0.5,
+        fullest=fullest_of(series),
         occurrences=tuple(sorted(series, key=lambda one: one.first)),
     )

@@ -12,6 +12,8 @@ from tmdash.analysis.events import faults
 from tmdash.analysis.events.findings import Finding, Measurer, Order, ranked
 from tmdash.analysis.events.groups import Pair
 from tmdash.analysis.events.incidents import Incident, runs
+from tmdash.analysis.events.links import Gauge, Links
+from tmdash.analysis.events.places import Places, flows_by_node
 from tmdash.analysis.events.severity import weighed, with_repeats
 from tmdash.arrays import Bools, Floats
 
@@ -26,10 +28,12 @@ def listed_findings(
     pairs: Sequence[Pair],
     interval_seconds: int,
     borders: list[int],
+    links: Links | None,
 ) -> list[Finding]:
     """The matrices are intervals × flows. Repeats are gathered between each two `borders`."""
     missing, measurer = np.isnan(x), Measurer(x, baseline, pairs, interval_seconds)
     long_gap = faults.long_gap_of(interval_seconds)
+    gauge = Gauge(links, x) if links and (links.capacities > 0).any() else None
 
     unjudged = missing | faults.beside_long_gaps(np.asarray(~missing.all(axis=1)), interval_seconds)[:, None]
 
@@ -41,6 +45,8 @@ def listed_findings(
             return measured(replace(one, flows=core, parts=one.parts if len(core) > 1 else []))
         parts = filter(None, map(measured, sorted(one.parts, key=lambda part: part.first)))
         found = replace(found, earlier=max(-one.first, 0), became_usual=one.became_usual, parts=tuple(parts))
+        if gauge and (found.direction == "surge" or found.moved):
+            found = replace(found, fullest=measurer.fullest(found, gauge))
         return weighed(found, one.score, measurer.usual_total, interval_seconds)
 
     findings = _errors(measurer, impossible)
@@ -63,7 +69,18 @@ def listed_findings(
     findings += [Finding("gap", first, stop, [], []) for first, stop in runs(np.asarray(missing.all(axis=1)))]
     for first, flows in faults.silent_flows(missing, measurer.levels, long_gap):
         findings.append(Finding("gap", first, measurer.end, flows, [], measurer.extent(flows), ongoing=True))
-    return findings
+    places = Places({**flows_by_node(pairs), **(links.crossing if links else {})}, len(pairs))
+    return [_placed(finding, places) for finding in findings]
+
+
+def _placed(finding: Finding, places: Places) -> Finding:
+    return replace(
+        finding,
+        place=places.of(finding.changes),
+        side_places=tuple(places.of(side) if finding.moved else None for side in finding.sides),
+        parts=tuple(_placed(one, places) for one in finding.parts),
+        occurrences=tuple(_placed(one, places) for one in finding.occurrences),
+    )
 
 
 def _core_flows(found: Finding, baseline: Floats) -> set[int]:

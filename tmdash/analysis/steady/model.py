@@ -9,8 +9,9 @@ import numpy as np
 from tmdash.analysis import settings
 from tmdash.analysis.events import faults
 from tmdash.analysis.events.findings import Finding, ranked
-from tmdash.analysis.events.groups import Group, Pair, node_groups
+from tmdash.analysis.events.groups import Pair, node_groups
 from tmdash.analysis.events.incidents import Incident, joined
+from tmdash.analysis.events.links import Links
 from tmdash.analysis.solvers.threads import blas_threads_for
 from tmdash.analysis.steady.ends import settled
 from tmdash.analysis.steady.listing import listed_findings
@@ -19,7 +20,7 @@ from tmdash.arrays import Bools, Floats, Singles
 from tmdash.progress import Progress, silent
 
 # Raise this whenever results change: cached ones are keyed on it.
-STEADY_VERSION = 9
+STEADY_VERSION = 10
 LONGEST_WINDOW_DAYS = 15
 # Joining is slow, and so many are far more than will be listed.
 MOST_INCIDENTS = 4 * settings.MOST_EVENTS
@@ -69,14 +70,14 @@ def steady_model(
     interval_seconds: int,
     progress: Progress = silent,
     history: Floats | None = None,
-    groups: Sequence[Group] | None = None,
+    links: Links | None = None,
     looks_back: bool = True,
 ) -> Steady:
     """x is intervals × flows, with NaN for a missing reading. A long one is judged week by week.
 
     `history` has the same flows in the intervals just before. It teaches the rhythm and the usual level. If
-    the model `looks_back`, it is also searched for changes that last into x. `groups` are sets of flows that
-    can be hit together, by default those of the nodes.
+    the model `looks_back`, it is also searched for changes that last into x. The flows of a node can be hit
+    together, and with `links` so can those that cross a circuit.
     """
     day, start = settings.intervals_of_a_day(interval_seconds), 0 if history is None else len(history)
     impossible, unit = faults.impossible_readings(x), faults.usual_total(x)
@@ -84,7 +85,7 @@ def steady_model(
     traffic[:, start:][faults.spoilt_by(impossible).T] = np.nan
     is_measured = np.asarray(~np.isnan(traffic).all(axis=0))
     traffic[:, faults.beside_long_gaps(is_measured, interval_seconds)] = np.nan
-    groups = node_groups(pairs) if groups is None else groups
+    groups = list(dict.fromkeys(map(tuple, node_groups(pairs) + (links.groups if links else []))))
     lead_up = (settings.LASTING_DAYS * day + day // 2) * looks_back
 
     weeks = 1 if len(x) <= LONGEST_WINDOW_DAYS * day else round(len(x) / (7 * day))
@@ -109,7 +110,7 @@ def steady_model(
     baseline *= unit
     if weeks > 1:
         incidents = joined(incidents, pairs, interval_seconds)
-    findings = listed_findings(x, baseline, incidents, impossible, pairs, interval_seconds, borders)
+    findings = listed_findings(x, baseline, incidents, impossible, pairs, interval_seconds, borders, links)
     missing = np.isnan(x)
     baseline[missing.all(axis=1)] = baseline[:, missing.all(axis=0)] = np.nan
     return Steady(baseline, ranked(findings, "volume"), int(is_measured.sum()))

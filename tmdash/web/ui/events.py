@@ -20,9 +20,15 @@ SEVERITY_STEPS = (MAJOR_SEVERITY, 25, 50)
 
 def short_headline(page: Page, event: Event) -> str:
     """Flows without a place go by the most affected one, which is shorter than their count and its name."""
-    flows, place = list(map(page.names.flow, event.flows)), event.place and page.names.flow(event.place)
-    who = headline(replace(event, flows=flows, place=place))
+    flows = list(map(page.names.flow, event.flows))
+    who = headline(replace(event, flows=flows, place=short_place(page, event)))
     return listed(flows, 1) if who.endswith(f"(led by {''.join(flows[:1])})") else who
+
+
+def short_place(page: Page, event: Event) -> str | None:
+    if event.place and event.place_kind == "circuit":
+        return "–".join(map(page.names.flow, event.place.split("–")))
+    return event.place and page.names.flow(event.place)
 
 
 def lasted(event: Event, unended: str = ", ongoing") -> str:

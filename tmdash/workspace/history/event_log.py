@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tmdash.analysis.events.findings import Finding, Order, is_move
+from tmdash.analysis.events.findings import Finding, Order, fullest_of, is_move
 from tmdash.workspace.reports.events import seconds_of
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.events import Axes, Event, as_event, as_events
@@ -125,6 +125,7 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
             stopped=stopped,
             parts=(),
             earlier=0,
+            fullest=one.fullest and one.fullest._replace(interval=one.fullest.interval + offset),
         )
 
     rest, *repeats = map(in_these_axes, later.occurrences or [later])
@@ -148,6 +149,7 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
         earlier=earlier.earlier,
         parts=earlier.parts,
         occurrences=(),
+        fullest=fullest_of([earlier, in_these_axes(later)]),
     )
     times = (*earlier.occurrences[:-1], whole, *repeats)
     return replace(whole, occurrences=times if len(times) > 1 else ()), axes._replace(flows=list(numbers))

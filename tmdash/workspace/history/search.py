@@ -2,30 +2,45 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tmdash.analysis.events.findings import Direction, Finding, Kind, is_move
 from tmdash.matching import matches
 from tmdash.traffic.matrix import ARROW, endpoints
+from tmdash.traffic.network.model import Network
 from tmdash.workspace.studies.events import Event
 
 # Of what fell in a mixed event, flows that stopped must have lost this much for it to count as an outage.
 STOPPED_SHARE = 0.1
 
 
+class Sought(NamedTuple):
+    flows: frozenset[str]
+    crossed: frozenset[str] = frozenset()
+    """Nodes and circuits. An event is wanted as a whole if its place is one, or a circuit of one."""
+
+    def flows_in(self, finding: Finding) -> frozenset[str] | None:
+        """Those by which it is judged, or None for all."""
+        places = (place for place in (finding.place, *finding.side_places) if place and place.kind != "node")
+        return None if any(self.crossed & {place.name, *place.nodes} for place in places) else self.flows
+
+
 @dataclass(frozen=True)
 class Search:
     kind: Kind | None = None
     direction: Direction | None = None
-    flow_sets: tuple[frozenset[str], ...] = ()
+    sought: tuple[Sought, ...] = ()
     """An event must concern each. Its kind and direction are then judged by those flows too."""
 
     def finds(self, event: Event, finding: Finding) -> bool:
-        if not (self.kind or self.direction or self.flow_sets):
+        if not (self.kind or self.direction or self.sought):
             return True
-        sets = self.flow_sets or (None,)
         return any(
-            all(self._holds(*one, flows) for flows in sets)
-            for one in zip((event, *event.parts), (finding, *finding.parts), strict=True)
+            all(
+                self._holds(part, found, flows)
+                for flows in [one.flows_in(found) for one in self.sought] or [None]
+            )
+            for part, found in zip((event, *event.parts), (finding, *finding.parts), strict=True)
         )
 
     def _holds(self, event: Event, finding: Finding, flows: frozenset[str] | None) -> bool:
@@ -56,19 +71,29 @@ def _holds_half(finding: Finding, rose: float, fell: float) -> bool:
     return 2 * (rose + fell) >= finding.rose + finding.fell
 
 
-def flows_called(name: str, flows: Collection[str]) -> frozenset[str]:
-    return frozenset(flow for flow in flows if _plain(flow) == _plain(name))
+def flow_called(name: str, flows: Collection[str]) -> Sought:
+    return Sought(frozenset(flow for flow in flows if _plain(flow) == _plain(name)))
 
 
-def flows_at(node: str, flows: Collection[str]) -> frozenset[str]:
-    """Into it or out of it. A plain link is its own node."""
-    return frozenset(flow for flow in flows if _plain(node) in map(_plain, endpoints(flow) or [flow]))
+def node_called(name: str, flows: Collection[str], network: Network | None) -> Sought:
+    """Its flows are those into it or out of it. A plain link is its own node."""
+    return Sought(
+        frozenset(flow for flow in flows if _plain(name) in map(_plain, endpoints(flow) or [flow])),
+        frozenset(place for place in _places(network) if _plain(place) == _plain(name)),
+    )
 
 
-def flow_sets_for(text: str, flows: Collection[str]) -> tuple[frozenset[str], ...]:
+def sought_by(text: str, flows: Collection[str], network: Network | None) -> tuple[Sought, ...]:
     """For typed text, as a picker reads it."""
-    labels = list(flows)
-    return (frozenset(labels[place] for place in matches(text, labels)),) if text.strip() else ()
+
+    def among(names: list[str]) -> frozenset[str]:
+        return frozenset(names[place] for place in matches(text, names))
+
+    return (Sought(among(list(flows)), among(_places(network))),) if text.strip() else ()
+
+
+def _places(network: Network | None) -> list[str]:
+    return [*network.nodes, *(circuit.name for circuit in network.circuits)] if network else []
 
 
 def _plain(name: str) -> str:

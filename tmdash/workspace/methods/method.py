@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 import psutil
 
-from tmdash.arrays import Floats
 from tmdash.errors import MethodError, TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.selection import Selection
 from tmdash.wording import duration
 from tmdash.workspace.methods.child import kill_family
 from tmdash.workspace.methods.function import as_decomposition
+from tmdash.workspace.studies.context import Context
 from tmdash.workspace.studies.models import BUILT_IN, PCA, Model
 from tmdash.workspace.studies.study import Settings, Study
 
@@ -66,7 +66,7 @@ class Method:
     def model(self) -> Model:
         return Model(self.name, self.name, f"the method {self.name}", self._run, version=self.version)
 
-    def _run(self, selection: Selection, settings: Settings, progress: Progress, _: Floats | None) -> Study:
+    def _run(self, selection: Selection, settings: Settings, progress: Progress, _: Context) -> Study:
         matrix, version = selection.matrix, self.version
         answer = self._ask(progress, x=matrix.values, interval_seconds=matrix.interval_seconds)
         if self.version != version:

@@ -8,10 +8,10 @@ import numpy as np
 
 from tmdash.analysis.events.findings import Finding, is_move
 from tmdash.traffic.matrix import BITS_PER_SECOND
-from tmdash.wording import duration, iso, listed, moment, rate, volume
+from tmdash.wording import duration, iso, listed, moment, percent, rate, volume
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.event_words import KIND_NAMES, signed, subject
-from tmdash.workspace.studies.events import Axes, Event
+from tmdash.workspace.studies.events import Axes, Event, fullest_text
 
 MOST_FLOWS_IN_A_TICKET = 12
 
@@ -47,7 +47,9 @@ def seconds_of(event: Event) -> int:
 
 def headline(event: Event) -> str:
     is_network = event.extent == "network" and len(event.flows) > 1
-    return "Whole network" if is_network else subject(event.flows, event.extent, event.place)
+    return (
+        "Whole network" if is_network else subject(event.flows, event.extent, event.place, event.place_kind)
+    )
 
 
 def severity_text(severity: float) -> str:
@@ -66,7 +68,8 @@ def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     times = f", all {len(event.occurrences):,} times" if event.occurrences else ""
     if event.rose and event.fell:
         found += [(f"Fell{times}", volume(event.fell, unit)), (f"Rose{times}", volume(event.rose, unit))]
-    return [*found, (f"Net change{times}", signed(event.net, unit))]
+    found.append((f"Net change{times}", signed(event.net, unit)))
+    return found + ([("Fullest link", fullest)] if (fullest := fullest_text(event)) else [])
 
 
 def ticket(event: Event, week: str, unit: str) -> str:
@@ -117,6 +120,9 @@ def event_table(events: Sequence[Event], unit: str) -> Table:
             Column("fell", "Fell", measure("fell"), lambda size: volume(size, unit)),
             Column("occurrences", "Times", [len(event.spans) for event in events]),
             Column("place", "Place", every("place"), text=True),
+            Column("place_kind", "Kind of place", every("place_kind"), text=True),
+            Column("utilisation", "Utilisation", every("utilisation"), percent),
+            Column("fullest_link", "Fullest link", every("fullest_link"), text=True),
         ]
     )
 

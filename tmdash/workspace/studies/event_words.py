@@ -1,12 +1,12 @@
 """An event in a sentence. It says what was seen, and claims no cause."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from tmdash.analysis.events.findings import Extent, Finding, Kind
-from tmdash.analysis.events.places import Places
-from tmdash.analysis.settings import MAJOR_SEVERITY, SHIFT_IF_ONGOING_SECONDS
+from tmdash.analysis.events.places import Place, PlaceKind
+from tmdash.analysis.settings import FULL_UTILISATION, MAJOR_SEVERITY, SHIFT_IF_ONGOING_SECONDS
 from tmdash.traffic.matrix import endpoints
-from tmdash.wording import duration, listed, rate, volume
+from tmdash.wording import duration, listed, percent, rate, volume
 
 KIND_NAMES: dict[Kind, str] = {
     "error": "Suspected error",
@@ -22,29 +22,35 @@ KIND_NAMES: dict[Kind, str] = {
 }
 SEVERITY_EXPLAINED = (
     "Severity weighs how certain a change is, how large, how long and on how many flows. An outage counts "
-    f"double. From {MAJOR_SEVERITY:g} an event is major."
+    f"double. From {MAJOR_SEVERITY:g} an event is major. "
+    f"One that takes a link to {FULL_UTILISATION:.0%} of its capacity always is."
 )
 NOTHING_UNUSUAL = "Nothing unusual this week."
 # A flow appears if its baseline is under this share of its peak.
 IDLE_SHARE = 0.01
 
 
-def subject(flows: Sequence[str], extent: Extent | None = None, place: str | None = None) -> str:
+def subject(
+    flows: Sequence[str], extent: Extent | None, place: str | None, place_kind: PlaceKind | None
+) -> str:
     """One flow by its name, and several by their place, or else by the most affected."""
     if len(flows) < 2:
         return flows[0] if flows else "All flows"
+    mostly = f" (mostly {_where(place, place_kind)})" if place else ""
     if extent == "network":
-        return "the whole network" + (f" (mostly at {place})" if place else "")
+        return "the whole network" + mostly
     pairs = list(map(endpoints, flows))
-    if not any(pairs):
-        return " and ".join(flows) if len(flows) == 2 else f"{len(flows)} links (led by {flows[0]})"
     for word, ends in (("from", slice(1)), ("into", slice(1, 2)), ("at", slice(2))):
         shared = set.intersection(*(set((pair or ())[ends]) for pair in pairs))
         if len(shared) == 1 and place in (None, *shared):
             return f"{len(flows)} flows {word} {min(shared)}"
-    if place:
-        return f"{len(flows)} flows (mostly at {place})"
-    return " and ".join(flows) if len(flows) == 2 else f"{len(flows)} flows (led by {flows[0]})"
+    if len(flows) == 2 and not place:
+        return " and ".join(flows)
+    return f"{len(flows)} {'flows' if any(pairs) else 'links'}" + (mostly or f" (led by {flows[0]})")
+
+
+def _where(place: str, kind: PlaceKind | None) -> str:
+    return f"{'via' if kind in ('transit', 'circuit') else 'at'} {place}"
 
 
 def signed(size: float, unit: str) -> str:
@@ -52,7 +58,7 @@ def signed(size: float, unit: str) -> str:
 
 
 def description(
-    finding: Finding, labels: list[str], places: Places, interval_seconds: int, to_volume: float, unit: str
+    finding: Finding, labels: list[str], interval_seconds: int, to_volume: float, unit: str
 ) -> str:
     """`labels` are those of all flows."""
     times = finding.occurrences
@@ -60,13 +66,14 @@ def description(
     seconds = (shown.stop - shown.first) * interval_seconds
     named = set[str | None]()
 
-    def who(changes: Mapping[int, float], extent: Extent | None) -> str:
-        named.add(place := places.of(changes))
-        return subject([labels[flow] for flow in changes], extent, place)
+    def who(flows: Iterable[int], extent: Extent | None, place: Place | None) -> str:
+        name, kind = (place.name, place.kind) if place else (None, None)
+        named.add(name)
+        return subject([labels[flow] for flow in flows], extent, name, kind)
 
     sentences = [_sentence(shown, labels, who, seconds, to_volume, unit)]
-    if (place := places.of(finding.changes)) and place not in named and shown.kind != "gap":
-        sentences.append(f"Most of the change was at {place}.")
+    if (place := finding.place) and place.name not in named and shown.kind != "gap":
+        sentences.append(f"Most of the change was {_where(place.name, place.kind)}.")
     if finding.earlier:
         sentences.append(f"It began {duration(finding.earlier * interval_seconds)} before these readings.")
     if finding.became_usual:
@@ -76,13 +83,17 @@ def description(
     if times:
         which = "latest" if finding.ongoing else "gravest"
         sentences.append(f"This is the {which} of {len(times):,} times.")
+    if (fullest := finding.fullest) and fullest.utilisation >= FULL_UTILISATION:
+        sentences.append(
+            f"It took the link {fullest.link} to {percent(fullest.utilisation)} of its capacity."
+        )
     return " ".join(sentences)
 
 
 def _sentence(
     finding: Finding,
     labels: list[str],
-    name: Callable[[Mapping[int, float], Extent | None], str],
+    name: Callable[[Iterable[int], Extent | None, Place | None], str],
     seconds: int,
     to_volume: float,
     unit: str,
@@ -95,13 +106,13 @@ def _sentence(
         return f"Gap: there are no readings{of_whom} for {length}."
     if finding.moved and finding.kind != "error":
         lead = "Lasting change" if finding.kind == "shift" else KIND_NAMES["move"]
-        fallen, risen = (name(side, None) for side in finding.sides)
+        fallen, risen = map(name, finding.sides, (None, None), finding.side_places)
         return (
             f"{lead}: for {length}, {fallen} fell by {volume(finding.fell * to_volume, unit)} while "
             f"{risen} rose by {volume(finding.rose * to_volume, unit)}, "
             f"a net change of {signed(finding.net * to_volume, unit)}."
         )
-    who = name(finding.changes, finding.extent)
+    who = name(finding.flows, finding.extent, finding.place)
     if finding.kind == "error":
         multiple = f"{finding.unusualness:,.0f} times the whole network's usual traffic"
         return f"Suspected measurement error: {who} read {peak} for {length}, {multiple}."

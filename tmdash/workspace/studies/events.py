@@ -5,17 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
 from tmdash.analysis.events.findings import Direction, Extent, Finding, Kind
-from tmdash.analysis.events.places import Places, flows_by_node
+from tmdash.analysis.events.places import PlaceKind
 from tmdash.summaries import facts_html
-from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix, endpoints
-from tmdash.wording import iso, listed
+from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
+from tmdash.wording import iso, listed, percent
 from tmdash.workspace.studies.event_words import description
 
 ID_PATTERN = r"(\d{8}T\d{6})-([0-9a-f]{6})(?:-\d+)?"
@@ -58,7 +57,12 @@ class Event:
     parts: tuple["Event", ...] = ()
     """If several groups of flows were hit in turn, each of them."""
     place: str | None = None
-    """The node that its flows share, if one stands out."""
+    """The node or the circuit that its flows share, if one stands out."""
+    place_kind: PlaceKind | None = None
+    """Whether they begin or end at that "node", cross it in "transit", or cross that "circuit"."""
+    utilisation: float | None = None
+    """The highest that it caused, as a share of the capacity of `fullest_link`."""
+    fullest_link: str | None = None
 
     @property
     def net(self) -> float:
@@ -80,10 +84,15 @@ class Event:
             "Until": "ongoing" if self.ongoing else iso(self.end),
             "Severity": f"{self.severity:,.2f}" + (", major" if self.major else ""),
             **({"Place": self.place} if self.place else {}),
+            **({"Fullest link": fullest} if (fullest := fullest_text(self)) else {}),
             "Flows": listed(self.flows, 8),
             "Id": self.id,
         }
         return facts_html(self.description, facts)
+
+
+def fullest_text(event: Event) -> str | None:
+    return None if event.utilisation is None else f"{event.fullest_link} at {percent(event.utilisation)}"
 
 
 class Axes(NamedTuple):
@@ -155,14 +164,9 @@ def _fingerprint(flow: str) -> str:
     return hashlib.sha256(flow.encode(errors="replace")).hexdigest()[:6]
 
 
-@lru_cache(maxsize=8)
-def _nodes_of(flows: tuple[str, ...]) -> Places:
-    return Places(flows_by_node(list(map(endpoints, flows))), len(flows))
-
-
 def as_event(finding: Finding, axes: Axes) -> Event:
     (start, end), flows = axes.span(finding), [axes.flows[flow] for flow in finding.flows]
-    to_volume, places = axes.to_volume, _nodes_of(tuple(axes.flows))
+    to_volume, place, fullest = axes.to_volume, finding.place, finding.fullest
     return Event(
         kind=finding.kind,
         start=start,
@@ -173,7 +177,7 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         baseline=finding.baseline,
         volume=abs(finding.net) * to_volume,
         unusualness=finding.unusualness,
-        description=description(finding, axes.flows, places, axes.interval_seconds, to_volume, axes.unit),
+        description=description(finding, axes.flows, axes.interval_seconds, to_volume, axes.unit),
         id=event_id(start, flows[0] if flows else ""),
         severity=finding.severity,
         major=finding.major,
@@ -183,5 +187,8 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         fell=finding.fell * to_volume,
         occurrences=tuple(map(axes.span, finding.occurrences)),
         parts=tuple(as_event(part, axes) for part in finding.parts),
-        place=places.of(finding.changes),
+        place=place.name if place else None,
+        place_kind=place.kind if place else None,
+        utilisation=fullest.utilisation if fullest else None,
+        fullest_link=fullest.link if fullest else None,
     )

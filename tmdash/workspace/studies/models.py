@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tmdash.arrays import Floats
 from tmdash.progress import Progress
 from tmdash.traffic.selection import Selection
+from tmdash.workspace.studies.context import Context
 from tmdash.workspace.studies.steady import SteadyStudy
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 
@@ -21,11 +21,11 @@ class Model:
     """For a heading or a choice."""
     phrase: str
     """Within a sentence."""
-    run: Callable[[Selection, Settings, Progress, Floats | None], Study]
-    """The last argument is the history, if it uses one."""
+    run: Callable[[Selection, Settings, Progress, Context], Study]
     takes_every_flow: bool = False
     """Otherwise it takes those that the paper keeps, which have the same numbers in every model."""
-    uses_history: bool = False
+    uses_context: bool = False
+    """Whether its result depends on the earlier weeks and the network."""
     has_penalties: bool = False
     """Whether the solver, λ and μ apply."""
     version: str = ""
@@ -34,7 +34,7 @@ class Model:
     unpack: Callable[[bytes, Selection, Settings], Study] = unpack
 
 
-def _run_paper(selection: Selection, settings: Settings, progress: Progress, _: Floats | None) -> Study:
+def _run_paper(selection: Selection, settings: Settings, progress: Progress, _: Context) -> Study:
     return run_study(selection, settings, lambda step, done: progress(f"Relaxed PCP: iteration {step}", done))
 
 
@@ -43,9 +43,9 @@ STEADY_MODEL = Model(
     "steady",
     "Steady model",
     "the steady model",
-    lambda selection, _, progress, history: SteadyStudy.run(selection, progress, history),
+    lambda selection, _, progress, context: SteadyStudy.run(selection, progress, context),
     takes_every_flow=True,
-    uses_history=True,
+    uses_context=True,
     pack=SteadyStudy.pack,
     unpack=lambda packed, selection, _: SteadyStudy.unpack(packed, selection),
 )

@@ -3,7 +3,6 @@
 import io
 import json
 import time
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, Order, ranked
-from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
 from tmdash.analysis.steady.model import Steady, can_judge, history_caveat, steady_model
 from tmdash.analysis.steady.parts import as_decomposition, usual_band
 from tmdash.arrays import Floats
@@ -19,6 +17,7 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.events import Axes, Event, as_events
 from tmdash.workspace.studies.study import STEADY, Study
 
@@ -36,17 +35,23 @@ def every_flow(matrix: TrafficMatrix) -> Selection:
     return Selection(matrix, [], "", matrix.mean_total)
 
 
+def judged(
+    matrix: TrafficMatrix, context: Context, progress: Progress = silent, looks_back: bool = True
+) -> Steady:
+    pairs, seconds = list(map(endpoints, matrix.flows)), matrix.interval_seconds
+    return steady_model(matrix.values, pairs, seconds, progress, context.history, context.links, looks_back)
+
+
 @dataclass(frozen=True, eq=False)
 class SteadyStudy(Study):
     steady: Steady
 
     @classmethod
     def run(
-        cls, selection: Selection, progress: Progress = silent, history: Floats | None = None
+        cls, selection: Selection, progress: Progress = silent, context: Context = NO_CONTEXT
     ) -> "SteadyStudy":
         matrix, started = selection.matrix, time.perf_counter()
-        pairs = list(map(endpoints, matrix.flows))
-        steady = steady_model(matrix.values, pairs, matrix.interval_seconds, progress, history)
+        steady = judged(matrix, context, progress)
         result = as_decomposition(matrix.values, steady)
         return cls(selection, STEADY, result, time.perf_counter() - started, steady)
 
@@ -103,37 +108,14 @@ class SteadyStudy(Study):
         return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
 
 
-def history_of(matrix: TrafficMatrix, earlier: Iterable[TrafficMatrix]) -> Floats | None:
-    """What these matrices hold of the matrix's flows in the weeks before it, up to its first interval."""
-    step, most = np.timedelta64(matrix.interval_seconds, "s"), history_intervals(matrix.interval_seconds)
-    columns = {flow: column for column, flow in enumerate(matrix.flows)}
-    history, first = None, most
-    for part in earlier:
-        rows = (part.times - matrix.times[0]) // step + most
-        own = np.flatnonzero((rows >= 0) & (rows < most))
-        shared = [column for column, flow in enumerate(part.flows) if flow in columns]
-        if len(own) and shared:
-            if history is None:
-                history = np.full((most, len(columns)), np.nan)
-            places = [columns[part.flows[column]] for column in shared]
-            history[rows[own[0]] : rows[own[-1]] + 1, places] = part.values[own[0] : own[-1] + 1, shared]
-            first = min(first, int(rows[own[0]]))
-    return None if history is None else history[first:]
-
-
-def history_intervals(interval_seconds: int) -> int:
-    return HISTORY_DAYS * intervals_of_a_day(interval_seconds)
-
-
-def incidents_of(matrix: TrafficMatrix, history: Floats | None = None) -> list[Event]:
+def incidents_of(matrix: TrafficMatrix, context: Context = NO_CONTEXT) -> list[Event]:
     """For alerts: the events by severity, with each occurrence as an event of its own.
 
     The history teaches the usual but is not searched, and the parts A, E and N are not made.
     """
-    pairs, axes = list(map(endpoints, matrix.flows)), Axes.of(matrix)
-    steady = steady_model(matrix.values, pairs, matrix.interval_seconds, history=history, looks_back=False)
+    steady = judged(matrix, context, looks_back=False)
     each = [one for finding in steady.findings for one in finding.occurrences or [finding]]
-    return as_events(ranked(each, "severity"), axes)
+    return as_events(ranked(each, "severity"), Axes.of(matrix))
 
 
 def completed(paper: Study, steady: SteadyStudy) -> Study:

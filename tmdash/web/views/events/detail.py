@@ -8,7 +8,7 @@ from tmdash.figures.event import event_figure
 from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, toolbar
-from tmdash.web.ui.events import flows_link
+from tmdash.web.ui.events import flows_link, short_place
 from tmdash.web.views.events.filters import FILTERS, current_event
 from tmdash.web.views.events.pieces import occurrences_card, parts_card
 from tmdash.web.views.events.precedents import earlier_logs, precedents
@@ -45,7 +45,7 @@ def _cards(page: Page) -> Children:
     times = [
         ("From", page.clock.stamp(event.start)),
         ("Until", "ongoing" if event.ongoing else page.clock.stamp(event.end)),
-        *([("Place", page.names.flow(event.place))] if event.place else []),
+        *([("Place", short_place(page, event))] if event.place else []),
     ]
     leading = finding.flows[0] + 1 if finding.flows else None
     onwards = link("Open in Flows", flows_link(page, finding)(leading), "button")

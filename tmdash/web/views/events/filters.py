@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Page
-from tmdash.workspace.history.search import Search, flow_sets_for
+from tmdash.workspace.history.search import Search, sought_by
 from tmdash.workspace.studies.events import Event, event_with_id
 
 FILTERS = ("weeks", "show", "rank", "kind", "direction", "find", *TIME_ZOOM)
@@ -22,7 +22,8 @@ def is_narrowed(page: Page) -> bool:
 
 def search_in(page: Page, flows: Collection[str]) -> Search:
     state = page.state
-    return Search(state.kind, state.direction, flow_sets_for(state.find or "", flows))
+    sought = sought_by(state.find, flows, page.workspace.network(page.entry)) if state.find else ()
+    return Search(state.kind, state.direction, sought)
 
 
 def matching(page: Page) -> list[Event]:
