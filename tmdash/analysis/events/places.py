@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 
 from tmdash.analysis.events.groups import Pair
 
-LEAST_SHARE_OF_CHANGE = 2 / 3
+LEAST_SHARE_OF_CHANGE = 0.5
 # Chance, and any other candidate, must explain the flows this many times worse.
 LEAST_ODDS = 2
 
