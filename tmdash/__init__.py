@@ -8,6 +8,7 @@ from tmdash.api.components import classify_eigenflows, pca_split
 from tmdash.api.decomposing import decompose
 from tmdash.api.events import EventList, find_events
 from tmdash.api.loading import read
+from tmdash.api.network import link_loads, rank_failures
 from tmdash.api.noise import noise_law
 from tmdash.api.weeks import fetch
 from tmdash.errors import TmdashError
@@ -29,8 +30,10 @@ __all__ = [
     "decompose",
     "fetch",
     "find_events",
+    "link_loads",
     "noise_law",
     "pca_split",
     "plot",
+    "rank_failures",
     "read",
 ]

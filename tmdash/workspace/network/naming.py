@@ -44,6 +44,13 @@ class FailureNames:
             raise TmdashError(f"'{text}' fits several circuits. Write {choices}.")
         return next(iter(meanings))
 
+    def between(self, one: str, other: str) -> Circuit:
+        """Of parallel circuits, the first."""
+        for circuit in self._network.circuits:
+            if circuit.ends in ((one, other), (other, one)):
+                return circuit
+        raise TmdashError(f"The network has no circuit between '{one}' and '{other}'.")
+
     def text(self, failure: Failure) -> str:
         """The plainest one that means nothing else."""
         if isinstance(failure, str):

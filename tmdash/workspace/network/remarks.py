@@ -3,6 +3,7 @@
 import numpy as np
 
 from tmdash.analysis.routing.sums import MOST_UNREAD
+from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import BITS_PER_SECOND, endpoints
 from tmdash.traffic.network.model import Circuit
 from tmdash.wording import count, listed, percent
@@ -10,19 +11,28 @@ from tmdash.workspace.network.loads import Loads
 from tmdash.workspace.network.naming import failure_name
 from tmdash.workspace.studies.believable import errors_in, errors_remark
 
+GUESSED = "Routes are guessed by counting hops, because the network lacks metrics."
+
 
 def remarks(loads: Loads) -> list[str]:
     """All that qualifies the figures, but for what failures do."""
-    about_figures = [_capacities(loads), errors_remark(errors_in(loads.matrix))]
-    return routing_remarks(loads) + [remark for remark in about_figures if remark]
-
-
-def routing_remarks(loads: Loads) -> list[str]:
     if loads.routing.is_counters:
-        return _counters(loads)
-    guessed = "Routes are guessed by counting hops, because the network lacks metrics."
-    found = ["" if loads.network.has_metrics else guessed, _unroutable(loads), _unread(loads)]
-    return [remark for remark in found if remark]
+        found = _counters(loads)
+    else:
+        found = ["" if loads.network.has_metrics else GUESSED, _unread(loads)]
+    return [*omissions(loads), *filter(None, [*found, _capacities(loads)])]
+
+
+def omissions(loads: Loads) -> list[str]:
+    """Those of the remarks that tell of traffic which is on no link."""
+    unroutable = "" if loads.routing.is_counters else _unroutable(loads)
+    return list(filter(None, [unroutable, errors_remark(errors_in(loads.matrix))]))
+
+
+def check_routable(loads: Loads) -> None:
+    """Loads of zero everywhere would look like an idle network."""
+    if loads.unroutable.all():
+        raise TmdashError(_unroutable(loads))
 
 
 def failure_remark(loads: Loads) -> str:
