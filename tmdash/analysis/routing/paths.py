@@ -28,7 +28,7 @@ def routing_matrix(graph: Graph, origins: Ints, destinations: Ints, is_up: Bools
     metrics = np.where(is_up, graph.metrics, np.inf)
     distances = _distances_to(sinks, graph, metrics)
     here, there = distances[:, graph.sources], distances[:, graph.targets]
-    sink, link = np.nonzero((there < here) & (there + metrics <= here * (1 + TOLERANCE)))
+    sink, link = np.nonzero(is_up & (there < here) & (there + metrics <= here * (1 + TOLERANCE)))
 
     # Traffic is in a state: the node that it is at, and the node that it is bound for.
     states, flows = distances.size, len(origins)

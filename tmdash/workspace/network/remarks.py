@@ -63,9 +63,11 @@ def _unroutable(loads: Loads) -> str:
             "If they count links, name each in the network's series column."
         )
     unknown = loads.routing.unknown_nodes
-    cause = f"The network lacks {listed(unknown)}." if unknown else f"There is no path for {listed(flows)}."
+    pathless = [flow for flow in flows if set(endpoints(flow) or ()).isdisjoint(unknown)]
+    cause = f"The network lacks {listed(unknown)}. " if unknown else ""
+    cause += f"There is no path for {listed(pathless)}. " if pathless else ""
     share = percent(loads.share_of(loads.unroutable))
-    return f"{cause} {count(len(flows), 'flow')}, {share} of the traffic, cannot be routed."
+    return f"{cause}{count(len(flows), 'flow')}, {share} of the traffic, cannot be routed."
 
 
 def _unread(loads: Loads) -> str:

@@ -13,6 +13,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, facts, intro
 from tmdash.web.ui.heatmaps import heatmap_panel
 from tmdash.web.ui.rates import rates_in
+from tmdash.web.ui.totals import COUNTED_AT_EACH_LINK, counts_links, total_title
 from tmdash.web.views.overview.controls import controls_panel
 from tmdash.web.views.overview.top_events import events_in_view, to_event, top_events
 from tmdash.wording import count, duration, listed, percent, rate, ratio
@@ -43,9 +44,12 @@ def panels(page: Page) -> list[Panel]:
 def _intro(page: Page) -> Children:
     matrix, errors = believable(page.matrix)
     baseline, anomalies, noise = map(percent, _shares(without_errors(page.study)[0]))
+    mean, series = rate(matrix.mean_total, matrix.unit), len(matrix.flows)
+    level = f"Traffic averages {mean} on {count(series, 'flow')}."
+    if counts_links(page):
+        level = f"The sum over {count(series, 'link')} averages {mean}. {COUNTED_AT_EACH_LINK}"
     finding = (
-        f"Traffic averages {rate(matrix.mean_total, matrix.unit)} on {count(len(matrix.flows), 'flow')}. "
-        f"Counting rises and falls alike, {page.model.phrase} finds {baseline} baseline, "
+        f"{level} Counting rises and falls alike, {page.model.phrase} finds {baseline} baseline, "
         f"{anomalies} anomalies and {noise} noise. {errors_remark(errors)}"
     )
     equation: list[Children] = [
@@ -87,7 +91,7 @@ def _total(page: Page) -> Children:
     figure = total_figure(
         page.canvas(PHONE_TOTAL_HEIGHT if page.screen.narrow else TOTAL_HEIGHT), page.span, lines, major
     )
-    return chart(page, "Network total", figure, " · ".join(notes))
+    return chart(page, total_title(page), figure, " · ".join(notes))
 
 
 def _key_figures(page: Page) -> Children:

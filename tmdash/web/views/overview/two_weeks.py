@@ -17,6 +17,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, intro, notice, target
 from tmdash.web.ui.heatmaps import heatmap_chart, view_of
 from tmdash.web.ui.tables import csv_link, table_of
+from tmdash.web.ui.totals import total_title
 from tmdash.web.views.overview.controls import controls_panel
 from tmdash.wording import count, duration, listed, percent, rate, with_sign
 from tmdash.workspace.history.trend import total_of
@@ -102,7 +103,7 @@ def _totals(pair: TwoWeeks, page: Page) -> Children:
     ]
     figure = lines_figure(page.canvas(HEIGHT), page.span, lines)
     note = f"matched by weekday and time of day in {pair.zone}"
-    return chart(page, "Network total", figure, note, subject=_both(page))
+    return chart(page, total_title(page), figure, note, subject=_both(page))
 
 
 def change_view(page: Page, pair: TwoWeeks | None = None) -> PartView:

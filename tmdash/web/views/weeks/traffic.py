@@ -10,6 +10,7 @@ from tmdash.web.page import looking_back
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, intro, link, target, toolbar
 from tmdash.web.ui.tables import csv_link, table_of
+from tmdash.web.ui.totals import COUNTED_AT_EACH_LINK, counts_links, total_title
 from tmdash.web.ui.weeks import trend_chart
 from tmdash.wording import count, rate, volume
 from tmdash.workspace.history.event_log import events_in
@@ -48,11 +49,13 @@ def _intro(page: Page) -> Children:
         week, major = measured[-1], _major_events(page).get(measured[-1])
         load = loads[week]
         finding = (
-            f"The week {week.name} carried {volume(load.volume or 0, week.unit)}"
+            ("Summed over its links, the" if counts_links(page) else "The")
+            + f" week {week.name} carried {volume(load.volume or 0, week.unit)}"
             + (f" in {round(load.days, 1):g} days" if load.days < 6.95 else "")
             + f", with a peak of {rate(load.peak or 0, week.unit)}"
             + ("" if major is None else f" and {count(major, 'major event')}")
             + f". {growth_sentence(loads)}"
+            + f" {COUNTED_AT_EACH_LINK}" * counts_links(page)
         )
     return intro(
         page, "How do the weeks compare?", finding, of_settings=False, subject=looking_back.all_weeks(page)
@@ -77,7 +80,7 @@ def _bars(figure: str, page: Page) -> Children:
 
 
 def _trend(page: Page) -> Children:
-    return trend_chart(page, "All traffic", looking_back.loads(page, NETWORK), "/")
+    return trend_chart(page, total_title(page, "All traffic"), looking_back.loads(page, NETWORK), "/")
 
 
 def _figures(page: Page) -> Table:
