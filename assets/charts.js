@@ -43,9 +43,10 @@
   }
 
   function clickedPoint(plot, { points }) {
-    const { link, links } = metaOf(plot);
+    const { link, links, time, offset } = metaOf(plot);
     const to = links?.[points[0]?.curveNumber] ?? link;
-    if (to) follow(plot, to.replace(/\{}|%7B%7D/, () => points[0].customdata));
+    const value = () => points[0].customdata ?? (time && encodeURIComponent(isoTime(points[0].x) + offset));
+    if (to) follow(plot, to.replace(/\{}|%7B%7D/, value));
   }
 
   async function cellUnder(plot, event) {

@@ -31,6 +31,18 @@ class Arrow:
         count = max(round(self.length / step), 1)
         return [self.at((number + 0.5) / count) for number in range(count)]
 
+    def has_room(self, label: complex, spare: float) -> bool:
+        """Whether a label of this size on its middle leaves so much of its length in sight."""
+        run = self.tip - self.tail
+        covered = min(label.real / max(abs(run.real), 1e-9), label.imag / max(abs(run.imag), 1e-9))
+        return (1 - covered) * self.length > spare
+
+    def beside(self, label: complex) -> list[complex]:
+        """Where a label of this size would lie alongside."""
+        across = 1j * _heading(self.tail, self.tip)
+        distance = (abs(across.real) * label.real + abs(across.imag) * label.imag) / 2 + 0.7 * self.width
+        return [self.at(share) + side * distance * across for share in (0.55, 0.75) for side in (-1, 1)]
+
     def outline(self) -> list[complex]:
         shaft, barb = self.width / 2, 0.8 * self.width + 1.2
         neck = self.length - min(1.5 * barb, 0.6 * self.length)
@@ -85,10 +97,10 @@ class Room:
             return np.inf
         return float(self._cost[self._box(centre, size)].sum())
 
-    def claim(self, centres: list[complex], size: complex) -> complex | None:
-        """The first of the cheapest, if any is free."""
+    def claim(self, centres: list[complex], size: complex, most: float = np.inf) -> complex | None:
+        """The first of the cheapest, if that costs less than `most`."""
         costs = [self.cost(centre, size) for centre in centres]
-        if min(costs) == np.inf:
+        if min(costs) >= most:
             return None
         best = centres[int(np.argmin(costs))]
         self.take(best, size)

@@ -18,6 +18,7 @@ from tmdash.workspace.network.routing import Failure
 KEY_HEIGHT, SWATCH_WIDTH = 34, 36
 LONGEST_NAME = 16
 POINTER_REACH = 18
+MOST_LABELS = 40
 ALWAYS_LABELLED = 3
 """So many of the fullest links have their figure on a crowded map too."""
 GAP = complex(np.nan, np.nan)
@@ -100,8 +101,7 @@ class _Drawing:
         self.points: dict[str, complex] = dict(zip(network.nodes, points.tolist(), strict=True))
         self.widest = float(np.clip(spacing(len(points), width, height) / 7.5, 3, 10))
         self.node_size = 1.4 * self.widest + 3
-        self.is_roomy = self.widest > 9
-        self.font_size = 12 if self.is_roomy else 10
+        self.font_size = 12 if self.widest > 9 else 10
         alone = [shown for circuit in network.circuits if len(shown := self.shown & {*circuit.links}) == 1]
         one_way = [circuit.links for circuit in network.circuits if len(circuit.links) == 1]
         whole = {place for places in (*alone, *one_way) for place in places}
@@ -181,7 +181,9 @@ class _Drawing:
             reach = size / 2 + (self.node_size / 2 + 3) * (1 + 1j)
             # To the edge of the box around the node that the name's middle must stay out of.
             steps = SIDES / np.maximum(np.abs(SIDES.real) / reach.real, np.abs(SIDES.imag) / reach.imag)
-            if (centre := self.room.claim(list(self.points[node] + steps), size)) is not None:
+            is_wanted = node in urgent or (node in busy and len(self.shown) <= MOST_LABELS)
+            most_covered = np.inf if is_wanted else size.real * size.imag * 0.3
+            if (centre := self.room.claim(list(self.points[node] + steps), size, most_covered)) is not None:
                 placed[node] = centre
         colours = [self.theme.text if node in busy | urgent else self.theme.muted for node in placed]
         halo = ", ".join(f"{x}px {y}px 1px {self.theme.surface}" for x in (-1, 1) for y in (-1, 1))
@@ -193,20 +195,17 @@ class _Drawing:
         scale, font_size = self.scale, min(self.font_size - 1, 10)
         placed: dict[bool, list[tuple[complex, complex, str]]] = {False: [], True: []}
         ranked = sorted(self.shown, key=lambda link: (link not in marked, -np.nan_to_num(scale.values[link])))
-        for rank, link in enumerate(ranked):
+        always = ALWAYS_LABELLED if self.widest < 9 or len(ranked) > MOST_LABELS else MOST_LABELS
+        for rank, link in enumerate(ranked[:MOST_LABELS]):
             arrow, text, is_over = self.arrows[link], scale.labels[link], scale.classes[link] == OVERLOADED
             size = complex(0.68 * font_size * len(text) + 9, font_size + 5)
-            spots = [arrow.at(share) for share in (0.5, 0.4, 0.6) if _has_room(arrow, size, self.node_size)]
-            if is_over or rank < ALWAYS_LABELLED or self.is_roomy:
-                across = 1j * (arrow.tip - arrow.tail) / max(arrow.length, 1)
-                aside = across * (
-                    (abs(across.real) * size.real + abs(across.imag) * size.imag) / 2 + self.widest * 0.8
-                )
-                spots += [arrow.at(share) + side * aside for share in (0.6, 0.8) for side in (-1, 1)]
-            free = next((spot for spot in spots if self.room.cost(spot, size) < np.inf), None)
-            if text and free is not None:
-                self.room.take(free, size)
-                placed[is_over].append((free, size, text))
+            centre = None
+            if text and arrow.has_room(size, self.node_size + 14):
+                centre = self.room.claim([arrow.at(0.5)], size)
+            if text and centre is None and (is_over or rank < always):
+                centre = self.room.claim(arrow.beside(size), size)
+            if centre is not None:
+                placed[is_over].append((centre, size, text))
         theme, traces = self.theme, []
         looks = {
             False: (theme.surface, theme.calm_links[0], {"color": theme.text}),
@@ -272,10 +271,3 @@ class _Drawing:
 
 def _ends(network: Network, link: int) -> tuple[str, str]:
     return network.links[link].source, network.links[link].target
-
-
-def _has_room(arrow: Arrow, size: complex, node_size: float) -> bool:
-    """Whether a label leaves the arrow's head and some of its colour in sight."""
-    run = arrow.tip - arrow.tail
-    covered = min(size.real / max(abs(run.real), 1e-9), size.imag / max(abs(run.imag), 1e-9))
-    return (1 - covered) * arrow.length > node_size + 14

@@ -5,9 +5,13 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
+from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page
+from tmdash.workspace.network.naming import FailureNames
+from tmdash.workspace.network.routing import NEEDS_MATRIX, are_counters
+from tmdash.workspace.network.week import network_of
 from tmdash.workspace.storage.entries import Entry, Listing
 from tmdash.workspace.studies.events import Event, event_with_id, time_of_id
 from tmdash.workspace.studies.models import STEADY_MODEL
@@ -60,6 +64,19 @@ def checked_state(page: Page, problems: list[str]) -> State:
         drop(f"into={state.into}: {week} has {len(matrix.flows)} flows", "into")
     if state.when and not matrix.times[0] <= np.datetime64(state.when) < matrix.end:
         drop(f"the lab's time: it is not within {week}", "when")
+    if state.load == "moment" and state.at and not matrix.times[0] <= np.datetime64(state.at) < matrix.end:
+        drop(f"the moment: it is not within {week}", "at")
+    if state.link:
+        labels = page.network.labels if page.network else []
+        if label := next((one for one in (state.link, state.link.replace("->", "→")) if one in labels), None):
+            state = state.but(link=label)
+        else:
+            drop(f"link={state.link[:60]}: the network of {week} has no such link", "link")
+    if state.fail:
+        try:
+            state = state.but(fail=_failures(page, state.fail))
+        except TmdashError as error:
+            drop(f"fail={state.fail[:60]}: {str(error).removesuffix('.')}", "fail")
     if state.event:
         if event := _event(page.steady, state.event):
             state = state.but(event=event.id, show=state.show or (None if event.major else "all"))
@@ -108,6 +125,15 @@ def _event(steady: SteadyStudy, asked: int | str) -> Event | None:
     if isinstance(asked, str):
         return event_with_id(steady.events, asked, steady.matrix.interval_seconds)
     return steady.events[asked - 1] if asked <= len(steady.events) else None
+
+
+def _failures(page: Page, asked: str) -> str | None:
+    """In their plainest spelling."""
+    network = network_of(page.workspace, page.entry)
+    if are_counters(network, page.matrix.flows):
+        raise TmdashError(NEEDS_MATRIX)
+    names = FailureNames(network)
+    return names.text_of_all(names.find_all(asked)) or None
 
 
 def _flow_number(asked: str, labels: list[str]) -> int | None:

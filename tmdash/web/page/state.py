@@ -98,6 +98,16 @@ class State(UploadState):
     kind: Annotated[Kind | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
     direction: Annotated[Literal["surge", "drop"] | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
 
+    link: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = None
+    """Its label."""
+    load: Annotated[Literal["peak", "p95", "moment"], Rule.OF_ONE_VIEW] = "peak"
+    """The moment is `at`."""
+    fail: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None
+    """Circuits and nodes, as in "A,B;C"."""
+    click: Annotated[Literal["open", "fail"], Rule.OF_ONE_VIEW] = "open"
+    carried: Annotated[Literal["largest", "all"], Rule.OF_ONE_VIEW] = "largest"
+    failures: Annotated[Literal["worst", "all"] | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = None
+
     scope: Annotated[Literal["week", "set", "paper"], Rule.OF_ONE_DATASET] = "week"
     size: Literal["mean", "median", "norm", "deviation"] = "mean"
     versus: Annotated[str | None, Rule.OF_ONE_WEEK] = None

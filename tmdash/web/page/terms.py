@@ -17,6 +17,7 @@ from tmdash.figures.printing import Size
 from tmdash.figures.theme import LIGHT, THEMES, Theme
 from tmdash.names import Names
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
+from tmdash.traffic.network.model import Network
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.workspace.computable import name_of
@@ -155,6 +156,14 @@ class Page:
     def names(self) -> Names:
         """For tables and pickers. Sentences, titles and files have the full ones."""
         return Names.of(self.matrix.flows)
+
+    @cached_property
+    def network(self) -> Network | None:
+        """For what a page can do without. The Network view says why a stored one cannot be read."""
+        try:
+            return self.workspace.dataset(self.entry.dataset).network(self.entry)
+        except TmdashError:
+            return None
 
     @cached_property
     def has_pairs(self) -> bool:

@@ -25,6 +25,11 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Absolute and Log put all flows on one scale.",
     "Against": "Lays another line over the flow. Weeks are matched by weekday and time of day.",
     "95th pct.": "The rate that 95% of the readings stay under.",
+    "Load at": "Peak and 95th percentile are each link's own, over the time in view, so they need not "
+    "coincide. A moment shows all links at one time.",
+    "Utilisation": "A link's load as a share of its capacity. Over 100%, traffic would be dropped.",
+    "Cut off": "The share of all traffic that has no path left, that from and to a failed node included.",
+    "Every single failure": "Each circuit and each node is failed in turn, and the week is routed anew.",
     "Rank": "How many independent patterns the baseline is made of. Fewer make a plainer baseline.",
     "Readings in E": "The share of readings in which E is not zero. Even the smallest counts, so calm weeks "
     "have some too.",

@@ -10,6 +10,7 @@ from tmdash.web.ui.components import chart, chosen, facts, intro, notice, toolba
 from tmdash.web.ui.flow_controls import marked
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
+from tmdash.web.views.flows import path
 from tmdash.web.views.flows.overlays import overlay
 from tmdash.wording import count, percent, rate
 from tmdash.workspace.studies.believable import errors_in, errors_remark, without_errors
@@ -24,10 +25,13 @@ STACKED_HEIGHT = 440
 def panels(page: Page) -> list[Panel]:
     drawn = ("flow", *TIME_ZOOM, *MARK, *OPTIONS)
     split = [Panel(_by_class, 6, drawn)] if page.state.split and not _left_out(page) and page.pca else []
+    # The path stands beside the flow's chart, unless PCA's split does.
+    way = path.panels(page, chosen_flow, 12 if split else 4)
     return [
         Panel(_intro, uses=("flow", *MARK, *TIME_ZOOM)),
-        Panel(_parts, 6 if split else 12, drawn, revision=page.siblings),
+        Panel(_parts, 6 if split else 8 if way else 12, drawn, revision=page.siblings),
         *split,
+        *way,
     ]
 
 
