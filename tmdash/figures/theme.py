@@ -91,7 +91,7 @@ LIGHT = Theme(
     a_ramp=("#ffffff", "#f9d3b6", "#ee9555", "#c45200", "#511f00"),
     e_ramp=("#7a1fa2", "#c48fdc", "#ffffff", "#939aa3", "#101418"),
     n_ramp=("#7a1fa2", "#c48fdc", "#ffffff", "#4fc2a0", "#00573f"),
-    calm_links=("#c8d5de", "#8fd0d2", "#47abcd", "#2678b8", "#283c8c"),
+    calm_links=("#bcd9e2", "#7cc8cf", "#3fa4cc", "#2672b6", "#283c8c"),
     busy_links=("#f5b623", "#ea6a0c", "#c2002f"),
 )
 DARK = Theme(
@@ -112,7 +112,7 @@ DARK = Theme(
     a_ramp=("#171b21", "#5a2c12", "#ad4f0c", "#f5934f", "#ffebdb"),
     e_ramp=("#d98cff", "#7b449c", "#171b21", "#78818c", "#ffffff"),
     n_ramp=("#d98cff", "#7b449c", "#171b21", "#12876a", "#7ff0cd"),
-    calm_links=("#3d4a59", "#2b6c7e", "#2b93b8", "#62bdee", "#cbe7ff"),
+    calm_links=("#365166", "#26798c", "#2c9dc4", "#70c2f2", "#cbe7ff"),
     busy_links=("#ffd557", "#ff9130", "#ff2e5b"),
 )
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

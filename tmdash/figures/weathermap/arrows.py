@@ -75,10 +75,15 @@ def _heading(start: complex, end: complex) -> complex:
     return (end - start) / abs(end - start) if end != start else 1
 
 
+def capsule(start: complex, end: complex, radius: float) -> list[complex]:
+    """The outline of all that is within `radius` of the line between the two."""
+    cap = radius * _heading(start, end) * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 9))
+    return [*(end + cap), *(start - cap), end + cap[0]]
+
+
 def pill(centre: complex, size: complex) -> list[complex]:
-    radius = size.imag / 2
-    cap = size.real / 2 - radius + radius * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 7))
-    return list(centre + np.concatenate([cap, -cap, cap[:1]]))
+    straight = (size.real - size.imag) / 2
+    return capsule(centre - straight, centre + straight, size.imag / 2)
 
 
 class Room:

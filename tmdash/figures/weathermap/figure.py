@@ -8,7 +8,7 @@ import numpy as np
 from tmdash.arrays import Floats
 from tmdash.figures.base import Canvas, Figure, Trace, as_text, packed
 from tmdash.figures.row_labels import label_width
-from tmdash.figures.weathermap.arrows import Arrow, Room, link_arrows, pill
+from tmdash.figures.weathermap.arrows import Arrow, Room, capsule, link_arrows, pill
 from tmdash.figures.weathermap.layout import node_points, spacing
 from tmdash.figures.weathermap.scale import UTILISATION_STEPS, Scale, scale_of
 from tmdash.names import Names
@@ -21,6 +21,8 @@ POINTER_REACH = 18
 MOST_LABELS = 40
 ALWAYS_LABELLED = 3
 """So many of the fullest links have their figure on a crowded map too."""
+FAINT, HALO = "55", "30"
+"""Opacities, to follow a colour."""
 GAP = complex(np.nan, np.nan)
 OVERLOADED = len(UTILISATION_STEPS)
 """The class of links beyond their capacity."""
@@ -48,7 +50,7 @@ def weathermap_figure(
     drawing = _Drawing(canvas, network, scale_of(canvas.theme, network, loads, unit), down, only)
     names = drawing.names(marked_nodes)
     traces = [
-        *drawing.halos(marked_links, marked_nodes),
+        drawing.halos(marked_links, marked_nodes),
         *drawing.idle_links(),
         *drawing.coloured_links(),
         *drawing.nodes(),
@@ -114,13 +116,11 @@ class _Drawing:
         for circuit in self.failed_circuits:
             self.room.take(self._middle(circuit), self.node_size * (1 + 1j))
 
-    def halos(self, links: Collection[int], nodes: Collection[str]) -> list[Trace]:
-        line = {"color": self.theme.mark, "width": 2 * self.widest + 8}
-        marker = {"color": self.theme.mark, "size": self.node_size + 18, "opacity": 1}
-        return [
-            self._shapes(([self.arrows[link].tail, self.arrows[link].tip] for link in links), line=line),
-            self._trace([self.points[node] for node in nodes], "markers", marker=marker),
-        ]
+    def halos(self, links: Collection[int], nodes: Collection[str]) -> Trace:
+        reach = self.widest + 4
+        shapes = [capsule(self.arrows[link].tail, self.arrows[link].tip, reach) for link in links]
+        shapes += [capsule(self.points[node], self.points[node], reach + 3) for node in nodes]
+        return self._filled(shapes, self.theme.muted + HALO, self.theme.muted + FAINT, 1)
 
     def idle_links(self) -> list[Trace]:
         def lines(places: Iterable[int], **line: Any) -> Trace:
@@ -130,7 +130,7 @@ class _Drawing:
 
         faint = set(range(len(self.arrows))) - self.shown - self.dead
         return [
-            lines(sorted(faint), color=self.theme.calm_links[0], width=1.5),
+            lines(sorted(faint), color=self.theme.muted + FAINT, width=1.2),
             lines(sorted(self.dead), color=self.theme.muted, width=1.5, dash="4px,4px"),
         ]
 
@@ -207,8 +207,8 @@ class _Drawing:
             if centre is not None:
                 placed[is_over].append((centre, size, text))
         theme, traces = self.theme, []
-        looks = {
-            False: (theme.surface, theme.calm_links[0], {"color": theme.text}),
+        looks: dict[bool, tuple[str, str, dict[str, Any]]] = {
+            False: (theme.surface, theme.muted + FAINT, {"color": theme.text}),
             True: (theme.busy_links[-1], theme.text, {"color": "#ffffff", "weight": 700}),
         }
         for is_over, (fill, edge, font) in looks.items():

@@ -109,7 +109,7 @@ def _spread(points: Points, joined: Bools, width: float, height: float) -> Point
             break
         points = points + push / 2
         points = np.clip(points.real, 0, width) + 1j * np.clip(points.imag, 0, height)
-    return points
+    return np.asarray(points)
 
 
 def _offsets(points: Points) -> Points:
@@ -117,7 +117,7 @@ def _offsets(points: Points) -> Points:
 
 
 def _unit(offsets: Points) -> Points:
-    return offsets / np.maximum(np.abs(offsets), 1e-12)
+    return np.asarray(offsets / np.maximum(np.abs(offsets), 1e-12))
 
 
 def _directions(count: int) -> Points:

@@ -29,7 +29,7 @@ def checked_state(page: Page, problems: list[str]) -> State:
 
     def drop(why: str, *names: str) -> None:
         nonlocal state
-        problems.append(f"Ignored {why}.")
+        problems.append(f"Ignored {why}" + "." * (not why.endswith((".", "?"))))
         state = state.by_default(**{name: getattr(State(), name) for name in names})
 
     try:
@@ -66,17 +66,17 @@ def checked_state(page: Page, problems: list[str]) -> State:
         drop(f"the lab's time: it is not within {week}", "when")
     if state.load == "moment" and state.at and not matrix.times[0] <= np.datetime64(state.at) < matrix.end:
         drop(f"the moment: it is not within {week}", "at")
-    if state.link:
+    if asked := state.link:
         labels = page.network.labels if page.network else []
-        if label := next((one for one in (state.link, state.link.replace("->", "→")) if one in labels), None):
+        if label := next((one for one in (asked, asked.replace("->", "→")) if one in labels), None):
             state = state.but(link=label)
         else:
-            drop(f"link={state.link[:60]}: the network of {week} has no such link", "link")
-    if state.fail:
+            drop(f"link={asked[:40]}: the network of {week} has no such link", "link")
+    if asked := state.fail:
         try:
-            state = state.but(fail=_failures(page, state.fail))
+            state = state.but(fail=_failures(page, asked))
         except TmdashError as error:
-            drop(f"fail={state.fail[:60]}: {str(error).removesuffix('.')}", "fail")
+            drop(f"fail={asked[:40]}: {error}", "fail")
     if state.event:
         if event := _event(page.steady, state.event):
             state = state.but(event=event.id, show=state.show or (None if event.major else "all"))

@@ -97,6 +97,9 @@ class State(UploadState):
     rank: Annotated[Order, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = "severity"
     kind: Annotated[Kind | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
     direction: Annotated[Literal["surge", "drop"] | None, Rule.OF_ONE_VIEW, Rule.RESHUFFLES] = None
+    where: Annotated[Literal["map", "grid"], Rule.OF_ONE_VIEW] = "map"
+    every_flow: Annotated[bool, Rule.OF_ONE_VIEW] = False
+    """Whether the list of an event's or a link's flows is unfolded."""
 
     link: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = None
     """Its label."""
@@ -105,7 +108,6 @@ class State(UploadState):
     fail: Annotated[str | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET, Rule.RESHUFFLES] = None
     """Circuits and nodes, as in "A,B;C"."""
     click: Annotated[Literal["open", "fail"], Rule.OF_ONE_VIEW] = "open"
-    carried: Annotated[Literal["largest", "all"], Rule.OF_ONE_VIEW] = "largest"
     failures: Annotated[Literal["worst", "all"] | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = None
 
     scope: Annotated[Literal["week", "set", "paper"], Rule.OF_ONE_DATASET] = "week"

@@ -17,7 +17,7 @@ def panels(page: Page) -> list[Panel]:
         Panel(heading.finding, uses=SCENE),
         Panel(controls.controls, uses=(*SCENE, "click")),
         Panel(weathermap.weathermap, 7, (*SCENE, "link", "click")),
-        Panel(one_link.one_link, 5, (*SCENE, "link", "carried", "until")),
+        Panel(one_link.one_link, 5, (*SCENE, "link", "every_flow", "until")),
         Panel(links.links, 6, (*SCENE, "link", "sort", "page", "find")),
         Panel(failures.failures, 6, ("of", "load", "fail", "failures"))
         if has_failures

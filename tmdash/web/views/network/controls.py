@@ -7,7 +7,6 @@ from tmdash.web.ui.components import (
     choice,
     dropdown,
     folded,
-    labelled,
     link,
     model_choice,
     target,
@@ -26,7 +25,6 @@ def controls(page: Page) -> Children:
         choice(page, "Of", "of", {"X": "Traffic", "A": "Baseline"}),
         *([] if scene.week.routing.is_counters else _failing(scene)),
         folded(page, (), model_choice(page)),
-        _down(scene) if scene.down else None,
     )
 
 
@@ -52,18 +50,3 @@ def _failing(scene: Scene) -> list[Children]:
         dropdown(scene.page, "Fail", "fail", options, None, "a circuit or a node", full_names),
         choice(scene.page, "A click on a link", "click", {"open": "Opens it", "fail": "Fails it"}),
     ]
-
-
-def _down(scene: Scene) -> Children:
-    buttons = [
-        link(
-            f"{scene.short_failure(part)} ×",
-            scene.toggled(part),
-            "button down",
-            label=f"Restore {failure_name(part)}",
-        )
-        for part in scene.down
-    ]
-    if len(buttons) > 1:
-        buttons.append(link("Restore all", target(fail=None), "button"))
-    return labelled("Down", html.Div(buttons, className="buttons"))

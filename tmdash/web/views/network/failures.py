@@ -5,6 +5,7 @@ from functools import partial
 
 from dash import html
 
+from tmdash.errors import TmdashError
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, link, target, toolbar
 from tmdash.web.ui.tables import PAGE_ROWS, csv_link, table_of
@@ -43,12 +44,14 @@ def failures(page: Page) -> Children:
         return card(TITLE, html.P(f"Simulating {number}…", className="small") if is_wanted else start)
     outcomes, is_whole = _ranked(page, found), page.state.failures == "all"
     parts = [outcome.failure for outcome in outcomes]
-    # The map then shows the same baseline as the row.
-    model = {"model": STEADY_MODEL.name} if scene.is_baseline and page.model is not STEADY_MODEL else {}
+    # With these, the map shows the row's own figure.
+    alike = {"link": None, "load": _statistic(page), "start": None, "end": None}
+    if scene.is_baseline and page.model is not STEADY_MODEL:
+        alike["model"] = STEADY_MODEL.name
     table = table_of(
         _table(scene, outcomes),
         range(len(parts) if is_whole else min(len(parts), PAGE_ROWS - 1)),
-        lambda row: target(None, fail=scene.failing([parts[row]]), link=None, **model),
+        lambda row: target(None, fail=scene.failing([parts[row]]), **alike),
         parts.index(scene.down[0]) if len(scene.down) == 1 else None,
         leave_out=[f"{name}_link" for part, name in PARTS.items() if part != page.state.of],
     )
@@ -64,8 +67,10 @@ def failures(page: Page) -> Children:
 
 
 def for_download(page: Page) -> Table:
-    """The command line has no job to wait for, and the page offers the file only once the job is done."""
-    return _table(Scene(page), _ranked(page, failure_table(page.workspace, page.entry).get()))
+    result = failure_table(page.workspace, page.entry)
+    if not (found := result.at_hand(quick=page.entry.flows <= MOST_FLOWS_UNASKED)):
+        raise TmdashError("The failures have not been simulated yet. The Network view starts that.")
+    return _table(Scene(page), _ranked(page, found))
 
 
 def _statistic(page: Page) -> Statistic:
@@ -109,7 +114,7 @@ def _table(scene: Scene, outcomes: Sequence[Outcome]) -> Table:
         [
             Column("failure", "Down", names, lambda name: scene.short_failure(parts[name]), text=True),
             *levels,
-            Column("cut_off_share", "Cut off", cut_off, lambda share: percent(share) if share else "–"),
             *links,
+            Column("cut_off_share", "Cut off", cut_off, lambda share: percent(share) if share else "–"),
         ]
     )

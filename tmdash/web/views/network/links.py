@@ -24,7 +24,10 @@ def _table(scene: Scene) -> Table:
     loads, in_view = scene.loads, scene.in_view
 
     def known(values: Floats) -> list[float | None]:
-        return np.where(loads.routing.is_up & ~np.isnan(values), values, None).tolist()
+        return [
+            None if np.isnan(value) else value
+            for value in np.where(loads.routing.is_up, values, np.nan).tolist()
+        ]
 
     as_rate = partial(rate, unit=scene.page.matrix.unit)
     labels = dict(zip(scene.network.labels, loads.routing.is_up, strict=True))

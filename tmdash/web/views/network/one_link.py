@@ -83,15 +83,13 @@ def _flows(scene: Scene) -> Children:
     page, (table, row) = scene.page, _flow_table(scene)
     if not len(table):
         return card("Its flows", html.P("No flow crosses this link."))
-    is_whole = page.state.carried == "all"
+    is_whole = page.state.every_flow
     rows = range(min(len(table), MOST_FLOWS if is_whole else LARGEST_FLOWS))
     numbers = table.columns[0].values
     body = table_of(table, rows, lambda row: to_flow(numbers[row] - 1), leave_out=["number"])
     when = "on average" if row is None else f"on {page.clock.stamp(scene.time(row))}"
     more = "Fewer" if is_whole else "All" if len(table) <= MOST_FLOWS else "More"
-    toggle = link(
-        more, target(carried=None if is_whole else "all"), "save", label=f"{more} flows of the link"
-    )
+    toggle = link(more, target(every_flow=not is_whole), "save", label=f"{more} flows of the link")
     actions = html.Span([toggle if len(table) > LARGEST_FLOWS else None, csv_link("link-flows")])
     note = f"{'baselines ' * scene.is_baseline}{when}"
     return card(f"It carries {count(len(table), 'flow')}", body, note, action=actions)
