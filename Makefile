@@ -2,12 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 LOWEST := .venv-lowest
+# pyNTM pins a networkx that is too old for tmdash. It works with ours, so pip must not see the pin.
+PYNTM := --no-deps 'pyNTM>=5,<6'
 BIOME := npx --yes @biomejs/biome@2.6.11
 
 # Few and quick, but between them they use every library.
 LOWEST_TESTS := tests/test_dependencies.py tests/released tests/cli/test_import_export.py \
 	tests/traffic/files/test_files.py tests/traffic/files/test_round_trips.py tests/traffic/files/test_real_exports.py \
-	tests/traffic/files/test_nesting.py tests/traffic/files/test_producers.py \
+	tests/traffic/files/test_nesting.py tests/traffic/files/test_producers.py tests/traffic/network/test_graphs.py \
 	tests/traffic/public/test_download.py tests/workspace/storage/test_cache.py tests/web/jobs/test_clock.py \
 	tests/web/jobs/test_broker.py::test_a_plain_rediss_address_runs_jobs \
 	tests/web/jobs/test_broker.py::test_a_certificate_for_another_name_is_refused
@@ -43,10 +45,12 @@ $(BIN)/pip:
 
 .venv/installed-test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[test]'
+	$(BIN)/pip install -q $(PYNTM)
 	touch $@
 
 .venv/installed-lint: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[test,lint]'
+	$(BIN)/pip install -q $(PYNTM)
 	touch $@ .venv/installed-test
 
 # What users need is at its lower bounds. The test tools are as new as those allow.

@@ -25,7 +25,6 @@ from tmdash.workspace.comparison import what_removal_takes
 from tmdash.workspace.dataset import check_dataset_name
 from tmdash.workspace.importing import FATES, Addition, Preference, add, dataset_for, name_after, plan
 from tmdash.workspace.storage.catalogue import Catalogue
-from tmdash.workspace.workspace import Workspace
 
 
 @click.command(cls=Command)
@@ -34,9 +33,25 @@ from tmdash.workspace.workspace import Workspace
 @click.option("--mirror", metavar="URL", help="A folder that holds the publisher's files.")
 @data_dir_option
 def fetch(dataset: str, weeks: tuple[str, ...], mirror: str | None) -> None:
-    """Download a public data set: by default Abilene's X01 to X08, or all of GEANT."""
+    """Download a public data set: by default Abilene's X01 to X08, or all of GEANT.
+
+    Its network comes with it. If only that is lacking, the weeks are not downloaded again.
+    """
+    # These are slow to import.
+    from tmdash.traffic.public.fetch import wanted_weeks
+    from tmdash.workspace.downloading import download_network, download_weeks
+
+    stored, warnings = Catalogue(chosen_folder()).dataset(dataset), list[str]()
+    wanted = wanted_weeks(dataset, weeks) or PUBLIC_SETS[dataset].weeks
     with progress_bar() as progress:
-        results = list(Workspace(chosen_folder()).fetch(dataset, weeks, mirror, progress))
+        if not stored.has_network() and {week.name for week in stored.weeks()}.issuperset(wanted):
+            download_network(stored, mirror, progress)
+            results: list[str | TmdashError] = [f"{dataset}/{week}" for week in wanted]
+            warnings.append("The weeks were here already, so only their network was stored.")
+        else:
+            results = list(download_weeks(stored, weeks, mirror, progress, warnings.append))
+    for warning in warnings:
+        click.echo(warning, err=True)
     for result in results:
         if isinstance(result, str):
             click.echo(result)

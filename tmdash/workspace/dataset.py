@@ -2,6 +2,7 @@
 
 import functools
 import json
+import shlex
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -120,6 +121,10 @@ class DataSet:
             raise ReplacedError(week)
         return matrix
 
+    def flows_of(self, week: Entry) -> list[str]:
+        """Without reading its values."""
+        return weekfile.read_header(self.path(week.name)).flows
+
     def span(
         self, start: np.datetime64, end: np.datetime64, like: Entry | None = None
     ) -> TrafficMatrix | None:
@@ -164,10 +169,21 @@ class DataSet:
         source = self._source()
         return demo_network(DEMO_WEEKS[PLAYED].network) if source and source.kind == "replay" else None
 
+    def has_network(self) -> bool:
+        """Whether one is stored, readable or not."""
+        self._finish_last_change()
+        return (self._folder / NETWORK).exists()
+
+    def no_network(self) -> TmdashError:
+        way = f"fetch {self.name}" if self.name in PUBLIC_SETS else f"network {shlex.quote(self.name)} FILE"
+        return TmdashError(f"{self.name} has no network. Add one on the Data page, or with `tmdash {way}`.")
+
     def store_network(self, network: Network | None) -> None:
         """None removes it."""
         with self.changing():
             self.check_exists()
+            if network is None and not self.has_network():
+                raise TmdashError(f"{self.name} has no stored network.")
             write = functools.partial(networkfile.write_network, network=network) if network else None
             transaction.commit(self._folder, {NETWORK: write})
 
@@ -324,9 +340,15 @@ class DemoSet(DataSet):
     def load(self, week: Entry) -> TrafficMatrix:
         return generate(week.name).matrix
 
+    def flows_of(self, week: Entry) -> list[str]:
+        return self.load(week).flows
+
     def network(self, week: Entry | None = None) -> Network:
         """That of the week, or else of the first weeks."""
         return demo_network(DEMO_WEEKS[(week or self.weeks()[0]).name].network)
+
+    def check_exists(self) -> None:
+        pass
 
     def store_network(self, network: Network | None) -> None:
         raise TmdashError("The demo is generated, not stored, so its network cannot be changed.")

@@ -1,7 +1,7 @@
 """Downloading the public data sets and checking, week by week, that they are what they should be."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from urllib.parse import urlsplit
@@ -15,13 +15,17 @@ from tmdash.traffic.files.formats.snapshots import Snapshot, SnapshotSeries
 from tmdash.traffic.files.formats.totem import read_totem, time_in_name
 from tmdash.traffic.files.unpacking import tar_files, unpack
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.network.model import Network
+from tmdash.traffic.network.reading import MOST_BYTES, read_published_network
 from tmdash.traffic.public.download import UnreachableError, download
 from tmdash.traffic.public.recognition import content_fault
 from tmdash.traffic.public.sets import (
     ABILENE,
     ABILENE_FIRST_DAYS,
+    ABILENE_NETWORK,
     GEANT,
     GEANT_ARCHIVE,
+    GEANT_NETWORK,
     PUBLIC_SETS,
     PublicSet,
     canonical_id,
@@ -92,18 +96,60 @@ def wanted_weeks(dataset: str, weeks: Sequence[str] = ()) -> list[str]:
 
 
 def fetch(
-    dataset: str, weeks: Sequence[str] = (), mirror: str | None = None, progress: Progress | None = None
-) -> Iterator[Fetched]:
+    dataset: str,
+    weeks: Sequence[str] = (),
+    mirror: str | None = None,
+    progress: Progress | None = None,
+    with_network: bool = False,
+) -> Iterator[Fetched | Network | FetchError]:
     """Download weeks from the publisher, or from `mirror`, a folder with the same files.
 
     A fault in one week is reported in that week's result. A fault that leaves nothing more to try, such as
     no network or a broken GEANT archive, raises TmdashError; the weeks yielded before it are good.
+    `with_network` yields the set's network last, or the reason why it did not arrive.
     """
     public = _public_set(dataset)
     names = wanted_weeks(dataset, weeks)
     folder = _folder_url(public.url if mirror is None else mirror)
     fetch_set = _fetch_abilene if public is ABILENE else _fetch_geant
-    return fetch_set(names, folder, progress or silent)
+    return fetch_set(names, folder, progress or silent, with_network)
+
+
+def fetch_network(dataset: str, mirror: str | None, progress: Progress) -> Network:
+    """Alone. GEANT's lies in the archive of its weeks, so all of that is downloaded, though not read."""
+    public = _public_set(dataset)
+    folder = _folder_url(public.url if mirror is None else mirror)
+    if public is ABILENE:
+        found = _abilene_network(folder)
+    else:
+        found = _network(
+            GEANT, lambda: _in_archive(_download(folder + GEANT_ARCHIVE, "GEANT", progress, 0, 1))
+        )
+    if isinstance(found, FetchError):
+        raise found
+    return found
+
+
+def _network(public: PublicSet, content: Callable[[], bytes]) -> Network | FetchError:
+    name = ABILENE_NETWORK if public is ABILENE else GEANT_NETWORK
+    try:
+        network = read_published_network(content(), name)
+        if set(network.nodes) != set(public.nodes):
+            raise TmdashError(f"{name} does not have the nodes of {public.title}.")
+    except TmdashError as error:
+        return _failure(error, public)
+    return network
+
+
+def _abilene_network(folder: str) -> Network | FetchError:
+    return _network(ABILENE, lambda: download(folder + ABILENE_NETWORK, MOST_BYTES, lambda *_: None))
+
+
+def _in_archive(packed: bytes) -> bytes:
+    for path, content in tar_files(io.BytesIO(packed), GEANT_ARCHIVE, MAX_GEANT_TAR_BYTES):
+        if PurePosixPath(path).name == GEANT_NETWORK:
+            return content
+    raise TmdashError(f"{GEANT_ARCHIVE} does not hold {GEANT_NETWORK}.")
 
 
 def _public_set(dataset: str) -> PublicSet:
@@ -139,7 +185,9 @@ def _download(url: str, what: str, progress: Progress, start: float, end: float)
     return download(url, MAX_DOWNLOAD_BYTES, report)
 
 
-def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
+def _fetch_abilene(
+    names: list[str], folder: str, progress: Progress, with_network: bool
+) -> Iterator[Fetched | Network | FetchError]:
     for index, name in enumerate(names):
         file = f"{name}.gz"
         start = index / len(names)
@@ -155,10 +203,14 @@ def _fetch_abilene(names: list[str], folder: str, progress: Progress) -> Iterato
             yield Fetched(name, error=str(error))
         else:
             yield _checked(ABILENE, name, matrix)
+    if with_network:
+        yield _abilene_network(folder)
     progress("Finished", 1.0)
 
 
-def _fetch_geant(names: list[str], folder: str, progress: Progress) -> Iterator[Fetched]:
+def _fetch_geant(
+    names: list[str], folder: str, progress: Progress, with_network: bool
+) -> Iterator[Fetched | Network | FetchError]:
     try:
         packed = _download(folder + GEANT_ARCHIVE, "GEANT", progress, 0.0, _DOWNLOAD_SHARE_OF_GEANT)
         weeks, faults = _read_geant_archive(packed, names, progress)
@@ -171,6 +223,8 @@ def _fetch_geant(names: list[str], folder: str, progress: Progress) -> Iterator[
             yield _checked(GEANT, name, weeks[name])
         else:
             yield Fetched(name, error=f"{GEANT_ARCHIVE} has no reading in the week of {name}.")
+    if with_network:
+        yield _network(GEANT, lambda: _in_archive(packed))
     progress("Finished", 1.0)
 
 

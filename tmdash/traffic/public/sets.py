@@ -69,6 +69,9 @@ GEANT = PublicSet(
     nodes=tuple(str(node) for node in range(1, 24)),
     interval_seconds=900,
 )
+ABILENE_NETWORK = "topo-2003-04-10.txt"
+GEANT_NETWORK = "topology-anonymised.xml"
+"""It lies in the archive."""
 GEANT_ARCHIVE = "traffic-matrices-anonymized-v2.tar.bz2"
 
 PUBLIC_SETS = {public.name: public for public in (ABILENE, GEANT)}

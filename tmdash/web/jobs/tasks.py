@@ -12,6 +12,7 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from tmdash.errors import MethodError, TmdashError
+from tmdash.traffic.network.reading import read_network_files
 from tmdash.web.config import READ_ONLY, Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.page.advice import problem_of
@@ -144,11 +145,17 @@ def _sweep(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
 
 
 def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
-    from tmdash.traffic.public.fetch import FetchError  # slow to import, and seldom needed
+    # These are slow to import, and seldom needed.
+    from tmdash.traffic.public.fetch import FetchError
+    from tmdash.workspace.downloading import download_network, download_weeks
 
+    dataset, warnings = workspace.dataset(job["dataset"]), list[str]()
     # A download mostly waits for the network, so it takes no core's turn.
     with workspace.store.lock("download", lambda: progress("Waiting for another download", 0)):
-        results = list(workspace.fetch(job["dataset"], job.get("weeks", ()), None, progress))
+        if job.get("only_network"):
+            download_network(dataset, None, progress)
+            return {"message": f"Stored the network of {dataset.name}."}
+        results = list(download_weeks(dataset, job.get("weeks", ()), None, progress, warnings.append))
     stored = [result for result in results if isinstance(result, str)]
     advice = "If that persists and you have a copy of the files, add it on the Data view."
     failures = [
@@ -156,7 +163,7 @@ def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
         for result in results
         if not isinstance(result, str)
     ]
-    message = f"Stored {count(len(stored), 'week')}." if stored else ""
+    message = " ".join([f"Stored {count(len(stored), 'week')}.", *warnings]) if stored else ""
     if failures:
         return {"error": " ".join([message, *failures]).strip()}
     return {"message": message, "open": stored[0]}
@@ -197,6 +204,21 @@ def _added(addition: Addition, prefer: Preference | None) -> str:
     return f"{message}, and {verb} {count(readings.differing, 'stored one')}."
 
 
+def _save_network(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    dataset, token = workspace.dataset(job["dataset"]), State.from_query(job["state"])[0].upload or ""
+    dataset.store_network(read_network_files(workspace.uploads.files(token), dataset.network).network)
+    workspace.uploads.discard(token)
+    outcome = {"message": f"Stored the network of {dataset.name}.", "then": "?upload="}
+    if weeks := dataset.weeks():
+        outcome["then"] = f"./network?{as_query(upload=None, week=weeks[-1].id)}"
+    return outcome
+
+
+def _remove_network(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    workspace.dataset(job["dataset"]).store_network(None)
+    return {"message": f"Removed the network of {job['dataset']}.", "then": "?remove="}
+
+
 def _discard(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     workspace.uploads.discard(State.from_query(job["state"])[0].upload or "")
     return {"then": "?upload="}
@@ -219,5 +241,13 @@ COMPUTING = {
     "logs": _logs,
     "loads": _loads,
 }
-CHANGING_DATA = {"fetch": _fetch, "preview": _preview, "save": _save, "discard": _discard, "remove": _remove}
+CHANGING_DATA = {
+    "fetch": _fetch,
+    "preview": _preview,
+    "save": _save,
+    "discard": _discard,
+    "remove": _remove,
+    "save_network": _save_network,
+    "remove_network": _remove_network,
+}
 TASKS = COMPUTING | CHANGING_DATA

@@ -8,6 +8,7 @@ from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, chosen, facts, job_button, link, notice, target
 from tmdash.web.views.data.choosing import chooser
+from tmdash.web.views.data.network import network_line
 from tmdash.wording import count, duration
 from tmdash.workspace.comparison import what_removal_takes
 from tmdash.workspace.storage.entries import DEMO, Entry
@@ -24,6 +25,7 @@ def set_card(page: Page, name: str, title: str, body: list[Children]) -> Childre
     note = count(len(weeks), "week") + (", kept up to date" if page.workspace.dataset(name).connected else "")
     if any(week.synthetic for week in weeks):
         title += " (synthetic)"
+    body = [*body, network_line(page, name)]
     if page.config.read_only:
         return card(title, body, note)
     actions = [

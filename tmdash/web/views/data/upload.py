@@ -6,6 +6,7 @@ from dash import html
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.options import OPTIONS
+from tmdash.traffic.network.reading import are_network_files
 from tmdash.web.page.advice import COLUMN_OPTIONS, option_label, without_flags
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.page.upload_state import CORRECTIONS
@@ -20,7 +21,7 @@ from tmdash.web.ui.components import (
     text_box,
     toolbar,
 )
-from tmdash.web.views.data import roles, saving
+from tmdash.web.views.data import network, roles, saving
 from tmdash.web.views.data.choosing import drop_zone
 from tmdash.web.views.data.flow_table import flow_table, wrapping
 from tmdash.web.views.data.sets import own_sets
@@ -37,9 +38,12 @@ def panels(page: Page) -> list[Panel]:
     if not state.upload:
         return [Panel(_invitation)]
     try:
-        files = [path.name for path in page.workspace.uploads.files(state.upload)]
+        paths = page.workspace.uploads.files(state.upload)
     except TmdashError as error:
         return [Panel(partial(_invitation, problem=str(error)), revision=state.upload)]
+    if not state.corrections and are_network_files(paths):
+        return network.panels(page, paths, Panel(_other_files, 5, ["add_to"]))
+    files = [path.name for path in paths]
     name = state.dataset_name(files[0])
     preview = _preview(page, state.upload, name)
     if preview and preview.report and preview.report.public_set:
@@ -97,6 +101,7 @@ def _invitation(page: Page, problem: str | None = None) -> Children:
         "Tables and flow records (CSV, xlsx, JSON, Parquet), as from Grafana, Prometheus, InfluxDB, nfdump, "
         "pmacct, rrdtool, Cacti or MRTG; bare matrices (text, .npy, .npz, .mat); "
         f"Abilene, TOTEM, SNDlib or .dat files; and archives of them, up to {MOST_BYTES / 1e6:g} MB. "
+        "Or a data set's network, such as a CSV of source,target,capacity,metric or GraphML. "
         "You see what was understood before anything is saved."
     )
     body = [
