@@ -34,6 +34,7 @@ from tmdash.figures.scatter import Cloud, thinning
 from tmdash.figures.standalone import as_plotly, with_hover
 from tmdash.plot.choices import Subject, clock_of, span_of
 from tmdash.traffic.matrix import UNKNOWN_UNIT, TrafficMatrix
+from tmdash.traffic.network.model import Network
 from tmdash.workspace.storage.folder import write_atomically
 from tmdash.workspace.studies.event_words import KIND_NAMES
 from tmdash.workspace.studies.events import Event, event_with_id
@@ -108,12 +109,13 @@ def event(
     size: Extent = USUAL_SIZE,
     history: History = None,
     data_dir: Folder = None,
+    network: Network | None = None,
 ) -> "Figure":
     """An event of `tmdash.find_events`, or its id, against the steady baseline.
 
-    Give the same traffic or week, `history` and `data_dir` as it was found with.
+    Give the same traffic or week, `history`, `data_dir` and `network` as it was found with.
     """
-    study, canvas = study_of(source, history, data_dir, "Figures"), _canvas(size, timezone)
+    study, canvas = study_of(source, history, data_dir, "Figures", network), _canvas(size, timezone)
     matrix, wanted = study.matrix, event.id if isinstance(event, Event) else str(event)
     found = event_with_id(study.events, wanted, matrix.interval_seconds)
     if found is None:
