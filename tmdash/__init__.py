@@ -10,6 +10,7 @@ from tmdash.api.events import EventList, find_events
 from tmdash.api.loading import read
 from tmdash.api.network import link_loads, rank_failures
 from tmdash.api.noise import noise_law
+from tmdash.api.topology import read_network
 from tmdash.api.weeks import fetch
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix
@@ -36,4 +37,5 @@ __all__ = [
     "plot",
     "rank_failures",
     "read",
+    "read_network",
 ]

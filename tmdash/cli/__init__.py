@@ -6,6 +6,7 @@ from tmdash.cli.analyse import decompose, tables
 from tmdash.cli.data import fetch, import_files, list_weeks, remove
 from tmdash.cli.events import events
 from tmdash.cli.links import links
+from tmdash.cli.network import network
 from tmdash.cli.run import replay, serve, worker
 from tmdash.cli.shared import data_dir_option
 from tmdash.cli.sources import connect, sync_set
@@ -21,6 +22,7 @@ def main() -> None:
     """Split a network's traffic into its daily baseline, anomalies and noise."""
 
 
+main.add_command(network)
 main.add_command(links)
 main.add_command(connect)
 main.add_command(sync_set)

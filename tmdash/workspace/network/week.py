@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.network.model import Network
 from tmdash.workspace.computable import computable
@@ -16,12 +15,10 @@ from tmdash.workspace.workspace import Workspace
 
 
 def network_of(workspace: Workspace, entry: Entry) -> Network:
-    if network := workspace.dataset(entry.dataset).network(entry):
+    dataset = workspace.dataset(entry.dataset)
+    if network := dataset.network(entry):
         return network
-    raise TmdashError(
-        f"{entry.dataset} has no network yet. Drop a file of its links on the Data page, "
-        f"or run `tmdash network {entry.dataset} FILE`."
-    )
+    raise dataset.no_network()
 
 
 def week_loads(
@@ -52,7 +49,7 @@ def failure_table(workspace: Workspace, entry: Entry) -> Result[FailureTable]:
         )
 
     return workspace.result(
-        workspace.key("failures", entry, STEADY, network.digest),
+        workspace.key("failures", entry, STEADY),
         2000 * (len(network.links) + len(network.nodes)),
         compute,
         FailureTable.pack,
