@@ -1,0 +1,1 @@
+"""The traffic to come, and when it fills the links."""

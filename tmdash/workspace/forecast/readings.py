@@ -1,0 +1,33 @@
+"""The readings that teach a forecast."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tmdash.errors import TmdashError
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.workspace.dataset import DataSet
+from tmdash.workspace.network.loads import believed
+from tmdash.workspace.storage.entries import LATEST, Entry
+from tmdash.workspace.workspace import Workspace
+
+
+def last_week(workspace: Workspace, name: str) -> Entry:
+    """The week that a forecast carries on from: the named one, or the newest of the named set."""
+    if "/" in name:
+        return workspace.catalogue.entry(name)
+    dataset = workspace.dataset(name)
+    # For a set without weeks, asking for its last seven days raises the error that says why.
+    return max(dataset.weeks() or [dataset.week(LATEST)], key=lambda week: week.end)
+
+
+def readings(dataset: DataSet, like: Entry, start: np.datetime64, end: np.datetime64) -> TrafficMatrix:
+    """All that a forecast learns from a set comes through here. What must not teach it is missing."""
+    if (matrix := dataset.span(start, end, like)) is None:
+        raise TmdashError(f"{dataset.name} changed while it was being read. Try again.")
+    return without_errors(matrix)
+
+
+def without_errors(matrix: TrafficMatrix) -> TrafficMatrix:
+    finite = replace(matrix, values=np.where(np.isfinite(matrix.values), matrix.values, np.nan))
+    return replace(matrix, values=believed(finite))
