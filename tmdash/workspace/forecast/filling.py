@@ -174,8 +174,8 @@ class Filling:
         basis += (
             f" Growth takes {FEWEST_WEEKS} such weeks to tell."
             if weeks < FEWEST_WEEKS
-            else " The dates assume that each link keeps growing at its rate so far. By chance alone, about one "
-            "link in twenty seems to grow."
+            else " The dates assume that each link keeps growing at its rate so far. By chance alone, "
+            "about one link in twenty seems to grow."
         )
         return [basis, *self.hours.notes, *filter(None, [self.network.note])]
 
