@@ -25,14 +25,14 @@ class Alarm(NamedTuple):
     occurrences: tuple = ()
 
 
-def steady(matrix, history=None):
+def steady(matrix, history=None, links=None):
     pairs, earlier = list(map(endpoints, matrix.flows)), history and history.values
-    return steady_model(matrix.values, pairs, matrix.interval_seconds, history=earlier)
+    return steady_model(matrix.values, pairs, matrix.interval_seconds, history=earlier, links=links)
 
 
-def events(matrix, history=None):
+def events(matrix, history=None, links=None):
     """Errors and gaps take no place in a ranking."""
-    findings = ranked(steady(matrix, history).findings, "severity")
+    findings = ranked(steady(matrix, history, links).findings, "severity")
     return [finding for finding in findings if finding.kind not in ("error", "gap")]
 
 

@@ -13,14 +13,16 @@ LASTING_SHARE = 0.15
 LEAST_SHARE, LEAST_SHARE_OF_OUTAGE = 0.04, 0.02
 
 
-def random_incident(matrix, seed):
-    """The drill, and the words that describe it."""
+def random_incident(matrix, seed, circuits=()):
+    """The drill, and the words that describe it. Without the flows of real `circuits`, links are made up."""
     rng, hour = np.random.default_rng(seed), 3600 / matrix.interval_seconds
     levels, end = np.nan_to_num(np.nanmedian(matrix.values, axis=0)), len(matrix.times)
     share, least = 0, 1
     while share < least:
         reach = _one_of(REACHES, rng)
         flows = _flows(reach, matrix, levels, rng)
+        if circuits and reach == "link":
+            flows = np.isin(np.arange(len(levels)), circuits[rng.integers(len(circuits))])
         factor = [0, rng.uniform(0.1, 0.5), rng.uniform(2, 4)][rng.integers(3)]
         share = abs(factor - 1) * levels[flows].sum() / levels.sum()
         least = LEAST_SHARE if factor else LEAST_SHARE_OF_OUTAGE

@@ -17,6 +17,7 @@ from tmdash.analysis.events.findings import ranked
 from tmdash.traffic.demo import synthesize
 from tmdash.traffic.weeks import WEEK
 from tmdash.workspace.storage.folder import data_folder
+from tmdash.workspace.studies.context import links_of
 from tmdash.workspace.workspace import Workspace
 
 TUNING_WEEKS = {
@@ -43,6 +44,41 @@ def report_random(weeks_by_set, seeds):
         for row, by in sorted(found.items())
     ]
     print_table("Random incidents in the top ten", ["Set", "Incidents", "Planted", *detectors.ALL], rows)
+
+
+def report_places(weeks_by_set, seeds):
+    """Random incidents on Abilene's own circuits, judged with its network and without."""
+    network, hits, majors = Workspace(data_folder()).dataset("abilene").network(), defaultdict(list), []
+    if network is None:
+        raise SystemExit("Abilene has no network here. It comes with `tmdash fetch abilene`.")
+    for number, matrix in enumerate(map(whole_week, weeks_by_set["Abilene"])):
+        links = links_of(matrix, network)
+        majors.append(
+            [sum(one.major for one in detectors.events(matrix, links=how)) for how in (None, links)]
+        )
+        for draw in range(RANDOM_DRAWS):
+            drill, words = random_incident(matrix, [seeds[1], number, draw], links.groups)
+            found = [one for one in detectors.events(drill.matrix, links=links)[:10] if drill.is_among([one])]
+            hits["In the top ten, without the network"].append(
+                drill.is_among(detectors.events(drill.matrix)[:10])
+            )
+            hits["In the top ten, with it"].append(bool(found))
+            place = found[0].place if found else None
+            names_circuit = bool(place and place.kind == "circuit")
+            hit = set(np.flatnonzero(drill.change.any(axis=0)))
+            is_right = names_circuit and _closest_circuit(hit, links) == place and "link" in words
+            hits["All that name a wrong circuit"].append(names_circuit and not is_right)
+            if "link" in words:
+                hits["Those on a circuit that name it"].append(is_right)
+    rows = [[row, f"{sum(found)} of {len(found)}", f"{np.mean(found):.0%}"] for row, found in hits.items()]
+    for how, counts in zip(("without the network", "with it"), np.transpose(majors), strict=True):
+        rows.append([f"Major events in a week, {how}", f"{min(counts)} to {max(counts)}", np.median(counts)])
+    print_table("Places on Abilene", ["Incidents", "Count", "Share or median"], rows)
+
+
+def _closest_circuit(flows, links):
+    circuits = [place for place in links.crossing if place.kind == "circuit"]
+    return min(circuits, key=lambda place: len(flows.symmetric_difference(links.crossing[place])))
 
 
 def report_history(weeks_by_set, seeds):
@@ -188,6 +224,7 @@ def report_cost(weeks_by_set, seeds):
 
 PARTS = {
     "random": report_random,
+    "places": report_places,
     "history": report_history,
     "drills": report_drills,
     "long": partial(report_drills, planted=drills.long_drills, title="Long drills"),

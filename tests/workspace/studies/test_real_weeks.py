@@ -12,7 +12,7 @@ from tmdash.workspace.workspace import Workspace
 @pytest.fixture(scope="module")
 def abilene(mirror, tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("abilene"))
-    list(workspace.fetch("abilene", ["X06", "X07", "X08"], f"{mirror}/abilene", silent))
+    list(workspace.fetch("abilene", ["X05", "X06", "X07", "X08"], f"{mirror}/abilene", silent))
     return lambda week: workspace.steady(workspace.catalogue.entry(f"abilene/{week}")).get()
 
 
@@ -25,6 +25,7 @@ def test_x07s_bursts_are_one_major_event(abilene):
     (bursts,) = [one for one in abilene("X07").events if one.peak > 5e9 and one.direction == "surge"]
     assert (bursts.flows[0], bursts.major) == ("CHINng→LOSAng", True)
     assert len(bursts.occurrences) > 5
+    assert (bursts.fullest_link, round(bursts.utilisation, 2)) == ("CHINng→IPLSng", 0.70)
 
 
 def test_x07s_routers_that_drop_out_in_turn_are_the_parts_of_one_event_or_two(abilene):
@@ -34,6 +35,11 @@ def test_x07s_routers_that_drop_out_in_turn_are_the_parts_of_one_event_or_two(ab
     event = max(majors, key=lambda one: one.severity)
     assert len(event.parts) >= 4
     assert all(event.start <= part.start < part.end <= event.end for part in event.parts)
+
+
+def test_x05s_gravest_event_is_on_flows_that_cross_kansas_city(abilene):
+    gravest = abilene("X05").events_by("severity")[0]
+    assert (gravest.place, gravest.place_kind) == ("KSCYng", "transit")
 
 
 def test_x08s_burst_is_in_e(abilene):

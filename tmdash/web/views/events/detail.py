@@ -33,7 +33,7 @@ def flows_for_download(page: Page) -> Table:
 
 
 def _panel(page: Page) -> Panel:
-    return Panel(_cards, 5, ("event", *FILTERS), revision=list(earlier_logs(page)))
+    return Panel(_cards, 5, ("event", "where", "every_flow", *FILTERS), revision=list(earlier_logs(page)))
 
 
 def _cards(page: Page) -> Children:

@@ -22,7 +22,7 @@ def is_narrowed(page: Page) -> bool:
 
 def search_in(page: Page, flows: Collection[str]) -> Search:
     state = page.state
-    sought = sought_by(state.find, flows, page.workspace.network(page.entry)) if state.find else ()
+    sought = sought_by(state.find, flows, page.network) if state.find else ()
     return Search(state.kind, state.direction, sought)
 
 

@@ -1,15 +1,17 @@
-"""Where the chosen event happened: on the grid of origins and destinations, and flow by flow."""
+"""Where the chosen event happened: on the map or the grid of origins and destinations, and flow by flow."""
 
 from dash import html
 
 from tmdash.analysis.events.findings import Finding
+from tmdash.errors import TmdashError
 from tmdash.figures.base import without_zoom
 from tmdash.figures.event import MOST_FLOWS_DRAWN, event_flows_figure, event_grid_figure
 from tmdash.figures.multiples import height_for
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import breakable, card, chart, link
+from tmdash.web.ui.components import breakable, card, chart, choice, link, notice, target, toolbar
 from tmdash.web.ui.events import flows_link
 from tmdash.web.ui.tables import csv_link
+from tmdash.web.views.events.on_the_map import map_card
 from tmdash.wording import count
 from tmdash.workspace.reports.events import flow_changes_table
 from tmdash.workspace.studies.events import Axes
@@ -18,18 +20,30 @@ FLOWS_IN_SIGHT, MOST_LISTED = 6, 600
 
 
 def where_cards(page: Page, finding: Finding) -> list[Children]:
-    if len(finding.flows) < 2:
-        return []
-    steady, to_flow = page.steady, flows_link(page, finding)
-    if page.has_pairs and finding.direction:
+    return [_picture(page, finding), _flow_list(page, finding) if len(finding.flows) > 1 else None]
+
+
+def _picture(page: Page, finding: Finding) -> Children:
+    try:
+        network = page.workspace.dataset(page.entry.dataset).network(page.entry)
+    except TmdashError as error:
+        return notice(f"Events are judged without the network. {error}", "problem")
+    steady, to_flow, is_one = page.steady, flows_link(page, finding), len(finding.flows) < 2
+    has_grid = page.has_pairs and finding.direction
+    has_map = network and finding.direction and finding.kind != "error"
+    pictures = {"map": "Map", "grid": "Grid" if has_grid else "One by one"}
+    switch = toolbar(choice(page, "Show as", "where", pictures)) if has_map and not is_one else None
+    if network and has_map and (is_one or page.state.where == "map"):
+        return map_card(page, network, finding, switch)
+    if is_one:
+        return None
+    if has_grid:
         figure = event_grid_figure(page.canvas(300), steady, finding, to_flow("{}"))
         note = "each flow's change; click one to open it"
-        picture = chart(page, "Where", figure, note, scale="change against the baseline")
-    else:
-        links = [to_flow(flow + 1) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
-        figure = event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links)
-        picture = chart(page, "The most affected", without_zoom(figure), "click one to open it")
-    return [picture, _flow_list(page, finding)]
+        return chart(page, "Where", figure, note, below=switch, scale="change against the baseline")
+    links = [to_flow(flow + 1) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
+    figure = event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links)
+    return chart(page, "The most affected", without_zoom(figure), "click one to open it", below=switch)
 
 
 def _flow_list(page: Page, finding: Finding) -> Children:
@@ -50,15 +64,13 @@ def _flow_list(page: Page, finding: Finding) -> Children:
         ]
         return html.Li(link(cells, to_flow(flow + 1)))
 
-    rows = [row(*one) for one in enumerate(finding.flows[:MOST_LISTED])]
-    body: list[Children] = [html.Ul(rows[:FLOWS_IN_SIGHT], className="top-events event-flows")]
-    if rest := rows[FLOWS_IN_SIGHT:]:
-        more = (
-            f"The next {len(rest):,}; the CSV has all"
-            if len(rows) < len(finding.flows)
-            else f"The other {len(rest):,}"
-        )
-        body.append(html.Details([html.Summary(more), html.Ul(rest, className="top-events event-flows")]))
+    is_unfolded, flows = page.state.every_flow, len(finding.flows)
+    rows = [row(*one) for one in enumerate(finding.flows[: MOST_LISTED if is_unfolded else FLOWS_IN_SIGHT])]
+    body: list[Children] = [html.Ul(rows, className="top-events event-flows")]
+    if flows > FLOWS_IN_SIGHT:
+        more = f"all {flows:,}" if flows <= MOST_LISTED else f"the first {MOST_LISTED}; the CSV has all"
+        fold = link(f"Show {'fewer' if is_unfolded else more}", target(every_flow=not is_unfolded or None))
+        body.append(html.P(fold, className="small"))
     title = f"Its {count(len(finding.flows), 'flow' if page.has_pairs else 'link')}"
     note = "change against the baseline" if finding.direction else None
     return card(title, body, note, action=csv_link("event-flows"))
