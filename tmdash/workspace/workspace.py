@@ -1,8 +1,8 @@
 """The data folder as one object: it finds weeks, and computes each result once."""
 
 import hashlib
-import os
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
@@ -251,21 +251,6 @@ class Workspace:
         self, dataset: str, weeks: Sequence[str], mirror: str | None, progress: Progress
     ) -> Iterator[str | TmdashError]:
         """Download and store public weeks. Yields each one's id, and last one error for all that failed."""
-        # Slow to import, and seldom needed.
-        from tmdash.traffic.public.fetch import FetchError, fetch, reasons
+        from tmdash.workspace.downloading import download_weeks  # slow to import, and seldom needed
 
-        mirror = mirror or os.environ.get(f"TMDASH_{dataset.upper()}_MIRROR") or None
-        failed, breakdown = [], []
-        try:
-            for week in fetch(dataset, weeks, mirror, progress):
-                if week.matrix is None:
-                    failed.append(week)
-                else:
-                    self.catalogue.store(dataset, {week.name: week.matrix})
-                    yield f"{dataset}/{week.name}"
-        except FetchError as error:
-            breakdown = [error.problem]
-        except TmdashError as error:
-            yield error
-        if problems := reasons(failed) + breakdown:
-            yield FetchError("\n".join(problems), dataset)
+        return download_weeks(self.dataset(dataset), weeks, mirror, progress, warnings.warn)
