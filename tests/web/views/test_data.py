@@ -231,3 +231,34 @@ def test_a_set_whose_recipe_is_damaged_says_so_and_keeps_its_weeks(shown, upload
     assert page.count("remembers of its files cannot be read") == 2
     assert "Remove net/2025-06-09" in str(json.loads(page))
     assert not list(jobs_of(json.loads(page), "Save"))
+
+
+LINKS = "source,target,capacity,metric\na,b,10G,1\nb,c,10G,1\n"
+
+
+def test_a_dropped_network_is_checked_stored_shown_and_removed(shown, workspace, upload, press):
+    workspace.catalogue.store("net", {"2026-01-05": small_week()})
+    dropped = upload(LINKS)
+    assert "The network lacks d." in shown(f"/data?{dropped}")
+    assert press(dropped, "Save as the network of net")["message"] == "Stored the network of net."
+    assert "3 nodes and 2 circuits" in shown("/data")
+    press(upload("node,lat,lon\na,50,5"), "Replace the network of net")
+    assert workspace.dataset("net").network().places == {"a": (5, 50)}
+    press("remove=net:network", "Yes, remove it")
+    assert workspace.dataset("net").network() is None
+    assert workspace.dataset("net").week_names() == ["2026-01-05"]
+
+
+def test_a_dropped_network_that_cannot_be_stored_says_why(shown, workspace, upload):
+    assert "add its traffic first" in shown(f"/data?{upload(LINKS)}")
+    workspace.catalogue.store("net", {"2026-01-05": small_week()})
+    page = shown(f"/data?{upload(LINKS + 'c,d,fast,1')}")
+    assert "line 4, capacity" in page
+    assert "save_network" not in page
+
+
+def test_a_public_set_is_offered_its_network(workspace, press, mirror, monkeypatch):
+    monkeypatch.setenv("TMDASH_ABILENE_MIRROR", f"{mirror}/abilene")
+    workspace.catalogue.store("abilene", {"X01": small_week()})
+    press("", "Download its network")
+    assert len(workspace.dataset("abilene").network().links) == 30

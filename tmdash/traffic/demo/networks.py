@@ -1,7 +1,6 @@
 """The links of the demo's two invented networks."""
 
 import functools
-import math
 
 from tmdash.traffic.network.model import Link, Network
 
@@ -21,32 +20,38 @@ _PLACES = {
     },
 }  # fmt: skip
 
-# The circuits of each capacity, in Gbit/s.
-_CIRCUITS = {
-    "backbone": {
-        10: "Birch-Oak Birch-Maple Elm-Maple Alder-Elm Cedar-Elm Oak-Willow Rowan-Willow Birch-Rowan",
-        5: "Larch-Rowan Larch-Maple Alder-Cedar Cedar-Juniper Juniper-Larch",
-        2.5: "Alder-Hazel Birch-Hazel",
-    },
-    "continental": {
-        10: "Fir-Hazel Fir-Oak Aspen-Fir Beech-Fir Alder-Hazel Alder-Aspen Birch-Fir Birch-Oak Hazel-Rowan "
-        "Cedar-Oak Aspen-Myrtle Beech-Myrtle",
-        5: "Cedar-Rowan Juniper-Oak Larch-Myrtle Aspen-Larch Alder-Willow Birch-Linden Beech-Cypress "
-        "Birch-Pine",
-        2.5: "Beech-Pine Elm-Larch Alder-Elm Holly-Willow Alder-Holly Cedar-Teak Maple-Teak Juniper-Maple "
-        "Juniper-Linden Linden-Spruce Ginkgo-Spruce Cypress-Ginkgo Juniper-Yew",
-    },
-}
+# Each circuit's ends, its capacity in Gbit/s and its metric. The capacity is the least usual one that
+# carries the weeks' bursts, so that links come near to full, and overflow only when another fails.
+_CIRCUITS: dict[str, list[tuple[str, str, float, int]]] = {
+    "backbone": [
+        ("Alder", "Cedar", 5, 127), ("Alder", "Elm", 5, 168), ("Alder", "Hazel", 5, 260),
+        ("Birch", "Hazel", 1, 168), ("Birch", "Maple", 10, 104), ("Birch", "Oak", 5, 150),
+        ("Birch", "Rowan", 5, 118), ("Cedar", "Elm", 1, 151), ("Cedar", "Juniper", 5, 145),
+        ("Elm", "Maple", 5, 125), ("Juniper", "Larch", 5, 142), ("Larch", "Maple", 5, 95),
+        ("Larch", "Rowan", 5, 143), ("Oak", "Willow", 5, 73), ("Rowan", "Willow", 5, 95),
+    ],
+    "continental": [
+        ("Alder", "Aspen", 2.5, 60), ("Alder", "Elm", 1, 188), ("Alder", "Hazel", 2.5, 72),
+        ("Alder", "Holly", 1, 113), ("Alder", "Willow", 2.5, 78), ("Aspen", "Fir", 10, 83),
+        ("Aspen", "Larch", 10, 106), ("Aspen", "Myrtle", 2.5, 59), ("Beech", "Cypress", 10, 77),
+        ("Beech", "Fir", 10, 60), ("Beech", "Myrtle", 10, 62), ("Beech", "Pine", 1, 111),
+        ("Birch", "Fir", 10, 83), ("Birch", "Linden", 10, 72), ("Birch", "Oak", 5, 64),
+        ("Birch", "Pine", 1, 60), ("Cedar", "Oak", 2.5, 61), ("Cedar", "Rowan", 1, 90),
+        ("Cedar", "Teak", 1, 143), ("Cypress", "Ginkgo", 10, 153), ("Elm", "Larch", 1, 102),
+        ("Fir", "Hazel", 10, 63), ("Fir", "Oak", 2.5, 68), ("Ginkgo", "Spruce", 1, 103),
+        ("Hazel", "Rowan", 1, 60), ("Holly", "Willow", 1, 90), ("Juniper", "Linden", 1, 100),
+        ("Juniper", "Maple", 1, 101), ("Juniper", "Oak", 1, 90), ("Juniper", "Yew", 1, 114),
+        ("Larch", "Myrtle", 1, 94), ("Linden", "Spruce", 1, 105), ("Maple", "Teak", 1, 86),
+    ],
+}  # fmt: skip
 
 
 @functools.cache
 def demo_network(name: str) -> Network:
     """`name` is a `DemoWeek.network`."""
-    places, links = _PLACES[name], []
-    for gigabits, circuits in _CIRCUITS[name].items():
-        for circuit in circuits.split():
-            one, other = circuit.split("-")
-            # Long and thin circuits cost more, as operators tend to set them.
-            metric = float(round(10 * math.dist(places[one], places[other]) + 100 / gigabits))
-            links += [Link(one, other, gigabits * 1e9, metric), Link(other, one, gigabits * 1e9, metric)]
-    return Network(tuple(places), tuple(links), places, note="This network is invented.")
+    links = tuple(
+        Link(source, target, gigabits * 1e9, float(metric))
+        for one, other, gigabits, metric in _CIRCUITS[name]
+        for source, target in ((one, other), (other, one))
+    )
+    return Network(tuple(sorted(_PLACES[name])), links, _PLACES[name], note="This network is invented.")
