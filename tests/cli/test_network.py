@@ -4,6 +4,7 @@ import json
 import shutil
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -47,6 +48,23 @@ def test_store_show_place_and_remove(tmdash, core, links, tmp_path, workspace):
     tmdash("network", "core", "--remove")
     assert (core.network(), core.week_names()) == (None, ["1", "2"])
     assert "has no network" in tmdash("network", "core").stderr
+
+
+def test_a_removal_says_when_the_network_goes_too(tmdash, core, links):
+    tmdash("network", "core", links)
+    assert "with its 2 weeks and its network?" in tmdash("remove", "core").stderr
+    assert "network" not in tmdash("remove", "core/1", "--yes").stdout
+    assert core.has_network()
+    assert "and the set's network" in tmdash("remove", "core/2", "--yes").stdout
+    assert not core.has_network()
+
+
+def test_a_series_that_the_set_lacks_is_told(tmdash, workspace, links):
+    workspace.catalogue.store("ports", {"1": replace(small_week("ab"), flows=["p1", "p2", "p3", "p4"])})
+    links.write_text("source,target,series\na,b,p1\nb,a,p9\n")
+    told = tmdash("network", "ports", links).stdout
+    assert "No series counts b→a" in told
+    assert "no link for p2, p3, p4" in told
 
 
 def test_missing_capacities_and_metrics_are_told(tmdash, core, links):
@@ -114,6 +132,15 @@ def test_the_download_brings_the_network_and_never_loses_weeks_over_it(
     shutil.copy(published / "X01.gz", folder)
     assert tmdash(*fetch).exit_code == 0
     assert abilene.network().nodes == ("a", "b", "c")
+
+
+def test_the_library_adds_the_network_to_weeks_that_are_here(workspace, mirror):
+    workspace.catalogue.store("abilene", {"X01": small_week()})
+    fetch = partial(library.fetch, "abilene", "X01", data_dir=workspace.folder)
+    with pytest.warns(UserWarning, match="network did not arrive"):
+        assert fetch(mirror=f"{mirror}/nothing") == ["abilene/X01"]
+    fetch(mirror=f"{mirror}/abilene")
+    assert len(library.read_network("abilene", data_dir=workspace.folder).links) == 30
 
 
 def test_geants_network_is_taken_from_its_archive(tmdash, workspace, mirror):

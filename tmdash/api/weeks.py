@@ -1,6 +1,7 @@
 """The data folder from Python: `tmdash.fetch`, and the stored weeks that `tmdash.read` opens."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -26,6 +27,8 @@ def fetch(
 ) -> list[str]:
     """Download weeks of a public data set into the data folder, and give their ids for `read`.
 
+    The set's network comes too, also where the weeks are here. If only that fails, there is a warning.
+
     Args:
         dataset: "abilene" or "geant".
         weeks: Such as "X01". By default Abilene's X01 to X08, or all of GEANT. Those that are stored
@@ -40,6 +43,7 @@ def fetch(
     # These are slow to import.
     from tmdash.traffic.public.fetch import wanted_weeks
     from tmdash.traffic.public.sets import PUBLIC_SETS
+    from tmdash.workspace.downloading import download_network
     from tmdash.workspace.workspace import Workspace
 
     names = wanted_weeks(dataset, [weeks] if isinstance(weeks, str) else weeks)
@@ -53,6 +57,11 @@ def fetch(
         results = list(workspace.fetch(public.name, lacking if names else [], mirror, progress or silent))
         if failures := dict.fromkeys(str(result) for result in results if isinstance(result, TmdashError)):
             raise TmdashError("\n".join(failures))
+    elif not workspace.dataset(public.name).has_network():
+        try:
+            download_network(workspace.dataset(public.name), mirror, progress or silent)
+        except TmdashError as error:
+            warnings.warn(str(error), stacklevel=2)
     return [f"{public.name}/{name}" for name in names or sorted(stored())]
 
 

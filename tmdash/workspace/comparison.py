@@ -100,15 +100,17 @@ def what_removal_takes(dataset: DataSet, week: str | None = None) -> str:
     """To ask "Remove …?" with."""
     dataset.check_removable(week)
     if week is None:
+        network = " and its network" if dataset.has_network() else ""
         connection = " and its connection" if dataset.connected else ""
-        return f"{dataset.name} with its {count(len(dataset.week_names()), 'week')}{connection}"
+        return f"{dataset.name} with its {count(len(dataset.week_names()), 'week')}{network}{connection}"
+    network = ", and the set's network" if dataset.has_network() and dataset.goes_with(week) else ""
     for entry in dataset.weeks():
         if entry.name == week:
             days = days_of(
                 time_grid(entry.start, entry.intervals, entry.interval_seconds), dataset.zone() or UTC
             )
-            return f"{entry.id}, with the readings of {count(entry.flows, 'flow')} on {days}"
-    return f"{dataset.name}/{week}, which cannot be read"
+            return f"{entry.id}, with the readings of {count(entry.flows, 'flow')} on {days}{network}"
+    return f"{dataset.name}/{week}, which cannot be read{network}"
 
 
 def _told_apart(stored: float, series: TrafficMatrix, row: int, column: int) -> list[str]:

@@ -1,4 +1,4 @@
-"""A data set: its weeks in order, any span of its readings, and how its files are read. See docs/data.md."""
+"""A data set: its weeks in order, any span of its readings, its recipe and its network. See docs/data.md."""
 
 import functools
 import json
@@ -229,11 +229,15 @@ class DataSet:
         if week is not None and week not in self.week_names():
             raise TmdashError(f"There is no stored week '{self.name}/{week}'. {_WHERE_WEEKS_ARE_SHOWN}")
 
+    def goes_with(self, week: str) -> bool:
+        """An imported set is removed with its last week."""
+        return not self.connected and self.week_names() == [week]
+
     def remove(self, week: str | None = None) -> None:
-        """One week, or else all of the set with its connection. An imported set goes with its last week."""
+        """One week, or else all of the set with its network and its connection."""
         with self.changing(), explaining_disk_errors(self._all_sets):
             self.check_removable(week)
-            if week is not None and (self.connected or self.week_names() != [week]):
+            if week is not None and not self.goes_with(week):
                 transaction.commit(self._folder, {self.path(week).name: None})
                 return
             # Under a name that no listing shows, it is gone at once even if the deleting is cut short.

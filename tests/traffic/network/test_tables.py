@@ -47,7 +47,7 @@ def test_capacities_are_spelt_in_many_ways(read, cell):
         PLAIN.replace(",", "\t"),
         f"Our backbone\n\n{PLAIN}\n# retired: a,b\n,,,\n",
         "Cost,To,From,Capacity (Mbit/s)\n1200,ber,Zürich,2500\n7,par,ber,10G\n",
-        'src,dst,capacity_gbps,igp_metric\nZürich,ber,2.5,"1,200"\nber,par,10,7\n',
+        'src,dst,capacity_gbps,igp_metric\nZürich,ber,2.5,"1,200.0"\nber,par,10,7\n',
     ],
 )
 def test_other_spellings_give_the_same_network(read, text):
@@ -108,9 +108,10 @@ def test_a_bad_file_is_refused_with_the_cause(read, text, cause):
 
 
 def test_what_may_be_misread_is_doubted(read):
-    doubts = read("source,target,capacity,delay\na,b,10,5\n").doubts
+    doubts = read("source,target,capacity,delay\na,b,10,5\nB,c,1G,5\n").doubts
     assert "not used: 'delay'" in doubts[0]
-    assert "without a unit is in bit/s" in doubts[1]
+    assert "different nodes: 'b' and 'B'" in doubts[1]
+    assert "without a unit is in bit/s" in doubts[2]
 
 
 def test_places_come_from_a_second_file_in_either_order(read):

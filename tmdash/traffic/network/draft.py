@@ -2,6 +2,8 @@
 
 import math
 import re
+import unicodedata
+from collections import defaultdict
 from dataclasses import replace
 
 from tmdash.errors import TmdashError
@@ -125,7 +127,13 @@ class Draft:
         return network
 
     def _note_oddities(self, network: Network) -> None:
-        labels = network.labels
+        labels, spellings = network.labels, defaultdict(list)
+        for node in network.nodes:
+            spellings["".join(unicodedata.normalize("NFKC", node).casefold().split()).strip(".")].append(node)
+        if alike := [" and ".join(map(quoted, nodes)) for nodes in spellings.values() if len(nodes) > 1]:
+            self._context.doubt(
+                f"These are spelt nearly alike, but count as different nodes: {listed(alike)}."
+            )
         if one_way := [labels[each.links[0]] for each in network.circuits if len(each.links) == 1]:
             self._context.doubt(f"These links have no link back: {listed(one_way)}.")
         if parallel := [each.name for each in network.circuits if each.name != "–".join(each.ends)]:

@@ -9,7 +9,7 @@ from itertools import islice
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.cells.header import trimmed
 from tmdash.traffic.files.cells.labels import name_in
-from tmdash.traffic.files.cells.numbers import MISSING, Numbers
+from tmdash.traffic.files.cells.numbers import Numbers
 from tmdash.traffic.files.cells.sheet import OPENING_ROWS, Row, Sheet
 from tmdash.traffic.files.context import Context, quoted, some
 from tmdash.traffic.files.units import split_unit
@@ -100,10 +100,12 @@ def read_links(table: Table, context: Context) -> Network:
 
     def numbers(role: str, cells: list[str]) -> list[float | None]:
         reader = Numbers(context, table.sheet.delimiter, [column("capacity"), column("metric")])
-        values, units = reader.read(cells, 1, lambda row: f"{wheres[row]}, {role}")
-        for where, cell, value, unit in zip(wheres, cells, values.flat, units.flat, strict=True):
-            if unit or (math.isnan(value) and cell.lower() not in MISSING):
+        values, _ = reader.read(cells, 1, lambda row: f"{wheres[row]}, {role}")
+        for where, cell in zip(wheres, cells, strict=True):
+            if number_and_unit(cell)[1]:
                 raise TmdashError(f"{where}, {role}: {quoted(cell)} is not a number.")
+        if reader.mark == "," and (example := next((cell for cell in cells if "," in cell), None)):
+            context.note(f"The comma in a {role} such as {quoted(example)} is read as a decimal mark.")
         return [None if math.isnan(value) else float(value) for value in values.flat]
 
     amounts = [number_and_unit(cell) for cell in column("capacity")]
