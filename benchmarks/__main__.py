@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import dashboard, imports, load, rounds, scale, solver, syncing
+from benchmarks import dashboard, failures, forecast, imports, load, rounds, scale, solver, syncing
 from benchmarks.common import machine
 
 PARTS = {
@@ -11,6 +11,9 @@ PARTS = {
     "hard": solver.hard_cases,
     "tenfold": scale.tenfold,
     "hundred": scale.hundred_nodes,
+    "failures": failures.against_pyntm,
+    "failures-hundred": failures.hundred_nodes,
+    "forecast": forecast.backtest,
     "dashboard": dashboard.actions,
     "imports": imports.imports,
     "sync": syncing.rounds,

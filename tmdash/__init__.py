@@ -7,6 +7,7 @@ from tmdash.analysis.pcp import ConvergenceWarning, Decomposition
 from tmdash.api.components import classify_eigenflows, pca_split
 from tmdash.api.decomposing import decompose
 from tmdash.api.events import EventList, find_events
+from tmdash.api.forecasting import forecast
 from tmdash.api.loading import read
 from tmdash.api.network import link_loads, rank_failures
 from tmdash.api.noise import noise_law
@@ -31,6 +32,7 @@ __all__ = [
     "decompose",
     "fetch",
     "find_events",
+    "forecast",
     "link_loads",
     "noise_law",
     "pca_split",

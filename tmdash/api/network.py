@@ -62,7 +62,8 @@ def link_loads(
     for omission in said + omissions(loads):
         warnings.warn(omission, stacklevel=2)
     notes = filter(None, [failure_remark(loads), *said, *remarks(loads), network.note])
-    return replace(traffic, values=loads.values, flows=list(network.labels), notes=tuple(notes))
+    links, step = list(network.labels), traffic.interval_seconds
+    return TrafficMatrix(loads.values, traffic.times, links, traffic.unit, step, traffic.name, tuple(notes))
 
 
 def rank_failures(

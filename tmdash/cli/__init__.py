@@ -5,6 +5,7 @@ import click
 from tmdash.cli.analyse import decompose, tables
 from tmdash.cli.data import fetch, import_files, list_weeks, remove
 from tmdash.cli.events import events
+from tmdash.cli.forecast import forecast
 from tmdash.cli.links import links
 from tmdash.cli.network import network
 from tmdash.cli.run import replay, serve, worker
@@ -24,6 +25,7 @@ def main() -> None:
 
 main.add_command(network)
 main.add_command(links)
+main.add_command(forecast)
 main.add_command(connect)
 main.add_command(sync_set)
 main.add_command(replay)

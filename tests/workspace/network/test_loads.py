@@ -82,6 +82,14 @@ def test_results_follow_a_new_network(workspace):
     assert found[0] == pytest.approx(2 * found[1])
 
 
+@given(SEEDS, st.integers(1, 45))
+def test_the_percentile_is_numpys(seed, intervals):
+    matrix = small_week(NODES[:3], intervals, seed=seed)
+    matrix.values[1:][np.random.default_rng(seed).random((intervals - 1, 9)) < 0.2] = NAN
+    loads = Loads.of(matrix, LINE)
+    assert loads.rates("p95") == pytest.approx(np.nanpercentile(loads.values, 95, axis=0))
+
+
 def test_a_missing_reading_is_not_zero():
     flows = {"a→c": [90, NAN, 90, NAN], "a→b": [1, 1, NAN, NAN], "c→b": [0, NAN, 0, NAN]}
     loads = Loads.of(traffic_of(flows), LINE)

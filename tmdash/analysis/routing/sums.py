@@ -18,7 +18,7 @@ class FlowReadings:
         missing = np.isnan(traffic)
         self._values = np.array((traffic if part is None else part).T, order="C")
         self._values[missing.T] = 0
-        self._is_gap = missing.all(axis=1)
+        self._is_gap = np.asarray(missing.all(axis=1))
         self.means = self._values.sum(axis=1) / max(np.count_nonzero(~self._is_gap), 1)
         # Never zero, so that a link whose flows are all unread has no load even if they are idle.
         self._weights = np.maximum(np.abs(traffic.sum(axis=0, where=~missing)), 1e-100)

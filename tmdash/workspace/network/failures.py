@@ -45,7 +45,8 @@ class FailureTable:
             {} if baseline is None else {"A": FlowReadings(traffic, baseline)}
         )
         before = {part: readings.sums(intact.shares) for part, readings in parts.items()}
-        means, failures, outcomes = parts["X"].means, every_failure(network), []
+        means, failures = parts["X"].means, every_failure(network)
+        outcomes: list[Outcome] = []
         for failure in failures:
             progress(
                 f"Simulating failure {len(outcomes) + 1} of {len(failures)}", len(outcomes) / len(failures)

@@ -134,11 +134,12 @@ class Loads:
 
     @cached_property
     def _p95(self) -> Floats:
-        is_known = ~np.isnan(self.values).all(axis=0)
-        p95 = np.full(len(is_known), np.nan)
-        if is_known.any():
-            p95[is_known] = np.nanpercentile(self.values[:, is_known], 95, axis=0)
-        return p95
+        """As np.nanpercentile gives it. That takes ten times as long, and most of a failure's time."""
+        ordered = np.sort(self.values.T)  # NaN comes last
+        places = 0.95 * np.maximum(np.count_nonzero(~np.isnan(ordered), axis=1) - 1, 0)
+        links = np.arange(len(ordered))
+        below, above = (ordered[links, whole(places).astype(int)] for whole in (np.floor, np.ceil))
+        return np.asarray(below + places % 1 * (above - below))
 
 
 def believed(matrix: TrafficMatrix) -> Floats:

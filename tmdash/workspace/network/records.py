@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.network.model import Circuit, Network
 from tmdash.wording import iso
@@ -17,7 +18,7 @@ def link_records(loads: Loads, at: At) -> list[Record]:
     """The busiest first. An interval as `at` adds the load at that moment."""
     moments: dict[str, At] = {"peak": "peak", "p95": "p95"}
     moments |= {"moment": at} if isinstance(at, int) else {}
-    figures = {}
+    figures: dict[str, Floats] = {}
     for name, when in moments.items():
         figures |= {name: loads.rates(when), f"{name}_utilisation": loads.utilisation(when)}
     return [

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from tmdash.analysis.routing.paths import Graph, routing_matrix
 from tmdash.analysis.routing.sums import FlowReadings
-from tmdash.arrays import Bools, Floats
+from tmdash.arrays import Bools, Floats, Ints
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.traffic.network.model import Circuit, Network
@@ -86,14 +86,20 @@ def route(network: Network, flows: Sequence[str], down: Collection[Failure] = ()
     is_up = np.array([link.source not in down and link.target not in down for link in network.links])
     is_up[[link for failure in down if isinstance(failure, Circuit) for link in failure.links]] = False
 
-    alive = {node: number for node, number in numbers.items() if node not in down}
-    ends = np.array([alive.get(end, -1) for flow in flows for end in endpoints(flow) or ("", "")], np.intp)
-    origins, destinations = ends[::2], ends[1::2]
-    known = np.flatnonzero((origins >= 0) & (destinations >= 0))
+    ends = _numbered_ends(network.nodes, tuple(flows))
+    dead = [-1, *(numbers[failure] for failure in down if isinstance(failure, str))]
+    known = np.flatnonzero(~np.isin(ends, dead).any(axis=1))
     arrives = np.zeros(len(flows), bool)
-    shares, arrives[known] = routing_matrix(graph, origins[known], destinations[known], is_up)
+    shares, arrives[known] = routing_matrix(graph, ends[known, 0], ends[known, 1], is_up)
     shares = shares @ eye_array(len(flows), format="csr")[known]
     return Routing(network, flows, tuple(down), shares, arrives, is_up)
+
+
+@lru_cache(maxsize=4)
+def _numbered_ends(nodes: tuple[str, ...], flows: tuple[str, ...]) -> Ints:
+    """Flows × 2, with -1 for an end that is not among the nodes. It takes longer than finding the paths."""
+    numbers = {node: number for number, node in enumerate(nodes)}
+    return np.array([[numbers.get(end, -1) for end in endpoints(flow) or ("", "")] for flow in flows])
 
 
 def _tied_to_links(network: Network, series: Sequence[str]) -> Routing:
