@@ -1,11 +1,13 @@
 """The dashboard in Chromium, from a user's click or key to the painted picture."""
 
 import time
+from base64 import b64decode
 from collections import defaultdict
 from contextlib import contextmanager
 from functools import partial
 from statistics import median
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import print_table, scratch_folder
@@ -75,6 +77,27 @@ def pick_week(user, week):
     return timed(user, user.page.get_by_role("option", name=name).first.click)
 
 
+def point_on_map(user, name):
+    """The middle of a link's arrow, or a node."""
+    trace = user.card("Weathermap").locator(".js-plotly-plot").evaluate("plot => plot.data.at(-1)")
+    spots = [spot for spot, text in enumerate(trace["hovertext"]) if text.startswith(f"<b>{name}</b>")]
+    x, y = (np.frombuffer(b64decode(trace[axis]["bdata"]), "<f4")[spots[len(spots) // 2]] for axis in "xy")
+    return user.point_in("Weathermap", float(x), 1 - float(y))
+
+
+def clicks_on_the_map(user):
+    click(user, "Network")
+    labels = user.card("All links").locator("tbody a").all_inner_texts()
+    for label in labels[1 : REPEATS + 1]:
+        yield "A link on the map", timed(user, partial(user.page.mouse.click, *point_on_map(user, label)))
+    for node in list(dict.fromkeys(end for label in labels for end in label.split("→")))[:REPEATS]:
+        yield (
+            "A node failed on the map",
+            timed(user, partial(user.page.mouse.click, *point_on_map(user, node))),
+        )
+        click(user, f"Restore {node}")
+
+
 def views(user):
     """For each view: the seconds of a first and a second visit, and the most kB sent."""
     tour = [*VIEWS[1:], VIEWS[0]]
@@ -133,6 +156,7 @@ def without_a_job(user):
     click(user, "Previous flow")
     for _ in range(REPEATS):
         yield "Another flow", click(user, "Previous flow")
+    yield from clicks_on_the_map(user)
     click(user, "Compare")
     for _ in range(REPEATS):
         yield "Another k", click(user, "Next k")

@@ -107,9 +107,12 @@ def _spread(points: Points, joined: Bools, width: float, height: float) -> Point
         push = (yielding * np.maximum(least - np.abs(offsets), 0) * _unit(offsets)).sum(axis=1)
         if np.abs(push).max() < 0.1:
             break
-        points = points + push / 2
-        points = np.clip(points.real, 0, width) + 1j * np.clip(points.imag, 0, height)
-    return np.asarray(points)
+        points = _within(points + push / 2, width, height)
+    return _within(points, width, height)
+
+
+def _within(points: Points, width: float, height: float) -> Points:
+    return np.asarray(np.clip(points.real, 0, width) + 1j * np.clip(points.imag, 0, height))
 
 
 def _offsets(points: Points) -> Points:

@@ -110,6 +110,11 @@ class State(UploadState):
     click: Annotated[Literal["open", "fail"], Rule.OF_ONE_VIEW] = "open"
     failures: Annotated[Literal["worst", "all"] | None, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = None
 
+    forecast: bool = False
+    filling: Annotated[bool, Rule.OF_ONE_VIEW, Rule.OF_ONE_DATASET] = False
+    full: Annotated[float, Field(ge=1, le=1000)] = 80.0
+    """The utilisation, in percent, at which a link counts as full."""
+
     scope: Annotated[Literal["week", "set", "paper"], Rule.OF_ONE_DATASET] = "week"
     size: Literal["mean", "median", "norm", "deviation"] = "mean"
     versus: Annotated[str | None, Rule.OF_ONE_WEEK] = None

@@ -30,6 +30,12 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Utilisation": "A link's load as a share of its capacity. Over 100%, traffic would be dropped.",
     "Cut off": "The share of all traffic that has no path left, that from and to a failed node included.",
     "Every single failure": "Each circuit and each node is failed in turn, and the week is routed anew.",
+    "Forecast": "The steady baseline, carried on from the end of this week. The band should hold nine "
+    "readings in ten. Events are not forecast.",
+    "When links fill": "The date on which each link's busy hour reaches the chosen utilisation, if it keeps "
+    "growing as it has.",
+    "Busy hour": "The baseline's highest hourly mean in a week. Bursts have no part in it.",
+    "Worst failure": "The single circuit or node whose failure puts the most traffic on this link.",
     "Rank": "How many independent patterns the baseline is made of. Fewer make a plainer baseline.",
     "Readings in E": "The share of readings in which E is not zero. Even the smallest counts, so calm weeks "
     "have some too.",

@@ -13,6 +13,7 @@ from tmdash.web.ui.components import chart, facts, intro, notice, target, toolba
 from tmdash.web.ui.flow_controls import marked
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
+from tmdash.web.views.forecast import forecast_panel
 from tmdash.wording import count, rate
 from tmdash.workspace.studies.believable import errors_remark, without_errors
 from tmdash.workspace.studies.models import STEADY_MODEL
@@ -23,7 +24,7 @@ MOST_MULTIPLES = 120
 
 def panels(page: Page) -> list[Panel]:
     drawn = (*SUBJECT, *TIME_ZOOM, *MARK)
-    flows = _flows(page)
+    flows, origin, destination = _flows(page), page.state.origin, page.state.destination
     busiest_first = sorted(flows, key=lambda flow: -page.every_flow.usual_level[flow])
     shown = sorted(busiest_first[:MOST_MULTIPLES])
     halves = [half.tolist() for half in np.array_split(shown, min(2, len(shown)))]
@@ -36,6 +37,7 @@ def panels(page: Page) -> list[Panel]:
         Panel(_intro, uses=(*SUBJECT, *TIME_ZOOM)),
         Panel(_sum, uses=drawn),
         *[Panel(partial(_multiples, half, note), 12 // len(halves), drawn) for half in halves],
+        forecast_panel(page, "origin" if origin else "destination", origin or destination or ""),
     ]
 
 

@@ -12,6 +12,7 @@ from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.views.flows import path
 from tmdash.web.views.flows.overlays import overlay
+from tmdash.web.views.forecast import forecast_panel
 from tmdash.wording import count, percent, rate
 from tmdash.workspace.studies.believable import errors_in, errors_remark, without_errors
 from tmdash.workspace.studies.models import STEADY_MODEL, Model
@@ -32,6 +33,7 @@ def panels(page: Page) -> list[Panel]:
         Panel(_parts, 6 if split else 8 if way else 12, drawn, revision=page.siblings),
         *split,
         *way,
+        forecast_panel(page, "flow", page.matrix.flows[chosen_flow(page)]),
     ]
 
 
