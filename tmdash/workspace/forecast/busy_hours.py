@@ -8,7 +8,7 @@ import numpy as np
 
 from tmdash.analysis.forecast import FORECAST_VERSION, usual_traffic
 from tmdash.analysis.settings import DAY, HOUR
-from tmdash.arrays import Floats
+from tmdash.arrays import Floats, Singles
 from tmdash.progress import Progress
 from tmdash.traffic.joining import flow_order
 from tmdash.traffic.matrix import WEEK_SECONDS, TrafficMatrix
@@ -90,7 +90,7 @@ def _baseline_by_hour(week: TrafficMatrix) -> TrafficMatrix:
 
 
 def _worst(
-    baselines: Floats, flows: list[str], intact: Floats, network: Network, progress: Progress
+    baselines: Singles, flows: list[str], intact: Floats, network: Network, progress: Progress
 ) -> tuple[Floats, list[str]]:
     """`baselines` is flows × weeks × hours."""
     failures, failed, names = every_failure(network), intact, np.full(intact.shape[1], "", object)
