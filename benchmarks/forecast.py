@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-import tmdash.api.forecasting
+import tmdash
 from benchmarks.common import print_table
 from benchmarks.forecast_cases import SPANS, cases, mstl, mstl_flows, repeat
 from tmdash.workspace.forecast.ahead import summed
@@ -45,7 +45,7 @@ def _scores(name, weeks, with_mstl=False):
     which any band would hold."""
     errors, sampled, inside = np.zeros(2), np.zeros(3), []
     for case in weeks:
-        ahead, last, truth = tmdash.api.forecasting.forecast(case.past), repeat(case.past), case.truth
+        ahead, last, truth = tmdash.forecast(case.past), repeat(case.past), case.truth
         counted = np.isfinite(last + truth)
         misses = [np.where(counted, np.abs(guess - truth), 0) for guess in (last, ahead.values)]
         errors += [miss.sum() for miss in misses]

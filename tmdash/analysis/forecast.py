@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tmdash.analysis.baseline.fit import Baseline, logarithms, padding, traffic_of
-from tmdash.analysis.baseline.robust import batches, median, quantiles
+from tmdash.analysis.baseline.robust import batches, in_batches, median, quantiles
 from tmdash.analysis.events.faults import usual_total
 from tmdash.analysis.settings import DAY
 from tmdash.analysis.steady.model import LARGEST_SHARE
@@ -33,16 +33,17 @@ def carry_forward(x: Floats, interval_seconds: int, intervals: int) -> tuple[Flo
     """
     fit, logs, unit = _fitted(x, interval_seconds)
     per_day, known = fit.slots.per_day, len(x)
-    levels = _daily_levels(fit.means - fit.rhythm.at(0, fit.means.shape[1]), per_day, fit.level)
-    rhythm = replace(fit, level=np.zeros_like(fit.level))
+    rhythm = fit.rhythm.at(0, fit.means.shape[1])
+    levels = _daily_levels(fit.means - rhythm, per_day, fit.level)
 
     sample = np.arange(0, known, max(DAY // interval_seconds // ERRORS_A_DAY, 1))
-    days_back = (fit.means.shape[1] - 1 - fit.slots.of(sample)) // per_day
-    rest = logs[:, sample] - rhythm.logs(0, known)[:, sample]
+    slots = fit.slots.of(sample)
+    rest, days_back = logs[:, sample] - rhythm[:, slots], (rhythm.shape[1] - 1 - slots) // per_day
+    del logs
     days_ahead = (np.arange(intervals) * interval_seconds / (per_day * fit.slots.seconds)).astype(int)
     below, above = _error_range(rest, levels.shape[1] - 2 - days_back, levels, days_ahead[-1] + 1)
 
-    middle = rhythm.logs(known, known + intervals) + levels[:, -1:]
+    middle = replace(fit, level=levels[:, -1:]).logs(known, known + intervals)
     is_signed, is_read = (x < 0).any(axis=0), ~np.isnan(x)
     factor = np.where(is_read.any(axis=0), unit * ((x != 0) & is_read).any(axis=0), np.nan)
 
@@ -62,7 +63,9 @@ def usual_traffic(x: Floats, interval_seconds: int) -> Floats:
 
 def _fitted(x: Floats, interval_seconds: int) -> tuple[Baseline, Singles, float]:
     unit = usual_total(x)
-    traffic = np.ascontiguousarray(np.clip(x.T / unit, -LARGEST_SHARE, LARGEST_SHARE), np.float32)
+    traffic = in_batches(
+        lambda rows: np.clip(x.T[rows] / unit, -LARGEST_SHARE, LARGEST_SHARE).astype(np.float32, "C"), x.T
+    )
     pad = padding(traffic)
     logs = logarithms(traffic, pad)
     return Baseline.fit(logs, pad, interval_seconds, len(x)), logs, unit

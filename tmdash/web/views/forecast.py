@@ -32,7 +32,7 @@ def forecast_panel(page: Page, role: Role, name: str) -> Panel:
 
 
 def _forecast(role: Role, name: str, ahead: Forecast | None, page: Page) -> Children:
-    about = f"the next seven days of {_OF[role]}{name}"
+    about = f"the next seven days of {_OF[role]}{name}" + ", with nothing down" * (role == "link")
     if not page.state.forecast:
         return card(FORECAST, toolbar(link("Show the forecast", target(forecast=True), "button")), about)
     hide = toolbar(link("Hide the forecast", target(forecast=None), "button"))

@@ -1,7 +1,7 @@
 """When each link's busy hour reaches a chosen utilisation."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,6 +19,9 @@ USUAL_PERCENT = 80.0
 # Three weeks are in rising order by chance one time in six.
 FEWEST_WEEKS = 4
 FURTHEST_YEARS = 5
+# Strict, because a network has many links that could seem to grow.
+MOST_CHANCE = 0.01
+ROUNDING = 1e-7
 
 Verdict = Literal[
     "already", "growing", "not within 5 years", "no clear growth", "too few weeks", "no capacity", "unknown"
@@ -38,19 +41,13 @@ class Outlook:
 
 def outlook(days: Floats, busy_hours: Floats, limit: float | None) -> Outlook:
     """Growth is the median slope between all pairs of weeks, in logarithms, which an odd week cannot tilt."""
-    from scipy.stats import theilslopes  # slow to import
-
     if not (is_known := ~np.isnan(busy_hours)).any():
         return Outlook("unknown" if len(days) else "too few weeks")
     now = float(np.median(busy_hours[is_known][-RECENT_WEEKS:]))
     days, logs = days[busy_hours > 0], np.log(busy_hours[busy_hours > 0])
     verdict: Verdict = "too few weeks" if is_known.sum() < FEWEST_WEEKS else "no clear growth"
     growth, until = None, (np.inf, np.inf, np.inf)
-    if (
-        now > 0
-        and len(days) >= FEWEST_WEEKS
-        and (fit := theilslopes(logs, days, CONFIDENCE)).low_slope > 1e-7
-    ):
+    if now > 0 and len(days) >= FEWEST_WEEKS and (fit := _clear_growth(days, logs)):
         slopes = np.array([fit.high_slope, fit.slope, fit.low_slope])
         levels = np.median((logs - slopes[:, None] * days)[:, -RECENT_WEEKS:], axis=1)
         now, growth = float(np.exp(levels[1])), float(np.expm1(fit.slope * MONTH_DAYS))
@@ -65,6 +62,18 @@ def outlook(days: Floats, busy_hours: Floats, limit: float | None) -> Outlook:
     return (
         Outlook("already", now, growth, (0, 0, 0)) if now >= limit else Outlook(verdict, now, growth, until)
     )
+
+
+def _clear_growth(days: Floats, logs: Floats) -> Any:
+    """Theil and Sen's fit, or None. Growth is clear if the weeks' order shows it, which withstands an odd
+    week, or if their line does, which takes fewer weeks."""
+    from scipy.stats import kendalltau, linregress, theilslopes  # slow to import
+
+    fit = theilslopes(logs, days, CONFIDENCE)
+    if fit.low_slope <= ROUNDING:
+        return None
+    chance = min(test(days, logs, alternative="greater").pvalue for test in (kendalltau, linregress))
+    return fit if chance < MOST_CHANCE else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +168,8 @@ class Filling:
             *of_state("failed_", "Busy hour then", f"Then reaches {self._limit}"),
         ]
         has_failures = not np.isnan(self.hours.failed).all()
-        return Table([columns["link"], now, columns["monthly_growth"], when, *(failed * has_failures)])
+        growth = [columns["monthly_growth"]] * any(columns["monthly_growth"].values)
+        return Table([columns["link"], now, *growth, when, *(failed * has_failures)])
 
     @property
     def _limit(self) -> str:
@@ -174,8 +184,7 @@ class Filling:
         basis += (
             f" Growth takes {FEWEST_WEEKS} such weeks to tell."
             if weeks < FEWEST_WEEKS
-            else " The dates assume that each link keeps growing at its rate so far. By chance alone, "
-            "about one link in twenty seems to grow."
+            else " The dates assume that each link keeps growing at its rate so far."
         )
         return [basis, *self.hours.notes, *filter(None, [self.network.note])]
 

@@ -29,5 +29,6 @@ def readings(dataset: DataSet, like: Entry, start: np.datetime64, end: np.dateti
 
 
 def without_errors(matrix: TrafficMatrix) -> TrafficMatrix:
-    finite = replace(matrix, values=np.where(np.isfinite(matrix.values), matrix.values, np.nan))
-    return replace(matrix, values=believed(finite))
+    if (is_infinite := np.isinf(matrix.values)).any():
+        matrix = replace(matrix, values=np.where(is_infinite, np.nan, matrix.values))
+    return replace(matrix, values=believed(matrix))
