@@ -18,7 +18,7 @@ def batches(rows: int, columns: int) -> list[slice]:
     return [slice(first, first + size) for first in range(0, rows, size)]
 
 
-def in_batches(compute: Callable[[slice], Singles], values: Singles) -> Singles:
+def in_batches(compute: Callable[[slice], Singles], values: Singles | Floats) -> Singles:
     return np.concatenate([compute(rows) for rows in batches(*values.shape)])
 
 
