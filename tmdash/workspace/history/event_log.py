@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,18 +55,19 @@ class Past(NamedTuple):
 
 def events_in(logs: Mapping[Entry, EventLog], order: Order = "severity") -> list[Past]:
     """Each once, though it crosses a border or its weeks overlap. Errors come first and gaps last."""
+    return list(_events_in(tuple(logs.items()), order))
+
+
+@lru_cache(maxsize=2)  # every click on an event asks for those of the same earlier weeks
+def _events_in(logs: tuple[tuple[Entry, EventLog], ...], order: Order) -> list[Past]:
     found: list[Past] = []
     running: list[tuple[int, Finding, Axes]] = []
     covered = None
-    for week in sorted(logs, key=lambda week: (week.start, -week.intervals)):
+    for week, log in sorted(logs, key=lambda one: (one[0].start, -one[0].intervals)):
         end = week.end
         if covered is not None and end <= covered:
             continue
-        log, carried, running = (
-            logs[week],
-            [one for one in running if one[2].interval_seconds == week.interval_seconds],
-            [],
-        )
+        carried, running = [one for one in running if one[2].interval_seconds == week.interval_seconds], []
         for finding, event in sorted(
             zip(log.findings, log.events, strict=True), key=lambda one: -one[0].severity
         ):
@@ -161,9 +162,9 @@ def earlier_like(event: Event, among: Sequence[Past]) -> list[Past]:
 
     def is_like(other: Event) -> bool:
         return bool(
-            other.end <= event.start
+            len(flows.intersection(other.flows)) >= LIKE_FLOWS_SHARE * max(len(flows), len(other.flows))
+            and other.end <= event.start
             and _way(other) == _way(event)
-            and len(flows.intersection(other.flows)) >= LIKE_FLOWS_SHARE * max(len(flows), len(other.flows))
             and _within(_rate(other), _rate(event), LIKE_RATE_RATIO)
             # How long an ongoing event will last is not known yet.
             and (

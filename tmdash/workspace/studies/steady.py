@@ -5,7 +5,7 @@ import json
 import time
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -65,8 +65,12 @@ class SteadyStudy(Study):
         return as_events(self.findings, Axes.of(self.matrix))
 
     def events_by(self, order: Order) -> list[Event]:
-        places = {id(finding): place for place, finding in enumerate(self.findings)}
-        return [self.events[places[id(finding)]] for finding in ranked(self.findings, order)]
+        return list(self._rankings[order])
+
+    @cached_property
+    def _rankings(self) -> dict[Order, list[Event]]:
+        events = dict(zip(map(id, self.findings), self.events, strict=True))
+        return {order: [events[id(one)] for one in ranked(self.findings, order)] for order in get_args(Order)}
 
     def finding_of(self, event: Event) -> Finding:
         """Of an event, or of a part of one."""

@@ -2,6 +2,7 @@
 
 from dash import html
 
+from tmdash.errors import TmdashError
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, intro, link, notice, target, toolbar
 from tmdash.web.ui.heatmaps import zoom_links
@@ -59,7 +60,16 @@ def _intro(page: Page) -> Children:
             of_settings=False,
         ),
         steady.caveat and notice(steady.caveat),
+        _unread_network(page),
     ]
+
+
+def _unread_network(page: Page) -> Children:
+    try:
+        page.workspace.dataset(page.entry.dataset).network(page.entry)
+    except TmdashError as error:
+        return notice(f"Events are judged without the network. {error}", "problem")
+    return None
 
 
 def _filters(page: Page) -> Children:

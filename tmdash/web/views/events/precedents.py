@@ -36,9 +36,9 @@ def _earlier(page: Page) -> list[Entry]:
 def precedents(page: Page, event: Event) -> Children:
     logs, here = looking_back.logs_at_hand(page, _earlier(page)), page.entry
     # The last seven days overlap a stored week.
-    among = [past for past in events_in(logs) if past.event.start < page.entry.start]
-    among += map(partial(Past, here), page.steady.events, page.steady.findings)
-    found = earlier_like(event, among)
+    before = [past for past in earlier_like(event, events_in(logs)) if past.event.start < here.start]
+    own = list(map(partial(Past, here), page.steady.events, page.steady.findings))
+    found = earlier_like(event, own) + before
     note = "in this week" + (f" and {count(len(logs), 'earlier one')}" if logs else "")
     body = [
         html.Ul([_row(page, past) for past in found[:MOST_SHOWN]], className="top-events")

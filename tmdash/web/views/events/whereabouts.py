@@ -3,15 +3,14 @@
 from dash import html
 
 from tmdash.analysis.events.findings import Finding
-from tmdash.errors import TmdashError
 from tmdash.figures.base import without_zoom
 from tmdash.figures.event import MOST_FLOWS_DRAWN, event_flows_figure, event_grid_figure
 from tmdash.figures.multiples import height_for
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import breakable, card, chart, choice, link, notice, target, toolbar
+from tmdash.web.ui.components import breakable, card, chart, choice, link, target, toolbar
 from tmdash.web.ui.events import flows_link
 from tmdash.web.ui.tables import csv_link
-from tmdash.web.views.events.on_the_map import map_card
+from tmdash.web.views.events.on_the_map import links_changed, map_card
 from tmdash.wording import count
 from tmdash.workspace.reports.events import flow_changes_table
 from tmdash.workspace.studies.events import Axes
@@ -24,17 +23,13 @@ def where_cards(page: Page, finding: Finding) -> list[Children]:
 
 
 def _picture(page: Page, finding: Finding) -> Children:
-    try:
-        network = page.workspace.dataset(page.entry.dataset).network(page.entry)
-    except TmdashError as error:
-        return notice(f"Events are judged without the network. {error}", "problem")
     steady, to_flow, is_one = page.steady, flows_link(page, finding), len(finding.flows) < 2
     has_grid = page.has_pairs and finding.direction
-    has_map = network and finding.direction and finding.kind != "error"
+    changed = links_changed(page, finding)
     pictures = {"map": "Map", "grid": "Grid" if has_grid else "One by one"}
-    switch = toolbar(choice(page, "Show as", "where", pictures)) if has_map and not is_one else None
-    if network and has_map and (is_one or page.state.where == "map"):
-        return map_card(page, network, finding, switch)
+    switch = toolbar(choice(page, "Show as", "where", pictures)) if changed and not is_one else None
+    if changed and (is_one or page.state.where == "map"):
+        return map_card(page, finding, changed, switch)
     if is_one:
         return None
     if has_grid:
