@@ -2,12 +2,14 @@
 
 import base64
 import json
+import re
 
 import numpy as np
 import pytest
 
 from tests.samples import small_week
 from tmdash import find_events, plot
+from tmdash.traffic.network.model import Link, Network
 from tmdash.workspace.reports.events import event_table, ticket
 
 OUTAGE, MOVE = "15 flows at c carried next to nothing", "3 flows into e fell"
@@ -108,3 +110,20 @@ def test_a_linked_event_has_its_own_headline_and_its_links_keep_the_model(week, 
         links = [part["data-to"] for part in parts if part.get("data-to", "").startswith("./flows?flow=")]
         assert len(links) > 6
         assert all("model=steady" in link for link in links)
+
+
+def test_a_long_list_of_flows_is_unfolded_on_request(week, shown):
+    assert shown("/events?week=net/w").count("change-bar") == 6
+    assert shown("/events?week=net/w&every_flow=true").count("change-bar") == 15
+
+
+def test_with_a_network_an_event_is_on_the_map_and_its_grid_a_click_away(week, workspace, shown):
+    spokes = [Link(*ends, 1e10) for node in "abcdefgh" for ends in ((node, "hub"), ("hub", node))]
+    workspace.dataset("net").store_network(Network((*"abcdefgh", "hub"), tuple(spokes)))
+    on_the_map, on_the_grid = (shown(f"/events?week=net/w&kind=move{more}") for more in ("", "&where=grid"))
+    drawn = set(re.findall(r"link=(\w+)%E2%86%92(\w+)", on_the_map))
+    assert {("hub", "e"), ("hub", "f")} <= drawn
+    assert ("hub", "g") not in drawn
+    assert "Fullest link" in on_the_map
+    assert "each flow's change" in on_the_grid
+    assert "each flow's change" not in on_the_map
