@@ -2,8 +2,6 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 LOWEST := .venv-lowest
-# pyNTM pins a networkx that is too old for tmdash. It works with ours, so pip must not see the pin.
-PYNTM := --no-deps 'pyNTM>=5,<6'
 BIOME := npx --yes @biomejs/biome@2.6.11
 
 # Few and quick, but between them they use every library.
@@ -45,12 +43,10 @@ $(BIN)/pip:
 
 .venv/installed-test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[test]'
-	$(BIN)/pip install -q $(PYNTM)
 	touch $@
 
 .venv/installed-lint: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e '.[test,lint]'
-	$(BIN)/pip install -q $(PYNTM)
 	touch $@ .venv/installed-test
 
 # What users need is at its lower bounds. The test tools are as new as those allow.

@@ -63,7 +63,7 @@ def test_a_series_that_the_set_lacks_is_told(tmdash, workspace, links):
     workspace.catalogue.store("ports", {"1": replace(small_week("ab"), flows=["p1", "p2", "p3", "p4"])})
     links.write_text("source,target,series\na,b,p1\nb,a,p9\n")
     told = tmdash("network", "ports", links).stdout
-    assert "No series counts b→a" in told
+    assert "series that ports/1 lacks: p9." in told
     assert "no link for p2, p3, p4" in told
 
 

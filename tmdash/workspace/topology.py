@@ -2,7 +2,7 @@
 
 from tmdash.traffic.matrix import BITS_PER_SECOND, endpoints
 from tmdash.traffic.network.model import Network
-from tmdash.wording import count, extent, with_prefix
+from tmdash.wording import count, extent, listed, with_prefix
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.network.loads import Loads
 from tmdash.workspace.network.remarks import remarks
@@ -45,5 +45,8 @@ def fit(dataset: DataSet, network: Network) -> tuple[str, list[str]]:
     loads = Loads.of(dataset.load(week), network)
     of_the_readings = errors_remark(errors_in(loads.matrix))
     found = [remark for remark in remarks(loads) if remark != of_the_readings]
+    flows = set(loads.matrix.flows)
+    if absent := [link.series for link in network.links if link.series and link.series not in flows]:
+        found.insert(0, f"The network names series that {week.id} lacks: {listed(absent)}.")
     share = "Not all" if loads.unroutable.any() else "All"
     return f"{share} of the traffic of {week.id} can be put on the network.", found

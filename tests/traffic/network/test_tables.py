@@ -1,4 +1,5 @@
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -121,7 +122,7 @@ def test_places_come_from_a_second_file_in_either_order(read):
         assert "no nodes of the network: rome" in reading.doubts[0]
 
 
-@pytest.mark.parametrize("row", ["ber,113,52", "ber,52,", "ber,north,13", "par,1,1"])
+@pytest.mark.parametrize("row", ["ber,113,52", "ber,52,", "ber,north,13", "par,1,1", ",1,1"])
 def test_a_bad_place_is_refused_with_its_line(read, row):
     with pytest.raises(TmdashError, match="nodes, line 3"):
         read(PLAIN, f"node,latitude,longitude\npar,49,2\n{row}\n")
@@ -142,3 +143,10 @@ def test_a_bad_place_is_refused_with_its_line(read, row):
 def test_a_network_is_told_from_traffic(tmp_path, text, is_network):
     (tmp_path / "file").write_text(text, encoding="utf-8")
     assert are_network_files([tmp_path / "file"]) == is_network
+
+
+def test_an_archive_of_traffic_with_its_network_is_traffic(tmp_path):
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("links.csv", PLAIN)
+        archive.writestr("traffic.csv", "time,a→b\n2026-01-05 00:00,5\n")
+    assert not are_network_files([tmp_path / "all.zip"])

@@ -65,7 +65,7 @@ def test_read_only_holds_on_the_server(server, tab):
     assert "read-only" in page
     assert "data-job" not in page
     assert tab.session.post(f"{tab.url}/_upload", files={"files": b"1,2"}).status_code == 403
-    for kind in ("remove", "save", "preview", "discard"):
+    for kind in ("remove", "save", "preview", "discard", "save_network", "remove_network"):
         assert "read-only" in tab.start({"kind": kind, "dataset": "net"}).outcome()["error"]
     # An unknown set, so that a broken guard would still download nothing.
     assert "read-only" in tab.start({"kind": "fetch", "dataset": "none"}).outcome()["error"]

@@ -22,6 +22,13 @@ _PREFIX_ALONE = re.compile(r"([kmgt])(b?e|ige?)?", re.IGNORECASE)
 _SLOWEST_LIKELY = 64_000
 
 
+def check_size(name: str, nodes: int = 0, links: int = 0) -> None:
+    if nodes > MOST_NODES:
+        raise LimitError(f"{name} has more than the limit of {MOST_NODES:,} nodes.")
+    if links > MOST_LINKS:
+        raise LimitError(f"{name} has more than the limit of {MOST_LINKS:,} one-way links.")
+
+
 def node_name(text: object) -> str:
     """As the importer spells it in a flow's label."""
     return name_in(str(text)).replace(ARROW, "->")
@@ -84,8 +91,7 @@ class Draft:
         if not node:
             raise TmdashError(f"{where}: a node has no name.")
         self._nodes[node] = at or self._nodes.get(node)
-        if len(self._nodes) > MOST_NODES:
-            raise LimitError(f"{self._name} has more than the limit of {MOST_NODES:,} nodes.")
+        check_size(self._name, nodes=len(self._nodes))
 
     def add_link(self, link: Link, where: str, both_ways: bool = False) -> None:
         self.add_node(link.source, where)
@@ -105,11 +111,7 @@ class Draft:
         if both_ways:
             # A series counts one direction.
             self._links.append(replace(link, source=link.target, target=link.source, series=""))
-        self.check_links(len(self._links))
-
-    def check_links(self, links: int) -> None:
-        if links > MOST_LINKS:
-            raise LimitError(f"{self._name} has more than the limit of {MOST_LINKS:,} one-way links.")
+        check_size(self._name, links=len(self._links))
 
     def network(self, note: str = "") -> Network:
         if not self._links:

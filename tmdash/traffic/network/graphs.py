@@ -15,6 +15,7 @@ from tmdash.traffic.files.context import Context, quoted
 from tmdash.traffic.network.draft import (
     Draft,
     bits_per_second,
+    check_size,
     is_on_earth,
     node_name,
     number,
@@ -32,6 +33,7 @@ Attributes = Mapping[str, Any]
 
 
 def read_graphml(root: ElementTree.Element, name: str, context: Context) -> Network:
+    check_size(name, len(root.findall(".//{*}node")), len(root.findall(".//{*}edge")))
     with _naming_faults(name, "GraphML"):
         graph = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
     return _network_of(graph, name, context)
@@ -40,9 +42,11 @@ def read_graphml(root: ElementTree.Element, name: str, context: Context) -> Netw
 def read_node_link(text: str, name: str, context: Context) -> Network:
     with _naming_faults(name, "node-link JSON"):
         data = json.loads(text)
+        edges = "edges" if "edges" in data else "links"
+        check_size(name, len(data["nodes"]), len(data[edges]))
         # In a plain graph, a parallel link would overwrite the first.
         data |= {"multigraph": True, "graph": {}}
-        graph = nx.node_link_graph(data, edges="edges" if "edges" in data else "links")
+        graph = nx.node_link_graph(data, edges=edges)
     if len(graph) != len(data["nodes"]):
         raise TmdashError(f"{name} must list each node once, by the id that its links use.")
     return _network_of(graph, name, context)

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -77,14 +76,15 @@ def read_published_network(content: bytes, name: str) -> Network:
 
 
 def are_network_files(paths: Sequence[Path]) -> bool:
-    """Whether they describe a network and not traffic, going by how they start."""
-    if len(paths) > 2:
+    """Whether they hold a network's links, its places or both, and nothing else."""
+    context, found = _context(), 0
+    try:
+        for found, source in enumerate(sources(paths, context), 1):
+            if found > 2 or not _is_network_file(source, context):
+                return False
+    except TmdashError:
         return False
-    context = _context()
-    with suppress(TmdashError):
-        for source in sources(paths, context):
-            return _is_network_file(source, context)
-    return False
+    return found > 0
 
 
 def _is_network_file(source: SourceFile, context: Context) -> bool:

@@ -17,6 +17,7 @@ from tmdash.traffic.network.draft import (
     MOST_LINKS,
     Draft,
     bits_per_second,
+    check_size,
     node_name,
     number_and_unit,
     place,
@@ -92,7 +93,7 @@ class Table:
 def read_links(table: Table, context: Context) -> Network:
     draft = Draft(table.sheet.name, context)
     records = list(islice(table.records(context), MOST_LINKS + 1))
-    draft.check_links(len(records))
+    check_size(table.sheet.name, links=len(records))
     wheres = [where for where, _ in records]
 
     def column(role: str) -> list[str]:
@@ -130,8 +131,12 @@ def read_places(table: Table, context: Context) -> dict[str, tuple[float, float]
             cells.get(role, "").replace(",", ".").replace("−", "-") for role in ("longitude", "latitude")
         )
         node, at = node_name(cells.get("node", "")), place(longitude, latitude, where)
+        if not node:
+            raise TmdashError(f"{where}: a node has no name.")
         if at and places.setdefault(node, at) != at:
             raise TmdashError(f"{where}: {quoted(node)} has another place on an earlier line.")
+    if not places:
+        raise TmdashError(f"{table.sheet.name} has no places.")
     return places
 
 

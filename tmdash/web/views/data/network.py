@@ -66,8 +66,9 @@ def network_line(page: Page, name: str) -> Children:
 def panels(page: Page, files: list[Path], other_files: Panel) -> list[Panel]:
     """Such files are small, so they are read without a job."""
     names = takers(page)
-    likely = (name for name in (page.state.add_to, page.entry.dataset, *names) if name in names)
-    name = next(likely, None)
+    # The public sets have their networks from the download, so one of the user's own is likelier meant.
+    likeliest = min(names, key=lambda name: (name in PUBLIC_SETS, name != page.entry.dataset), default=None)
+    name = page.state.add_to if page.state.add_to in names else likeliest
     return [
         Panel(partial(_destination, name), 7, revision=(name, names)),
         other_files,

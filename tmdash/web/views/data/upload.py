@@ -1,6 +1,6 @@
 """Adding the user's own files: the drop zone, what was understood, and the corrections."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 from dash import html
 
@@ -31,6 +31,8 @@ from tmdash.workspace.reports.reading import PREVIEW_FLOWS, Report
 from tmdash.workspace.storage.uploads import BETWEEN_VALUES, MOST_BYTES, Preview
 
 USUAL_CORRECTIONS = ("interval", "unit", "timezone", "start", "stamps", "layout", "dates")
+# An upload's files never change, and the page asks at each click.
+_is_network = lru_cache(maxsize=8)(are_network_files)
 
 
 def panels(page: Page) -> list[Panel]:
@@ -41,7 +43,7 @@ def panels(page: Page) -> list[Panel]:
         paths = page.workspace.uploads.files(state.upload)
     except TmdashError as error:
         return [Panel(partial(_invitation, problem=str(error)), revision=state.upload)]
-    if not state.corrections and are_network_files(paths):
+    if not state.corrections and _is_network(tuple(paths)):
         return network.panels(page, paths, Panel(_other_files, 5, ["add_to"]))
     files = [path.name for path in paths]
     name = state.dataset_name(files[0])
