@@ -67,12 +67,15 @@ def hundred_nodes():
     with scratch_folder() as folder:
         Catalogue(folder).store("large", {"week": matrix})
         Catalogue(folder).dataset("large").store_network(network)
-        rows = [
-            [
-                " ".join(["tmdash links", *flags]),
-                *timed_command("links", "large/week", *flags, "--data-dir", folder),
-            ]
-            for flags in ([], ["--failures"])
-        ]
+        rows = []
+        for flags in ([], ["--failures"]):
+            before = _cpu_seconds_of_children()
+            seconds, peak = timed_command("links", "large/week", *flags, "--data-dir", folder)
+            busy = f"{_cpu_seconds_of_children() - before:.1f}"
+            rows.append([" ".join(["tmdash links", *flags]), seconds, busy, peak])
     title = f"100 nodes, {len(network.circuits)} circuits, 2016 × 10,000, from an empty cache"
-    print_table(title, ["Command", "Seconds", "Peak MB"], rows)
+    print_table(title, ["Command", "Seconds", "Processor seconds", "Peak MB"], rows)
+
+
+def _cpu_seconds_of_children():
+    return os.times().children_user + os.times().children_system

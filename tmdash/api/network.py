@@ -91,8 +91,7 @@ def rank_failures(
     """
     chosen("statistic", at, get_args(Statistic))
     chosen("part", part, ["X", "A"])
-    _checked(network)
-    study = study_of(matrix, history, data_dir, "Failures")
+    study = study_of(matrix, history, data_dir, "Failures", _checked(network))
     loads = Loads.of(study.matrix, network)
     check_routable(loads)
     table = FailureTable.of(study.matrix, network, study.result.deterministic)

@@ -54,8 +54,8 @@ def _intro(page: Page) -> Children:
             + (f" in {round(load.days, 1):g} days" if load.days < 6.95 else "")
             + f", with a peak of {rate(load.peak or 0, week.unit)}"
             + ("" if major is None else f" and {count(major, 'major event')}")
-            + f". {growth_sentence(loads)}"
-            + f" {COUNTED_AT_EACH_LINK}" * counts_links(page)
+            + (f". {COUNTED_AT_EACH_LINK}" if counts_links(page) else ".")
+            + f" {growth_sentence(loads)}"
         )
     return intro(
         page, "How do the weeks compare?", finding, of_settings=False, subject=looking_back.all_weeks(page)
