@@ -37,7 +37,7 @@ def link_figure(
     if high > NEAR_CAPACITY * capacity:
         high = max(high, 1.12 * capacity)
         place = {"xref": "paper", "x": 0, "xanchor": "left", "y": capacity, "yanchor": "bottom"}
-        layout["annotations"].append(place | {"text": "capacity"})
+        layout["annotations"].append(place | {"text": "capacity", "bgcolor": theme.surface + "cc"})
     full = Line("Capacity", np.ones(len(parts["X"])), theme.busy_links[-1], 1.2, "dash")
     quiet = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
     figure["data"].append(line_trace(full, span, "", 2 * 60, yaxis="y2", **quiet))

@@ -47,7 +47,7 @@ def network_page(workspace, shown):
         ("load=moment&at=2026-01-07T02:40", "on Wed 7 Jan 02:30 UTC, with 3.0%"),
         ("load=moment&start=2026-01-06T12:00", "on Wed 7 Jan 02:00 UTC, with 89.0%"),
         ("start=2026-01-08", "in view: it reaches 3.0%"),
-        ("of=A&model=steady", "under the baseline by the steady model: it reaches 3.0%"),
+        ("of=A&model=steady", "With just the baseline, by the steady model, "),
         ("fail=b,a", "No traffic is cut off. "),
         ("fail=b,a", "it reaches 91.0% on Wed 7 Jan 02:00"),
         ("fail=c,d", "That cuts off 6 flows"),
@@ -56,6 +56,10 @@ def network_page(workspace, shown):
 )
 def test_the_finding_is_the_planted_truth(network_page, options, finding):
     assert finding in network_page(options)
+
+
+def test_the_baseline_has_no_burst(network_page):
+    assert "it reaches 3.0%" in network_page("of=A&model=steady")
 
 
 def test_a_link_has_its_parts_its_capacity_and_its_flows(network_page):

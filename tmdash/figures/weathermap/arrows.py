@@ -9,7 +9,7 @@ import numpy as np
 from tmdash.figures.weathermap.layout import Points
 from tmdash.traffic.network.model import Network
 
-THINNEST_SHARE = 0.3
+THINNEST_SHARE = 0.42
 LANE_GAP = 3
 
 

@@ -16,6 +16,8 @@ ROUNDS = 120
 MOST_STRETCH = 1.6
 """How much more one direction may be enlarged than the other, to fill the room."""
 WIDEST_SPACING = 84
+CLEARANCE = 0.3
+"""Between a node and the links of others, as a share of the spacing."""
 
 
 def node_points(network: Network, width: float, height: float) -> Points:
@@ -105,10 +107,22 @@ def _spread(points: Points, joined: Bools, width: float, height: float) -> Point
     for _ in range(ROUNDS):
         offsets = _offsets(points)
         push = (yielding * np.maximum(least - np.abs(offsets), 0) * _unit(offsets)).sum(axis=1)
+        push += _off_links(points, joined, CLEARANCE * least)
         if np.abs(push).max() < 0.1:
             break
         points = _within(points + push / 2, width, height)
     return _within(points, width, height)
+
+
+def _off_links(points: Points, joined: Bools, clearance: float) -> Points:
+    """A push for each node that lies on a link between two others, and so would seem to be on its way."""
+    starts, ends = (points[end] for end in np.nonzero(np.triu(joined)))
+    headings = _unit(ends - starts)
+    # Along each link, and to its left.
+    seen = (points[:, None] - starts) * headings.conj()
+    is_beside = (seen.real > 1) & (seen.real < np.abs(ends - starts) - 1)
+    depth = np.maximum(clearance - np.abs(seen.imag), 0) * is_beside
+    return np.asarray(np.copysign(depth, seen.imag) @ (1j * headings) / 2)
 
 
 def _within(points: Points, width: float, height: float) -> Points:

@@ -15,18 +15,21 @@ def panels(page: Page) -> list[Panel]:
         return [Panel(heading.without_network)]
     # Asked for here, a study that is missing gets its job before anything is drawn.
     has_failures = not are_counters(page.network, page.every_flow.flows)
+    scene, table_columns = Scene(page), 6 if has_failures else 12
     shown = [
         Panel(heading.finding, uses=SCENE),
         Panel(controls.controls, uses=(*SCENE, "click")),
-        Panel(weathermap.weathermap, 7, (*SCENE, "link", "click")),
-        Panel(one_link.one_link, 5, (*SCENE, "link", "every_flow", "until")),
-        forecast_panel(page, "link", page.network.labels[Scene(page).link]),
-        Panel(links.links, 6, (*SCENE, "link", "sort", "page", "find")),
-        Panel(failures.failures, 6, ("of", "load", "fail", "failures"))
+        Panel(weathermap.weathermap, weathermap.COLUMNS, (*SCENE, "link", "click")),
+        Panel(one_link.one_link, 12 - weathermap.COLUMNS, (*SCENE, "link", "every_flow", "until")),
+        Panel(links.links, table_columns, (*SCENE, "link", "sort", "page", "find")),
+        Panel(failures.failures, table_columns, ("of", "load", "fail", "failures"))
         if has_failures
-        else Panel(failures.needs_matrix, 6),
+        else Panel(failures.needs_matrix),
         filling_panel(page, lambda label: target(link=label)),
     ]
+    # The forecast is of the whole network, and would mislead below a link that carries rerouted traffic.
+    if not scene.down:
+        shown.append(forecast_panel(page, "link", page.network.labels[scene.link]))
     return [replace(panel, revision=(panel.revision, page.network.digest)) for panel in shown]
 
 

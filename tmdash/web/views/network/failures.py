@@ -85,8 +85,9 @@ def _finding(scene: Scene, worst: Outcome) -> str:
     page = scene.page
     if not (busiest := worst.busiest[page.state.of][_statistic(page)]):
         return "No link has a known load under any failure."
+    down = f"the node {worst.failure}" if isinstance(worst.failure, str) else worst.failure.name
     return (
-        f"At worst, with {failure_name(worst.failure)} down, the {PARTS[page.state.of]} takes "
+        f"At worst, with {down} down, the {PARTS[page.state.of]} takes "
         f"{scene.network.labels[busiest.link]} to {level(busiest, page.matrix.unit)}."
     )
 

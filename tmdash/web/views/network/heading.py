@@ -16,7 +16,9 @@ def finding(page: Page) -> Children:
     scene = Scene(page)
     sentences = [failure_remark(scene.week), _busiest(scene)]
     if overloaded := int((scene.loads.utilisation(scene.at) > 1).sum()):
-        sentences.append(f"{count(overloaded, 'link')} {'is' if overloaded == 1 else 'are'} over capacity.")
+        sentences.append(
+            f"In all, {count(overloaded, 'link')} {'is' if overloaded == 1 else 'are'} over capacity."
+        )
     return intro(page, QUESTION, " ".join(filter(None, sentences)), of_settings=scene.is_baseline)
 
 
@@ -31,7 +33,8 @@ def _busiest(scene: Scene) -> str:
         return f"No link has a known load {scene.when}."
     label, unit = scene.network.labels[busiest.link], page.matrix.unit
     text = f"{label} is the {'busiest' if busiest.utilisation is None else 'fullest'} link"
-    text += f" under {scene.what}" * scene.is_baseline
+    if scene.is_baseline:
+        text = f"With just the baseline, by {page.model.phrase}, {text}"
     if scene.at != "peak" or busiest.row is None:
         return f"{text} {scene.when}, with {level(busiest, unit)}."
     usual = loads.rates("p95")[busiest.link]

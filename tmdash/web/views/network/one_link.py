@@ -13,11 +13,13 @@ from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.web.views.network.scene import Scene
+from tmdash.web.views.network.weathermap import USUAL_HEIGHT, height_of
 from tmdash.wording import count, percent, rate
 from tmdash.workspace.network.week import week_loads
 from tmdash.workspace.reports.table import Column, Table
 
-LARGEST_FLOWS, MOST_FLOWS = 5, 200
+FEWEST_FLOWS, MOST_FLOWS = 5, 200
+ROW_HEIGHT = 25
 
 
 def one_link(page: Page) -> Children:
@@ -36,9 +38,9 @@ def _parts(scene: Scene) -> Children:
     if np.isfinite(capacity):
         figures.append(("Capacity", rate(capacity, page.matrix.unit)))
     below = [toolbar(facts(figures, "left")), toolbar(zoom_links(page), _failure_button(scene))]
-    notes = ["down"] * (not traffic.routing.is_up[place]) or ["with the failures"] * bool(scene.down)
+    notes = ["down"] * (not traffic.routing.is_up[place]) or [scene.without] * bool(scene.down)
     notes += [f"parts by {page.model.phrase}", "click a time to map it"]
-    return chart(page, scene.network.labels[place], figure, " · ".join(notes), below=below)
+    return chart(page, scene.short(scene.network.labels[place]), figure, " · ".join(notes), below=below)
 
 
 def _failure_button(scene: Scene) -> Children:
@@ -81,15 +83,21 @@ def _flow_table(scene: Scene) -> tuple[Table, int | None]:
 
 def _flows(scene: Scene) -> Children:
     page, (table, row) = scene.page, _flow_table(scene)
+    if scene.week.routing.is_counters:
+        series = [
+            link(page.matrix.flows[flow], to_flow(flow)) for flow in scene.week.routing.flows_on(scene.link)
+        ]
+        return card("Its counter", html.P(series or "No series counts this link."))
     if not len(table):
         return card("Its flows", html.P("No flow crosses this link."))
     is_whole = page.state.every_flow
-    rows = range(min(len(table), MOST_FLOWS if is_whole else LARGEST_FLOWS))
+    beside_map = FEWEST_FLOWS + max(height_of(scene) - USUAL_HEIGHT, 0) // ROW_HEIGHT
+    rows = range(min(len(table), MOST_FLOWS if is_whole else beside_map))
     numbers = table.columns[0].values
     body = table_of(table, rows, lambda row: to_flow(numbers[row] - 1), leave_out=["number"])
     when = "on average" if row is None else f"on {page.clock.stamp(scene.time(row))}"
     more = "Fewer" if is_whole else "All" if len(table) <= MOST_FLOWS else "More"
     toggle = link(more, target(every_flow=not is_whole), "save", label=f"{more} flows of the link")
-    actions = html.Span([toggle if len(table) > LARGEST_FLOWS else None, csv_link("link-flows")])
+    actions = html.Span([toggle if len(table) > beside_map else None, csv_link("link-flows")])
     note = f"{'baselines ' * scene.is_baseline}{when}"
     return card(f"It carries {count(len(table), 'flow')}", body, note, action=actions)

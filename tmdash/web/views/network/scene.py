@@ -12,8 +12,9 @@ from tmdash.traffic.network.model import Network
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Page
 from tmdash.web.ui.components import target
+from tmdash.wording import listed
 from tmdash.workspace.network.loads import At, Loads
-from tmdash.workspace.network.naming import FailureNames
+from tmdash.workspace.network.naming import FailureNames, failure_name
 from tmdash.workspace.network.routing import Failure
 from tmdash.workspace.network.week import network_of, week_loads
 
@@ -82,6 +83,10 @@ class Scene:
             return f"on {self.page.clock.stamp(self.time(self.at))}"
         statistic = "peak" if self.at == "peak" else "95th percentile"
         return f"at the {statistic}{' in view' * self.page.span.zoomed}"
+
+    @property
+    def without(self) -> str:
+        return f"without {listed(list(map(failure_name, self.down)))}"
 
     def failing(self, parts: Iterable[Failure]) -> str:
         """The value of `fail` with just these down."""

@@ -8,12 +8,19 @@ from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import chart, chosen, labelled, link, target, toolbar
 from tmdash.web.ui.flow_controls import to_flow
 from tmdash.web.views.network.scene import Scene
-from tmdash.wording import listed
 from tmdash.workspace.network.naming import failure_name
 from tmdash.workspace.network.remarks import remarks
 
 ROOM_FOR_THE_REST, USUAL_HEIGHT = 220, 480
 MOST_NAMED_FLOWS = 5
+COLUMNS = 7
+
+
+def height_of(scene: Scene) -> int:
+    screen = scene.page.screen
+    tallest = max(screen.height - ROOM_FOR_THE_REST, USUAL_HEIGHT)
+    height = map_height(scene.network, screen.card_width(COLUMNS), tallest)
+    return height if screen.narrow else max(height, USUAL_HEIGHT)
 
 
 def weathermap(page: Page) -> Children:
@@ -24,10 +31,8 @@ def weathermap(page: Page) -> Children:
         if can_fail and (page.state.click == "fail" or circuit in scene.down):
             for place in circuit.links:
                 targets[place] = scene.toggled(circuit)
-    tallest = max(page.screen.height - ROOM_FOR_THE_REST, USUAL_HEIGHT)
-    height = map_height(network, page.screen.card_width(page.columns), tallest)
     figure = weathermap_figure(
-        page.canvas(height if page.screen.narrow else max(height, USUAL_HEIGHT)),
+        page.canvas(height_of(scene)),
         network,
         scene.loads.rates(scene.at),
         page.matrix.unit,
@@ -38,7 +43,7 @@ def weathermap(page: Page) -> Children:
     )
     notes = [f"{scene.what} {scene.when}"]
     if scene.down:
-        notes.append(f"without {listed(list(map(failure_name, scene.down)))}")
+        notes.append(scene.without)
     if can_fail and not network.has_metrics:
         notes.append("routes guessed")
     if not can_fail:
