@@ -21,7 +21,7 @@ POINTER_REACH = 18
 MOST_LABELS = 40
 ALWAYS_LABELLED = 3
 """So many of the fullest links have their figure on a crowded map too."""
-FAINT, HALO = "55", "30"
+FAINT, HALO = "55", "22"
 """Opacities, to follow a colour."""
 GAP = complex(np.nan, np.nan)
 OVERLOADED = len(UTILISATION_STEPS)
@@ -120,7 +120,7 @@ class _Drawing:
         reach = self.widest + 4
         shapes = [capsule(self.arrows[link].tail, self.arrows[link].tip, reach) for link in links]
         shapes += [capsule(self.points[node], self.points[node], reach + 3) for node in nodes]
-        return self._filled(shapes, self.theme.muted + HALO, self.theme.muted + FAINT, 1)
+        return self._filled(shapes, self.theme.x + HALO, self.theme.x, 1.2)
 
     def idle_links(self) -> list[Trace]:
         def lines(places: Iterable[int], **line: Any) -> Trace:

@@ -12,7 +12,7 @@ from tmdash.traffic.network.model import Network
 Points = NDArray[np.complex128]
 Place = tuple[float, float] | None
 
-ROUNDS = 120
+MOST_ROUNDS, MOST_NODE_MOVES = 120, 12_000
 MOST_STRETCH = 1.6
 """How much more one direction may be enlarged than the other, to fill the room."""
 WIDEST_SPACING = 84
@@ -72,7 +72,7 @@ def _by_hops(points: Points, is_placed: Bools, joined: Bools) -> Points:
     else:
         hop_length, start = 1, _classical_scaling(hops)
     points = np.where(is_placed, points, start + 0.01 * hop_length * _directions(len(points)))
-    for _ in range(ROUNDS):
+    for _ in range(_rounds(points)):
         wanted = points + hop_length * hops * _unit(_offsets(points))
         points = np.where(is_placed, points, (points + np.average(wanted, axis=1, weights=weights)) / 2)
     return points
@@ -104,7 +104,7 @@ def _spread(points: Points, joined: Bools, width: float, height: float) -> Point
     offsets = _offsets(points)
     free_side = (np.abs(offsets) < 1) @ (_unit(offsets) * joined).sum(axis=1)
     points = points + mobility / mobility.max() * (_unit(free_side) + 0.3 * _directions(len(points)))
-    for _ in range(ROUNDS):
+    for _ in range(_rounds(points)):
         offsets = _offsets(points)
         push = (yielding * np.maximum(least - np.abs(offsets), 0) * _unit(offsets)).sum(axis=1)
         push += _off_links(points, joined, CLEARANCE * least)
@@ -123,6 +123,11 @@ def _off_links(points: Points, joined: Bools, clearance: float) -> Points:
     is_beside = (seen.real > 1) & (seen.real < np.abs(ends - starts) - 1)
     depth = np.maximum(clearance - np.abs(seen.imag), 0) * is_beside
     return np.asarray(np.copysign(depth, seen.imag) @ (1j * headings) / 2)
+
+
+def _rounds(points: Points) -> int:
+    """Fewer for a huge network, where each round is slow."""
+    return min(MOST_ROUNDS, MOST_NODE_MOVES // len(points))
 
 
 def _within(points: Points, width: float, height: float) -> Points:

@@ -159,11 +159,7 @@ class Page:
 
     @cached_property
     def network(self) -> Network | None:
-        """For what a page can do without. The Network view says why a stored one cannot be read."""
-        try:
-            return self.workspace.dataset(self.entry.dataset).network(self.entry)
-        except TmdashError:
-            return None
+        return self.workspace.network(self.entry)
 
     @cached_property
     def has_pairs(self) -> bool:

@@ -44,7 +44,10 @@ MEANINGS = {PARTS[name].title: meaning for name, meaning in _PARTS.items()} | {
     "Severity": SEVERITY_EXPLAINED,
     "Unusual": "How far the traffic left its usual range, even on a small flow. Noise reaches about 1.",
     "Net change": "What rose above the baseline during the event, minus what fell below it.",
-    "Place": "The node that the event's flows share. The change was seen there; its cause may lie elsewhere.",
+    "Place": "The node or the circuit that the event's flows share. It tells where the change was seen, "
+    "not its cause.",
+    "Fullest link": "The highest utilisation in which the event had a part: its excess was over a tenth of "
+    "the link's load.",
     "Baseline then": "What the steady model expected of these flows at that moment.",
     "Sort by": "Net change puts the most bytes first. Unusual for its flow lets small flows come up too.",
     "Baseline share": "How much of the flow is baseline. With anomalies and noise it makes 100%.",
