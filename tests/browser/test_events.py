@@ -89,3 +89,9 @@ def test_from_all_weeks_to_an_event_and_back_to_one_like_it(visit, workspace, re
         expect(user.card("Earlier events like it")).to_contain_text("Nothing like it")
         assert user.drawn().query.items() >= {"week": "net/2026-01-05", "find": "n1", "weeks": "all"}.items()
         user.page.context.close()
+
+
+def test_an_events_map_is_drawn_once_the_page_is_shown_and_leads_to_the_network(visit, real_server):
+    user = visit(real_server, "/events?week=abilene/X01").drawn()
+    user.click_on(user.card("Where").locator(".textpoint", has_text="%").first)
+    user.page.wait_for_url("**/network?*load=moment*")

@@ -7,9 +7,10 @@ from tmdash.figures.weathermap.figure import map_height, weathermap_figure
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import chart, target
 from tmdash.web.ui.flow_controls import moment_changes
+from tmdash.web.ui.later import Later
 from tmdash.workspace.network.week import week_loads
 
-MOST_HEIGHT = 320
+MOST_HEIGHT, AROUND_THE_MAP = 320, 50
 # A link is drawn if it has this share of the change that the most affected link has.
 LEAST_SHARE_DRAWN = 0.15
 
@@ -38,10 +39,13 @@ def map_card(page: Page, finding: Finding, links: list[int], below: Children) ->
         only=links,
         marked_links=[link for one in network.circuits if one.name in circuits for link in one.links],
         marked_nodes=[place.name for place in places if place.kind != "circuit"],
-        link_targets=[target("/network", link=label, load="moment", **then) for label in network.labels],
+        link_targets=[
+            target("/network", link=label, load="moment", **then) if link in links else ""
+            for link, label in enumerate(network.labels)
+        ],
     )
     note = f"its links on {page.clock.moment(page.matrix.times[row])}; click one to open it"
-    return chart(page, "Where", figure, note, below=below)
+    return Later(chart(page, "Where", figure, note, below=below), figure["layout"]["height"] + AROUND_THE_MAP)
 
 
 def _moment_of(page: Page, finding: Finding) -> int:
