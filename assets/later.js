@@ -3,6 +3,7 @@
   window.tmdash ??= {};
 
   window.tmdash.Later = function Later({ children, height }) {
+    const { React } = window;
     const [isDue, setDue] = React.useState(false);
     React.useEffect(() => {
       let frame;
