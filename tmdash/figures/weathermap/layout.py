@@ -144,4 +144,4 @@ def _unit(offsets: Points) -> Points:
 
 def _directions(count: int) -> Points:
     """A different one for each node, by the golden angle, to part those that stand on one spot."""
-    return np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(count))
+    return np.asarray(np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(count)))

@@ -45,7 +45,7 @@ def failures(page: Page) -> Children:
     outcomes, is_whole = _ranked(page, found), page.state.failures == "all"
     parts = [outcome.failure for outcome in outcomes]
     # With these, the map shows the row's own figure.
-    alike = {"link": None, "load": _statistic(page), "start": None, "end": None}
+    alike: dict[str, str | None] = {"link": None, "load": _statistic(page), "start": None, "end": None}
     if scene.is_baseline and page.model is not STEADY_MODEL:
         alike["model"] = STEADY_MODEL.name
     table = table_of(
