@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+from dataclasses import replace
 
 import pytest
 import requests
@@ -10,6 +11,7 @@ import requests
 from tests.live import answering, free_port, program
 from tests.samples import as_wide_csv, small_week
 from tests.servers import TMDASH, eventually, running
+from tmdash.traffic.network.model import Link, Network
 
 TRAFFIC = small_week(intervals=5 * 96, interval_seconds=900)
 TRAFFIC.values[400:406, [column for column, flow in enumerate(TRAFFIC.flows) if "b" in flow]] = 0
@@ -166,3 +168,14 @@ def test_mistakes_are_explained(collector, failing, workspace):
     assert "must be a URL" in failing("watch", "my net", "--once", "--webhook", "hooks.example/s3cret")
     (workspace.folder / "sources/my net/alerts.json").write_text('{"format_version": 1, "alerts": 3}')
     assert "Delete sources/my net/alerts.json" in failing("watch", "my net", "--once")
+
+
+def test_a_burst_that_fills_a_link_of_the_sets_network_is_announced(collector, watch, workspace):
+    watch(380)
+    values, flow = TRAFFIC.values.copy(), TRAFFIC.flows.index("a→c")
+    values[384:386, flow] *= 4
+    link = Link("a", "c", values[384:386, flow].max())
+    workspace.dataset("my net").store_network(Network(("a", "c"), (link,)))
+    later = replace(TRAFFIC, values=values).with_intervals(slice(420))
+    (collector / "traffic.csv").write_text(as_wide_csv(later), encoding="utf-8")
+    assert "It took the link a→c to 100.0% of its capacity." in watch(386).stdout
