@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import permutations
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -6,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.samples import as_wide_csv, small_week
 from tests.servers import eventually, serving
+from tmdash.traffic.network.model import Link, Network
 from tmdash.web.views import VIEWS
 from tmdash.workspace.storage.catalogue import Catalogue
 
@@ -42,6 +44,8 @@ def test_markup_in_names_stays_text_in_every_view(visit, server):
     week = small_week(MARKUP)
     week.values[100:104, :3] *= 9
     Catalogue(server.folder).store("markup", {"one": week, "two": replace(week, values=week.values * 2)})
+    links = tuple(Link(*ends, 1e9) for ends in permutations(MARKUP, 2))
+    Catalogue(server.folder).dataset("markup").store_network(Network(tuple(MARKUP), links))
     user = visit(server, "/?week=markup/one&flow=2&eigenflow=1&plant=spike&overlay=reverse&split=true")
     for to in [*(f".{view.path}" for view in VIEWS[:-2]), f"./flows?origin={MARKUP[0]}"]:
         user.drawn().page.evaluate("to => tmdash.go(to)", to)
