@@ -135,6 +135,8 @@ def test_without_a_network_the_view_says_how_to_add_one(workspace, shown):
 def test_a_flow_shows_its_path_in_order(network_page):
     page = network_page("flow=d->a", path="/flows")
     assert re.findall(r'"children": "(.→.)"[^}]*"./network', page) == ["d→c", "c→a"]
+    assert "each link at the peak" not in page
+    assert "each link at the peak" in network_page("flow=d->a&path_map=true", path="/flows")
     assert "crosses no link" in network_page("flow=a->a", path="/flows")
 
 

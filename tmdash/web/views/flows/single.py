@@ -26,11 +26,13 @@ STACKED_HEIGHT = 440
 def panels(page: Page) -> list[Panel]:
     drawn = ("flow", *TIME_ZOOM, *MARK, *OPTIONS)
     split = [Panel(_by_class, 6, drawn)] if page.state.split and not _left_out(page) and page.pca else []
-    # The path stands beside the flow's chart, unless PCA's split does.
+    # The path's map stands beside the flow's chart, unless PCA's split does.
     way = path.panels(page, chosen_flow, 12 if split else 4)
     return [
         Panel(_intro, uses=("flow", *MARK, *TIME_ZOOM)),
-        Panel(_parts, 6 if split else 8 if way else 12, drawn, revision=page.siblings),
+        Panel(
+            _parts, 6 if split else 8 if way and page.state.path_map else 12, drawn, revision=page.siblings
+        ),
         *split,
         *way,
         forecast_panel(page, "flow", page.matrix.flows[chosen_flow(page)]),
