@@ -3,10 +3,11 @@
 import base64
 import html
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -202,3 +203,9 @@ def as_text(label: str, longest: int | None = None) -> str:
         head, tail = longest // 2, (longest - 1) // 2
         label = f"{label[:head]}…{label[-tail:]}"
     return html.escape(label, quote=False).replace("%{", "%&#123;")
+
+
+@lru_cache(maxsize=4096)
+def hover_lines(text: str) -> str:
+    """The same, broken into lines."""
+    return "<br>".join(map(as_text, textwrap.wrap(text, 48)))

@@ -3,14 +3,22 @@
 A dot marks each further time that an event came.
 """
 
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from tmdash.analysis.events.findings import is_move
-from tmdash.figures.base import MARKER_KEY_WIDTH, Canvas, Figure, Span, Trace, as_text, log_axis, time_figure
+from tmdash.figures.base import (
+    MARKER_KEY_WIDTH,
+    Canvas,
+    Figure,
+    Span,
+    Trace,
+    hover_lines,
+    log_axis,
+    time_figure,
+)
 from tmdash.workspace.studies.events import Event
 
 SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Traffic moved", "Suspected error, off the scale"
@@ -65,7 +73,7 @@ def timeline_figure(
             "x": [str(event.start) for event in members],
             "y": [heights[event.id] for event in members],
             "customdata": list(map(link_to, members)),
-            "text": ["<br>".join(map(as_text, textwrap.wrap(event.description, 48))) for event in members],
+            "text": [hover_lines(event.description) for event in members],
             "marker": {"color": colour, "symbol": symbol, "size": 9, "line": outline},
             "hovertemplate": "%{text}<br>%{x}<extra></extra>",
         }

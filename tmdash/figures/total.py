@@ -1,9 +1,8 @@
 """The network's traffic, under a mark for each major event."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 
-from tmdash.figures.base import Canvas, Figure, Span, as_text, rate_axis, rate_hover, time_figure
+from tmdash.figures.base import Canvas, Figure, Span, hover_lines, rate_axis, rate_hover, time_figure
 from tmdash.figures.series import Line, line_trace, off_scale_note, readable_range
 from tmdash.workspace.studies.events import Event
 
@@ -28,7 +27,7 @@ def total_figure(canvas: Canvas, span: Span, lines: Sequence[Line], events: Mapp
         "x": [str(max(event.start, span.start)) for event in events.values()],
         "y": [0] * len(events),
         "customdata": list(events),
-        "text": ["<br>".join(map(as_text, textwrap.wrap(e.description, 48))) for e in events.values()],
+        "text": [hover_lines(event.description) for event in events.values()],
         "marker": {
             "symbol": "triangle-down",
             "color": canvas.theme.e,

@@ -113,6 +113,7 @@ class Room:
 
     @staticmethod
     def _box(centre: complex, size: complex) -> tuple[slice, slice]:
-        low, high = centre - size / 2, centre + size / 2
+        # NumPy's numbers are slow to round.
+        low, high = complex(centre - size / 2), complex(centre + size / 2)
         across = slice(max(round(low.real), 0), max(round(high.real), 0))
         return across, slice(max(round(low.imag), 0), max(round(high.imag), 0))

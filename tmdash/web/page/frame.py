@@ -1,6 +1,7 @@
 """What surrounds every view: the header, the settings, the jobs' status and the empty slots."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from dash import dcc, html
 
@@ -90,6 +91,7 @@ def week_labels(page: Page, entries: Sequence[Entry]) -> dict[str, str]:
     return {entry.id: _week_label(entry, clocks[entry.dataset]) for entry in entries}
 
 
+@lru_cache(maxsize=4096)
 def _week_label(entry: Entry, clock: Clock) -> str:
     name, notes = entry.paper_name or entry.name, []
     if entry.synthetic:

@@ -22,11 +22,11 @@ def changed_slots(
     wanted: dict[str, Panel | None], page: Page, view: View, shown: dict[str, str]
 ) -> tuple[dict[str, Children], dict[str, str]]:
     """Their contents, and the keys of all slots. A panel that gives `no_update` stays as it was drawn."""
-    slots, keys = {}, dict(shown)
+    slots, keys, basis = {}, dict(shown), _basis(page)
     for slot, panel in wanted.items():
         key, children = "", None
         if panel:
-            key = _key(panel, page, view)
+            key = _key(panel, page, view, basis)
             if key == shown.get(slot):
                 continue
             panel_page = replace(page, state=page.state.only(_declared(panel)), columns=panel.columns)
@@ -46,13 +46,18 @@ def _declared(panel: Panel) -> Sequence[str]:
     return (*SEEN_BY_EVERY_PANEL, *panel.uses) if panel.of_study else panel.uses
 
 
-def _key(panel: Panel, page: Page, view: View) -> str:
+def _basis(page: Page) -> str:
+    """What a week's panels are made from: its readings, the weeks before and the network."""
+    return page.workspace.key_with_context("panels", page.entry)
+
+
+def _key(panel: Panel, page: Page, view: View, basis: str) -> str:
     """The panel's width in columns, and a digest of all that decides its content."""
     builder = panel.build.func if isinstance(panel.build, partial) else panel.build
     parameters = {name: getattr(page.state, name) for name in _declared(panel)}
     recipe = [builder.__qualname__, parameters, panel.revision]
     if panel.of_study:
-        recipe += [view.path, page.entry.digest, page.theme.name, page.screen.width, page.workspace.versions]
+        recipe += [view.path, basis, page.theme.name, page.screen.width, page.workspace.versions]
     return f"{panel.columns}:{hashlib.sha256(repr(recipe).encode()).hexdigest()[:12]}"
 
 
@@ -75,8 +80,7 @@ def _mark_graphs(children: Children, key: str, panel: Panel, page: Page, view: V
         graph.figure["layout"]["meta"]["key"] = key
         if page.entry.connected:
             # New readings leave the lines hidden through the legend. assets/live_zoom.js also goes by this.
-            any_readings = replace(page, entry=replace(page.entry, digest=""))
-            graph.figure["layout"]["uirevision"] = _key(replace(panel, revision=None), any_readings, view)
+            graph.figure["layout"]["uirevision"] = _key(replace(panel, revision=None), page, view, basis="")
 
 
 def graphs_in(children: Children) -> Iterator[Any]:

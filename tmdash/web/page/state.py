@@ -66,6 +66,7 @@ class State(UploadState):
     layout: Literal["overlaid", "stacked"] = "overlaid"
     overlay: Literal["none", "reverse", "previous", "versus"] = "none"
     split: bool = False
+    path_map: bool = False
     colour: Literal["volume", "anomaly", "noise"] = "volume"
 
     weeks: Annotated[Literal["this", "all"], Rule.OF_ONE_VIEW] = "this"
@@ -155,7 +156,7 @@ class State(UploadState):
 
     def only(self, names: Iterable[str]) -> "State":
         """This state for a reader who has declared these parameters. Reading another one is an error."""
-        return _DeclaredState.model_construct(**{name: getattr(self, name) for name in names})
+        return _NOTHING_DECLARED.model_copy(update={name: getattr(self, name) for name in names})
 
     @property
     def settings(self) -> Settings:
@@ -216,6 +217,7 @@ def parameters_with(rule: Rule) -> tuple[str, ...]:
 
 
 PARAMETERS = frozenset(State.model_fields)
+_NOTHING_DECLARED = _DeclaredState.model_construct()
 LINK_RULES = {rule: parameters_with(rule) for rule in Rule}
 WHAT_IS_STUDIED = LINK_RULES[Rule.STUDIED]
 SEEN_BY_EVERY_PANEL = (*WHAT_IS_STUDIED, "tz")

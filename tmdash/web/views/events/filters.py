@@ -29,6 +29,8 @@ def search_in(page: Page, flows: Collection[str]) -> Search:
 def matching(page: Page) -> list[Event]:
     """Major or not, in the chosen order."""
     search, steady, zoomed = search_in(page, page.matrix.flows), page.steady, page.span.zoomed
+    if not is_narrowed(page):
+        return steady.events_by(page.state.rank)
     found = {
         event.id
         for event, finding in zip(steady.events, steady.findings, strict=True)
