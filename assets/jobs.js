@@ -69,7 +69,7 @@
       }
     }
 
-    ended({ ticket, error, message, open, then }) {
+    ended({ ticket, error, message, open, file, then }) {
       if (!this.ticket || ticket !== this.ticket) return;
       this.ticket = null;
       const status = error ? this.show("failed", error) : this.show(message ? "done" : "finished", message, 1);
@@ -77,6 +77,12 @@
         const link = Object.assign(document.createElement("a"), { href: "#", textContent: `Open ${open}` });
         link.dataset.to = `./?${new URLSearchParams({ week: open })}`;
         status.querySelector(".message").append(" ", link);
+      }
+      if (file) {
+        const link = Object.assign(document.createElement("a"), { href: tmdash.prefix + file, download: "" });
+        link.textContent = "Save it again";
+        status.querySelector(".message").append(" ", link);
+        link.click();
       }
       if (then) tmdash.go(then);
       else tmdash.refresh();

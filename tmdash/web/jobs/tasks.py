@@ -144,6 +144,15 @@ def _sweep(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     return {}
 
 
+def _report(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
+    from tmdash.web.report import make_report  # it imports every view
+
+    state = State.from_query(job["state"])[0]
+    entry = workspace.catalogue.entry(state.week or "")
+    token = make_report(workspace, entry, state.tz, progress, progress.turn).keep(workspace.store)
+    return {"message": f"The report on {entry.id} is ready.", "file": f"_report/{token}"}
+
+
 def _fetch(workspace: Workspace, job: Job, progress: Reporter) -> Outcome:
     # These are slow to import, and seldom needed.
     from tmdash.traffic.public.fetch import FetchError
@@ -240,6 +249,7 @@ COMPUTING = {
     "sweep": _sweep,
     "logs": _logs,
     "loads": _loads,
+    "report": _report,
 }
 CHANGING_DATA = {
     "fetch": _fetch,

@@ -167,6 +167,8 @@ def exports(left_out: str | None) -> Children:
 
     parts = {"X": "Traffic", "A": "Baseline", "E": "Anomalies", "N": "Noise"}
     body = [
+        job_button("Weekly report", kind="report"),
+        html.P("The week in brief, as one HTML file to send on or to print."),
         html.Div([file(title, f"{part}.csv") for part, title in parts.items()], className="buttons"),
         html.P("Each is a CSV file of the whole week, with a row for each time and a column for each flow."),
         file("Cleaned traffic", "cleaned.csv"),

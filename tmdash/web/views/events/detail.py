@@ -54,18 +54,21 @@ def _cards(page: Page) -> Children:
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
         toolbar(onwards, _copy_button(page, event)),
     ]
-    if finding.moved:
-        note, height = "what fell, and what rose", 320
-    elif len(event.flows) > 1:
-        note, height = f"the sum of its {len(event.flows)} flows", 250
-    else:
-        note, height = "".join(map(page.names.flow, event.flows)), 250
+    note, height = what_is_drawn(page, event), 320 if finding.moved else 250
     figure = without_zoom(event_figure(page.canvas(height), steady, finding))
     cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
     cards += [parts_card(page, event), *where_cards(page, finding), occurrences_card(page, finding)]
     if event.direction:
         cards.append(precedents(page, event))
     return cards
+
+
+def what_is_drawn(page: Page, event: Event) -> str:
+    if page.steady.finding_of(event).moved:
+        return "what fell, and what rose"
+    if len(event.flows) > 1:
+        return f"the sum of its {len(event.flows)} flows"
+    return "".join(map(page.names.flow, event.flows))
 
 
 def _copy_button(page: Page, event: Event) -> Children:

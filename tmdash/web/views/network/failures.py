@@ -49,7 +49,7 @@ def failures(page: Page) -> Children:
     if scene.is_baseline and page.model is not STEADY_MODEL:
         alike["model"] = STEADY_MODEL.name
     table = table_of(
-        _table(scene, outcomes),
+        table_of_failures(scene, outcomes),
         range(len(parts) if is_whole else min(len(parts), PAGE_ROWS - 1)),
         lambda row: target(None, fail=scene.failing([parts[row]]), **alike),
         parts.index(scene.down[0]) if len(scene.down) == 1 else None,
@@ -60,7 +60,7 @@ def failures(page: Page) -> Children:
         target(failures="worst" if is_whole else "all"),
         "button",
     )
-    body = [html.P(_finding(scene, outcomes[0])), table, toolbar(more) if len(parts) >= PAGE_ROWS else None]
+    body = [html.P(finding(scene, outcomes[0])), table, toolbar(more) if len(parts) >= PAGE_ROWS else None]
     statistic = "peak" if _statistic(page) == "peak" else "95th percentile"
     note = f"at the whole week's {statistic} · baseline by {STEADY_MODEL.phrase}"
     return card(TITLE, body, note, action=csv_link("failures"))
@@ -70,7 +70,7 @@ def for_download(page: Page) -> Table:
     result = failure_table(page.workspace, page.entry)
     if not (found := result.at_hand(quick=page.entry.flows <= MOST_FLOWS_UNASKED)):
         raise TmdashError("The failures have not been simulated yet. The Network view starts that.")
-    return _table(Scene(page), _ranked(page, found))
+    return table_of_failures(Scene(page), _ranked(page, found))
 
 
 def _statistic(page: Page) -> Statistic:
@@ -81,7 +81,7 @@ def _ranked(page: Page, found: FailureTable) -> list[Outcome]:
     return found.ranked(page.state.of, _statistic(page))
 
 
-def _finding(scene: Scene, worst: Outcome) -> str:
+def finding(scene: Scene, worst: Outcome) -> str:
     page = scene.page
     if not (busiest := worst.busiest[page.state.of][_statistic(page)]):
         return "No link has a known load under any failure."
@@ -92,7 +92,7 @@ def _finding(scene: Scene, worst: Outcome) -> str:
     )
 
 
-def _table(scene: Scene, outcomes: Sequence[Outcome]) -> Table:
+def table_of_failures(scene: Scene, outcomes: Sequence[Outcome]) -> Table:
     page, labels = scene.page, scene.network.labels
     parts = {failure_name(outcome.failure): outcome.failure for outcome in outcomes}
     names = [failure_name(outcome.failure) for outcome in outcomes]

@@ -14,7 +14,7 @@ QUESTION = "Which links carry it, and what if one fails?"
 
 def finding(page: Page) -> Children:
     scene = Scene(page)
-    sentences = [failure_remark(scene.week), _busiest(scene)]
+    sentences = [failure_remark(scene.week), busiest_link(scene)]
     if overloaded := int((scene.loads.utilisation(scene.at) > 1).sum()):
         sentences.append(
             f"In all, {count(overloaded, 'link')} {'is' if overloaded == 1 else 'are'} over capacity."
@@ -26,7 +26,7 @@ def level(busiest: Busiest, unit: str) -> str:
     return rate(busiest.rate, unit) if busiest.utilisation is None else percent(busiest.utilisation)
 
 
-def _busiest(scene: Scene) -> str:
+def busiest_link(scene: Scene) -> str:
     page, loads = scene.page, scene.loads
     busiest = loads.busiest(scene.at)
     if not busiest or not busiest.rate:

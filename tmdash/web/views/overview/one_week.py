@@ -41,16 +41,20 @@ def panels(page: Page) -> list[Panel]:
     ]
 
 
-def _intro(page: Page) -> Children:
-    matrix, errors = believable(page.matrix)
-    baseline, anomalies, noise = map(percent, _shares(without_errors(page.study)[0]))
+def mean_traffic(page: Page) -> str:
+    matrix, _ = believable(page.matrix)
     mean, series = rate(matrix.mean_total, matrix.unit), len(matrix.flows)
-    level = f"Traffic averages {mean} on {count(series, 'flow')}."
     if counts_links(page):
-        level = f"The sum over {count(series, 'link')} averages {mean}. {COUNTED_AT_EACH_LINK}"
+        return f"The sum over {count(series, 'link')} averages {mean}. {COUNTED_AT_EACH_LINK}"
+    return f"Traffic averages {mean} on {count(series, 'flow')}."
+
+
+def _intro(page: Page) -> Children:
+    study, errors = without_errors(page.study)[0], believable(page.matrix)[1]
+    baseline, anomalies, noise = map(percent, _shares(study))
     finding = (
-        f"{level} Counting rises and falls alike, {page.model.phrase} finds {baseline} baseline, "
-        f"{anomalies} anomalies and {noise} noise. {errors_remark(errors)}"
+        f"{mean_traffic(page)} Counting rises and falls alike, {page.model.phrase} finds "
+        f"{baseline} baseline, {anomalies} anomalies and {noise} noise. {errors_remark(errors)}"
     )
     equation: list[Children] = [
         html.B("Traffic", className="part-x"),

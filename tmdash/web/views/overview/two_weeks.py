@@ -30,7 +30,7 @@ MOST_FLOWS = 10
 
 
 def panels(page: Page) -> list[Panel]:
-    pair, controls = _pair_or_reason(page), controls_panel(page)
+    pair, controls = pair_or_reason(page), controls_panel(page)
     if isinstance(pair, str):
         return [Panel(lambda _: notice(pair, "problem"), revision=pair), controls]
     panel = partial(Panel, uses=("versus", *TIME_ZOOM), revision=_other(page))
@@ -50,7 +50,7 @@ def _other(page: Page) -> Entry:
     return page.workspace.catalogue.entry(page.state.versus)
 
 
-def _pair_or_reason(page: Page) -> TwoWeeks | str:
+def pair_or_reason(page: Page) -> TwoWeeks | str:
     other = _other(page)
     if other.id == page.entry.id:
         return f"{other.id} is the open week. Choose another to compare it with."
@@ -65,7 +65,7 @@ def _pair_or_reason(page: Page) -> TwoWeeks | str:
 
 
 def _pair(page: Page) -> TwoWeeks:
-    if isinstance(pair := _pair_or_reason(page), str):
+    if isinstance(pair := pair_or_reason(page), str):
         raise TmdashError(pair)
     return pair
 
@@ -75,6 +75,10 @@ def _both(page: Page) -> str:
 
 
 def _intro(pair: TwoWeeks, page: Page) -> Children:
+    return intro(page, "What has changed?", finding(pair, page), subject=_both(page))
+
+
+def finding(pair: TwoWeeks, page: Page) -> str:
     name, changes = _other(page).name, pair.changes(page.span.rows)
     sentences = ["The two weeks have no reading at the same weekday and time" + " in view" * page.span.zoomed]
     if changes:
@@ -92,16 +96,19 @@ def _intro(pair: TwoWeeks, page: Page) -> Children:
         ]
     for week, flows in zip((page.entry.name, name), pair.unshared_flows, strict=True):
         sentences += [f"Only {week} has {listed(flows, 3)}"] if flows else []
-    return intro(page, "What has changed?", ". ".join(sentences) + ".", subject=_both(page))
+    return ". ".join(sentences) + "."
 
 
-def _totals(pair: TwoWeeks, page: Page) -> Children:
+def total_lines(pair: TwoWeeks, page: Page) -> list[Line]:
     there = at_rows(total_of(pair.there.steady.matrix), pair.rows)
-    lines = [
+    return [
         Line(as_text(_other(page).name, 30), there, page.theme.other),
         Line(as_text(page.entry.name, 30), total_of(page.matrix), page.theme.x),
     ]
-    figure = lines_figure(page.canvas(HEIGHT), page.span, lines)
+
+
+def _totals(pair: TwoWeeks, page: Page) -> Children:
+    figure = lines_figure(page.canvas(HEIGHT), page.span, total_lines(pair, page))
     note = f"matched by weekday and time of day in {pair.zone}"
     return chart(page, total_title(page), figure, note, subject=_both(page))
 
@@ -138,7 +145,7 @@ def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
         return target("/flows", flow=page.matrix.flows.index(shown[row].flow) + 1, overlay="versus")
 
     hidden = ["model", "other_baseline"] if page.screen.narrow else ["model"]
-    body = [table_of(_table(page, shown), to=to_flow, leave_out=hidden)]
+    body = [table_of(table_of_changes(page, shown), to=to_flow, leave_out=hidden)]
     if steady := [one.flow for one in shown if one.model != page.state.model]:
         remark = f"By the steady model, as the chosen one leaves them out of a week: {listed(steady)}."
         body.append(html.P(remark, className="small"))
@@ -147,10 +154,10 @@ def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
 
 
 def change_table(page: Page) -> Table:
-    return _table(page, _pair(page).changes(page.span.rows))
+    return table_of_changes(page, _pair(page).changes(page.span.rows))
 
 
-def _table(page: Page, changes: Sequence[FlowChange]) -> Table:
+def table_of_changes(page: Page, changes: Sequence[FlowChange]) -> Table:
     as_rate = partial(rate, unit=page.entry.unit)
     fractions = [one.change / one.there if one.there > 0 else None for one in changes]
     return Table(
