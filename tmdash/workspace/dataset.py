@@ -1,10 +1,10 @@
-"""A data set: its weeks in order, any span of its readings, its recipe and its network. See docs/data.md."""
+"""A data set: its weeks, any span of its readings, its recipe, network and notes. See docs/data.md."""
 
 import functools
 import json
 import shlex
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import tzinfo
@@ -25,7 +25,9 @@ from tmdash.traffic.network.model import Network
 from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.traffic.sources.replay import PLAYED
 from tmdash.traffic.sources.settings import SourceSettings
-from tmdash.workspace.storage import networkfile, transaction, weekfile
+from tmdash.workspace.notes.naming import with_known_names
+from tmdash.workspace.notes.note import Note
+from tmdash.workspace.storage import networkfile, notefile, transaction, weekfile
 from tmdash.workspace.storage.borders import zone_of_borders
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.disk_store import holding_any
@@ -37,6 +39,7 @@ from tmdash.workspace.storage.snapshot import kept_in_snapshot
 FORMAT_VERSION = 1
 ABOUT = "dataset.json"
 NETWORK = "network.json"
+NOTES = "notes.json"
 _WHERE_WEEKS_ARE_SHOWN = "The Data page and `tmdash list` show the weeks at hand."
 
 
@@ -169,6 +172,12 @@ class DataSet:
         source = self._source()
         return demo_network(DEMO_WEEKS[PLAYED].network) if source and source.kind == "replay" else None
 
+    def readable_network(self, week: Entry | None = None) -> Network | None:
+        """One that cannot be read must not hold up all else. What shows a network says what is wrong."""
+        with suppress(TmdashError):
+            return self.network(week)
+        return None
+
     def has_network(self) -> bool:
         """Whether one is stored, readable or not."""
         self._finish_last_change()
@@ -186,6 +195,41 @@ class DataSet:
                 raise TmdashError(f"{self.name} has no stored network.")
             write = functools.partial(networkfile.write_network, network=network) if network else None
             transaction.commit(self._folder, {NETWORK: write})
+
+    @kept_in_snapshot
+    def notes(self) -> tuple[Note, ...]:
+        """By their start. A file that cannot be read is an error."""
+        self._finish_last_change()
+        return notefile.stored_notes(self._folder / NOTES)
+
+    def readable_notes(self) -> tuple[Note, ...]:
+        """None if the file cannot be read, which must not hold up all else."""
+        with suppress(TmdashError):
+            return self.notes()
+        return ()
+
+    def note(self, note_id: str) -> Note:
+        return self._known({note.id: note for note in self.notes()}, note_id)
+
+    def add_note(self, note: Note) -> Note:
+        """Gives it with its flows and nodes spelt as in the set. One with the same id is replaced."""
+        note = with_known_names(note, self._names())
+        with self._changing_notes() as notes:
+            if len(notes) >= notefile.MOST_NOTES:
+                raise TmdashError(f"A data set holds {notefile.MOST_NOTES:,} notes. Remove some first.")
+            notes[note.id] = note
+        return note
+
+    def change_note(self, note: Note) -> Note:
+        """It takes the place of the one with its id, and may keep names that the set no longer has."""
+        with self._changing_notes() as notes:
+            notes[note.id] = with_known_names(note, self._names(), self._known(notes, note.id))
+        return notes[note.id]
+
+    def remove_notes(self, note_ids: Iterable[str]) -> list[Note]:
+        """All of them, or none."""
+        with self._changing_notes() as notes:
+            return [notes.pop(self._known(notes, one).id) for one in dict.fromkeys(note_ids)]
 
     def store(
         self,
@@ -234,7 +278,7 @@ class DataSet:
         return not self.connected and self.week_names() == [week]
 
     def remove(self, week: str | None = None) -> None:
-        """One week, or else all of the set with its network and its connection."""
+        """One week, or else all of the set with its network, its notes and its connection."""
         with self.changing(), explaining_disk_errors(self._all_sets):
             self.check_removable(week)
             if week is not None and not self.goes_with(week):
@@ -270,6 +314,26 @@ class DataSet:
             # A reader who may not write sees whole weeks, though not yet all of the new ones.
             with suppress(TmdashError), self.changing():
                 pass
+
+    @contextmanager
+    def _changing_notes(self) -> Iterator[dict[str, Note]]:
+        """By their ids, read anew under the lock. A file that cannot be read is never written."""
+        with self.changing():
+            self.check_exists()
+            notes = {note.id: note for note in notefile.stored_notes(self._folder / NOTES)}
+            yield notes
+            stored = notefile.as_bytes(sorted(notes.values(), key=lambda note: note.start))
+            transaction.commit(self._folder, {NOTES: (lambda file: file.write(stored)) if notes else None})
+
+    def _names(self) -> Iterator[tuple[Sequence[str], Network | None]]:
+        """The flows and the network of each week, the newest first."""
+        for week in reversed(self.weeks()):
+            yield self.flows_of(week), self.readable_network(week)
+
+    def _known(self, notes: Mapping[str, Note], note_id: str) -> Note:
+        if note_id not in notes:
+            raise TmdashError(f"{self.name} has no note {note_id[:20]!r}. It may have been removed.")
+        return notes[note_id]
 
     @kept_in_snapshot
     def _stored_network(self) -> Network | None:

@@ -22,6 +22,7 @@ from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
 from tmdash.workspace.methods.method import Method, refused
+from tmdash.workspace.notes.coverage import NO_NOTES, Notes
 from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
@@ -105,10 +106,14 @@ class Workspace:
         return self.memory.keep(result_key(select.__name__, entry), entry.bytes, selected)
 
     def network(self, entry: Entry) -> Network | None:
-        """One that cannot be read must not hold up all else. What shows a network says what is wrong."""
-        with suppress(TmdashError):
-            return self.dataset(entry.dataset).network(entry)
-        return None
+        return self.dataset(entry.dataset).readable_network(entry)
+
+    def notes(self, entry: Entry) -> Notes:
+        """All of its set's notes, held against the week's flows. None if they cannot be read."""
+        if not (notes := self.dataset(entry.dataset).readable_notes()):
+            return NO_NOTES
+        flows = self.selection(entry, STEADY_MODEL.name).matrix.flows
+        return Notes(notes, flows, entry.interval_seconds, self.network(entry))
 
     def context(self, entry: Entry, model: Model = STEADY_MODEL) -> Context:
         """What the model judges a week with, in the order of its flows."""

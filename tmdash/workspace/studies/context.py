@@ -1,7 +1,7 @@
 """What a week is judged with, besides its own readings."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,8 @@ from tmdash.arrays import Floats
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 from tmdash.traffic.network.model import Network
 from tmdash.workspace.network.routing import route
+from tmdash.workspace.notes.coverage import NO_NOTES, Notes
+from tmdash.workspace.notes.note import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,12 +22,20 @@ class Context:
     history: Floats | None = None
     """The same flows in the intervals just before."""
     links: Links | None = None
+    notes: Notes = NO_NOTES
 
     @classmethod
     def of(
-        cls, matrix: TrafficMatrix, earlier: Iterable[TrafficMatrix] = (), network: Network | None = None
+        cls,
+        matrix: TrafficMatrix,
+        earlier: Iterable[TrafficMatrix] = (),
+        network: Network | None = None,
+        notes: Sequence[Note] = (),
     ) -> "Context":
-        return cls(history_of(matrix, earlier), links_of(matrix, network) if network else None)
+        links = links_of(matrix, network) if network else None
+        return cls(
+            history_of(matrix, earlier), links, Notes(notes, matrix.flows, matrix.interval_seconds, network)
+        )
 
 
 NO_CONTEXT = Context()

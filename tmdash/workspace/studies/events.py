@@ -63,6 +63,8 @@ class Event:
     utilisation: float | None = None
     """The highest that it caused, as a share of the capacity of `fullest_link`."""
     fullest_link: str | None = None
+    expected: bool = False
+    """Whether it lies within quiet notes."""
 
     @property
     def net(self) -> float:

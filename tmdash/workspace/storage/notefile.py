@@ -1,0 +1,74 @@
+"""The stored form of a set's notes, as JSON. See docs/data.md."""
+
+import functools
+import json
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tmdash.errors import TmdashError
+from tmdash.wording import iso
+from tmdash.workspace.notes.note import Note
+
+FORMAT_VERSION = 1
+MOST_NOTES = 5000
+_TEXTS = ("id", "text", "start", "end", "zone")
+
+
+def as_record(note: Note) -> dict[str, Any]:
+    lists = {"flows": list(note.flows), "nodes": list(note.nodes)}
+    return {"id": note.id, **vars(note), "start": iso(note.start), "end": iso(note.end), **lists}
+
+
+def as_bytes(notes: Sequence[Note]) -> bytes:
+    stored = {"format_version": FORMAT_VERSION, "notes": list(map(as_record, notes))}
+    return f"{json.dumps(stored, indent=1)}\n".encode()
+
+
+def stored_notes(path: Path) -> tuple[Note, ...]:
+    dataset = path.parent.name
+    try:
+        version, notes = _parsed(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return ()
+    except (OSError, KeyError, TypeError, ValueError, RecursionError) as error:
+        raise TmdashError(
+            f"The notes of {dataset} cannot be read, so none of them counts and none can be added. "
+            f"Mend weeks/{dataset}/{path.name} in the data folder, or move it away to begin anew."
+        ) from error
+    if version > FORMAT_VERSION:
+        raise TmdashError(
+            f"The notes of {dataset} are stored in format {version}, and this tmdash reads up to "
+            f"format {FORMAT_VERSION}. Upgrade tmdash to use them."
+        )
+    return notes
+
+
+@functools.lru_cache(maxsize=16)
+def _parsed(stored: bytes) -> tuple[int, tuple[Note, ...]]:
+    fields = json.loads(stored)
+    if (version := fields["format_version"]) > FORMAT_VERSION:
+        return version, ()
+    notes = tuple(map(_note_of, _list_of(dict, fields["notes"])))
+    if len({note.id for note in notes}) < len(notes):
+        raise ValueError("Two notes have one id.")
+    return version, notes
+
+
+def _note_of(record: dict[str, Any]) -> Note:
+    """A field of the wrong type is damage: "false" in quotes must not make a note quiet."""
+    _list_of(str, [record[name] for name in _TEXTS])
+    _list_of(bool, [record["quiet"]])
+    read: dict[str, Any] = {name: tuple(_list_of(str, record[name])) for name in ("flows", "nodes")}
+    for name in ("start", "end"):
+        read[name] = np.datetime64(datetime.strptime(record[name], "%Y-%m-%dT%H:%M:%SZ"), "s")
+    return Note(**record | read)
+
+
+def _list_of(kind: type, values: object) -> list[Any]:
+    if not isinstance(values, list) or not all(isinstance(value, kind) for value in values):
+        raise TypeError(f"Expected a list of {kind.__name__}.")
+    return values
