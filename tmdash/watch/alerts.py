@@ -15,6 +15,7 @@ from tmdash.traffic.weeks import WEEK
 from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
 
 State = Literal["firing", "resolved"]
+Ending = Literal["recovered", "corrected", "expected", "lasting"]
 
 # An event has ended once the traffic has been usual for this long, and for at least an interval.
 CALM_SECONDS = 600
@@ -48,8 +49,12 @@ class Alert:
 class Change:
     state: State
     event: Event
-    faded: bool = False
-    """It did not end, but no longer stands out from the usual."""
+    ending: Ending | None = None
+    """Why it is resolved."""
+
+    @property
+    def faded(self) -> bool:
+        return self.ending == "lasting"
 
 
 @dataclass
@@ -152,7 +157,7 @@ def _follow(
         return []
     faded = not parts and alert.event.ongoing
     alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
-    return [Change("resolved", alert.event, faded)]
+    return [Change("resolved", alert.event, "lasting" if faded else "recovered")]
 
 
 def _covers(alert: Alert, event: Event, interval: np.timedelta64) -> bool:

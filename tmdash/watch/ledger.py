@@ -1,6 +1,6 @@
 """What `watch` must know after a restart: its alerts, and the notices that are still to be delivered."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,10 @@ class Parcel:
     """The outputs that are still to get it, by name."""
     made: float
     """By the clock, in seconds."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """Those that Alertmanager gets until the alert ends, beside the four that every alert has."""
+    receipts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """How it fared at each output, by name."""
 
 
 @dataclass
@@ -63,5 +67,5 @@ class Ledger:
                 | {"told": as_record(alert.told), "event": as_record(alert.event), "seen": str(alert.seen)}
                 for alert in self.tracker.alerts
             ],
-            "parcels": [vars(parcel) | {"owed": list(parcel.owed)} for parcel in self.parcels],
+            "parcels": [asdict(parcel) for parcel in self.parcels],
         }

@@ -13,8 +13,9 @@ from tmdash.traffic.sources.settings import TITLES, Access, Pace, SourceSettings
 from tmdash.workspace.storage.disk_store import holding_any
 from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
 
-FORMAT_VERSION = 1
 SETTINGS, STATUS, FILES, ALERTS = "settings.json", "status.json", "files.json", "alerts.json"
+ANNOUNCEMENTS = "announcements.json"
+FORMAT_VERSIONS = {SETTINGS: 1, STATUS: 1, FILES: 1, ALERTS: 2, ANNOUNCEMENTS: 1}
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,17 @@ class Connections:
         if name in self.names():
             self._write(name, ALERTS, fields)
 
+    def announcements(self, name: str) -> dict[str, Any] | None:
+        """What `watch` has announced, or None before the first."""
+        try:
+            return self._read(name, ANNOUNCEMENTS)
+        except FileNotFoundError:
+            return None
+
+    def note_announcements(self, name: str, fields: Mapping[str, object]) -> None:
+        if name in self.names():
+            self._write(name, ANNOUNCEMENTS, fields)
+
     def watching(self, name: str, waiting: Callable[[], None]) -> AbstractContextManager[None]:
         """Held while a set is watched."""
         return holding_any([self._folder / ".watchers" / name], waiting)
@@ -117,15 +129,14 @@ class Connections:
 
     def _read(self, name: str, file: str) -> dict[str, Any]:
         fields = dict(json.loads((self._folder / name / file).read_bytes()))
-        if (version := fields.pop("format_version")) > FORMAT_VERSION:
+        if (version := fields.pop("format_version")) > FORMAT_VERSIONS[file]:
             raise TmdashError(
                 f"The source of {name} is stored in format {version}, and this tmdash reads up to format "
-                f"{FORMAT_VERSION}. Upgrade tmdash to use it."
+                f"{FORMAT_VERSIONS[file]}. Upgrade tmdash to use it."
             )
         return fields
 
     def _write(self, name: str, file: str, fields: Mapping[str, object]) -> None:
-        text = json.dumps(
-            {"format_version": FORMAT_VERSION, **fields}, indent=None if file in (FILES, ALERTS) else 2
-        )
+        indent = 2 if file in (SETTINGS, STATUS) else None
+        text = json.dumps({"format_version": FORMAT_VERSIONS[file], **fields}, indent=indent)
         write_atomically({self._folder / name / file: lambda output: output.write(f"{text}\n".encode())})
