@@ -20,6 +20,7 @@ from tmdash.web.page.link_check import checked_models, checked_state
 from tmdash.web.page.pictures import printed_charts
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page, Screen
+from tmdash.web.report import Report
 from tmdash.web.ui.components import target
 from tmdash.web.ui.flow_controls import moment_changes
 from tmdash.web.ui.heatmaps import part_view
@@ -108,6 +109,13 @@ def routes(config: Config, workspace: Workspace) -> Blueprint:
         if part not in MATRICES:
             abort(404)
         return _attachment(csv_blocks(page.study, page.entry.id, part, zone), page, f"{part}.csv")
+
+    @blueprint.get("/_report/<token>")
+    def report(token: str) -> Response:
+        """One that a job has made."""
+        made = Report.kept(workspace.store, token)
+        content = io.BytesIO(made.html.encode(errors="replace"))
+        return send_file(content, as_attachment=True, download_name=made.file_name)
 
     @blueprint.post("/_upload")
     def upload() -> Response:

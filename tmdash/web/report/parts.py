@@ -1,0 +1,64 @@
+"""What the report's sections are assembled from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from dash import dcc, html
+
+from tmdash.figures.base import Figure
+from tmdash.web.page.terms import Children, Page, Screen
+from tmdash.web.ui.tables import table_of
+from tmdash.workspace.reports.table import Table
+from tmdash.workspace.storage.entries import Entry
+
+# Their charts are 680 and 340 px wide. The first fits an A4 or a Letter page.
+SHEET, PHONE = Screen(width=722), Screen(width=382)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    gist: str = ""
+    """Its sentences in the summary."""
+    figures: Sequence[tuple[str, str]] = ()
+    """Its figures in the summary."""
+    lead: str = ""
+    body: Sequence[Children] = ()
+
+
+def sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
+
+
+def dates(page: Page, week: Entry) -> str:
+    """Its first and last day, in the zone in which its set's weeks are cut."""
+    days = list(page.clock_of(week.dataset).days(week.start, week.end))
+    first, last = days[0], days[-1]
+    since = f"{first.day}" + f" {first:%B}" * (f"{first:%m%Y}" != f"{last:%m%Y}")
+    since += f" {first.year}" * (first.year != last.year)
+    return f"{since} to " * (first != last) + f"{last.day} {last:%B %Y}"
+
+
+def block(title: Children, note: Children, *body: Children) -> Children:
+    """It is never split between two pages."""
+    head = html.Div([html.H3(title), html.Span(note, className="small")], className="head")
+    return html.Div([head, *body], className="block")
+
+
+def drawing(page: Page, about: str, figure_of: Callable[[Page], Figure]) -> Children:
+    """Drawn for the sheet and for a phone, because scaling one to the other would spoil its text."""
+    sizes = {"sheet": figure_of(page), "phone": figure_of(replace(page, screen=PHONE))}
+    graphs = [dcc.Graph(figure=figure, className=size) for size, figure in sizes.items()]
+    return html.Div(graphs, className="chart", role="img", title=about)
+
+
+def first_rows(table: Table, most: int, leave_out: Sequence[str] = ()) -> Children:
+    return table_of(table, range(min(len(table), most)), leave_out=leave_out)
+
+
+def small(*parts: str | None) -> Children:
+    return html.P(text, className="small") if (text := sentences(*parts)) else None
+
+
+def rest_of(total: int, most: int, what: str) -> str:
+    return f"This leaves out {total - most:,} {what}." if total > most else ""
