@@ -22,6 +22,7 @@ class Theme:
     other: str
     """Another flow or week, for comparison."""
     mark: str
+    note: str
     gap: str
     band: str
     x_ramp: tuple[str, ...]
@@ -85,6 +86,7 @@ LIGHT = Theme(
     pca="#a8489a",
     other="#b79a00",
     mark="#ffe9a8",
+    note="#4b5fa8",
     gap="#efe6b4",
     band="rgba(213,94,0,0.13)",
     x_ramp=("#ffffff", "#c3dcee", "#62a8d4", "#0072b2", "#06304f"),
@@ -106,6 +108,7 @@ DARK = Theme(
     pca="#de8fd0",
     other="#d9cc52",
     mark="#4a4122",
+    note="#a3b1f0",
     gap="#45401f",
     band="rgba(245,129,58,0.17)",
     x_ramp=("#171b21", "#173f5e", "#1a72ab", "#56b4e9", "#dff2fd"),

@@ -22,6 +22,7 @@ from tmdash.figures.base import (
 from tmdash.workspace.studies.events import Event
 
 SURGE, DROP, MOVE, ERROR = "Surge", "Drop", "Traffic moved", "Suspected error, off the scale"
+EXPECTED = "Expected"
 # A severity that was rounded to zero would vanish from the logarithmic axis.
 LOWEST = 0.005
 
@@ -42,6 +43,7 @@ def timeline_figure(
         DROP: (theme.e_ramp[0], "triangle-down"),
         MOVE: (theme.a, "diamond"),
         ERROR: (theme.other, "x"),
+        EXPECTED: (theme.note, "circle"),
     }
     drawn = [event for event in events if event.direction]
     ceiling = 2 * max((getattr(event, measure) for event in drawn if event.kind != "error"), default=0.5)
@@ -107,6 +109,8 @@ def timeline_figure(
 
 
 def _look_of(event: Event) -> str:
+    if event.expected:
+        return EXPECTED
     if event.kind == "error":
         return ERROR
     if is_move(event.rose, event.fell):

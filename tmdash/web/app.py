@@ -8,6 +8,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, no_update
 
 from tmdash.web.config import Config
 from tmdash.web.http.guards import guard
+from tmdash.web.http.notes import note_routes
 from tmdash.web.http.routes import routes
 from tmdash.web.http.shell import RENDERER, index_string, register_media_types
 from tmdash.web.jobs.ahead import WorkAhead
@@ -32,7 +33,7 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     app = Dash(
         __name__,
         assets_folder=str(assets),
-        index_string=index_string(assets, config.prefix),
+        index_string=index_string(assets, config),
         title="tmdash",
         update_title=None,
         compress=True,
@@ -48,6 +49,7 @@ def create_app(config: Config, manager: Supervision | None = None) -> Dash:
     app.layout = frame.layout()
     app.server.register_blueprint(routes(config, workspace), url_prefix=config.prefix)
     app.server.register_blueprint(freshness_route(workspace.catalogue), url_prefix=config.prefix)
+    app.server.register_blueprint(note_routes(config, workspace.catalogue), url_prefix=config.prefix)
     _connect_page(app, config, workspace)
     for lane in frame.LANES:
         _connect_lane(app, config, lane)

@@ -7,6 +7,8 @@ from pathlib import Path
 from string import Template
 from urllib.parse import quote
 
+from tmdash.web.config import Config
+from tmdash.web.page import note_form
 from tmdash.web.page.state import LINK_RULES
 
 # The message is plain HTML, as it must show when no script runs. assets/style.css says when it does.
@@ -19,7 +21,7 @@ INDEX = Template("""<!DOCTYPE html>
 <p id="unloaded" class="notice problem" role="alert">Some of this page's scripts have not loaded.
 If this message stays, reload the page. Check that tmdash is still running, and that no proxy or browser
 extension blocks its JavaScript.</p>
-{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer>
+{%app_entry%}$note_form<footer>{%config%}{%scripts%}{%renderer%}</footer>
 </body>
 </html>""")
 
@@ -31,9 +33,10 @@ RENDERER = """var renderer = new DashRenderer({
 });"""
 
 
-def index_string(assets: Path, prefix: str) -> str:
+def index_string(assets: Path, config: Config) -> str:
     return INDEX.substitute(
-        prefix=html.escape(prefix),
+        prefix=html.escape(config.prefix),
+        note_form="" if config.read_only else note_form.HTML,
         link_rules=html.escape(json.dumps(LINK_RULES)),
         # An icon with an address would be asked for again at each change of the URL.
         icon=f"data:image/svg+xml,{quote((assets / 'favicon.svg').read_bytes())}",

@@ -1,5 +1,6 @@
 """From a URL to the contents of the page's slots. Only the slots that changed are built and sent."""
 
+import hashlib
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import zip_longest
@@ -24,6 +25,7 @@ from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, V
 from tmdash.web.page.typed import refused_values, with_last_good_values, with_times_in_utc
 from tmdash.web.ui.components import model_choice, toolbar
 from tmdash.web.views import VIEWS
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.exports import left_out_note
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.storage.snapshot import snapshot
@@ -112,6 +114,7 @@ def _answer(
     except TmdashError as error:
         of_data.append(str(error))
         panels = []
+    notes = _notes(page, of_data)
     problems = [*of_link, *of_data]
     problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
 
@@ -124,6 +127,9 @@ def _answer(
             wanted |= _in_slots(panels, view)
         slots, keys = changed_slots(wanted, page, view, shown)
         job = job or next(iter(page.wanted_jobs), None)
+    if job and (quiet := [note for note in notes if note.quiet]):
+        # The same work under other quiet notes is another job.
+        job = job | {"quiet": hashlib.sha256(repr(quiet).encode()).hexdigest()[:12]}
     live = following.for_browser(job)
     if live["updating"]:
         slots, keys = {}, dict(shown)
@@ -144,6 +150,14 @@ def _answer(
         **live,
     }
     return rendering
+
+
+def _notes(page: Page, problems: list[str]) -> tuple[Note, ...]:
+    try:
+        return page.workspace.dataset(page.entry.dataset).notes()
+    except TmdashError as error:
+        problems.append(str(error))
+        return ()
 
 
 def _frame_panels(

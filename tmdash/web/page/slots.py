@@ -47,8 +47,9 @@ def _declared(panel: Panel) -> Sequence[str]:
 
 
 def _basis(page: Page) -> str:
-    """What a week's panels are made from: its readings, the weeks before and the network."""
-    return page.workspace.key_with_context("panels", page.entry)
+    """What a week's panels are made from: its readings, the weeks before, the network and the notes."""
+    notes = page.workspace.dataset(page.entry.dataset).readable_notes()
+    return page.workspace.key_with_context("panels", page.entry, notes)
 
 
 def _key(panel: Panel, page: Page, view: View, basis: str) -> str:

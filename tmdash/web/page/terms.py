@@ -21,6 +21,7 @@ from tmdash.traffic.network.model import Network
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.workspace.computable import name_of
+from tmdash.workspace.notes.coverage import Notes
 from tmdash.workspace.reports.table import Table
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.storage.results import Result
@@ -160,6 +161,11 @@ class Page:
     @cached_property
     def network(self) -> Network | None:
         return self.workspace.network(self.entry)
+
+    @cached_property
+    def notes(self) -> Notes:
+        """What users have written on the data set."""
+        return self.workspace.notes(self.entry)
 
     @cached_property
     def has_pairs(self) -> bool:

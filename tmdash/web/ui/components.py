@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
 
 from tmdash.clock import Instant
 from tmdash.figures.base import Figure
+from tmdash.figures.notes import with_notes
 from tmdash.figures.printing import settings_note
 from tmdash.traffic.matrix import ARROW
 from tmdash.web.page.state import State, as_query
@@ -199,7 +200,7 @@ def card(
     head = [
         html.H2(explained(title), className=f"part-{part}" if part else None),
         html.Span(note, className="note"),
-        action,
+        *_as_list(action),
     ]
     return html.Section([html.Div(head, className="card-head"), *_as_list(body)], className="card")
 
@@ -213,15 +214,22 @@ def chart(
     below: Children = None,
     scale: str = "",
     subject: str = "",
+    flows: Collection[str] = (),
+    action: Children = None,
 ) -> Children:
-    """A saved picture also tells the `scale` of a colour bar, and the `subject`: by default the week."""
+    """A saved picture also tells the `scale` of a colour bar, and the `subject`: by default the week.
+
+    A chart against time shows users' notes: all of them, or those on any of its `flows`."""
+    if notes := page.notes.all:
+        on_flows = [one for one in notes if not flows or not page.notes.flows_of(one).isdisjoint(flows)]
+        figure = with_notes(figure, on_flows, page.canvas(figure["layout"]["height"]))
     week = (subject or page.entry.id) + (" (synthetic)" if page.entry.synthetic else "")
     figure["layout"]["meta"] |= {"title": title, "week": week, "scale": scale}
     size = {"height": figure["layout"]["height"]}
     graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)
     save = html.Button("Save", className="save", **attributes(data_save="", aria_label=f"Save {title}"))
     drawing = html.Div(graph, className="chart", role="img", **attributes(aria_label=f"{title}, {week}"))
-    return card(title, [drawing, *_as_list(below)], note, part, save)
+    return card(title, [drawing, *_as_list(below)], note, part, [action, save])
 
 
 def chosen(children: Children, parameter: str = "flow") -> Children:

@@ -1,6 +1,6 @@
 """Events as other views mention them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from dash import html
@@ -16,6 +16,21 @@ from tmdash.workspace.studies.events import Event
 from tmdash.workspace.studies.models import STEADY_MODEL
 
 SEVERITY_STEPS = (MAJOR_SEVERITY, 25, 50)
+
+
+def is_alarming(event: Event) -> bool:
+    return event.major and not event.expected
+
+
+def major_count(events: Sequence[Event]) -> str:
+    """As in "3 major, 9 expected". Only those that would otherwise be major count as expected."""
+    alarming, expected = sum(map(is_alarming, events)), sum(one.major and one.expected for one in events)
+    return f"{alarming:,} major" + f", {expected:,} expected" * bool(expected)
+
+
+def expected_last(events: Iterable[Event]) -> list[Event]:
+    """The others keep their order, and gaps stay at the very end."""
+    return sorted(events, key=lambda event: (event.kind == "gap", event.expected))
 
 
 def short_headline(page: Page, event: Event) -> str:
@@ -43,7 +58,7 @@ def flows_link(page: Page, finding: Finding) -> Callable[[int | str | None], str
 
 
 def severity_badge(event: Event) -> Children:
-    """A major event has one to three bars before its figure."""
+    """A major event has one to three bars before its figure, unless it was expected."""
     text = severity_text(event.severity) if event.direction else ""
-    bars = sum(event.severity >= step for step in SEVERITY_STEPS)
+    bars = 0 if event.expected else sum(event.severity >= step for step in SEVERITY_STEPS)
     return html.Span(text, className=f"severity major bars-{bars}" if bars else "severity")

@@ -25,6 +25,7 @@ def table_of(
     current: int | None = None,
     sort: str | None = None,
     leave_out: Sequence[str] = (),
+    below_name: Callable[[int], Children] | None = None,
 ) -> Children:
     """`to` gives each row's link. With `sort`, the headings are links that change it."""
     columns = [column for column in table.columns if column.key not in leave_out]
@@ -38,6 +39,8 @@ def table_of(
             content = link(content, to(row))
         if not is_name:
             return html.Td(content, className=_kind(column))
+        if below_name and (more := below_name(row)):
+            content = [*(content if isinstance(content, list) else [content]), more]
         in_full = value if isinstance(value, str) and value != text else None
         return html.Td(content, className="text name", title=in_full)
 

@@ -1,6 +1,6 @@
 """Parts for looking at all the weeks of a data set."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from tmdash.figures.base import without_zoom
 from tmdash.figures.trend import trend_figure
@@ -17,9 +17,18 @@ def weeks_choice(page: Page, **also: object) -> Children:
     return choice(page, "Weeks", "weeks", {"this": "This week", "all": "All weeks"}, None, **also)
 
 
-def trend_chart(page: Page, title: str, loads: Mapping[Entry, Load], view: str | None) -> Children:
+def trend_chart(
+    page: Page, title: str, loads: Mapping[Entry, Load], view: str | None, flows: Collection[str] = ()
+) -> Children:
     """A click on a week opens it in the view."""
     figure = trend_figure(
         page.canvas(260), whole_span(page), loads, lambda week: target(view, week=week.id, weeks=None)
     )
-    return chart(page, title, without_zoom(figure), "click a week's dot to open it", subject=all_weeks(page))
+    return chart(
+        page,
+        title,
+        without_zoom(figure),
+        "click a week's dot to open it",
+        subject=all_weeks(page),
+        flows=flows,
+    )

@@ -15,7 +15,8 @@ from tmdash.workspace.forecast.ahead import Forecast, Role, next_week, summed
 from tmdash.workspace.forecast.busy_hours import BusyHours, busy_hours
 from tmdash.workspace.forecast.filling import Filling
 from tmdash.workspace.forecast.readings import without_errors
-from tmdash.workspace.network.week import network_of
+from tmdash.workspace.history.trend import Subject
+from tmdash.workspace.network.week import network_of, week_loads
 from tmdash.workspace.reports.table import Table
 from tmdash.workspace.storage.entries import Entry
 
@@ -52,7 +53,15 @@ def _forecast(role: Role, name: str, ahead: Forecast | None, page: Page) -> Chil
         f"Nine readings in ten at such a time should lie between {low} and {high}."
     )
     below = [html.P(finding if ahead.values.any() else "No traffic is expected."), *map(notice, ahead.notes)]
-    return chart(page, FORECAST, figure, about, below=[*below, hide])
+    return chart(page, FORECAST, figure, about, below=[*below, hide], flows=_flows_of(page, role, name))
+
+
+def _flows_of(page: Page, role: Role, name: str) -> list[str]:
+    flows = page.matrix.flows
+    if role == "link":
+        routing = week_loads(page.workspace, page.entry).routing
+        return [flows[flow] for flow in routing.flows_on(routing.network.labels.index(name))]
+    return list(filter(Subject(role, name).takes, flows))
 
 
 def filling_panel(page: Page, link_to: Callable[[str], str] | None = None) -> Panel:

@@ -40,4 +40,5 @@ def _burst(place: sides.Place, page: Page) -> Children:
     figure = lines_figure(page.canvas(HEIGHT), span, lines, whole_peaks=True)
     figure["layout"]["legend"] = {"traceorder": "normal"}
     title = f"{side.title} expects {rate(side.baseline[interval, flow], matrix.unit)} at the largest burst"
-    return chart(page, title, without_zoom(figure), page.names.flow(matrix.flows[flow]), side.part)
+    name = matrix.flows[flow]
+    return chart(page, title, without_zoom(figure), page.names.flow(name), side.part, flows=[name])

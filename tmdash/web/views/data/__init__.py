@@ -11,21 +11,21 @@ from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, intro, job_button, notice, toolbar
 from tmdash.web.views.data import sources, upload
 from tmdash.web.views.data.network import networks_revision
-from tmdash.web.views.data.sets import own_sets, recipe_of, set_card, tiles
+from tmdash.web.views.data.sets import notes_line, notes_revision, own_sets, recipe_of, set_card, tiles
 from tmdash.wording import count
 from tmdash.workspace.storage.catalogue import DEMO
 
 
 def panels(page: Page) -> list[Panel]:
     listing = page.listing
-    sets = listing, networks_revision(page)
+    sets = listing, networks_revision(page), notes_revision(page)
     return [
         Panel(_intro, uses=["upload"], revision=listing),
         Panel(_connected_sets, uses=["remove"], revision=(sets, sources_revision(page.workspace.catalogue))),
         *([Panel(lambda _: notice(READ_ONLY))] if page.config.read_only else upload.panels(page)),
         Panel(_own_sets, uses=["remove"], revision=sets),
         *[Panel(partial(_public_set, name), 6, ["remove"], sets) for name in PUBLIC_SETS],
-        Panel(_demo),
+        Panel(_demo, revision=sets),
     ]
 
 
@@ -73,7 +73,7 @@ def _demo(page: Page) -> Children:
     text = "Two invented networks, with spikes, surges, outages and a reroute put in. They need no download."
     return card(
         "Demo",
-        [html.P(text), tiles(page, page.listing.of(DEMO))],
+        [html.P(text), tiles(page, page.listing.of(DEMO)), notes_line(page, DEMO)],
         html.Span("synthetic", className="badge synthetic"),
     )
 

@@ -8,7 +8,7 @@ from tmdash.traffic.public.sets import PUBLIC_SETS
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, chosen, facts, job_button, link, notice, target
 from tmdash.web.views.data.choosing import chooser
-from tmdash.web.views.data.network import network_line
+from tmdash.web.views.data.network import network_line, takers
 from tmdash.wording import count, duration
 from tmdash.workspace.comparison import what_removal_takes
 from tmdash.workspace.storage.entries import DEMO, Entry
@@ -25,7 +25,7 @@ def set_card(page: Page, name: str, title: str, body: list[Children]) -> Childre
     note = count(len(weeks), "week") + (", kept up to date" if page.workspace.dataset(name).connected else "")
     if any(week.synthetic for week in weeks):
         title += " (synthetic)"
-    body = [*body, network_line(page, name)]
+    body = [*body, network_line(page, name), notes_line(page, name)]
     if page.config.read_only:
         return card(title, body, note)
     actions = [
@@ -33,6 +33,20 @@ def set_card(page: Page, name: str, title: str, body: list[Children]) -> Childre
         link("Remove…", target(remove=name), "save", label=f"Remove {name}"),
     ]
     return card(title, [_question(page, name), *body], note, action=html.Span(actions, className="actions"))
+
+
+def notes_line(page: Page, name: str) -> Children:
+    try:
+        notes, weeks = page.workspace.dataset(name).notes(), page.listing.of(name)
+    except TmdashError as error:
+        return notice(str(error), "problem")
+    text = count(len(notes), "note") if notes else "none yet"
+    shown = link(text, target("/notes", week=weeks[-1].id)) if weeks else text
+    return html.Div(html.Span([html.B("Notes: "), shown]), className="network-line")
+
+
+def notes_revision(page: Page) -> list[int]:
+    return [len(page.workspace.dataset(name).readable_notes()) for name in (*takers(page), DEMO)]
 
 
 def recipe_of(page: Page, name: str) -> Children:

@@ -6,6 +6,7 @@ from tmdash.errors import TmdashError
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, chart, intro, link, notice, target, toolbar
 from tmdash.web.ui.heatmaps import zoom_links
+from tmdash.web.ui.notes import add_on_zoom
 from tmdash.web.ui.tables import csv_link
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events import all_weeks, detail, quiet
@@ -36,8 +37,10 @@ def _intro(page: Page) -> Children:
     minor = sum(bool(event.direction) for event in matching(page))
     finding: list[Children]
     event = current_event(page)
+    if event and event.expected and not page.state.event:
+        finding = ["Nothing unexpected is listed. ", *told(page, event)]
     # A gap in all flows does not answer the question, unless it was asked for.
-    if event and (event.flows or page.state.event or page.state.kind):
+    elif event and (event.flows or page.state.event or page.state.kind):
         finding = told(page, event)
     elif silent := [event for event in listed(page) if event.flows]:
         finding = told(page, silent[0])
@@ -90,7 +93,13 @@ def _timeline(page: Page) -> Children:
         "click an event" + ("" if page.screen.narrow else ", or drag to narrow the list"),
         html.Span("gap", className="gap-key") if gaps else None,
     ]
-    return chart(page, "Timeline", timeline(page, page.span, events, current_event(page), _link_to), note)
+    return chart(
+        page,
+        "Timeline",
+        timeline(page, page.span, events, current_event(page), _link_to),
+        note,
+        action=add_on_zoom(page) if page.span.zoomed else None,
+    )
 
 
 def for_download(page: Page) -> Table:

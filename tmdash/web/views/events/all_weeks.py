@@ -36,6 +36,7 @@ def _matching(page: Page) -> list[Past]:
     logs = _logs(page)
     search = search_in(page, {flow for log in logs.values() for flow in log.flows})
     found = [past for past in events_in(logs, page.state.rank) if search.finds(past.event, past.finding)]
+    found.sort(key=lambda past: past.event.expected)
     return found if page.state.kind == "gap" else [past for past in found if past.event.direction]
 
 
@@ -57,12 +58,17 @@ def _intro(page: Page) -> Children:
     where = count(weeks, "week") if searched == weeks else f"{searched} of {count(weeks, 'week')} so far"
     noun = "gap" if page.state.kind == "gap" else "major event" if only_major(page) else "event"
     finding: list[Children] = [f"No {noun} matches in {where}."]
+    expected = sum(past.event.expected for past in found)
+    counted = f"{count(len(found) - expected, noun)} in {where}" + f", and {expected:,} expected" * bool(
+        expected
+    )
     if event := _chosen(page):
-        finding = [f"{count(len(found), noun)} in {where}. ", *told(page, event)]
+        finding = [f"{counted}. ", *told(page, event)]
     elif found:
-        latest = max((past.event for past in found), key=lambda event: event.start)
+        latest = max((past.event for past in found), key=lambda event: (not event.expected, event.start))
+        which = "latest unexpected one" if 0 < expected < len(found) else "latest"
         finding = [
-            f"{count(len(found), noun)} in {where}. The latest was on {page.clock.day(latest.start)}. ",
+            f"{counted}. The {which} was on {page.clock.day(latest.start)}. ",
             latest.description,
         ]
     elif minor := len(_matching(page)):

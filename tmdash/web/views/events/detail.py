@@ -9,6 +9,7 @@ from tmdash.web.page.state import as_query
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import attributes, chart, chosen, facts, link, toolbar
 from tmdash.web.ui.events import flows_link, short_place
+from tmdash.web.ui.notes import add_on_event, note_list
 from tmdash.web.views.events.filters import FILTERS, current_event
 from tmdash.web.views.events.pieces import occurrences_card, parts_card
 from tmdash.web.views.events.precedents import earlier_logs, precedents
@@ -51,12 +52,14 @@ def _cards(page: Page) -> Children:
     onwards = link("Open in Flows", flows_link(page, finding)(leading), "button")
     below = [
         html.P(event.description, id="event"),
+        note_list(page, page.notes.of_event(event)),
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
-        toolbar(onwards, _copy_button(page, event)),
+        toolbar(add_on_event(page, event), onwards, _copy_button(page, event)),
     ]
     note, height = what_is_drawn(page, event), 320 if finding.moved else 250
     figure = without_zoom(event_figure(page.canvas(height), steady, finding))
-    cards = [chosen(chart(page, KIND_NAMES[event.kind], figure, note, below=below), "event")]
+    title = KIND_NAMES[event.kind] + ", expected" * event.expected
+    cards = [chosen(chart(page, title, figure, note, below=below, flows=event.flows), "event")]
     cards += [parts_card(page, event), *where_cards(page, finding), occurrences_card(page, finding)]
     if event.direction:
         cards.append(precedents(page, event))

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Page
+from tmdash.web.ui.events import expected_last
 from tmdash.workspace.history.search import Search, sought_by
 from tmdash.workspace.studies.events import Event, event_with_id
 
@@ -27,17 +28,17 @@ def search_in(page: Page, flows: Collection[str]) -> Search:
 
 
 def matching(page: Page) -> list[Event]:
-    """Major or not, in the chosen order."""
+    """Major or not, in the chosen order, with the expected ones after the others."""
     search, steady, zoomed = search_in(page, page.matrix.flows), page.steady, page.span.zoomed
     if not is_narrowed(page):
-        return steady.events_by(page.state.rank)
+        return expected_last(steady.events_by(page.state.rank))
     found = {
         event.id
         for event, finding in zip(steady.events, steady.findings, strict=True)
         if search.finds(event, finding)
         and (not zoomed or any(page.span.overlaps(*span) for span in event.spans))
     }
-    return [event for event in steady.events_by(page.state.rank) if event.id in found]
+    return expected_last(event for event in steady.events_by(page.state.rank) if event.id in found)
 
 
 def listed(page: Page) -> list[Event]:

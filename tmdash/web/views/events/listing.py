@@ -11,7 +11,8 @@ from tmdash.figures.timeline import timeline_figure
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import choice, dropdown, folded, text_box, toolbar
-from tmdash.web.ui.events import lasted, severity_badge, short_headline
+from tmdash.web.ui.events import lasted, major_count, severity_badge, short_headline
+from tmdash.web.ui.notes import noted
 from tmdash.web.ui.tables import paged, table_of
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events.filters import only_major
@@ -26,7 +27,7 @@ LinkTo = Callable[[Event], str]
 
 
 def told(page: Page, event: Event) -> list[Children]:
-    return [html.B(page.clock.stamp(event.start)), " · ", event.description]
+    return [html.B(page.clock.stamp(event.start)), " · ", "Expected. " * event.expected + event.description]
 
 
 def filter_controls(
@@ -36,7 +37,7 @@ def filter_controls(
     offered = {*present, "outage", page.state.kind}
     kinds = {kind: name for kind, name in KIND_NAMES.items() if kind in offered}
     events = [event for event in matching if event.direction or page.state.kind == "gap"]
-    amounts = {"major": f"{sum(event.major for event in events):,} major", "all": f"All {len(events):,}"}
+    amounts = {"major": major_count(events), "all": f"All {len(events):,}"}
     orders = {"severity": "Severity", "volume": "Net change", "unusual": "Unusual for its flow"}
     rarely_needed = [
         choice(page, "Sort by", "rank", orders),
@@ -88,7 +89,10 @@ def event_list(page: Page, events: list[Event], current: Event | None, to: LinkT
         ]
     )
     rows = table_of(
-        table, to=lambda row: to(shown[row]), current=shown.index(current) if current in shown else None
+        table,
+        to=lambda row: to(shown[row]),
+        current=shown.index(current) if current in shown else None,
+        below_name=lambda row: noted(page, shown[row]),
     )
     return [
         html.Div(rows, className="event-list"),

@@ -9,6 +9,7 @@ from tmdash.web.page import looking_back
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, link, target
 from tmdash.web.ui.events import severity_badge
+from tmdash.web.ui.notes import noted
 from tmdash.wording import count, duration
 from tmdash.workspace.history.event_log import EventLog, Past, earlier_like, events_in
 from tmdash.workspace.reports.events import seconds_of
@@ -39,6 +40,9 @@ def precedents(page: Page, event: Event) -> Children:
     before = [past for past in earlier_like(event, events_in(logs)) if past.event.start < here.start]
     own = list(map(partial(Past, here), page.steady.events, page.steady.findings))
     found = earlier_like(event, own) + before
+    if page.notes.all:
+        # What somebody has explained must not be among those that are left out.
+        found.sort(key=lambda past: not page.notes.of_event(past.event))
     note = "in this week" + (f" and {count(len(logs), 'earlier one')}" if logs else "")
     body = [
         html.Ul([_row(page, past) for past in found[:MOST_SHOWN]], className="top-events")
@@ -56,7 +60,7 @@ def _row(page: Page, past: Past) -> Children:
     event = past.event
     cells = [
         severity_badge(event),
-        html.Span(page.clock.dated(event.start), className="who"),
+        html.Span([page.clock.dated(event.start), noted(page, event)], className="who"),
         html.Span(duration(seconds_of(event))),
         html.Span(signed(event.net, page.entry.unit), className="when"),
     ]

@@ -38,7 +38,14 @@ def _picture(page: Page, finding: Finding) -> Children:
         return chart(page, "Where", figure, note, below=switch, scale="change against the baseline")
     links = [to_flow(flow + 1) for flow in finding.flows[:MOST_FLOWS_DRAWN]]
     figure = event_flows_figure(page.canvas(height_for(len(links))), steady, finding, links)
-    return chart(page, "The most affected", without_zoom(figure), "click one to open it", below=switch)
+    return chart(
+        page,
+        "The most affected",
+        without_zoom(figure),
+        "click one to open it",
+        below=switch,
+        flows=[steady.flows[flow] for flow in finding.flows[:MOST_FLOWS_DRAWN]],
+    )
 
 
 def _flow_list(page: Page, finding: Finding) -> Children:

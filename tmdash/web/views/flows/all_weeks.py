@@ -54,7 +54,8 @@ def _intro(page: Page) -> Children:
 
 def _chart(page: Page) -> Children:
     subject = _subject(page)
-    return trend_chart(page, _title(subject), looking_back.loads(page, subject), None)
+    flows = list(filter(subject.takes, page.matrix.flows))
+    return trend_chart(page, _title(subject), looking_back.loads(page, subject), None, flows)
 
 
 def _table(page: Page) -> Children:

@@ -12,6 +12,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, facts, intro, notice, target, toolbar
 from tmdash.web.ui.flow_controls import marked
 from tmdash.web.ui.heatmaps import zoom_links
+from tmdash.web.ui.notes import add_on_zoom
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.views.forecast import forecast_panel
 from tmdash.wording import count, rate
@@ -78,7 +79,9 @@ def _sum(page: Page) -> Children:
     note = f"baseline by {page.model.phrase}"
     if left_out := sum(flow >= len(page.study.flows) for flow in flows):
         note += f", and by {STEADY_MODEL.phrase} for {count(left_out, 'flow')} that it leaves out"
-    return chart(page, f"All traffic {_from_or_to_node(page)}", figure, note, below=below)
+    title, names = f"All traffic {_from_or_to_node(page)}", [page.every_flow.flows[flow] for flow in flows]
+    add = add_on_zoom(page, node=page.state.origin or page.state.destination)
+    return chart(page, title, figure, note, below=below, flows=names, action=add)
 
 
 def _multiples(flows: list[int], note: str, page: Page) -> Children:
@@ -90,4 +93,4 @@ def _multiples(flows: list[int], note: str, page: Page) -> Children:
     canvas = page.canvas(height_for(len(rows)))
     mark = time_mark(canvas, page.span, marked(page.state))
     figure = multiples_figure(canvas, page.span, rows, peaks=False, shapes=mark)
-    return chart(page, f"Flows {_from_or_to_node(page)}", figure, note)
+    return chart(page, f"Flows {_from_or_to_node(page)}", figure, note, flows=[row.label for row in rows])

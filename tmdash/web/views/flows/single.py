@@ -9,6 +9,7 @@ from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import chart, chosen, facts, intro, notice, toolbar
 from tmdash.web.ui.flow_controls import marked
 from tmdash.web.ui.heatmaps import zoom_links
+from tmdash.web.ui.notes import add_on_zoom
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.views.flows import path
 from tmdash.web.views.flows.overlays import overlay
@@ -98,7 +99,10 @@ def _parts(page: Page) -> Children:
         note += f", usual traffic by {STEADY_MODEL.phrase}"
     if span.zoomed:
         note += " · figures for the time in view"
-    return chosen(chart(page, study.matrix.flows[flow], figure, note, below=below))
+    name = study.matrix.flows[flow]
+    return chosen(
+        chart(page, name, figure, note, below=below, flows=[name], action=add_on_zoom(page, [name]))
+    )
 
 
 def _by_class(page: Page) -> Children:
@@ -119,5 +123,9 @@ def _by_class(page: Page) -> Children:
     canvas = page.canvas(STACKED_HEIGHT)
     figure = stacked_figure(canvas, page.span, rows, shapes=time_mark(canvas, page.span, marked(page.state)))
     return chart(
-        page, "PCA's split by eigenflow class", figure, f"significance level α = {page.state.alpha:g}"
+        page,
+        "PCA's split by eigenflow class",
+        figure,
+        f"significance level α = {page.state.alpha:g}",
+        flows=[page.matrix.flows[flow]],
     )

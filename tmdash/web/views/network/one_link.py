@@ -40,7 +40,9 @@ def _parts(scene: Scene) -> Children:
     below = [toolbar(facts(figures, "left")), toolbar(zoom_links(page), _failure_button(scene))]
     notes = ["down"] * (not traffic.routing.is_up[place]) or [scene.without] * bool(scene.down)
     notes += [f"parts by {page.model.phrase}", "click a time to map it"]
-    return chart(page, scene.short(scene.network.labels[place]), figure, " · ".join(notes), below=below)
+    title, carried = scene.short(scene.network.labels[place]), scene.week.routing.flows_on(place)
+    flows = [page.matrix.flows[flow] for flow in carried]
+    return chart(page, title, figure, " · ".join(notes), below=below, flows=flows)
 
 
 def _failure_button(scene: Scene) -> Children:

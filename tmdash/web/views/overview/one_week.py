@@ -11,7 +11,9 @@ from tmdash.web.page.frame import offers_real_sets
 from tmdash.web.page.state import TIME_ZOOM
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, facts, intro
+from tmdash.web.ui.events import is_alarming
 from tmdash.web.ui.heatmaps import heatmap_panel
+from tmdash.web.ui.notes import add_on_zoom
 from tmdash.web.ui.rates import rates_in
 from tmdash.web.ui.totals import COUNTED_AT_EACH_LINK, counts_links, total_title
 from tmdash.web.views.overview.controls import controls_panel
@@ -86,7 +88,7 @@ def _total(page: Page) -> Children:
         Line("Baseline A", study.totals[1], theme.a, 1.5),
     ]
     # Of marks that overlap, the gravest lies on top.
-    major = {to_event(event): event for event in reversed(events_in_view(page)) if event.major}
+    major = {to_event(event): event for event in reversed(events_in_view(page)) if is_alarming(event)}
     notes = []
     if left_out := study.selection.left_out:
         notes.append(f"the baseline leaves out {len(left_out):,} of the {len(page.matrix.flows):,} flows")
@@ -95,7 +97,7 @@ def _total(page: Page) -> Children:
     figure = total_figure(
         page.canvas(PHONE_TOTAL_HEIGHT if page.screen.narrow else TOTAL_HEIGHT), page.span, lines, major
     )
-    return chart(page, total_title(page), figure, " · ".join(notes))
+    return chart(page, total_title(page), figure, " · ".join(notes), action=add_on_zoom(page))
 
 
 def _key_figures(page: Page) -> Children:

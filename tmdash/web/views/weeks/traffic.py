@@ -9,6 +9,7 @@ from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page import looking_back
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, chart, intro, link, target, toolbar
+from tmdash.web.ui.events import is_alarming
 from tmdash.web.ui.tables import csv_link, table_of
 from tmdash.web.ui.totals import COUNTED_AT_EACH_LINK, counts_links, total_title
 from tmdash.web.ui.weeks import trend_chart
@@ -38,7 +39,7 @@ def panels(page: Page) -> list[Panel]:
 
 def _major_events(page: Page) -> dict[Entry, int]:
     logs = looking_back.logs_at_hand(page, looking_back.comparable_weeks(page))
-    counts = Counter(past.week for past in events_in(logs) if past.event.major)
+    counts = Counter(past.week for past in events_in(logs) if is_alarming(past.event))
     return {week: counts[week] for week in logs}
 
 

@@ -1,0 +1,72 @@
+"""Users' notes on a figure against time: a line and a mark at its foot, and a shade over quiet times."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from tmdash.figures.base import Canvas, Figure, hover_lines
+from tmdash.workspace.notes.note import Note
+
+SIGN = "✎"
+MARK_WIDTH = 22
+# A note that comes more often in one figure would stripe it, so only its first time is drawn.
+MOST_REPEATS = 31
+# So much fits the lowest chart.
+MOST_IN_A_HOVER, LETTERS_IN_A_HOVER = 2, 190
+
+
+def shortened(text: str, letters: int) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= letters else f"{line[: letters - 1].rstrip()}…"
+
+
+def with_notes(figure: Figure, notes: Sequence[Note], canvas: Canvas) -> Figure:
+    """Only a figure against time gets them, and no heatmap, where a shade would pass for data.
+
+    Marks that would overlap are joined, and the text shows on hover."""
+    layout, theme = figure["layout"], canvas.theme
+    if not notes or "offset" not in layout["meta"] or "heatmap" in layout["meta"]:
+        return figure
+    # The axis is on the reader's clock by now.
+    offset = np.timedelta64(datetime.strptime(layout["meta"]["offset"], "%z").utcoffset(), "s")
+    start, end = (np.datetime64(edge, "s") - offset for edge in layout["xaxis"]["range"])
+    shapes, places = [], []
+    for note in notes:
+        spans = note.spans(start, end)
+        for first, stop in spans if len(spans) <= MOST_REPEATS else spans[:1]:
+            first, stop = max(first, start), min(stop, end)
+            times = {"x0": str(first + offset), "x1": str(stop + offset), "yref": "paper", "y0": 0}
+            shapes.append(times | {"type": "line", "y1": 0, "line": {"color": theme.note, "width": 4}})
+            if note.quiet:
+                shade = {"fillcolor": theme.note, "opacity": 0.13, "line": {"width": 0}, "layer": "below"}
+                shapes.append(times | shade | {"type": "rect", "y1": 1})
+            places.append((first + (stop - first) // 2, note))
+    groups: list[tuple[np.datetime64, list[Note]]] = []
+    for time, note in sorted(places, key=lambda place: place[0]):
+        if not groups or (time - groups[-1][0]) / (end - start) * layout["width"] > MARK_WIDTH:
+            groups.append((time, []))
+        if note not in groups[-1][1]:
+            groups[-1][1].append(note)
+    marks = [_mark(time + offset, joined, canvas) for time, joined in groups]
+    added = {
+        "shapes": [*shapes, *layout.get("shapes", [])],
+        "annotations": [*layout.get("annotations", []), *marks],
+    }
+    return figure | {"layout": layout | added}
+
+
+def _mark(time: np.datetime64, notes: Sequence[Note], canvas: Canvas) -> dict[str, Any]:
+    theme, shown = canvas.theme, notes[:MOST_IN_A_HOVER]
+    lines = []
+    for note in shown:
+        about = f"{note.when(canvas.clock)}, on {note.scope}" + ", quiet" * note.quiet
+        lines.append(f"<b>{hover_lines(shortened(note.text, LETTERS_IN_A_HOVER // len(shown)))}</b>")
+        lines.append(hover_lines(shortened(about, 94)))
+    if more := len(notes) - len(shown):
+        lines.append(f"and {more:,} more")
+    place = {"x": str(time), "xanchor": "center", "yref": "paper", "y": 0, "yanchor": "bottom"}
+    look = {"bgcolor": theme.note, "font": {"color": theme.surface, "size": 11}, "width": 14, "height": 14}
+    hover = {"bgcolor": theme.surface, "bordercolor": theme.note, "font": {"color": theme.text}}
+    return place | look | {"text": SIGN, "hovertext": "<br>".join(lines), "hoverlabel": hover}
