@@ -15,7 +15,7 @@ from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, w
 
 SETTINGS, STATUS, FILES, ALERTS = "settings.json", "status.json", "files.json", "alerts.json"
 ANNOUNCEMENTS = "announcements.json"
-FORMAT_VERSIONS = {SETTINGS: 1, STATUS: 1, FILES: 1, ALERTS: 2, ANNOUNCEMENTS: 1}
+FORMAT_VERSIONS = {SETTINGS: 2, STATUS: 1, FILES: 1, ALERTS: 2, ANNOUNCEMENTS: 1}
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,11 @@ class Connections:
         with explaining_disk_errors(self._folder):
             for file in (FILES, STATUS):
                 (self._folder / name / file).unlink(missing_ok=True)
-        self._write(name, SETTINGS, asdict(settings))
+        fields = asdict(settings)
+        # Only headers need format 2, so other settings still open in a tmdash that knows none.
+        if not fields["access"].get("headers"):
+            fields["access"].pop("headers", None)
+        self._write(name, SETTINGS, {"format_version": 2 if "headers" in fields["access"] else 1, **fields})
 
     def forget(self, name: str) -> None:
         if name in self.names():
