@@ -132,3 +132,10 @@ LARGE_SHARE = 0.02
 
 def intervals_of_a_day(interval_seconds: int) -> int:
     return max(round(DAY / interval_seconds), FEWEST_READINGS)
+
+
+# Quiet notes
+# Work seldom begins and ends on an interval's border, and the search may put an edge an interval off.
+EDGE_INTERVALS = 1
+# So much of an expected change may lie on other flows, as the search adds some that merely stirred.
+TRIFLING_SHARE = 0.1

@@ -66,8 +66,9 @@ def find_events(
     Every flow is held against the steady baseline. It warns if there is too little history to judge.
 
     Args:
-        matrix: A week's id, such as "abilene/X07", is judged with the weeks before it, as on the page. A
-            matrix of more than 15 days is judged week by week, and is its own history.
+        matrix: A week's id, such as "abilene/X07", is judged with the weeks before it and its set's quiet
+            notes, as on the page. A matrix of more than 15 days is judged week by week, and is its own
+            history.
         order: By "volume", by "severity", or by what is most "unusual" for its flows. In any of them
             suspected measurement errors come first, and gaps last.
         history: Earlier traffic, or a list of it. The last four weeks count.

@@ -1,5 +1,6 @@
 """From what a caller holds to the studies that the dashboard works with."""
 
+import warnings
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -16,6 +17,7 @@ from tmdash.frames import is_frame, load_pandas, sealed_unit
 from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, TrafficMatrix
 from tmdash.traffic.network.model import Network
 from tmdash.wording import iso
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.studies.context import Context
 from tmdash.workspace.studies.steady import SteadyStudy, every_flow
 
@@ -26,7 +28,7 @@ History: TypeAlias = "TrafficMatrix | DataFrame | Sequence[TrafficMatrix | DataF
 
 MOST_CELLS_REMEMBERED = 2_500_000
 
-_last_steady: list[tuple[list[TrafficMatrix], Network | None, SteadyStudy]] = []
+_last_steady: list[tuple[list[TrafficMatrix], Network | None, tuple[Note, ...], SteadyStudy]] = []
 
 
 def as_traffic(source: Any, needer: str) -> TrafficMatrix:
@@ -61,7 +63,7 @@ def column_names(x: Any) -> list[str]:
 
 
 def study_of(source: Any, history: Any, data_dir: Folder, needer: str, network: Any = None) -> SteadyStudy:
-    """Of a stored week, which brings its history and its network, or of traffic with those that are given."""
+    """Of a stored week, which brings its history, network and notes, or of traffic with what is given."""
     if not isinstance(network, Network | None):
         raise TmdashError(f"Pass a network as tmdash.read_network gives it, not {type(network).__name__}.")
     if not isinstance(source, str):
@@ -77,7 +79,10 @@ def study_of(source: Any, history: Any, data_dir: Folder, needer: str, network: 
     entry = catalogue.entry(source)
     dataset = catalogue.dataset(entry.dataset)
     earlier = list(map(dataset.load, dataset.weeks_before(entry)))
-    return steady_study(read(source, data_dir=data_dir), earlier, network or dataset.network(entry))
+    if problem := dataset.notes_problem():
+        warnings.warn(problem, stacklevel=3)
+    network = network or dataset.network(entry)
+    return steady_study(read(source, data_dir=data_dir), earlier, network, dataset.readable_notes())
 
 
 def _fitting(earlier: TrafficMatrix, matrix: TrafficMatrix) -> TrafficMatrix:
@@ -95,19 +100,22 @@ def _fitting(earlier: TrafficMatrix, matrix: TrafficMatrix) -> TrafficMatrix:
 
 
 def steady_study(
-    matrix: TrafficMatrix, earlier: Sequence[TrafficMatrix] = (), network: Network | None = None
+    matrix: TrafficMatrix,
+    earlier: Sequence[TrafficMatrix] = (),
+    network: Network | None = None,
+    notes: tuple[Note, ...] = (),
 ) -> SteadyStudy:
     """The last one is remembered, since a week's events are found once and then drawn one by one."""
     given = [matrix, *earlier]
-    for known, its_network, study in list(_last_steady):
-        if its_network == network and len(known) == len(given) and all(map(_same, known, given)):
+    for known, *others, study in list(_last_steady):
+        if others == [network, notes] and len(known) == len(given) and all(map(_same, known, given)):
             return study
     if is_small := matrix.values.size <= MOST_CELLS_REMEMBERED:
         given = deepcopy(given)
     selection = every_flow(given[0])
-    study = SteadyStudy.run(selection, context=Context.of(selection.matrix, earlier, network))
+    study = SteadyStudy.run(selection, context=Context.of(selection.matrix, earlier, network, notes))
     if is_small:
-        _last_steady[:] = [(given, network, study)]
+        _last_steady[:] = [(given, network, notes, study)]
     return study
 
 

@@ -8,6 +8,8 @@ from tmdash.cli.events import events
 from tmdash.cli.forecast import forecast
 from tmdash.cli.links import links
 from tmdash.cli.network import network
+from tmdash.cli.notes import note, notes
+from tmdash.cli.report import report
 from tmdash.cli.run import replay, serve, worker
 from tmdash.cli.shared import data_dir_option
 from tmdash.cli.sources import connect, sync_set
@@ -26,6 +28,9 @@ def main() -> None:
 main.add_command(network)
 main.add_command(links)
 main.add_command(forecast)
+main.add_command(note)
+main.add_command(notes)
+main.add_command(report)
 main.add_command(connect)
 main.add_command(sync_set)
 main.add_command(replay)

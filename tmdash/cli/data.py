@@ -138,7 +138,7 @@ def _print_changes(addition: Addition, prefer: Preference | None) -> None:
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @data_dir_option
 def remove(dataset: str, yes: bool) -> None:
-    """Remove a data set with all its weeks, or one week."""
+    """Remove a data set with all its weeks and notes, or one week."""
     name, slash, week = canonical_id(dataset).partition("/")
     chosen = Catalogue(chosen_folder()).dataset(name)
     what = printable(what_removal_takes(chosen, week if slash else None))

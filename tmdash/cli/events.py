@@ -24,11 +24,15 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import endpoints
 from tmdash.traffic.network.model import Network
 from tmdash.wording import count, listed, moment
+from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog, Past, events_in
 from tmdash.workspace.history.search import Search, flow_called, node_called
+from tmdash.workspace.notes.coverage import Notes
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.events import as_record, severity_text
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.event_words import NOTHING_UNUSUAL, signed
+from tmdash.workspace.studies.events import Event
 from tmdash.workspace.studies.study import STEADY
 from tmdash.workspace.workspace import Workspace, week_by_week
 
@@ -36,6 +40,7 @@ from tmdash.workspace.workspace import Workspace, week_by_week
 class Judged(NamedTuple):
     logs: dict[Entry, EventLog]
     network: Network | None
+    notes: Sequence[Note]
     can_judge: bool = True
 
 
@@ -74,10 +79,9 @@ def events(
 ) -> None:
     """List what is most worth a look in SOURCE: a week such as abilene/X01, a whole data set, or a file."""
     of_set = _logs_of_set(source, corrections)
-    logs, network, can_judge = of_set or _log_of_week(source, corrections)
-    search = _search(
-        source, {label for log in logs.values() for label in log.flows}, network, flow, node, kind
-    )
+    logs, network, written, can_judge = of_set or _log_of_week(source, corrections)
+    flows = list(dict.fromkeys(label for log in logs.values() for label in log.flows))
+    search, notes = _search(source, flows, network, flow, node, kind), Notes(written, flows, network=network)
     every = events_in(logs, order)
     missing = [past for past in every if past.event.kind == "gap" and kind != "gap"]
     silent = any(past.event.flows for past in missing)
@@ -90,9 +94,9 @@ def events(
     if (first := next(iter(logs))).synthetic:
         click.echo(f"{source if of_set else first.id} is synthetic.", err=as_json)
     if as_json:
-        print_json([_record(past, bool(of_set)) for past in wanted[:top] + (missing if gaps else [])])
+        print_json([_record(past, notes, bool(of_set)) for past in wanted[:top] + (missing if gaps else [])])
     elif wanted:
-        _print_events(wanted[:top], bool(of_set))
+        _print_events(wanted[:top], notes, bool(of_set))
     elif can_judge and not (silent and not of_set and search == Search()):
         where = f"{count(len(logs), 'week')} of {source}" if of_set else source
         nothing = f"No {'major ' * major}event matches in {where}."
@@ -103,7 +107,10 @@ def events(
     for _, gap, _ in [] if of_set else missing:
         whose = f" of {printable(listed(gap.flows))}" if gap.flows else ""
         until = "UTC on" if gap.ongoing else f"until {moment(gap.end)} UTC"
-        click.echo(f"Gap: no readings{whose} from {moment(gap.start)} {until}.", err=as_json)
+        remarks = _notes_text(gap, notes)
+        click.echo(
+            f"Gap: no readings{whose} from {moment(gap.start)} {until}. {remarks}".strip(), err=as_json
+        )
 
 
 def _logs_of_set(source: str, corrections: Corrections) -> Judged | None:
@@ -121,7 +128,7 @@ def _logs_of_set(source: str, corrections: Corrections) -> Judged | None:
         click.echo(f"Skipped: {problem}", err=True)
     with progress_bar() as progress:
         logs = {week: workspace.event_log(week).get(report) for week, report in week_by_week(weeks, progress)}
-    return Judged(logs, network)
+    return Judged(logs, network, _notes_of(workspace.dataset(source)))
 
 
 def _log_of_week(source: str, corrections: Corrections) -> Judged:
@@ -129,7 +136,14 @@ def _log_of_week(source: str, corrections: Corrections) -> Judged:
         network = workspace.dataset(entry.dataset).network(entry)
         study_of(workspace, entry, STEADY)
         study = workspace.steady(entry).get()
-    return Judged({entry: EventLog.of(study)}, network, study.can_judge)
+        notes = _notes_of(workspace.dataset(entry.dataset))
+    return Judged({entry: EventLog.of(study)}, network, notes, study.can_judge)
+
+
+def _notes_of(dataset: DataSet) -> Sequence[Note]:
+    if problem := dataset.notes_problem():
+        click.echo(f"Warning: {problem}", err=True)
+    return dataset.readable_notes()
 
 
 def _search(
@@ -154,11 +168,17 @@ def _search(
     return Search(kind, None, tuple(sought))
 
 
-def _record(past: Past, with_week: bool) -> dict[str, Any]:
-    return as_record(past.event) | ({"week": past.week.id} if with_week else {})
+def _record(past: Past, notes: Notes, with_week: bool) -> dict[str, Any]:
+    written = {"notes": [note.text for note in notes.of_event(past.event)]}
+    return as_record(past.event) | ({"week": past.week.id} if with_week else {}) | written
 
 
-def _print_events(found: Sequence[Past], with_week: bool) -> None:
+def _notes_text(event: Event, notes: Notes) -> str:
+    texts = [f"Note: {printable(note.text)}" for note in notes.of_event(event)]
+    return " ".join(["Expected."] * event.expected + [" · ".join(texts)]).strip()
+
+
+def _print_events(found: Sequence[Past], notes: Notes, with_week: bool) -> None:
     rows = [
         (
             place,
@@ -166,7 +186,7 @@ def _print_events(found: Sequence[Past], with_week: bool) -> None:
             moment(event.start),
             severity_text(event.severity),
             signed(event.net, week.unit),
-            event.description,
+            f"{event.description} {_notes_text(event, notes)}",
         )
         for place, (week, event, _) in enumerate(found, 1)
     ]

@@ -99,18 +99,22 @@ def days_of(times: Times, zone: tzinfo) -> str:
 def what_removal_takes(dataset: DataSet, week: str | None = None) -> str:
     """To ask "Remove …?" with."""
     dataset.check_removable(week)
+    number = len(dataset.readable_notes())
+    notes = count(number, "note") if number else "unreadable notes" if dataset.notes_problem() else ""
     if week is None:
         network = " and its network" if dataset.has_network() else ""
         connection = " and its connection" if dataset.connected else ""
-        return f"{dataset.name} with its {count(len(dataset.week_names()), 'week')}{network}{connection}"
-    network = ", and the set's network" if dataset.has_network() and dataset.goes_with(week) else ""
+        weeks = count(len(dataset.week_names()), "week")
+        return f"{dataset.name} with its {weeks}{network}{f' and its {notes}' if notes else ''}{connection}"
+    kept = " and ".join(filter(None, ["network" * dataset.has_network(), notes]))
+    others = f", and the set's {kept}" if kept and dataset.goes_with(week) else ""
     for entry in dataset.weeks():
         if entry.name == week:
             days = days_of(
                 time_grid(entry.start, entry.intervals, entry.interval_seconds), dataset.zone() or UTC
             )
-            return f"{entry.id}, with the readings of {count(entry.flows, 'flow')} on {days}{network}"
-    return f"{dataset.name}/{week}, which cannot be read{network}"
+            return f"{entry.id}, with the readings of {count(entry.flows, 'flow')} on {days}{others}"
+    return f"{dataset.name}/{week}, which cannot be read{others}"
 
 
 def _told_apart(stored: float, series: TrafficMatrix, row: int, column: int) -> list[str]:

@@ -203,10 +203,17 @@ class DataSet:
         return notefile.stored_notes(self._folder / NOTES)
 
     def readable_notes(self) -> tuple[Note, ...]:
-        """None if the file cannot be read, which must not hold up all else."""
+        """There are none if the file cannot be read, which must not hold up all else."""
         with suppress(TmdashError):
             return self.notes()
         return ()
+
+    def notes_problem(self) -> str | None:
+        try:
+            self.notes()
+        except TmdashError as error:
+            return str(error)
+        return None
 
     def note(self, note_id: str) -> Note:
         return self._known({note.id: note for note in self.notes()}, note_id)

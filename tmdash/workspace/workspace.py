@@ -5,9 +5,9 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,12 +22,12 @@ from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
 from tmdash.workspace.history.trend import Load, Subject
 from tmdash.workspace.methods.method import Method, refused
-from tmdash.workspace.notes.coverage import NO_NOTES, Notes
+from tmdash.workspace.notes.coverage import NO_NOTES, Notes, quiet_key
 from tmdash.workspace.storage.catalogue import Catalogue, Entry
 from tmdash.workspace.storage.disk_store import DiskStore, ResultStore
 from tmdash.workspace.storage.results import Memory, Result, Turn, result_key
 from tmdash.workspace.storage.uploads import Preview, Uploads
-from tmdash.workspace.studies.context import NO_CONTEXT, Context
+from tmdash.workspace.studies.context import NO_CONTEXT, Context, history_reach
 from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, STEADY_MODEL, Model
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
@@ -58,11 +58,19 @@ class Workspace:
         self.folder = folder
         self.catalogue = Catalogue(folder)
         self.uploads = Uploads(folder)
-        self.store = store or DiskStore(folder / "cache")
+        self._given_store, self._began = store, time.time()
         self.memory = Memory()
-        self.result = partial(Result, self.store, self.memory, failures_since=time.time())
         self._methods = methods
         self._refused: dict[str, Model] = {}
+
+    @cached_property
+    def store(self) -> ResultStore:
+        """Opened at first use, so that a full disk stops nothing that needs no cache."""
+        return self._given_store or DiskStore(self.folder / "cache")
+
+    @cached_property
+    def result(self) -> "partial[Result[Any]]":
+        return partial(Result, self.store, self.memory, failures_since=self._began)
 
     def dataset(self, name: str) -> DataSet:
         return self.catalogue.dataset(name)
@@ -121,11 +129,19 @@ class Workspace:
             return NO_CONTEXT
         dataset = self.dataset(entry.dataset)
         earlier = map(dataset.load, dataset.weeks_before(entry))
-        return Context.of(self.selection(entry, model.name).matrix, earlier, self.network(entry))
+        matrix = self.selection(entry, model.name).matrix
+        return Context.of(matrix, earlier, self.network(entry), dataset.readable_notes())
 
     def key_with_context(self, kind: str, entry: Entry, *settings: object) -> str:
-        network, earlier = self.network(entry), self.dataset(entry.dataset).weeks_before(entry)
-        return result_key(kind, entry, *settings, network and network.digest, history=earlier)
+        dataset, network = self.dataset(entry.dataset), self.network(entry)
+        earlier = dataset.weeks_before(entry)
+        start = (
+            max(earlier[0].start, entry.start - history_reach(entry.interval_seconds))
+            if earlier
+            else entry.start
+        )
+        quiet = quiet_key(dataset.readable_notes(), start, entry.end)
+        return result_key(kind, entry, *settings, network and network.digest, history=earlier, quiet=quiet)
 
     def key(self, kind: str, entry: Entry, settings: Settings, *more: object) -> str:
         """For a result that follows from a model's study of the week."""

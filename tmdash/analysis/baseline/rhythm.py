@@ -80,7 +80,7 @@ class Rhythm:
         """The numbers of the days around these slots, and their rises."""
         per_day, known = self.day.shape[1], self.rises.shape[1]
         days = np.arange(first // per_day, stop // per_day + LEADING_DAYS + 2)
-        usual = median(_folded(self.rises, WEEK_DAYS).swapaxes(1, 2))[:, days % WEEK_DAYS]
+        usual = median(folded(self.rises, WEEK_DAYS).swapaxes(1, 2))[:, days % WEEK_DAYS]
         rises = np.where(days < known, self.rises[:, np.minimum(days, known - 1)], np.nan)
         return days, np.nan_to_num(np.where(np.isnan(rises), usual, rises), nan=1)
 
@@ -107,7 +107,7 @@ def _padded(values: Singles, before: int, after: int) -> Singles:
     return np.pad(values, [(0, 0), (before, after)], constant_values=np.nan)
 
 
-def _folded(values: Singles, period: int) -> Singles:
+def folded(values: Singles, period: int) -> Singles:
     """Flows × periods × places in a period."""
     return _padded(values, 0, -values.shape[1] % period).reshape(len(values), -1, period)
 
@@ -126,7 +126,7 @@ def _habits(profile: Singles, per_day: int) -> Singles:
 def _usual_day(slots: Singles, per_day: int) -> Singles:
     """The median day, once the level is out. Level and day are found in turn."""
     day = np.zeros((len(slots), per_day), np.float32)
-    days = _folded(slots, per_day)
+    days = folded(slots, per_day)
     # While the rhythm is still in, a median would jump between day and night.
     for average in (_mean_of_most, median):
         series, hop = (days - day[:, None]).reshape(len(days), -1), max(per_day // 4, 1)
@@ -200,7 +200,7 @@ def _rises(cross: Singles, energy: Singles) -> Singles:
     )
     common *= common**2 * common_certainty > settings.ODD_DAY_COST
     lacks = np.where((own - common) ** 2 * certainty > settings.ODD_DAY_COST, own, common)
-    weeks = _folded(
+    weeks = folded(
         np.where(certainty > np.median(certainty, axis=1, keepdims=True) / 50, 1 - lacks, np.nan), WEEK_DAYS
     )
     quietest = np.fmin.accumulate(weeks, axis=1)[:, :-1]
@@ -221,7 +221,7 @@ def _lacks(cross: Singles, energy: Singles) -> tuple[Singles, Singles]:
 def _usual_week(rest: Singles, per_week: int) -> Singles:
     """At each time, the least that two or three weeks all show, or all but one of four."""
     skipped = -rest.shape[1] % per_week
-    weeks = _folded(_padded(rest, skipped, 0), per_week)
+    weeks = folded(_padded(rest, skipped, 0), per_week)
     ordered = np.sort((weeks - median(weeks)[..., None]).swapaxes(1, 2), axis=2)
     counts = np.count_nonzero(weeks == weeks, axis=1)[..., None]
     spared = np.maximum(counts - 2, 0) // 2

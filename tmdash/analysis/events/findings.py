@@ -49,6 +49,8 @@ class Finding:
     """In a move, the places of its `sides`."""
     fullest: Fullest | None = None
     """The highest utilisation that it caused. If it recurs, the highest of all times."""
+    expected: bool = False
+    """It lies within quiet notes."""
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> "Finding":

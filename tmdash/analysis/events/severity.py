@@ -41,8 +41,8 @@ def with_repeats(findings: Sequence[Finding], interval_seconds: int) -> list[Fin
         lead = series[0]
         shorter, longer = sorted([one.stop - one.first, lead.stop - lead.first])
         return (
-            (one.direction, one.moved, one.kind == "outage")
-            == (lead.direction, lead.moved, lead.kind == "outage")
+            (one.direction, one.moved, one.kind == "outage", one.expected)
+            == (lead.direction, lead.moved, lead.kind == "outage", lead.expected)
             and min(_share_in(one, lead), _share_in(lead, one)) >= settings.SAME_FLOWS_SHARE
             and (longer <= max(brief, settings.REPEAT_RATIO * shorter))
             and all(one.stop <= other.first or other.stop <= one.first for other in series)

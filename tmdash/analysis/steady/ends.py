@@ -7,20 +7,23 @@ import numpy as np
 
 from tmdash.analysis import settings
 from tmdash.analysis.events.incidents import Incident, runs
-from tmdash.arrays import Singles
+from tmdash.arrays import Bools, Singles
 
 
-def settled(incidents: list[Incident], traffic: Singles, usual: Singles, day: int) -> Iterator[Incident]:
+def settled(
+    incidents: list[Incident], traffic: Singles, usual: Singles, quiet: Bools, day: int
+) -> Iterator[Incident]:
     """Those that reach into these intervals.
 
-    What has not ended after a week ends then, and `usual` is moved to the new level.
+    What has not ended after a week ends then, and `usual` is moved to the new level, unless that is `quiet`.
     """
     end, longest = traffic.shape[1], settings.LASTING_DAYS * day
     for one in (
         piece for whole in incidents if whole.stop > 0 for piece in _with_outage(whole, traffic, usual, day)
     ):
-        if one.length > longest and (one.stop == end or one.first + longest <= 0):
-            flows, usual_from = sorted(one.flows), max(one.first + longest, 0)
+        flows, usual_from = sorted(one.flows), max(one.first + longest, 0)
+        is_lasting = one.length > longest and (one.stop == end or one.first + longest <= 0)
+        if is_lasting and 2 * (since := quiet[flows, usual_from : one.stop]).sum() <= since.size:
             cells = traffic[flows, usual_from : one.stop]
             former = usual[flows, usual_from : one.stop if one.stop < end else None]
             expected = np.sum(former[:, : cells.shape[1]], axis=1, where=~np.isnan(cells), dtype=float)

@@ -3,12 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 import numpy as np
 
 from tmdash.analysis import settings
 from tmdash.analysis.events import faults
+from tmdash.analysis.events.expected import with_expected
 from tmdash.analysis.events.findings import Finding, Measurer, Order, ranked
 from tmdash.analysis.events.groups import Pair
 from tmdash.analysis.events.incidents import Incident, runs
@@ -29,8 +31,13 @@ def listed_findings(
     interval_seconds: int,
     borders: list[int],
     links: Links | None,
+    quiet: Bools | None,
 ) -> list[Finding]:
-    """The matrices are intervals × flows. Repeats are gathered between each two `borders`."""
+    """The matrices are intervals × flows. Repeats are gathered between each two `borders`.
+
+    `quiet` ends where x does, and may begin in the history.
+    """
+    marked = partial(with_expected, quiet=quiet, known=0 if quiet is None else len(quiet) - len(x))
     missing, measurer = np.isnan(x), Measurer(x, baseline, pairs, interval_seconds)
     long_gap = faults.long_gap_of(interval_seconds)
     gauge = Gauge(links, x) if links and (links.capacities > 0).any() else None
@@ -47,9 +54,9 @@ def listed_findings(
         found = replace(found, earlier=max(-one.first, 0), became_usual=one.became_usual, parts=tuple(parts))
         if gauge and (found.direction == "surge" or found.moved):
             found = replace(found, fullest=measurer.fullest(found, gauge))
-        return weighed(found, one.score, measurer.usual_total, interval_seconds)
+        return marked(weighed(found, one.score, measurer.usual_total, interval_seconds))
 
-    findings = _errors(measurer, impossible)
+    findings = list(map(marked, _errors(measurer, impossible)))
     weeks: list[list[Finding]] = [[] for _ in borders[1:]]
     # A cell counts for the briefest event that it is in.
     for one in sorted(incidents, key=lambda one: (one.length, -one.gain)):
@@ -66,11 +73,11 @@ def listed_findings(
         events = with_repeats(week, interval_seconds)
         leading = (ranked(events, order)[: settings.MOST_EVENTS] for order in get_args(Order))
         findings += {id(event): event for some in leading for event in some}.values()
-    findings += [Finding("gap", first, stop, [], []) for first, stop in runs(np.asarray(missing.all(axis=1)))]
+    gaps = [Finding("gap", first, stop, [], []) for first, stop in runs(np.asarray(missing.all(axis=1)))]
     for first, flows in faults.silent_flows(missing, measurer.levels, long_gap):
-        findings.append(Finding("gap", first, measurer.end, flows, [], measurer.extent(flows), ongoing=True))
+        gaps.append(Finding("gap", first, measurer.end, flows, [], measurer.extent(flows), ongoing=True))
     places = Places({**flows_by_node(pairs), **(links.crossing if links else {})}, len(pairs))
-    return [_placed(finding, places) for finding in findings]
+    return [_placed(finding, places) for finding in (*findings, *map(marked, gaps))]
 
 
 def _placed(finding: Finding, places: Places) -> Finding:

@@ -72,12 +72,16 @@ def steady_model(
     history: Floats | None = None,
     links: Links | None = None,
     looks_back: bool = True,
+    quiet: Bools | None = None,
 ) -> Steady:
     """x is intervals × flows, with NaN for a missing reading. A long one is judged week by week.
 
     `history` has the same flows in the intervals just before. It teaches the rhythm and the usual level. If
     the model `looks_back`, it is also searched for changes that last into x. The flows of a node can be hit
     together, and with `links` so can those that cross a circuit.
+
+    `quiet` marks cells of the history and of x. They are judged but teach nothing, and what is found within
+    them is expected.
     """
     day, start = settings.intervals_of_a_day(interval_seconds), 0 if history is None else len(history)
     impossible, unit = faults.impossible_readings(x), faults.usual_total(x)
@@ -96,13 +100,16 @@ def steady_model(
         if not len(measured := np.flatnonzero(is_measured[start + first : start + stop])):
             continue
         known = min(start + first, settings.HISTORY_DAYS * day)
-        seen = traffic[:, start + first - known : start + first + measured[-1] + 1]
+        window = slice(start + first - known, start + first + measured[-1] + 1)
+        seen = traffic[:, window]
+        is_quiet = np.broadcast_to(False, seen.shape) if quiet is None else quiet[window].T
         with blas_threads_for(seen.shape):
-            fit, found = judge(seen, known, lead_up, groups, interval_seconds)
+            fit, found = judge(seen, known, lead_up, groups, interval_seconds, is_quiet)
         usual = fit.predict(known, known + stop - first)
         sizes = np.abs(usual).mean(axis=1) + fit.pad[:, 0]
         found = _largest([one.moved(-known) for one in found if one.stop > known - day // 24], sizes)
-        for one in settled(joined(found, pairs, interval_seconds), seen[:, known:], usual, day):
+        found = joined(found, pairs, interval_seconds)
+        for one in settled(found, seen[:, known:], usual, is_quiet[:, known:], day):
             # Only the first week tells of what came before it. The others' share is joined to it.
             incidents.append((one.since(0) if week else one).moved(first))
         baseline[first:stop] = usual.T
@@ -110,7 +117,9 @@ def steady_model(
     baseline *= unit
     if weeks > 1:
         incidents = joined(incidents, pairs, interval_seconds)
-    findings = listed_findings(x, baseline, incidents, impossible, pairs, interval_seconds, borders, links)
+    findings = listed_findings(
+        x, baseline, incidents, impossible, pairs, interval_seconds, borders, links, quiet
+    )
     missing = np.isnan(x)
     baseline[missing.all(axis=1)] = baseline[:, missing.all(axis=0)] = np.nan
     return Steady(baseline, ranked(findings, "volume"), int(is_measured.sum()))

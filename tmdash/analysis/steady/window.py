@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from tmdash.analysis import settings
 from tmdash.analysis.baseline.fit import Baseline, logarithms, padding
 from tmdash.analysis.baseline.robust import batches, median, smoothed
+from tmdash.analysis.baseline.teaching import without_quiet
 from tmdash.analysis.events.groups import Group
 from tmdash.analysis.events.incidents import Incident, runs, standing
 from tmdash.analysis.events.scan import Box
@@ -16,20 +17,26 @@ from tmdash.arrays import Bools, Singles
 
 
 def judge(
-    traffic: Singles, judged: int, lead_up: int, groups: Sequence[Group], interval_seconds: int
+    traffic: Singles,
+    judged: int,
+    lead_up: int,
+    groups: Sequence[Group],
+    interval_seconds: int,
+    quiet: Bools | None = None,
 ) -> tuple[Baseline, list[Incident]]:
     """`traffic` is flows × intervals, of which those before `judged` are history.
 
     The search also takes in the last `lead_up` of those, to see how a change began that is still going on.
-    The incidents are not yet joined.
+    The `quiet` cells are searched, but teach nothing. The incidents are not yet joined.
     """
+    quiet = np.broadcast_to(False, traffic.shape) if quiet is None else quiet
     day, is_measured = (
         settings.intervals_of_a_day(interval_seconds),
         np.asarray(~np.isnan(traffic).all(axis=0)),
     )
     first = max(judged - lead_up, 0)
     first += int(is_measured[first:].argmax())
-    rough, residual = _rough_fit(traffic, first, judged, interval_seconds)
+    rough, residual = _rough_fit(traffic, quiet, first, judged, interval_seconds)
     set_aside, incidents = np.zeros(residual.values.shape, bool), []
     if (readings := int(is_measured[first:].sum())) >= settings.FEWEST_READINGS:
         # Until the rhythm is known, a slow change may be the time of day.
@@ -47,14 +54,22 @@ def judge(
                 for one in standing(box, taken, away):
                     set_aside[box.flows, max(one.first - box.ramp // 4, 0) : one.stop + box.ramp // 4] = True
                     incidents.append(one.moved(first))
-    return rough.without(set_aside, first), incidents
+    # The fit has no quiet reading to set aside, and needs their stand-ins.
+    return rough.without(set_aside & ~quiet[:, first:], first), incidents
 
 
-def _rough_fit(traffic: Singles, first: int, judged: int, interval_seconds: int) -> tuple[Baseline, Residual]:
+def _rough_fit(
+    traffic: Singles, quiet: Bools, first: int, judged: int, interval_seconds: int
+) -> tuple[Baseline, Residual]:
     """Level and rhythm with the incidents still in, and what they leave from the interval `first` on."""
     day, end = settings.intervals_of_a_day(interval_seconds), traffic.shape[1]
-    pad = padding(traffic[:, max(min(first, end - 14 * day), 0) :])
-    logs = logarithms(traffic, pad)
+    taught = traffic
+    if quiet.any():
+        taught = without_quiet(traffic, quiet, day)
+        # A flow with no other reading has only these to go by.
+        np.copyto(taught, traffic, where=np.isnan(taught).all(axis=1, keepdims=True))
+    pad = padding(taught[:, max(min(first, end - 14 * day), 0) :])
+    logs = logarithms(taught, pad)
     rough = Baseline.fit(logs, pad, interval_seconds, judged)
     # Without history, what came first is the usual.
     earliest, settled = max(first - settings.LASTING_DAYS * day, 0), first + min(day, (end - first + 1) // 2)
@@ -67,7 +82,8 @@ def _rough_fit(traffic: Singles, first: int, judged: int, interval_seconds: int)
     )
     expected = rough.logs(first, end)
     is_zero = np.abs(traffic[:, first:]) <= settings.OUTAGE_SHARE * pad
-    values, is_sure = _beyond_leeway(logs[:, first:] - expected, expected, is_zero, rough, first)
+    read = logs[:, first:] if taught is traffic else logarithms(traffic[:, first:], pad)
+    values, is_sure = _beyond_leeway(read - expected, expected, is_zero, quiet[:, first:], rough, first)
     return rough, Residual(
         values,
         is_zero,
@@ -80,7 +96,7 @@ def _rough_fit(traffic: Singles, first: int, judged: int, interval_seconds: int)
 
 
 def _beyond_leeway(
-    residual: Singles, expected: Singles, is_zero: Bools, rough: Baseline, first: int
+    residual: Singles, expected: Singles, is_zero: Bools, quiet: Bools, rough: Baseline, first: int
 ) -> tuple[Singles, Bools]:
     """Where the rhythm is steep, and on a day off, it is unsure. Of its likely values the best is taken."""
     reach = round(1.3 * rough.slots.seconds / rough.slots.interval_seconds)
@@ -103,6 +119,7 @@ def _beyond_leeway(
         course = smoothed(own, 1 / (1 + (6 * (above + below) / settings.STEEP_HEIGHT) ** 2), 2, own.shape[1])
         residual[rows] = np.clip(course, own - above, own + below)
         is_sure[rows] = above + below == 0
+    is_sure &= ~quiet
     return residual, is_sure | (is_sure.mean(axis=1, keepdims=True) < 0.25)
 
 

@@ -22,9 +22,10 @@ from tmdash.workspace.computable import computable
 from tmdash.workspace.forecast.readings import readings
 from tmdash.workspace.network.routing import route
 from tmdash.workspace.network.week import network_of
+from tmdash.workspace.notes.coverage import quiet_key
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.storage.results import Result, result_key
-from tmdash.workspace.studies.context import history_intervals
+from tmdash.workspace.studies.context import history_intervals, history_reach
 from tmdash.workspace.workspace import Workspace
 
 Role = Literal["flow", "origin", "destination", "link"]
@@ -119,12 +120,12 @@ def summed(matrix: TrafficMatrix, role: Role, network: Network | None = None) ->
 
 
 def _history_start(last: Entry) -> np.datetime64:
-    return last.end - np.timedelta64(history_intervals(last.interval_seconds) * last.interval_seconds, "s")
+    return last.end - history_reach(last.interval_seconds)
 
 
 def forecast_after(workspace: Workspace, last: Entry, role: Role, days: float) -> Forecast:
     network = network_of(workspace, last) if role == "link" else None
-    matrix = readings(workspace.dataset(last.dataset), last, _history_start(last), last.end)
+    matrix = readings(workspace.dataset(last.dataset), last, _history_start(last), last.end, stand_ins=True)
     name = last.dataset + (" (synthetic)" if last.synthetic else "")
     return Forecast.of(replace(summed(matrix, role, network), name=name), days)
 
@@ -135,9 +136,14 @@ def next_week(workspace: Workspace, last: Entry, role: Role) -> Result[Forecast]
         progress(f"Forecasting the week after {last.id}", 0)
         return forecast_after(workspace, last, role, 7)
 
-    weeks = workspace.dataset(last.dataset).weeks_between(_history_start(last), last.end, last)
-    network = network_of(workspace, last).digest if role == "link" else None
-    key = result_key("forecast", last, FORECAST_VERSION, role, network, history=weeks)
+    dataset = workspace.dataset(last.dataset)
+    weeks = dataset.weeks_between(_history_start(last), last.end, last)
+    quiet = quiet_key(dataset.readable_notes(), _history_start(last), last.end)
+    # The network also tells which flows a node's note covers.
+    network = network_of(workspace, last) if role == "link" else workspace.network(last) if quiet else None
+    key = result_key(
+        "forecast", last, FORECAST_VERSION, role, network and network.digest, history=weeks, quiet=quiet
+    )
     return workspace.result(key, 3 * last.bytes, compute, _pack, _unpack)
 
 

@@ -21,6 +21,7 @@ from tmdash.workspace.network.naming import every_failure, failure_name
 from tmdash.workspace.network.remarks import remarks
 from tmdash.workspace.network.routing import NEEDS_MATRIX, are_counters, route
 from tmdash.workspace.network.week import network_of
+from tmdash.workspace.notes.coverage import quiet_key
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.storage.results import Result, result_key
 from tmdash.workspace.workspace import Workspace
@@ -129,7 +130,8 @@ def busy_hours(workspace: Workspace, last: Entry) -> Result[BusyHours]:
 
         return BusyHours.of(map(read, range(len(starts)), starts), last.end, network, progress)
 
-    key = result_key("busy_hours", last, FORECAST_VERSION, network.digest, history=weeks)
+    quiet = quiet_key(dataset.readable_notes(), last.end - MOST_WEEKS * WEEK, last.end)
+    key = result_key("busy_hours", last, FORECAST_VERSION, network.digest, history=weeks, quiet=quiet)
     return workspace.result(
         key, 16 * MOST_WEEKS * len(network.links), compute, BusyHours.pack, BusyHours.unpack
     )

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, Order, fullest_of, is_move
+from tmdash.workspace.notes.coverage import Notes
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.events import seconds_of
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.events import Axes, Event, as_event, as_events
@@ -151,6 +153,7 @@ def _joined(earlier: Finding, axes: Axes, later: Finding, later_axes: Axes) -> t
         parts=earlier.parts,
         occurrences=(),
         fullest=fullest_of([earlier, in_these_axes(later)]),
+        expected=earlier.expected and rest.expected,
     )
     times = (*earlier.occurrences[:-1], whole, *repeats)
     return replace(whole, occurrences=times if len(times) > 1 else ()), axes._replace(flows=list(numbers))
@@ -174,6 +177,16 @@ def earlier_like(event: Event, among: Sequence[Past]) -> list[Past]:
         )
 
     return sorted((past for past in among if is_like(past.event)), key=lambda past: past.event.start)[::-1]
+
+
+def notes_on_earlier(event: Event, earlier: Sequence[Past], notes: Notes) -> list[tuple[Past, Note]]:
+    """What was written on the events like it: each note once, and none that is on the event itself."""
+    found: dict[Note, Past] = {}
+    for past in earlier:
+        for note in notes.of_event(past.event):
+            found.setdefault(note, past)
+    own = notes.of_event(event)
+    return [(past, note) for note, past in found.items() if note not in own]
 
 
 def _way(event: Event) -> str | None:

@@ -1,22 +1,19 @@
 """Which flows and events a data set's notes bear on, and what the quiet ones make expected."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from tmdash.analysis.events.expected import is_expected
 from tmdash.arrays import Bools
 from tmdash.traffic.matrix import endpoints
 from tmdash.traffic.network.model import Network
+from tmdash.wording import iso
 from tmdash.workspace.network.routing import route
 from tmdash.workspace.notes.note import Note, Span
 from tmdash.workspace.studies.events import Event
-
-# Work seldom begins and ends on an interval's border, and a search puts an edge an interval off.
-EDGE_INTERVALS = 1
-# A search adds a few flows that merely stirred at that time.
-TRIFLING_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,24 +63,17 @@ class Notes:
 
         `changes` has the size of each flow's change. Flows without sizes count alike, and none means all.
         """
-        step = np.timedelta64(self.interval_seconds, "s")
-        intervals = max(-int((start - end) // step), 1)
-        quiet = self.quiet_cells(start, intervals)
-        if quiet is None:
-            return False
-        # Of a very brief change, any interval will do.
-        inner = quiet[EDGE_INTERVALS : intervals - EDGE_INTERVALS]
-        is_covered = inner.all(axis=0) if len(inner) else quiet.any(axis=0)
-        covered = {flow for flow, is_so in zip(self.flows, is_covered, strict=True) if is_so}
-        sizes = changes if isinstance(changes, Mapping) and any(changes.values()) else None
-        sizes = sizes or dict.fromkeys(changes or self.flows, 1.0)
-        beyond = sum(abs(size) for flow, size in sizes.items() if flow not in covered)
-        return beyond <= TRIFLING_SHARE * sum(map(abs, sizes.values()))
+        sizes = changes if isinstance(changes, Mapping) else dict.fromkeys(changes, 1.0)
+        if unknown := [flow for flow in sizes if flow not in self._columns]:
+            return replace(self, flows=[*self.flows, *unknown]).expects(start, end, sizes)
+        intervals = -int((start - end) // np.timedelta64(self.interval_seconds, "s"))
+        quiet = self.quiet_cells(start, max(intervals, 1))
+        return quiet is not None and is_expected(quiet, {self._columns[flow]: sizes[flow] for flow in sizes})
 
     def quiet_cells(self, start: np.datetime64, intervals: int) -> Bools | None:
         """Intervals × flows: the readings that a quiet note overlaps, or None if there are none."""
         step, cells = np.timedelta64(self.interval_seconds, "s"), None
-        for note, (first, stop) in quiet_spans(self.all, start, start + intervals * step):
+        for note, (first, stop) in _quiet_spans(self.all, start, start + intervals * step):
             cells = np.zeros((intervals, len(self.flows)), bool) if cells is None else cells
             columns = [self._columns[flow] for flow in self.flows_of(note) if flow in self._columns]
             cells[(first - start) // step : -((start - stop) // step), columns] = True
@@ -111,7 +101,13 @@ class Notes:
 NO_NOTES = Notes()
 
 
-def quiet_spans(notes: Sequence[Note], start: np.datetime64, end: np.datetime64) -> list[tuple[Note, Span]]:
+def quiet_key(notes: Sequence[Note], start: np.datetime64, end: np.datetime64) -> list[str]:
+    """All that a result of this span takes from the notes, for its key in the cache."""
+    spans = _quiet_spans(notes, start, end)
+    return sorted({repr((*map(iso, span), sorted(note.flows), sorted(note.nodes))) for note, span in spans})
+
+
+def _quiet_spans(notes: Sequence[Note], start: np.datetime64, end: np.datetime64) -> list[tuple[Note, Span]]:
     """The times of the quiet notes, cut to this span."""
     return [
         (note, (max(first, start), min(stop, end)))

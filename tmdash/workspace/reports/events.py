@@ -9,6 +9,7 @@ import numpy as np
 from tmdash.analysis.events.findings import Finding, is_move
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.wording import duration, iso, listed, moment, percent, rate, volume
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.studies.event_words import KIND_NAMES, signed, subject
 from tmdash.workspace.studies.events import Axes, Event, fullest_text
@@ -72,7 +73,7 @@ def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     return found + ([("Fullest link", fullest)] if (fullest := fullest_text(event)) else [])
 
 
-def ticket(event: Event, week: str, unit: str) -> str:
+def ticket(event: Event, week: str, unit: str, notes: Sequence[Note] = ()) -> str:
     lines = [
         ("Data", week),
         ("From", iso(event.start)),
@@ -80,6 +81,8 @@ def ticket(event: Event, week: str, unit: str) -> str:
         *([("Place", event.place)] if event.place else []),
         *measures(event, unit),
         ("Flows", listed(event.flows, MOST_FLOWS_IN_A_TICKET) or "all"),
+        *[("Expected", "it lies within a quiet note")] * event.expected,
+        *(("Note", " ".join(note.text.split())) for note in notes),
         ("Event", event.id),
     ]
     return "\n".join([event.description, "", *(f"{name}: {text}" for name, text in lines)])
@@ -123,6 +126,7 @@ def event_table(events: Sequence[Event], unit: str) -> Table:
             Column("place_kind", "Kind of place", every("place_kind"), text=True),
             Column("utilisation", "Utilisation", every("utilisation"), percent),
             Column("fullest_link", "Fullest link", every("fullest_link"), text=True),
+            Column("expected", "Expected", every("expected")),
         ]
     )
 

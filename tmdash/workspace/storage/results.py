@@ -30,10 +30,12 @@ MOST_RESULTS_IN_A_VIEW = 6
 DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)
 
 
-def result_key(kind: str, entry: Entry, *settings: object, history: Sequence[Entry] = ()) -> str:
-    """`history` are the earlier weeks that the result depends on."""
+def result_key(
+    kind: str, entry: Entry, *settings: object, history: Sequence[Entry] = (), quiet: Sequence[str] = ()
+) -> str:
+    """`history` are the earlier weeks that the result depends on, and `quiet` the quiet spans in them."""
     digests = [week.digest for week in (*history, entry)]
-    recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, digests, settings))
+    recipe = repr((SOLVER_VERSION, STEADY_VERSION, RESULTS_VERSION, digests, settings, *quiet))
     key = f"{kind}-{hashlib.sha256(recipe.encode()).hexdigest()}"
     return in_slot(key, (kind, entry.id, settings)) if entry.sliding or entry.connected else key
 

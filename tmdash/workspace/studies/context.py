@@ -9,7 +9,7 @@ import numpy as np
 from tmdash.analysis.events.links import Links
 from tmdash.analysis.events.places import Place
 from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
-from tmdash.arrays import Floats
+from tmdash.arrays import Bools, Floats
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 from tmdash.traffic.network.model import Network
 from tmdash.workspace.network.routing import route
@@ -36,6 +36,12 @@ class Context:
         return cls(
             history_of(matrix, earlier), links, Notes(notes, matrix.flows, matrix.interval_seconds, network)
         )
+
+    def quiet_cells(self, matrix: TrafficMatrix) -> Bools | None:
+        """Of the history and of the matrix, one after the other."""
+        known = 0 if self.history is None else len(self.history)
+        start = matrix.times[0] - known * np.timedelta64(matrix.interval_seconds, "s")
+        return self.notes.quiet_cells(start, known + len(matrix.times))
 
 
 NO_CONTEXT = Context()
@@ -78,3 +84,7 @@ def history_of(matrix: TrafficMatrix, earlier: Iterable[TrafficMatrix]) -> Float
 
 def history_intervals(interval_seconds: int) -> int:
     return HISTORY_DAYS * intervals_of_a_day(interval_seconds)
+
+
+def history_reach(interval_seconds: int) -> np.timedelta64:
+    return np.timedelta64(history_intervals(interval_seconds) * interval_seconds, "s")

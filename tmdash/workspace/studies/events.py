@@ -78,13 +78,14 @@ class Event:
 
     def __repr__(self) -> str:
         flows = repr(listed(self.flows, 1)) if self.flows else "all flows"
-        return f"<Event: {self.kind} at {iso(self.start)} on {flows}, severity {self.severity:.3g}>"
+        expected = ", expected" * self.expected
+        return f"<Event: {self.kind} at {iso(self.start)} on {flows}, severity {self.severity:.3g}{expected}>"
 
     def _repr_html_(self) -> str:
         facts = {
             "From": iso(self.start),
             "Until": "ongoing" if self.ongoing else iso(self.end),
-            "Severity": f"{self.severity:,.2f}" + (", major" if self.major else ""),
+            "Severity": f"{self.severity:,.2f}" + ", major" * self.major + ", expected" * self.expected,
             **({"Place": self.place} if self.place else {}),
             **({"Fullest link": fullest} if (fullest := fullest_text(self)) else {}),
             "Flows": listed(self.flows, 8),
@@ -193,4 +194,5 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         place_kind=place.kind if place else None,
         utilisation=fullest.utilisation if fullest else None,
         fullest_link=fullest.link if fullest else None,
+        expected=finding.expected,
     )

@@ -39,7 +39,8 @@ def judged(
     matrix: TrafficMatrix, context: Context, progress: Progress = silent, looks_back: bool = True
 ) -> Steady:
     pairs, seconds = list(map(endpoints, matrix.flows)), matrix.interval_seconds
-    return steady_model(matrix.values, pairs, seconds, progress, context.history, context.links, looks_back)
+    history, quiet = context.history, context.quiet_cells(matrix)
+    return steady_model(matrix.values, pairs, seconds, progress, history, context.links, looks_back, quiet)
 
 
 @dataclass(frozen=True, eq=False)

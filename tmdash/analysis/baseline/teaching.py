@@ -1,0 +1,54 @@
+"""The readings that teach a baseline when some are quiet, such as those of planned work or of a holiday."""
+
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from tmdash.analysis.baseline.rhythm import RECENT_DAYS, WEEK_DAYS, folded
+from tmdash.analysis.baseline.robust import batches, median
+from tmdash.analysis.settings import FEWEST_DAYS
+from tmdash.arrays import Bools, Floats, Singles
+
+Traffic = TypeVar("Traffic", Singles, Floats)
+
+
+def without_quiet(traffic: Traffic, quiet: Bools, day: int) -> Traffic:
+    """Both are flows × intervals. The quiet readings become missing, or get a stand-in from the others.
+
+    The usual day is learnt from the last days. Nightly work would leave those no reading at its hour, and a
+    long holiday none at all. So a time of day with too few readings gets stand-ins: a line across a gap of up
+    to half a day, or else the median at that time of the week, or of the day, or else a line after all.
+    """
+    taught, recent = np.where(quiet, np.nan, traffic), slice(-RECENT_DAYS * day, None)
+    fills = [
+        partial(_bridged, longest=day // 2),
+        *(partial(_typical, period=n * day) for n in (WEEK_DAYS, 1)),
+    ]
+    flows = np.flatnonzero(quiet[:, recent].any(axis=1))
+    for rows in (flows[batch] for batch in batches(len(flows), traffic.shape[1])):
+        others = taught[rows].astype(np.float32)
+        readings = np.count_nonzero(~np.isnan(folded(others[:, recent], day)), axis=1)
+        values = taught[rows, recent]
+        is_scarce = readings[:, np.arange(values.shape[1]) % day] < FEWEST_DAYS
+        is_wanted = is_scarce & ~np.isnan(traffic[rows, recent])
+        for fill in (*fills, _bridged):
+            if (is_lacking := is_wanted & np.isnan(values)).any():
+                values[is_lacking] = fill(others)[:, recent][is_lacking]
+        taught[rows, recent] = values
+    return taught
+
+
+def _typical(values: Singles, period: int) -> Singles:
+    return median(folded(values, period).swapaxes(1, 2))[:, np.arange(values.shape[1]) % period]
+
+
+def _bridged(values: Singles, longest: float = np.inf) -> Singles:
+    """With a straight line across each gap of up to so many intervals, and a level one at either end."""
+    bridged, places = values.copy(), np.arange(values.shape[1])
+    for row in bridged:
+        if len(read := np.flatnonzero(~np.isnan(row))):
+            gaps = np.diff(read, prepend=-1, append=len(row)) - 1
+            is_near = gaps[np.searchsorted(read, places)] <= longest
+            row[is_near] = np.interp(places[is_near], read, row[read])
+    return bridged
