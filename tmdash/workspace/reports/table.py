@@ -1,8 +1,7 @@
 """A table as data: the page, the command line and the CSV export each show it in their own way."""
 
-import csv
-import io
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -43,16 +42,20 @@ class Table:
 
     def as_csv(self) -> bytes:
         """With a byte-order mark, without which Excel misreads UTF-8."""
-        text = io.StringIO()
-        writer = csv.writer(text)
-        writer.writerow(column.key for column in self.columns)
-        writer.writerows(zip(*(map(_cell, column.values) for column in self.columns), strict=True))
-        return text.getvalue().encode("utf-8-sig")
+        keys = [column.key for column in self.columns]
+        head = [key if re.fullmatch(r"\w+", key) else text_cell(key) for key in keys]
+        rows = zip(*(map(_cell, column.values) for column in self.columns), strict=True)
+        return "".join(f"{','.join(row)}\r\n" for row in (head, *rows)).encode("utf-8-sig")
 
 
-def _cell(value: object) -> object:
+def text_cell(text: str) -> str:
+    """Always in quotes: where a spreadsheet splits at semicolons, one in a name must not start a formula."""
+    return '"' + inert(text).replace('"', '""') + '"'
+
+
+def _cell(value: object) -> str:
     if isinstance(value, np.datetime64):
         return iso(value)
     if isinstance(value, str):
-        return inert(value)
-    return "" if isinstance(value, float) and math.isnan(value) else value
+        return text_cell(value)
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
