@@ -9,6 +9,7 @@ LOWEST_TESTS := tests/test_dependencies.py tests/released tests/cli/test_import_
 	tests/traffic/files/test_files.py tests/traffic/files/test_round_trips.py tests/traffic/files/test_real_exports.py \
 	tests/traffic/files/test_nesting.py tests/traffic/files/test_producers.py tests/traffic/network/test_graphs.py \
 	tests/traffic/public/test_download.py tests/workspace/storage/test_cache.py tests/web/jobs/test_clock.py \
+	tests/watch/test_notify.py \
 	tests/web/jobs/test_broker.py::test_a_plain_rediss_address_runs_jobs \
 	tests/web/jobs/test_broker.py::test_a_certificate_for_another_name_is_refused
 
@@ -54,6 +55,6 @@ $(LOWEST)/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q uv
 	$(BIN)/uv venv -q --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip compile -q --python $(LOWEST) --resolution lowest-direct -o $(LOWEST)/pins.txt \
-		--extra celery --extra pandas --extra parquet --extra png pyproject.toml
+		--extra celery --extra notify --extra pandas --extra parquet --extra png pyproject.toml
 	$(BIN)/uv pip install -q --python $(LOWEST) -c $(LOWEST)/pins.txt -e '.[test]'
 	touch $@

@@ -1,13 +1,19 @@
 """Getting every notice to every output, in order, however long an output is away."""
 
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from queue import Empty, SimpleQueue
+from threading import Thread
 
 from tmdash.errors import TmdashError
+from tmdash.watch.alertmanager import Alertmanager, as_alerts, labels_of
+from tmdash.watch.announcements import LONGEST_TEXT, Announcement, AnnouncementLog, Receipt
 from tmdash.watch.ledger import Parcel
 from tmdash.watch.notices import Notice
-from tmdash.watch.outputs import Receiver, RefusedError, as_alerts
+from tmdash.watch.outputs import Output, RefusedError, StandardOutput
 
 # Alertmanager's contract asks for this, in case it was restarting.
 RESEND_RESOLVED_SECONDS = 300
@@ -15,78 +21,173 @@ KEPT_SECONDS = 7 * 86400
 
 
 @dataclass(frozen=True)
+class Post:
+    output: str
+    parcels: list[Parcel]
+    """Those that it delivers."""
+    send: Callable[[], None]
+
+
 class Outputs:
-    show: Callable[[Notice], None]
-    webhook: Receiver | None = None
-    alertmanager: Receiver | None = None
+    """Each output has one post under way at most, in a thread, so that a slow one holds up no other.
+
+    The threads only send. Parcels are changed and saved by the caller, before the output's next post.
+    A round waits `patience_seconds`, by default for ever, and the next takes up what is under way.
+    """
+
+    def __init__(
+        self,
+        show: Callable[[Notice], None],
+        receivers: Sequence[Output] = (),
+        log: AnnouncementLog | None = None,
+        patience_seconds: float | None = None,
+    ) -> None:
+        self._outputs: dict[str, Output] = {}
+        kinds = Counter[str]()
+        for output in (StandardOutput(show), *receivers):
+            kinds[output.kind] += 1
+            self._outputs[output.kind + f" {kinds[output.kind]}" * (kinds[output.kind] > 1)] = output
+        self._log, self._patience_seconds = log, patience_seconds
+        self._busy: set[str] = set()
+        self._ended = SimpleQueue[tuple[Post, TmdashError | None]]()
+        self._failures: dict[str, str] = {}
 
     def parcel(self, notice: Notice) -> Parcel:
-        return Parcel(notice, [name for name, output in vars(self).items() if output], time.time())
+        labels = labels_of(notice["event"]) if notice["state"] == "firing" else {}
+        return Parcel(notice, list(self._outputs), time.time(), labels)
 
     def deliver(
         self, parcels: list[Parcel], firing: Sequence[Notice], interval_seconds: int, save: Callable[[], None]
     ) -> list[str]:
         """Gives the failures, and leaves in `parcels` what a later call needs."""
-        for parcel in _owed(parcels, "show"):
-            self.show(parcel.notice)
-            parcel.owed.remove("show")
+        began = time.monotonic()
+        queues = {name: self._posts(name, parcels, firing, interval_seconds) for name in self._outputs}
+        for name in [name for name in queues if name not in self._busy]:
+            self._start(next(queues[name], None))
+        self._record(parcels)
+        while self._busy and (ended := self._next_to_end(began)):
+            post, error = ended
+            self._busy.remove(post.output)
+            self._note(post, error, parcels)
             save()
-        failures = _to_webhook(self.webhook, parcels, save) if self.webhook else []
-        if self.alertmanager:
-            failures += _to_alertmanager(self.alertmanager, parcels, firing, interval_seconds)
-        overdue = [parcel for parcel in parcels if parcel.owed and _age(parcel) > KEPT_SECONDS]
-        failures += [
-            f"Gave up after a week on delivering this: {parcel.notice['text']}" for parcel in overdue
-        ]
-        parcels[:] = [
-            parcel
-            for parcel in parcels
-            if _age(parcel) <= (KEPT_SECONDS if parcel.owed else RESEND_RESOLVED_SECONDS)
-        ]
+            if error is None or isinstance(error, RefusedError):
+                self._start(next(queues[post.output], None))
+        failures = [*self._failures.values(), *self._give_up(parcels), *self._record(parcels)]
+        # An alert's first parcel holds its labels, so all stay while any is needed.
+        needed = {notice["event"]["id"] for notice in firing} | {
+            _alert(parcel) for parcel in parcels if parcel.owed or _age(parcel) <= RESEND_RESOLVED_SECONDS
+        }
+        parcels[:] = [parcel for parcel in parcels if _alert(parcel) in needed]
         save()
         return list(dict.fromkeys(failures))
 
+    def _posts(
+        self, name: str, parcels: list[Parcel], firing: Sequence[Notice], interval_seconds: int
+    ) -> Iterator[Post]:
+        """Each is made once the outcome of the one before is known."""
+        output = self._outputs[name]
+        owed = _owed(parcels, name)
+        if isinstance(output, Alertmanager):
+            resolved = [
+                parcel.notice
+                for parcel in parcels
+                if parcel.notice["state"] == "resolved"
+                and (name in parcel.owed or _age(parcel) <= RESEND_RESOLVED_SECONDS)
+            ]
+            labels = {_alert(parcel): parcel.labels for parcel in parcels if parcel.labels}
+            if alerts := as_alerts([*resolved, *firing], labels, interval_seconds):
+                yield Post(name, owed, partial(output.tell, alerts))
+            return
+        refused = set()
+        for parcel in owed:
+            if _alert(parcel) not in refused:  # its end must not overtake its start
+                yield Post(name, [parcel], partial(output.send, parcel.notice))
+                if name in parcel.owed:
+                    refused.add(_alert(parcel))
 
-def _to_webhook(webhook: Receiver, parcels: list[Parcel], save: Callable[[], None]) -> list[str]:
-    refusals: dict[str, str] = {}
-    for parcel in _owed(parcels, "webhook"):
-        alert = parcel.notice["event"]["id"]
-        if alert in refusals:  # its end must not overtake its start
-            continue
+    def _start(self, post: Post | None) -> None:
+        def send(post: Post) -> None:
+            failure = None
+            try:
+                post.send()
+            except TmdashError as error:
+                failure = error
+            except Exception as error:  # its own words may hold the address
+                failure = RefusedError(f"sending failed with {type(error).__name__}")
+            self._ended.put((post, failure))
+
+        if post:
+            self._busy.add(post.output)
+            Thread(target=send, args=(post,), daemon=True).start()
+
+    def _next_to_end(self, began: float) -> tuple[Post, TmdashError | None] | None:
+        patience = self._patience_seconds
+        left = None if patience is None else max(began + patience - time.monotonic(), 0)
         try:
-            webhook.post(parcel.notice)
-        except RefusedError as error:
-            refusals[alert] = str(error)
+            return self._ended.get(timeout=left)
+        except Empty:
+            return None
+
+    def _note(self, post: Post, error: TmdashError | None, parcels: list[Parcel]) -> None:
+        name, title = post.output, self._title(post.output)
+        if error is None:
+            for parcel in _owed(post.parcels, name):
+                parcel.owed.remove(name)
+                parcel.receipts[name] = asdict(Receipt(title, "delivered", int(time.time())))
+            if not _owed(parcels, name):
+                self._failures.pop(name, None)
+            return
+        self._failures[name] = f"Could not deliver to {title}: {error}."
+        for parcel in _owed(post.parcels if isinstance(error, RefusedError) else parcels, name):
+            parcel.receipts[name] = asdict(Receipt(title, "failing", reason=str(error)))
+
+    def _give_up(self, parcels: list[Parcel]) -> list[str]:
+        overdue = [parcel for parcel in parcels if parcel.owed and _age(parcel) > KEPT_SECONDS]
+        for parcel in overdue:
+            for name in parcel.owed:
+                parcel.receipts[name] = asdict(self._receipt(parcel, name)) | {"state": "given up"}
+            parcel.owed.clear()
+        return [f"Gave up after a week on delivering this: {parcel.notice['text']}" for parcel in overdue]
+
+    def _record(self, parcels: list[Parcel]) -> list[str]:
+        try:
+            if self._log:
+                self._log.record(map(self._announcement, parcels))
         except TmdashError as error:
-            return [*refusals.values(), str(error)]
-        else:
-            parcel.owed.remove("webhook")
-            save()
-    return list(refusals.values())
+            return [str(error)]
+        return []
 
+    def _announcement(self, parcel: Parcel) -> Announcement:
+        notice, names = parcel.notice, sorted({*parcel.receipts, *parcel.owed}, key=str.lower)
+        return Announcement(
+            time=parcel.made,
+            alert=_alert(parcel),
+            state=notice["state"],
+            text=notice["text"][:LONGEST_TEXT],
+            of_event=bool(notice["event"]["direction"]),
+            receipts=tuple(self._receipt(parcel, name) for name in names),
+        )
 
-def _to_alertmanager(
-    alertmanager: Receiver, parcels: list[Parcel], firing: Sequence[Notice], interval_seconds: int
-) -> list[str]:
-    """It is told all that holds now, each time."""
-    resolved = [
-        parcel.notice
-        for parcel in parcels
-        if parcel.notice["state"] == "resolved"
-        and ("alertmanager" in parcel.owed or _age(parcel) <= RESEND_RESOLVED_SECONDS)
-    ]
-    try:
-        if resolved or firing:
-            alertmanager.post(as_alerts([*resolved, *firing], interval_seconds))
-    except TmdashError as error:
-        return [str(error)]
-    for parcel in _owed(parcels, "alertmanager"):
-        parcel.owed.remove("alertmanager")
-    return []
+    def _receipt(self, parcel: Parcel, name: str) -> Receipt:
+        if name in parcel.owed and name not in self._outputs:
+            return Receipt(self._title(name), "waiting", reason="watch now runs without this output")
+        fields = parcel.receipts.get(name)
+        return Receipt(**fields) if fields else Receipt(self._title(name), "waiting")
+
+    def _title(self, name: str) -> str:
+        if name == StandardOutput.kind:
+            return "Standard output"
+        host = self._outputs[name].host if name in self._outputs else ""
+        title = name[0].upper() + name[1:]
+        return f"{title.split()[0]} at {host}" if host else title
 
 
 def _owed(parcels: list[Parcel], output: str) -> list[Parcel]:
     return [parcel for parcel in parcels if output in parcel.owed]
+
+
+def _alert(parcel: Parcel) -> str:
+    return str(parcel.notice["event"]["id"])
 
 
 def _age(parcel: Parcel) -> float:

@@ -1,28 +1,63 @@
-"""Posting notices to a webhook and to Alertmanager."""
+"""What the outputs of `watch` have in common, and those that take JSON over HTTP."""
 
+import string
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from typing import Any
 from urllib.parse import urlsplit
 
 import requests
+import urllib3
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.sources import client
 from tmdash.watch.notices import Notice
-from tmdash.wording import listed
+from tmdash.watch.safe_text import without_secrets
 
-TIMEOUT_SECONDS = 10
-ALERTS_PATH = "/api/v2/alerts"
-# Alertmanager resolves an alert that is not sent again in time. This outlasts some missed rounds.
-VALID_INTERVALS, LEAST_VALID_SECONDS = 4, 1200
-MOST_FLOWS_NAMED = 12
+CONNECT_SECONDS = 10
+# A post that is given up on may still be taken, and then arrives twice. So the wait is long.
+ANSWER_SECONDS = 60
+MOST_ANSWER_BYTES, LONGEST_REASON = 2000, 200
 
 
 class RefusedError(TmdashError):
     """The receiver is there, and may take other notices."""
+
+
+class Output:
+    """Its failure is a TmdashError that says why, as in "it answered 404", and holds no secret."""
+
+    kind: str
+    """The ledger knows an output by this and its place among those of the kind, never by its address."""
+    host = ""
+    """Only where that is no secret."""
+
+    def send(self, notice: Notice) -> None:
+        raise NotImplementedError
+
+
+class StandardOutput(Output):
+    kind = "show"
+
+    def __init__(self, show: Callable[[Notice], None]) -> None:
+        self._show = show
+
+    def send(self, notice: Notice) -> None:
+        try:
+            self._show(notice)
+        except OSError as error:
+            raise TmdashError(f"it cannot be written to ({error.strerror or error})") from error
+
+
+class Webhook(Output):
+    kind = "webhook"
+
+    def __init__(self, url: str) -> None:
+        check_url("the webhook", url)
+        self._url = url
+
+    def send(self, notice: Notice) -> None:
+        post(self._url, notice, secret=self._url.partition("://")[2])
 
 
 def check_url(title: str, url: str) -> None:
@@ -33,72 +68,52 @@ def check_url(title: str, url: str) -> None:
     raise TmdashError(f"The address of {title} must be a URL that begins with http:// or https://.")
 
 
-class Receiver:
-    """Its URL often holds a secret, so messages give only the host."""
-
-    def __init__(self, title: str, url: str) -> None:
-        check_url(title, url)
-        self._url, self._title = url, f"{title} at {urlsplit(url).netloc.rpartition('@')[2]}"
-
-    def post(self, content: object) -> None:
-        for pause in (*client.PAUSE_SECONDS, None):
-            status = self._status_of_posting(content)
-            if status and status < 300:
-                return
-            if status and status not in client.BUSY_STATUSES:
-                advice = " tmdash follows no redirect: give the final address." * (status < 400)
-                raise RefusedError(f"Could not deliver to {self._title}: it answered {status}.{advice}")
-            if pause:
-                time.sleep(pause)
-        cause = f"it answered {status}" if status else "it does not answer"
-        raise TmdashError(f"Could not deliver to {self._title}: {cause}.")
-
-    def _status_of_posting(self, content: object) -> int | None:
-        try:
-            with requests.post(
-                self._url, json=content, timeout=TIMEOUT_SECONDS, allow_redirects=False, stream=True
-            ) as response:
-                return response.status_code
-        except requests.exceptions.SSLError:
-            raise TmdashError(
-                f"No secure connection could be made to {self._title}. If a private CA signed its "
-                "certificate, name that in REQUESTS_CA_BUNDLE."
-            ) from None
-        except (OSError, ValueError):
-            return None
+def post(url: str, content: object, secret: str) -> None:
+    """`secret` is the part of the URL that no error may repeat."""
+    for pause in (*client.PAUSE_SECONDS, None):
+        status, answer = _answer_to(url, content)
+        if status and status < 300:
+            return
+        if status and status < 400:
+            raise RefusedError(f"it answered {status}. tmdash follows no redirect: give the final address")
+        reason = reason_in(answer, secret)
+        cause = f"it answered {status}" + (f": {reason}" if reason else "")
+        if status and status not in client.BUSY_STATUSES:
+            raise RefusedError(cause)
+        if pause:
+            time.sleep(pause)
+    raise TmdashError(cause if status else "it does not answer")
 
 
-def alertmanager_at(url: str) -> Receiver:
-    address, mark, query = url.partition("?")
-    return Receiver(
-        "Alertmanager", address.rstrip("/").removesuffix(ALERTS_PATH) + ALERTS_PATH + mark + query
-    )
+def reason_in(answer: str, secret: str) -> str:
+    """A receiver's own words, fit for a log."""
+    line = "".join(character if character.isprintable() else " " for character in answer)
+    reason = " ".join(without_secrets(line, secret).split()).rstrip(".")
+    return reason if len(reason) <= LONGEST_REASON else f"{reason[:LONGEST_REASON]}…"
 
 
-def as_alerts(notices: Sequence[Notice], interval_seconds: int) -> list[dict[str, Any]]:
-    """In Alertmanager's terms, each in its latest state."""
-    now = datetime.now(UTC)
-    valid_until = now + timedelta(seconds=max(VALID_INTERVALS * interval_seconds, LEAST_VALID_SECONDS))
-    alerts = {}
-    for notice in notices:
-        event = notice["event"]
-        start, end = (min(datetime.fromisoformat(event[name]), now) for name in ("start", "end"))
-        alerts[event["id"]] = {
-            # Labels tell alerts apart, so nothing that changes as an event grows may be one.
-            "labels": {
-                "alertname": "TrafficEvent" if event["direction"] else "TrafficSourceSilent",
-                "dataset": notice["dataset"],
-                "event": event["id"],
-                "severity": "critical" if event["direction"] else "warning",
-            },
-            "annotations": {
-                "summary": notice["text"],
-                "link": notice["link"],
-                "kind": event["kind"],
-                "flows": listed(event["flows"], MOST_FLOWS_NAMED),
-            },
-            "startsAt": start.isoformat(),
-            "endsAt": (valid_until if notice["state"] == "firing" else end).isoformat(),
-            "generatorURL": notice["link"],
-        }
-    return list(alerts.values())
+def _answer_to(url: str, content: object) -> tuple[int | None, str]:
+    try:
+        with requests.post(
+            url, json=content, timeout=(CONNECT_SECONDS, ANSWER_SECONDS), allow_redirects=False, stream=True
+        ) as response:
+            return response.status_code, "" if response.status_code < 400 else _opening_of(response)
+    except requests.exceptions.SSLError:
+        raise TmdashError(
+            "no secure connection could be made. If a private CA signed its certificate, name that in "
+            "REQUESTS_CA_BUNDLE"
+        ) from None
+    except requests.exceptions.ReadTimeout:
+        raise TmdashError(f"it did not answer in {ANSWER_SECONDS} s, though it may have the post") from None
+    except (OSError, ValueError):
+        return None, ""
+
+
+def _opening_of(response: requests.Response) -> str:
+    try:
+        opening: bytes = response.raw.read(MOST_ANSWER_BYTES, decode_content=True)
+    except (OSError, urllib3.exceptions.HTTPError):
+        return ""
+    text = opening.decode(errors="replace")
+    # A secret that was cut in two would not be recognised.
+    return text if len(opening) < MOST_ANSWER_BYTES else text.rstrip(string.ascii_letters + string.digits)

@@ -7,6 +7,7 @@ from tmdash.errors import TmdashError
 from tmdash.watch.health import Health
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import facts, notice
+from tmdash.web.views.events import announced
 from tmdash.wording import duration
 
 
@@ -25,6 +26,7 @@ def source_of(page: Page, name: str) -> list[Children]:
         ("A reading every", duration(health.interval_seconds)),
         ("Readings up to", when(health.newest)),
         ("Last read", when(health.last_success)),
+        ("Announced", announced.summary(page, name)),
         *([] if health.failing else [("Last error", failure or "none")]),
     ]
     return [
