@@ -58,6 +58,13 @@ class AnnouncementLog:
                 f"The announcements of {self._name} cannot be read. The next one starts the list afresh."
             ) from error
 
+    def revision(self) -> object:
+        """It changes with all that the page shows of the log."""
+        try:
+            return self.read()
+        except TmdashError as error:
+            return str(error)
+
     def record(self, announcements: Iterable[Announcement]) -> None:
         """New ones, or known ones with newer receipts. What a full disk refuses is written later."""
         self._unwritten = _merged([*self._unwritten, *announcements])
