@@ -72,20 +72,29 @@
   async function hover(event) {
     latestMove = event;
     const plot = event.buttons ? null : heatmapAt(event);
-    if (!plot) return void (tooltip.hidden = true);
+    if (!plot) return showNotes(event);
     if (asking) return;
     asking = true;
     const cell = await cellUnder(plot, event);
     asking = false;
-    if (cell && heatmapAt(latestMove) === plot) showTooltip(cell, event);
+    if (cell && heatmapAt(latestMove) === plot) showTooltip([[cell.flow, cell.time, cell.value]], event);
     if (latestMove !== event) hover(latestMove);
   }
 
-  function showTooltip({ flow, time, value }, { clientX, clientY }) {
-    const line = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
-    tooltip.replaceChildren(line("b", flow), line("span", time), line("span", value));
+  // Those of the mark under the pointer or the finger, if there is one.
+  function showNotes(event) {
+    const mark = event.target.closest?.(".annotation");
+    const notes = mark && metaOf(mark.closest(".js-plotly-plot")).notes?.[mark.dataset.index];
+    if (notes) showTooltip(notes, event);
+    else tooltip.hidden = true;
+  }
+
+  // Each entry is a heading and its lines.
+  function showTooltip(entries, { clientX, clientY }) {
+    const line = (textContent, below) => Object.assign(document.createElement(below ? "span" : "b"), { textContent });
+    tooltip.replaceChildren(...entries.flatMap((entry) => entry.map(line)));
     tooltip.hidden = false;
-    const place = (at, size, room) => `${at + size + 20 > room ? at - size - 12 : at + 12}px`;
+    const place = (at, size, room) => `${Math.max(at + size + 20 > room ? at - size - 12 : at + 12, 4)}px`;
     tooltip.style.left = place(clientX, tooltip.offsetWidth, innerWidth);
     tooltip.style.top = place(clientY, tooltip.offsetHeight, innerHeight);
   }
@@ -105,6 +114,9 @@
   });
 
   document.addEventListener("pointermove", (event) => event.pointerType === "touch" || hover(event));
+
+  document.addEventListener("pointerdown", showNotes);
+  document.addEventListener("scroll", () => (tooltip.hidden = true), { passive: true });
 
   let lastClick = -Infinity;
   document.addEventListener("click", async (event) => {

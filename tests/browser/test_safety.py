@@ -9,6 +9,7 @@ from tests.samples import as_wide_csv, small_week
 from tests.servers import eventually, serving
 from tmdash.traffic.network.model import Link, Network
 from tmdash.web.views import VIEWS
+from tmdash.workspace.notes.note import Note
 from tmdash.workspace.storage.catalogue import Catalogue
 
 ENDLESS = "/?week=demo/continental-1&solver=apg&lam=10&mu=0.1"
@@ -46,6 +47,9 @@ def test_markup_in_names_stays_text_in_every_view(visit, server):
     Catalogue(server.folder).store("markup", {"one": week, "two": replace(week, values=week.values * 2)})
     links = tuple(Link(*ends, 1e9) for ends in permutations(MARKUP, 2))
     Catalogue(server.folder).dataset("markup").store_network(Network(tuple(MARKUP), links))
+    Catalogue(server.folder).dataset("markup").add_note(
+        Note(" ".join(MARKUP), week.times[90], week.times[110], nodes=(MARKUP[0],))
+    )
     user = visit(server, "/?week=markup/one&flow=2&eigenflow=1&plant=spike&overlay=reverse&split=true")
     for to in [*(f".{view.path}" for view in VIEWS[:-2]), f"./flows?origin={MARKUP[0]}"]:
         user.drawn().page.evaluate("to => tmdash.go(to)", to)

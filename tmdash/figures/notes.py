@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tmdash.figures.base import Canvas, Figure, hover_lines
+from tmdash.clock import Clock
+from tmdash.figures.base import Canvas, Figure
+from tmdash.figures.theme import Theme
 from tmdash.workspace.notes.note import Note
 
 SIGN = "✎"
 MARK_WIDTH = 22
 # A note that comes more often in one figure would stripe it, so only its first time is drawn.
 MOST_REPEATS = 31
-# So much fits the lowest chart.
-MOST_IN_A_HOVER, LETTERS_IN_A_HOVER = 2, 190
+MOST_TOLD, LETTERS_TOLD = 4, 240
 
 
 def shortened(text: str, letters: int) -> str:
@@ -25,7 +26,8 @@ def shortened(text: str, letters: int) -> str:
 def with_notes(figure: Figure, notes: Sequence[Note], canvas: Canvas) -> Figure:
     """Only a figure against time gets them, and no heatmap, where a shade would pass for data.
 
-    Marks that would overlap are joined, and the text shows on hover."""
+    Marks that would overlap are joined. They are the first annotations, and their plain text is in `meta`
+    for assets/charts.js, because plotly's own hover is cut off at the edge of a narrow chart."""
     layout, theme = figure["layout"], canvas.theme
     if not notes or "offset" not in layout["meta"] or "heatmap" in layout["meta"]:
         return figure
@@ -49,24 +51,25 @@ def with_notes(figure: Figure, notes: Sequence[Note], canvas: Canvas) -> Figure:
             groups.append((time, []))
         if note not in groups[-1][1]:
             groups[-1][1].append(note)
-    marks = [_mark(time + offset, joined, canvas) for time, joined in groups]
+    labels = layout.get("annotations", [])
     added = {
         "shapes": [*shapes, *layout.get("shapes", [])],
-        "annotations": [*layout.get("annotations", []), *marks],
+        "annotations": [*(_mark(time + offset, theme) for time, _ in groups), *labels],
+        "meta": layout["meta"] | {"notes": [_told(joined, canvas.clock) for _, joined in groups]},
     }
     return figure | {"layout": layout | added}
 
 
-def _mark(time: np.datetime64, notes: Sequence[Note], canvas: Canvas) -> dict[str, Any]:
-    theme, shown = canvas.theme, notes[:MOST_IN_A_HOVER]
-    lines = []
-    for note in shown:
-        about = f"{note.when(canvas.clock)}, on {note.scope}" + ", quiet" * note.quiet
-        lines.append(f"<b>{hover_lines(shortened(note.text, LETTERS_IN_A_HOVER // len(shown)))}</b>")
-        lines.append(hover_lines(shortened(about, 94)))
-    if more := len(notes) - len(shown):
-        lines.append(f"and {more:,} more")
+def _mark(time: np.datetime64, theme: Theme) -> dict[str, Any]:
     place = {"x": str(time), "xanchor": "center", "yref": "paper", "y": 0, "yanchor": "bottom"}
     look = {"bgcolor": theme.note, "font": {"color": theme.surface, "size": 11}, "width": 14, "height": 14}
-    hover = {"bgcolor": theme.surface, "bordercolor": theme.note, "font": {"color": theme.text}}
-    return place | look | {"text": SIGN, "hovertext": "<br>".join(lines), "hoverlabel": hover}
+    return place | look | {"text": SIGN, "captureevents": True}
+
+
+def _told(notes: Sequence[Note], clock: Clock) -> list[tuple[str, str]]:
+    """Each note's text, and what it is about."""
+    told = [
+        (shortened(note.text, LETTERS_TOLD), f"{note.when(clock)}, on {note.scope}" + ", quiet" * note.quiet)
+        for note in notes[:MOST_TOLD]
+    ]
+    return told + [("", f"And {len(notes) - MOST_TOLD:,} more.")] * (len(notes) > MOST_TOLD)

@@ -83,9 +83,10 @@ class NoteForm(BaseModel):
         return replace(note, id=self.id) if self.id else note
 
     def _time(self, box: str, text: str) -> np.datetime64:
+        zone = zone_called(self.zone)
         try:
             time = datetime.fromisoformat(text.strip())
-            return np.datetime64(Clock(time.tzinfo or zone_called(self.zone)).instant(time), "s")
+            return np.datetime64(Clock(time.tzinfo or zone).instant(time), "s")
         except (ValueError, OverflowError):
             raise TmdashError(
                 f"“{box}” should be a time such as 2004-03-01 14:00, not “{text[:40]}”."

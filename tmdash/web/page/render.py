@@ -25,7 +25,6 @@ from tmdash.web.page.terms import Children, Page, Panel, PendingError, Screen, V
 from tmdash.web.page.typed import refused_values, with_last_good_values, with_times_in_utc
 from tmdash.web.ui.components import model_choice, toolbar
 from tmdash.web.views import VIEWS
-from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.exports import left_out_note
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.storage.snapshot import snapshot
@@ -114,8 +113,8 @@ def _answer(
     except TmdashError as error:
         of_data.append(str(error))
         panels = []
-    notes = _notes(page, of_data)
-    problems = [*of_link, *of_data]
+    dataset = workspace.dataset(entry.dataset)
+    problems = [*of_link, *of_data, *filter(None, [dataset.notes_problem()])]
     problems += [f"Skipped: {why}" for why in listing.problems if not any(why in known for known in problems)]
 
     slots: dict[str, Children] = {}
@@ -127,7 +126,7 @@ def _answer(
             wanted |= _in_slots(panels, view)
         slots, keys = changed_slots(wanted, page, view, shown)
         job = job or next(iter(page.wanted_jobs), None)
-    if job and (quiet := [note for note in notes if note.quiet]):
+    if job and (quiet := [note for note in dataset.readable_notes() if note.quiet]):
         # The same work under other quiet notes is another job.
         job = job | {"quiet": hashlib.sha256(repr(quiet).encode()).hexdigest()[:12]}
     live = following.for_browser(job)
@@ -150,14 +149,6 @@ def _answer(
         **live,
     }
     return rendering
-
-
-def _notes(page: Page, problems: list[str]) -> tuple[Note, ...]:
-    try:
-        return page.workspace.dataset(page.entry.dataset).notes()
-    except TmdashError as error:
-        problems.append(str(error))
-        return ()
 
 
 def _frame_panels(

@@ -13,6 +13,7 @@ from tmdash.workspace.notes.note import MOST_NAMES, Note
 from tmdash.workspace.studies.events import Event
 
 ADD = "Add a note"
+HOUR = np.timedelta64(3600, "s")
 LETTERS_IN_A_ROW = 160
 
 
@@ -46,7 +47,9 @@ def add_on_event(page: Page, event: Event) -> Children:
     """The event stays open, although a quiet note sends it down the list."""
     flows = () if event.extent == "network" and len(event.flows) > 1 else event.flows
     node = None if event.place_kind == "circuit" or not flows else event.place
-    return add_button(page, event.start, event.end, flows, node, "button", target(event=event.id))
+    # A note that ended with the readings would be outlasted by the next one.
+    end = event.end + HOUR if event.ongoing and page.entry.connected else event.end
+    return add_button(page, event.start, end, flows, node, then=target(event=event.id))
 
 
 def note_list(page: Page, notes: Sequence[Note], links: Sequence[Children] = ()) -> Children:

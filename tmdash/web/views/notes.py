@@ -1,16 +1,13 @@
 """What have people noted?"""
 
-import numpy as np
-
 from tmdash.web.page.terms import Children, Page, Panel, View
 from tmdash.web.ui.components import card, download_link, intro, link, target, toolbar
-from tmdash.web.ui.notes import add_button, note_list
+from tmdash.web.ui.notes import HOUR, add_button, note_list
 from tmdash.web.ui.tables import paged
 from tmdash.wording import count
 from tmdash.workspace.notes.note import Note
 
 PAGE_ROWS = 20
-HOUR = np.timedelta64(3600, "s")
 
 
 def panels(page: Page) -> list[Panel]:

@@ -54,12 +54,13 @@ def _cards(page: Page) -> Children:
         html.P(event.description, id="event"),
         note_list(page, page.notes.of_event(event)),
         facts([*times, *measures(event, page.matrix.unit)], "left plain"),
-        toolbar(add_on_event(page, event), onwards, _copy_button(page, event)),
+        toolbar(onwards, _copy_button(page, event)),
     ]
     note, height = what_is_drawn(page, event), 320 if finding.moved else 250
     figure = without_zoom(event_figure(page.canvas(height), steady, finding))
     title = KIND_NAMES[event.kind] + ", expected" * event.expected
-    cards = [chosen(chart(page, title, figure, note, below=below, flows=event.flows), "event")]
+    add = add_on_event(page, event)
+    cards = [chosen(chart(page, title, figure, note, below=below, flows=event.flows, action=add), "event")]
     cards += [parts_card(page, event), *where_cards(page, finding), occurrences_card(page, finding)]
     if event.direction:
         cards.append(precedents(page, event))
@@ -77,5 +78,6 @@ def what_is_drawn(page: Page, event: Event) -> str:
 def _copy_button(page: Page, event: Event) -> Children:
     week = page.entry.id + (" (synthetic)" if page.entry.synthetic else "")
     address = f"events?{as_query(week=page.entry.id, event=event.id)}"
-    text = attributes(data_copy=ticket(event, week, page.matrix.unit), data_link=page.config.prefix + address)
+    copied = ticket(event, week, page.matrix.unit, page.notes.of_event(event))
+    text = attributes(data_copy=copied, data_link=page.config.prefix + address)
     return html.Button("Copy for a ticket", className="button", **text)
