@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import threading
 import time
@@ -174,3 +175,18 @@ def test_a_full_log_and_a_closed_pipe_stop_no_delivery(rounds, mock_server, work
     assert ended.stderr.endswith("Standard output: it cannot be written to (Broken pipe).\n")
     assert [post["state"] for post in hook.posts] == ["firing", "resolved"]
     assert [line.split()[0] for line in succeeding(*rounds[1]).stdout.splitlines()] == ["firing", "resolved"]
+
+
+def test_a_cache_that_cannot_be_opened_stops_no_alert(rounds, succeeding, workspace):
+    shutil.rmtree(workspace.folder / "cache", ignore_errors=True)
+    (workspace.folder / "cache").touch()
+    assert succeeding(*rounds[0]).stdout.startswith("firing")
+
+
+def test_a_repeated_option_adds_an_output(rounds, succeeding, mock_server):
+    hooks = [Hook(mock_server) for _ in range(4)]
+    options = ["--webhook", "--webhook", "--alertmanager", "--alertmanager"]
+    flags = [word for option, hook in zip(options, hooks, strict=True) for word in (option, hook.url)]
+    succeeding(*rounds[0], *flags, *flags[:2], "--notify", "")
+    assert [len(hook.posts) for hook in hooks] == [1] * 4
+    assert hooks[3].posts[0][0]["labels"]["node"] == "b"

@@ -76,9 +76,9 @@ def test_failures_give_the_receivers_reasons_and_no_secret(mock_server, mail_ser
     ]
     failures = announce(Outputs(lambda notice: None, list(map(Service, addresses))), [], notice())
     dead, redirected, mail, chat = sorted(failures, key=lambda failure: failure.split(":")[0])
-    assert "channel_not_found" in chat
+    assert chat.endswith("Mattermost: it answered 400: channel_not_found at /hooks/[hidden].")
     assert "no such mailbox" in mail
-    assert "Connection" in dead
+    assert dead.endswith("Connection refused.")
     assert "302" in redirected
     assert "s3cret" not in repr([failures, root_log.getvalue(), capfd.readouterr()])
 

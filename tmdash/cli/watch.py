@@ -110,14 +110,14 @@ def watch(
     for warning in outcome.warnings:
         click.echo(f"Warning: {printable(warning)}", err=True)
     if outcome.failures:
-        raise TmdashError("\n".join(outcome.failures))
+        raise TmdashError("\n".join(dict.fromkeys(outcome.failures)))
 
 
 def _go_on(outcome: "Outcome", next_round: Callable[[], "Outcome"], pause: Callable[[], float]) -> None:
     """A trouble that lasts is told once."""
     told: list[str] = []
     while True:
-        troubles = [*outcome.failures, *outcome.warnings]
+        troubles = list(dict.fromkeys([*outcome.failures, *outcome.warnings]))
         for trouble in troubles:
             if trouble not in told:
                 click.echo(f"Warning: {printable(trouble)}", err=True)

@@ -13,7 +13,7 @@ from tmdash.watch.safe_text import defused
 from tmdash.workspace.studies.event_words import KIND_NAMES
 
 if TYPE_CHECKING:
-    from apprise import NotifyBase
+    from apprise import NotifyBase, NotifyLogEntry
 
 # Apprise logs a receiver's own words only among its details for debugging, after one of these.
 _RECEIVERS_WORDS = re.compile(r"(?:Response Details|Socket Exception):\s*(?:b(['\"]))?(.*?)\1?\Z", re.DOTALL)
@@ -52,14 +52,10 @@ class Service(Output):
         with Apprise(plugin).notify(**message_for(plugin, notice), log_level=logging.DEBUG) as result:
             if result:
                 return
-            entries = list(result.logs())
-        warnings = [entry.message for entry in entries if entry.level in ("WARNING", "ERROR")]
-        words = [found[2] for entry in entries if (found := _RECEIVERS_WORDS.match(entry.message))]
-        secret = self._url.partition("://")[2]
-        reasons = [reason_in(text, secret) for text in (*warnings[:1], *words[:1])]
+            reason = reason_in(_cause(list(result.logs())), secret=self._url.partition("://")[2])
         # Apprise does not tell a refusal from an absence. After a quick failure, another try costs little.
         failure = RefusedError if time.monotonic() - began < CONNECT_SECONDS else TmdashError
-        raise failure(": ".join(filter(None, reasons)) or "Apprise gives no reason")
+        raise failure(reason or "Apprise gives no reason")
 
 
 def message_for(plugin: "NotifyBase", notice: Notice) -> dict[str, Any]:
@@ -79,6 +75,18 @@ def message_for(plugin: "NotifyBase", notice: Notice) -> dict[str, Any]:
         "body_format": "markdown" if markdown else "text",
         "notify_type": "success" if ended else "failure" if event["direction"] else "warning",
     }
+
+
+def _cause(entries: "list[NotifyLogEntry]") -> str:
+    """Apprise's first complaint, and the receiver's own words."""
+    complaint = next((entry.message for entry in entries if entry.level in ("WARNING", "ERROR")), "")
+    if status := re.search(r"error=(\d{3})\b", complaint):
+        complaint = f"it answered {status[1]}"
+    words = next((found[2] for entry in entries if (found := _RECEIVERS_WORDS.match(entry.message))), "")
+    if "ConnectionPool(" in words:  # urllib3 wraps the cause in the address and its own objects
+        cause = re.search(r"\[(Errno|SSL)[^'\"(]*|timed out", words)
+        words = cause[0] if cause else ""
+    return ": ".join(filter(None, (complaint.rstrip("."), words)))
 
 
 def _plugin(url: str) -> "NotifyBase | None":
