@@ -10,8 +10,8 @@ from benchmarks import detectors, drills
 from benchmarks.common import print_table, whole_week
 from tmdash.traffic.joining import joined
 from tmdash.watch.alerts import Tracker
+from tmdash.watch.readings import Readings
 from tmdash.workspace.studies.context import Context
-from tmdash.workspace.studies.steady import incidents_of
 
 WEEK, DAY = 2016, 288
 # Each week follows directly on the one before it, which is its history.
@@ -36,12 +36,8 @@ def announced(matrix, stops):
     """The events that start an alert, each with the interval before which it does."""
     tracker = Tracker()
     for stop in stops:
-        seen = window(matrix, stop)
-        for change in tracker.advance(
-            incidents_of(seen, Context(matrix.values[: stop - WEEK] if stop > WEEK else None)),
-            seen.end,
-            seen.interval_seconds,
-        ):
+        history = matrix.values[: stop - WEEK] if stop > WEEK else None
+        for change in tracker.advance(Readings(window(matrix, stop), Context(history))):
             if change.state == "firing":
                 yield stop, change.event
 

@@ -1,28 +1,22 @@
-"""Following events from round to round, so that each is announced once when it starts and once when it ends.
+"""The life of alerts, each announced once when it starts and once when it ends. See docs/alerts.md.
 
-The events are found anew in every round, and their times, flows and ids move a little as readings come in.
-An alert keeps the id that its event had at first.
+The search only opens an alert, for a change that no other accounts for. Its own readings end it.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from tmdash.analysis.events.findings import Finding, is_move
 from tmdash.analysis.settings import BRIEF_SECONDS, MAJOR_SEVERITY
-from tmdash.traffic.weeks import WEEK
-from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event
+from tmdash.arrays import Bools, Ints
+from tmdash.watch.following import Alert, Ending, follow, is_expected
+from tmdash.watch.readings import Readings
+from tmdash.workspace.studies.events import ID_SLACK_INTERVALS, Event, event_id
 
 State = Literal["firing", "resolved"]
-Ending = Literal["recovered", "corrected", "expected", "lasting"]
 
-# An event has ended once the traffic has been usual for this long, and for at least an interval.
-CALM_SECONDS = 600
-# The end of a long change is less certain than an outage's, and takes this share of its length to believe.
-CALM_SHARE, LONGEST_CALM_SECONDS = 0.04, 7200
-# An event that is no longer found may come back, for this many intervals or this share of its length.
-UNSEEN_INTERVALS, UNSEEN_SHARE = 6, 0.25
 # A change that was minor for this long is no news if it drifts over the bar. It must clear it by far.
 NEWS_WITHIN = np.timedelta64(1, "D")
 # A later event on an alert's flows is news if it is this many times as severe.
@@ -32,19 +26,6 @@ REPEAT_MULTIPLE = 2
 REMEMBERED = np.timedelta64(8, "D")
 
 
-@dataclass
-class Alert:
-    told: Event
-    """As it was announced."""
-    event: Event
-    """As it was last seen, under the alert's id."""
-    state: State
-    worst: float
-    """The highest severity that it has had."""
-    seen: np.datetime64
-    """The end of the readings in which it was last found."""
-
-
 @dataclass(frozen=True)
 class Change:
     state: State
@@ -52,136 +33,149 @@ class Change:
     ending: Ending | None = None
     """Why it is resolved."""
 
-    @property
-    def faded(self) -> bool:
-        return self.ending == "lasting"
-
 
 @dataclass
 class Tracker:
     alerts: list[Alert] = field(default_factory=list)
     judged_until: np.datetime64 | None = None
+    checksums: list[int] = field(default_factory=list)
+    """Of the last intervals before `judged_until`, as they were then."""
 
     @property
     def firing(self) -> list[Event]:
-        return [alert.event for alert in self.alerts if alert.state == "firing"]
+        return [alert.event for alert in self.alerts if not alert.ending]
 
-    def advance(self, events: Sequence[Event], end: np.datetime64, interval_seconds: int) -> list[Change]:
-        """`events` are those of the readings up to `end`, the most severe first."""
-        interval = np.timedelta64(interval_seconds, "s")
-        events = [event for event in events if event.direction]
-        self.alerts = [
-            alert for alert in self.alerts if alert.state == "firing" or end - alert.seen < REMEMBERED
-        ]
-        changes = []
-        for alert in self._of_events():
-            if alert.state == "firing":
-                changes += _follow(alert, events, end, interval)
-        for event in events:
-            if (
-                self._is_news(event)
-                and not self._was_told(event)
-                and not any(_covers(one, event, interval) for one in self._of_events())
-            ):
-                told = replace(event, id=self._free_id(event.id))
-                alert = Alert(told, told, "firing", event.severity, end)
-                self.alerts.append(alert)
-                changes += [Change("firing", alert.event), *_follow(alert, [event], end, interval)]
-        self.judged_until = end
+    def advance(self, readings: Readings) -> list[Change]:
+        end, checksums = readings.window.end, readings.checksums()
+        self.alerts = [one for one in self.alerts if not one.ending or end - one.event.end < REMEMBERED]
+        firing = [alert for alert in self.alerts if alert.event.direction and not alert.ending]
+        for alert in firing:
+            follow(alert, readings)
+        changes = [Change("resolved", alert.event, alert.ending) for alert in firing if alert.ending]
+        is_fresh, known = self._fresh_intervals(checksums, readings), len(self.alerts)
+        for event, finding in zip(readings.events, readings.findings, strict=True):
+            self._consider(event, finding, is_fresh, readings)
+        self.alerts, opened = self.alerts[:known], self.alerts[known:]
+        for alert in sorted(opened, key=lambda alert: alert.event.start):
+            changes += self._opened(alert, readings)
+        self.judged_until, self.checksums = readings.complete_until, checksums.tolist()
         return changes
 
-    def note_silence(self, silence: Event | None, newest: np.datetime64) -> list[Change]:
-        """`silence` is the gap since the `newest` reading, if that is long enough to tell of."""
-        alert = next((one for one in self.alerts if one.state == "firing" and not one.event.direction), None)
-        if alert and silence:
-            alert.event, alert.seen = (
-                replace(silence, id=alert.event.id, start=alert.event.start),
-                silence.end,
-            )
-        elif alert and newest > alert.event.start:
-            alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
-            return [Change("resolved", alert.event)]
-        elif silence:
-            silence = replace(silence, id=self._free_id(silence.id))
-            self.alerts.append(Alert(silence, silence, "firing", 0, silence.end))
-            return [Change("firing", silence)]
-        return []
+    def open(self, alert: Alert) -> Change:
+        """Under an id that no other alert has."""
+        taken, wanted = {one.event.id for one in self.alerts}, alert.event.id
+        ids = (wanted, *(f"{wanted}-{number}" for number in range(2, len(taken) + 2)))
+        alert.event = replace(alert.event, id=next(one for one in ids if one not in taken))
+        self.alerts.append(alert)
+        return Change("firing", alert.event)
 
-    def _is_news(self, event: Event) -> bool:
-        """What ended between two rounds is told too, but not what a first round finds in the past."""
-        if self.judged_until is None:
-            return event.major and event.ongoing
-        recent = event.start >= self.judged_until - NEWS_WITHIN
-        grave = event.major and (recent or event.severity >= GRAVER_MULTIPLE * MAJOR_SEVERITY)
-        return bool(grave and (event.ongoing or event.end > self.judged_until))
+    def _opened(self, alert: Alert, readings: Readings) -> list[Change]:
+        """What began and ended between two rounds is told at both ends."""
+        found = alert.event
+        follow(alert, readings)
+        if alert.ending in ("corrected", "expected"):
+            return []
+        start = self.open(alert)
+        if found in readings.events:  # unchanged, so it is told in the words that the page has for it
+            start = Change("firing", replace(found, id=alert.event.id))
+        return [start, Change("resolved", alert.event, alert.ending)] if alert.ending else [start]
 
-    def _was_told(self, event: Event) -> bool:
+    def _fresh_intervals(self, checksums: Ints, readings: Readings) -> Bools:
+        """Those whose readings have come or changed since the last round. A first round has only the last."""
+        rows = np.arange(len(readings.window.times))
+        judged = len(checksums) - 1 if self.judged_until is None else readings.row(self.judged_until)
+        is_fresh, first = rows >= judged, judged - len(self.checksums)
+        seen = rows[max(first, 0) : max(min(judged, len(checksums)), 0)]
+        is_fresh[seen] = checksums[seen] != np.array(self.checksums, int)[seen - first]
+        return is_fresh
+
+    def _consider(self, event: Event, finding: Finding, is_fresh: Bools, readings: Readings) -> None:
+        """It joins the alert that it began with, or is accounted for, or may open one."""
+        fresh = np.flatnonzero(is_fresh[finding.first : finding.stop])
+        if not (finding.ongoing or len(fresh)):
+            return
+        if event.fell and event.start >= readings.complete_until:
+            return
+        if is_expected(event, dict(zip(event.flows, finding.volumes, strict=True)), readings):
+            return
+        for alert in self.alerts:
+            if not alert.ending and _began_with(event, alert.event, is_fresh[finding.first], readings.step):
+                alert.event = _joined(alert.event, event)
+                return
+        if not event.major:
+            return
+        age = fresh[0] * readings.step if len(fresh) else event.end - event.start
+        is_stale = self.judged_until is not None and age > NEWS_WITHIN
+        news = self._unaccounted(event, finding, readings)
+        if news and not self._recurs(news):
+            if not is_stale or event.severity >= GRAVER_MULTIPLE * MAJOR_SEVERITY:
+                self.alerts.append(Alert(news))
+
+    def _unaccounted(self, event: Event, finding: Finding, readings: Readings) -> Event | None:
+        """What goes on after the readings that alerts account for, if it is an outage or the greater part."""
+        cells = slice(finding.first, finding.stop), finding.flows
+        change = (readings.window.values[cells] - readings.steady.baseline[cells]) * np.sign(finding.volumes)
+        change, times = np.nan_to_num(change), readings.window.times[cells[0]]
+        is_told = np.zeros(change.shape, bool)
+        for alert in self.alerts:
+            if _accounts_for(alert, event, readings.step):
+                own, flows = alert.event, set(alert.event.flows)
+                during = (times >= own.start) & ((times < own.end) | (alert.ending == "lasting"))
+                is_told |= np.outer(during, [flow in flows for flow in event.flows])
+                if not alert.ending and 2 * len(flows.intersection(event.flows)) > len(event.flows):
+                    alert.event = replace(own, severity=max(own.severity, event.severity))
+        whole, told = change.sum(axis=1), change.sum(axis=1, where=is_told)
+        strong = np.flatnonzero(2 * whole >= whole.mean())
+        if not len(old := strong[2 * told[strong] >= whole[strong]]):
+            return event
+        if old[-1] == strong[-1] or (event.kind != "outage" and 2 * told.sum() >= whole.sum()):
+            return None
+        start = times[strong[strong > old[-1]][0]]
+        if event.fell and start >= readings.complete_until:
+            return None
+        return replace(event, start=start, id=event_id(start, event.flows[0]))
+
+    def _recurs(self, event: Event) -> bool:
         """Bursts that recur are announced once, unless one is far graver. Every loss is announced."""
         return _is_burst(event) and any(
             _is_burst(alert.event)
+            and alert.ending not in ("corrected", "expected")
             and alert.event.flows[0] == event.flows[0]
             and len(event.flows) <= 2 * len(alert.event.flows)
-            and event.severity < REPEAT_MULTIPLE * alert.worst
-            for alert in self._of_events()
+            and event.severity < REPEAT_MULTIPLE * alert.event.severity
+            for alert in self.alerts
         )
 
-    def _of_events(self) -> list[Alert]:
-        return [alert for alert in self.alerts if alert.event.direction]
 
-    def _free_id(self, wanted: str) -> str:
-        taken = {alert.event.id for alert in self.alerts}
-        stem = "-".join(wanted.split("-")[:2])
-        names = (wanted, *(f"{stem}-{number}" for number in range(2, len(taken) + 2)))
-        return next(name for name in names if name not in taken)
-
-
-def _follow(
-    alert: Alert, events: Sequence[Event], end: np.datetime64, interval: np.timedelta64
-) -> list[Change]:
-    # A trifle that began much later says nothing of the alert's end.
-    early = alert.event.start + max(ID_SLACK_INTERVALS * interval, (alert.event.end - alert.event.start) // 2)
-    parts = [one for one in events if (one.major or one.start <= early) and _covers(alert, one, interval)]
-    if parts:
-        # The latest part says whether it has ended, unless that is a mere remnant of the gravest.
-        event = max(parts, key=lambda part: (part.end if part.major else parts[0].end, part.severity))
-        # The window has slid past the start of an event that is over a week old.
-        start = alert.event.start if end - alert.event.start > WEEK else event.start
-        alert.event = replace(event, id=alert.event.id, start=start)
-        alert.worst, alert.seen = max(alert.worst, event.severity), end
-    length = alert.event.end - alert.event.start
-    calm = max(np.timedelta64(CALM_SECONDS, "s"), interval)
-    if alert.event.kind != "outage":
-        calm = max(calm, min(CALM_SHARE * length, np.timedelta64(LONGEST_CALM_SECONDS, "s")))
-    over = bool(parts) and end - alert.event.end >= calm
-    if not over and end - alert.seen < max(UNSEEN_INTERVALS * interval, UNSEEN_SHARE * length):
-        return []
-    faded = not parts and alert.event.ongoing
-    alert.state, alert.event = "resolved", replace(alert.event, ongoing=False)
-    return [Change("resolved", alert.event, "lasting" if faded else "recovered")]
+def _began_with(event: Event, own: Event, came_late: bool, step: np.timedelta64) -> bool:
+    """Outages that begin together are one, on whatever flows. Late readings may show an earlier start."""
+    is_shared = not set(own.flows).isdisjoint(event.flows)
+    if abs(event.start - own.start) <= step:
+        is_same = is_shared and event.major and event.direction == own.direction
+        return bool(is_same or event.kind == own.kind == "outage")
+    return bool(came_late and is_shared and event.kind == own.kind and event.start < own.start < event.end)
 
 
-def _covers(alert: Alert, event: Event, interval: np.timedelta64) -> bool:
-    """Whether the event is the alert's own, grown or in part. What was last seen may be a part itself."""
-    forms = alert.event, replace(alert.told, end=max(alert.told.end, alert.event.end))
-    return any(_is_form_of(known, alert, event, ID_SLACK_INTERVALS * interval) for known in forms)
+def _joined(own: Event, event: Event) -> Event:
+    flows = list(dict.fromkeys([*own.flows, *event.flows]))
+    if len(flows) == len(event.flows):
+        own = replace(own, extent=event.extent, place=event.place, place_kind=event.place_kind)
+    elif len(flows) > len(own.flows) and own.extent != "network":
+        own = replace(own, extent="pairs", place=None, place_kind=None)
+    return replace(
+        own, flows=flows, start=min(own.start, event.start), severity=max(own.severity, event.severity)
+    )
 
 
-def _is_form_of(known: Event, alert: Alert, event: Event, slack: np.timedelta64) -> bool:
-    shared = len(set(event.flows).intersection(known.flows))
-    if not shared or event.end <= known.start or event.start > known.end:
+def _accounts_for(alert: Alert, event: Event, step: np.timedelta64) -> bool:
+    """For readings that went its way, unless they are of a later and graver incident."""
+    own = alert.event
+    if not own.direction or alert.ending in ("corrected", "expected") or event.start >= own.end:
         return False
-    if event.direction != known.direction and not (_moved(event) or _moved(known)):
+    is_worse = event.severity > GRAVER_MULTIPLE * own.severity or own.kind != event.kind == "outage"
+    if is_worse and event.start > own.start + ID_SLACK_INTERVALS * step:
         return False
-    graver = event.severity > GRAVER_MULTIPLE * alert.worst
-    if alert.state == "resolved":
-        # Two outages with a short calm between them are found as one, but the second must be told.
-        returned = event.end > known.end + slack and (graver or event.kind == "outage")
-        return not returned and 2 * shared >= min(len(event.flows), len(known.flows))
-    if event.start <= known.start + slack:
-        same_leader = known.flows[0] in event.flows or event.flows[0] in known.flows
-        return same_leader or 2 * shared >= max(len(event.flows), len(known.flows))
-    worse = graver or (event.kind == "outage" and known.kind != "outage")
-    return 2 * shared >= len(event.flows) and not worse
+    return event.direction == own.direction or is_move(event.rose, event.fell) or is_move(own.rose, own.fell)
 
 
 def _is_burst(event: Event) -> bool:
@@ -190,7 +184,3 @@ def _is_burst(event: Event) -> bool:
         and event.direction == "surge"
         and event.end - event.start <= np.timedelta64(BRIEF_SECONDS, "s")
     )
-
-
-def _moved(event: Event) -> bool:
-    return event.rose > 0 and event.fell > 0

@@ -1,12 +1,13 @@
 """What `watch` must know after a restart: its alerts, and the notices that are still to be delivered."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from tmdash.errors import TmdashError
-from tmdash.watch.alerts import Alert, Tracker
+from tmdash.watch.alerts import Tracker
+from tmdash.watch.following import Alert, Ending
 from tmdash.watch.notices import Notice
 from tmdash.workspace.reports.events import as_record, from_record
 from tmdash.workspace.storage.connections import Connections
@@ -34,7 +35,7 @@ class Ledger:
     def of(cls, connections: Connections, name: str) -> "Ledger":
         try:
             fields = connections.alerts(name)
-            return cls() if fields is None else cls._from(fields)
+            return cls() if fields is None else cls.from_fields(fields)
         except TmdashError:
             raise
         except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
@@ -44,28 +45,27 @@ class Ledger:
             ) from error
 
     @classmethod
-    def _from(cls, fields: dict[str, Any]) -> "Ledger":
-        alerts = [
-            Alert(
-                from_record(alert["told"]),
-                from_record(alert["event"]),
-                alert["state"],
-                alert["worst"],
-                np.datetime64(alert["seen"]),
-            )
-            for alert in fields["alerts"]
-        ]
-        judged_until = np.datetime64(fields["judged_until"]) if fields["judged_until"] else None
-        return cls(Tracker(alerts, judged_until), [Parcel(**parcel) for parcel in fields["parcels"]])
+    def from_fields(cls, fields: dict[str, Any]) -> "Ledger":
+        until = np.datetime64(fields["judged_until"]) if fields["judged_until"] else None
+        tracker = Tracker(list(map(_alert, fields["alerts"])), until, list(fields.get("checksums", ())))
+        return cls(tracker, [Parcel(**parcel) for parcel in fields["parcels"]])
 
     def as_fields(self) -> dict[str, Any]:
         judged_until = self.tracker.judged_until
         return {
             "judged_until": None if judged_until is None else str(judged_until),
-            "alerts": [
-                vars(alert)
-                | {"told": as_record(alert.told), "event": as_record(alert.event), "seen": str(alert.seen)}
-                for alert in self.tracker.alerts
-            ],
+            "checksums": self.tracker.checksums,
+            "alerts": [vars(alert) | {"event": as_record(alert.event)} for alert in self.tracker.alerts],
             "parcels": [asdict(parcel) for parcel in self.parcels],
         }
+
+
+def _alert(fields: dict[str, Any]) -> Alert:
+    event = from_record(fields["event"])
+    if "told" not in fields:
+        return Alert(event, fields["levels"], fields["ending"])
+    # In format 1, `event` was whatever the search had matched last, which may be another incident.
+    if fields["state"] == "firing" and event.direction:
+        event = from_record(fields["told"])
+    ending: Ending | None = None if fields["state"] == "firing" else "recovered"
+    return Alert(replace(event, severity=fields["worst"]), ending=ending)

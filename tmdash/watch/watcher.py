@@ -13,11 +13,12 @@ from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import seconds_of
 from tmdash.watch.alerts import Change
 from tmdash.watch.delivery import Outputs
+from tmdash.watch.gaps import Gaps
 from tmdash.watch.ledger import Ledger
-from tmdash.watch.notices import notice_of, silence
+from tmdash.watch.notices import notice_of
+from tmdash.watch.readings import Readings
 from tmdash.watch.syncing import settling_seconds, sync
 from tmdash.workspace.studies.context import Context
-from tmdash.workspace.studies.steady import incidents_of
 from tmdash.workspace.workspace import Workspace
 
 
@@ -44,7 +45,7 @@ class Watcher:
         self._ledger = Ledger.of(self._catalogue.connections, name)
         self._saved = self._ledger.as_fields()
         self._judged: object = None
-        self._newest: np.datetime64 | None = None
+        self._gaps: Gaps | None = None
         self._caveat: str | None = None
 
     def round(self, until: np.datetime64 | None = None, progress: Progress = silent) -> Outcome:
@@ -54,7 +55,8 @@ class Watcher:
         due = np.datetime64(
             settings.interval_start(now if until is None else min(seconds_of(until), now)), "s"
         )
-        if self._newest is None or self._newest < due:
+        # A server is spared until an interval is due. A folder is not, since a late file may have come.
+        if self._gaps is None or self._gaps.newest < due or settings.kind == "folder":
             try:
                 outcome.warnings += sync(self._workspace, self._name, until, progress).warnings
             except TmdashError as error:
@@ -64,13 +66,11 @@ class Watcher:
         except TmdashError as error:
             changes = []
             outcome.failures.append(str(error))
-        if self._newest is None:
+        if self._gaps is None:
             outcome.warnings.append("The source has given no reading yet.")
         else:
-            missing = (due - self._newest) // np.timedelta64(settings.interval_seconds, "s")
-            gap = silence(self._newest, due, " ".join(outcome.failures))
-            is_silent = missing >= self._silent_intervals
-            changes = self._ledger.tracker.note_silence(gap if is_silent else None, self._newest) + changes
+            reason = " ".join([*outcome.failures, *outcome.warnings])
+            changes += self._gaps.advance(self._ledger.tracker, due, reason)
         outcome.warnings += [self._caveat] if self._caveat else []
         self._announce(changes, settings.interval_seconds, outcome.failures)
         return outcome
@@ -82,7 +82,8 @@ class Watcher:
             if not weeks:
                 return []
             end = min(weeks[-1].end, due)
-            if (judging := (end, [week.digest for week in weeks[-2:]])) == self._judged:
+            notes = self._dataset.readable_notes()
+            if (judging := (end, [week.digest for week in weeks[-2:]], notes)) == self._judged:
                 return []
             window = self._dataset.span(
                 end - np.timedelta64(max(WEEK_SECONDS, settings.interval_seconds), "s"), end
@@ -94,12 +95,10 @@ class Watcher:
                 network, unread = self._dataset.network(), None
             except TmdashError as error:  # it must not silence the alerts
                 network, unread = None, f"Events are judged without the network. {error}"
-            context = Context.of(window, map(self._dataset.load, earlier), network)
-        window = window.with_intervals(slice(measured[-1] + 1))
-        changes = self._ledger.tracker.advance(
-            incidents_of(window, context), window.end, window.interval_seconds
-        )
-        self._judged, self._newest = judging, window.end
+            context = Context.of(window, map(self._dataset.load, earlier), network, notes)
+        readings = Readings(window.with_intervals(slice(measured[-1] + 1)), context, settings.absent_is_zero)
+        changes = self._ledger.tracker.advance(readings)
+        self._judged, self._gaps = judging, Gaps.of(readings, self._silent_intervals)
         self._caveat = history_caveat(len(measured), window.interval_seconds) or unread
         return changes
 
