@@ -31,6 +31,25 @@ def test_a_firing_alert_is_not_told_again_and_ends_under_its_id(tmdash, workspac
     assert notice["event"]["end"] == f"{MONDAY + record.OUTAGE.stop * HOUR}:00Z"
 
 
+def test_an_alert_that_took_on_other_text_ends_as_itself_and_owed_notices_go_out(tmdash, workspace, tmp_path):
+    path = workspace.folder / "sources/live/alerts.json"
+    stored = json.loads(path.read_text())
+    (alert,), (parcel,) = stored["alerts"], stored["parcels"]
+    alert["event"] |= {"kind": "shift", "flows": ["2→2"], "description": "Lasting change."}
+    parcel["owed"] = ["show"]
+    path.write_text(json.dumps(stored))
+    record.write_table(tmp_path / "collector/all.csv", record.collected_values(212))
+    ended = tmdash("watch", "live", "--json", "--until", MONDAY + 212 * HOUR)
+    start, end = map(json.loads, ended.stdout.splitlines())
+    assert start == parcel["notice"]
+    assert (end["state"], end["event"]["id"]) == ("resolved", alert["told"]["id"])
+    assert "Outage: 3 flows from Köln carried next to nothing for 8 h" in end["text"]
+    versions = {
+        file.name: json.loads(file.read_text())["format_version"] for file in path.parent.glob("*.json")
+    }
+    assert [name for name, version in versions.items() if version != 1] == ["alerts.json"]
+
+
 def test_weeks_that_overlap_take_further_readings_and_count_them_once(tmdash, workspace, tmp_path):
     values, dataset = record.calm_values(400), workspace.dataset("overlapping")
     values[30, 0] = 7

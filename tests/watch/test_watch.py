@@ -1,5 +1,6 @@
 """`tmdash watch` as a user runs it. Every command is a restart."""
 
+import errno
 import json
 import os
 import signal
@@ -12,6 +13,7 @@ from tests.live import answering, free_port, program
 from tests.samples import as_wide_csv, small_week
 from tests.servers import TMDASH, eventually, running
 from tmdash.traffic.network.model import Link, Network
+from tmdash.workspace.notes.note import Note
 
 TRAFFIC = small_week(intervals=5 * 96, interval_seconds=900)
 TRAFFIC.values[400:406, [column for column, flow in enumerate(TRAFFIC.flows) if "b" in flow]] = 0
@@ -73,7 +75,7 @@ def test_an_outage_is_announced_once_at_each_end_under_one_id(watch, webhook, su
     stored = b"".join(path.read_bytes() for path in workspace.folder.rglob("*.json"))
     assert b"s3cret" not in stored
     listed = json.loads(succeeding("events", "my net/latest", "--major", "--json").stdout)
-    assert listed[0].keys() == end["event"].keys()
+    assert listed[0].keys() - {"notes"} == end["event"].keys()
 
 
 def test_stored_readings_after_until_are_not_seen(watch, succeeding):
@@ -105,7 +107,8 @@ def test_a_silent_source_is_an_alert_of_its_own_and_no_outage(watch, collector):
     (collector / "more.csv").write_text(
         as_wide_csv(TRAFFIC.with_intervals(slice(430, 440))), encoding="utf-8"
     )
-    back = json.loads(watch(431, "--json").stdout)
+    assert watch(431).stdout == ""
+    back = json.loads(watch(436, "--json").stdout)
     assert (back["state"], back["event"]["id"]) == ("resolved", silent["event"]["id"])
 
 
@@ -179,3 +182,51 @@ def test_a_burst_that_fills_a_link_of_the_sets_network_is_announced(collector, w
     later = replace(TRAFFIC, values=values).with_intervals(slice(420))
     (collector / "traffic.csv").write_text(as_wide_csv(later), encoding="utf-8")
     assert "It took the link a→c to 100.0% of its capacity." in watch(386).stdout
+
+
+def test_a_routers_late_file_of_flow_records_raises_no_outage(tmp_path, succeeding):
+    folder, calm = tmp_path / "records", small_week(intervals=4 * 96, interval_seconds=900)
+    folder.mkdir()
+
+    def write(routers, rows):
+        lines = [
+            f"{calm.times[row]},{flow.replace('→', ',')},{calm.values[row, column] * 900 / 8:.0f}"
+            for row in rows
+            for column, flow in enumerate(calm.flows)
+            if flow[0] in routers
+        ]
+        (folder / f"{routers}-{rows[0]}.csv").write_text("\n".join(["time,src,dst,bytes", *lines]))
+
+    def watch(row):
+        return succeeding("watch", "net", "--until", calm.times[row]).stdout
+
+    write("abcd", range(370))
+    succeeding("connect", "net", "--folder", folder)
+    for row in range(370, 373):
+        write("abc", [row])
+        assert watch(row + 1) == ""
+        write("d", [row])
+    write("abc", [373, 374])
+    assert "Outage: 4 flows from d" in watch(375)
+    write("d", [373, 374])
+    assert watch(375).startswith("resolved")
+
+
+def test_a_quiet_note_of_the_set_is_heeded(watch, workspace):
+    assert watch(399).stdout == ""
+    work = Note("New line card", TRAFFIC.times[400], TRAFFIC.times[403], nodes=("b",), quiet=True)
+    workspace.dataset("my net").add_note(work)
+    assert [watch(row).stdout[:6] for row in (401, 404, 405)] == ["", "", "firing"]
+
+
+def test_a_full_disk_is_told_as_the_reason_for_silence(watch, webhook, monkeypatch):
+    watch(399)
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    watch(403, "--webhook", webhook.url, code=1)
+    (post,) = webhook.posts
+    assert "The source is silent" in post["text"]
+    assert "the disk is full" in post["text"]

@@ -107,9 +107,10 @@ class Tracker:
         age = fresh[0] * readings.step if len(fresh) else event.end - event.start
         is_stale = self.judged_until is not None and age > NEWS_WITHIN
         news = self._unaccounted(event, finding, readings)
+        if is_stale and event.severity < GRAVER_MULTIPLE * MAJOR_SEVERITY:
+            return
         if news and not self._recurs(news):
-            if not is_stale or event.severity >= GRAVER_MULTIPLE * MAJOR_SEVERITY:
-                self.alerts.append(Alert(news))
+            self.alerts.append(Alert(news))
 
     def _unaccounted(self, event: Event, finding: Finding, readings: Readings) -> Event | None:
         """What goes on after the readings that alerts account for, if it is an outage or the greater part."""

@@ -71,7 +71,7 @@ class Watcher:
         else:
             reason = " ".join([*outcome.failures, *outcome.warnings])
             changes += self._gaps.advance(self._ledger.tracker, due, reason)
-        outcome.warnings += [self._caveat] if self._caveat else []
+        outcome.warnings += filter(None, [self._caveat, self._dataset.notes_problem()])
         self._announce(changes, settings.interval_seconds, outcome.failures)
         return outcome
 
