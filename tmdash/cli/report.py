@@ -20,7 +20,7 @@ from tmdash.workspace.workspace import Workspace
     help="Where to write it. By default here, under the week's name.",
 )
 @click.option(
-    "--tz", metavar="ZONE", help="The zone of its times, such as Europe/Berlin. By default the set's."
+    "--tz", metavar="ZONE", help="The zone of its times, such as Europe/Berlin. By default the set's own."
 )
 @data_dir_option
 def report(week: str, out: Path | None, tz: str | None) -> None:

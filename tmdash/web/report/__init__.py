@@ -16,9 +16,9 @@ from tmdash.progress import Progress, silent
 from tmdash.web.config import Config
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.report import events, gaps, network, traffic
+from tmdash.web.report import events, gaps, network, notes, traffic
 from tmdash.web.report.document import document
-from tmdash.web.report.parts import SHEET, Section, dates
+from tmdash.web.report.parts import SHEET, Section, dates, small
 from tmdash.web.ui.components import facts, notice
 from tmdash.web.views.overview.two_weeks import pair_or_reason
 from tmdash.workspace.storage.disk_store import ResultStore
@@ -63,6 +63,7 @@ def make_report(
     sections = [
         traffic.section(page, before, pair),
         events.section(page),
+        notes.section(page),
         traffic.changed_flows(page, pair),
         network.section(page),
         gaps.section(page),
@@ -97,15 +98,15 @@ def _heading(page: Page) -> Children:
 
 
 def _summary(sections: Sequence[Section]) -> Children:
-    figures = [figure for section in sections for figure in section.figures]
-    gists = [(section.title, section.gist) for section in sections if section.gist]
+    figures = [figure for section in sections for figure in section.figures.items()]
+    gists = [(topic, gist) for section in sections for topic, gist in section.gists.items() if gist]
     return html.Div([facts(figures, "tiles"), facts(gists, "gists")], className="summary")
 
 
 def _in_full(section: Section) -> Children:
-    if not any(section.body):
+    if not section.body:
         return None
-    # One block, so that no heading is left at the foot of a page.
-    first, *rest = filter(None, section.body)
-    lead = html.P(section.lead) if section.lead else None
-    return html.Section([html.Div([html.H2(section.title), lead, first], className="together"), *rest])
+    first, *rest = section.body
+    # Kept together, so that no heading is left at the foot of a page.
+    top = html.Div([html.H2(section.title), first], className="together")
+    return html.Section([top, *rest, small(section.footnote)])

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from tmdash.web.page.terms import Children
 
 # Nothing that leads elsewhere is among them.
-ATTRIBUTES = {"className": "class", "role": "role", "scope": "scope", "title": "title"}
+ATTRIBUTES = {"className": "class", "role": "role", "scope": "scope", "aria-label": "aria-label"}
 POLICY = "default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'; script-src"
 
 

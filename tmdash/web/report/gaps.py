@@ -31,20 +31,17 @@ def section(page: Page) -> Section:
         body.append(_gaps(page, gaps))
     if lacking.any():
         share = percent(lacking.sum() / matrix.values.size)
-        some = count(int(np.count_nonzero(lacking)), noun)
-        told.append(f"{share} of the readings are missing on {some} while others were measured.")
+        some = np.count_nonzero(lacking)
+        told.append(f"{share} of all readings are missing from single {noun}s, {some:,} in all.")
         body.append(_flows(page, noun, lacking.tolist()))
     if not body:
         told.append("No reading is missing.")
     errors = [event for event in page.steady.events if event.kind == "error"]
     if errors:
         lines = [html.P(f"{page.clock.stamp(one.start)} · {one.description}") for one in errors[:MOST_ROWS]]
-        body.append(
-            block(
-                "Readings that cannot be right", None, *lines, small(rest_of(len(errors), MOST_ROWS, "more"))
-            )
-        )
-    return Section("Data", sentences(*told, errors_remark(errors_in(matrix))), body=body)
+        body.append(block("Suspected errors", None, lines, small(rest_of(len(errors), MOST_ROWS))))
+    gist = sentences(*told, errors_remark(errors_in(matrix)))
+    return Section("Gaps and errors in the data", {"Data": gist}, body=body)
 
 
 def _gaps(page: Page, gaps: list[tuple[int, int]]) -> Children:
@@ -57,8 +54,7 @@ def _gaps(page: Page, gaps: list[tuple[int, int]]) -> Children:
             Column("seconds", "Lasted", [(stop - first) * step for first, stop in gaps], duration),
         ]
     )
-    rest = small(rest_of(len(gaps), MOST_ROWS, "more"))
-    return block("Gaps in all readings", "the longest first", first_rows(table, MOST_ROWS), rest)
+    return block("Gaps in all readings", "the longest first", first_rows(table, MOST_ROWS, of_all=True))
 
 
 def _flows(page: Page, noun: str, lacking: list[int]) -> Children:
@@ -74,7 +70,8 @@ def _flows(page: Page, noun: str, lacking: list[int]) -> Children:
             Column("seconds", "Without readings for", [lacking[flow] * step for flow in ranked], duration),
         ]
     )
-    rest = small(rest_of(len(ranked), MOST_ROWS, "more"))
     return block(
-        f"Gaps in single {noun}s", "by the traffic that went unmeasured", first_rows(table, MOST_ROWS), rest
+        f"Gaps in single {noun}s",
+        "by the traffic that went unmeasured",
+        first_rows(table, MOST_ROWS, of_all=True),
     )

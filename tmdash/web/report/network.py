@@ -48,12 +48,12 @@ def _problem(page: Page) -> str:
 
 def section(page: Page) -> Section:
     if (problem := _problem(page)) or not page.network:
-        return Section(TITLE, problem)
+        return Section(TITLE, {TITLE: problem})
     scene = Scene(page)
-    loads, figures = scene.week, []
+    loads, figures = scene.week, {}
     if busiest := loads.busiest():
         name = "Busiest" if busiest.utilisation is None else "Fullest"
-        figures = [(f"{name} link at its peak", level(busiest, page.entry.unit))]
+        figures = {f"{name} link at its peak": level(busiest, page.entry.unit)}
     (worst, failing), (soonest, filling) = _worst_failure(scene), _filling(scene)
     body = [
         block("Weathermap", f"each link {scene.when}", drawing(page, "Weathermap", _map)),
@@ -68,7 +68,8 @@ def section(page: Page) -> Section:
     ]
     # A figure that leaves out traffic must not stand in the summary without saying so.
     partly = "Some traffic could not be put on links." * bool(loads.unroutable.any())
-    return Section(TITLE, sentences(busiest_link(scene), worst, soonest, partly), figures, body=body)
+    gists = {"Links": sentences(busiest_link(scene), partly), "If a part fails": worst, "Capacity": soonest}
+    return Section(TITLE, gists, figures, body)
 
 
 def _map(page: Page) -> Figure:
@@ -85,9 +86,12 @@ def _worst_failure(scene: Scene) -> tuple[str, Children]:
     found = page.result(failure_table, page.entry)
     outcomes, usual = found.ranked("X"), Scene(replace(page, state=page.state.but(of="A")))
     worst = failures.finding(scene, outcomes[0])
-    told = sentences(worst, "The baseline leaves out bursts.", failures.finding(usual, found.ranked("A")[0]))
     table = first_rows(failures.table_of_failures(scene, outcomes), MOST_FAILURES, ["baseline_link"])
-    return worst, block(title, "simulated, at the week's peak", html.P(told), table)
+    calm = small("The baseline leaves out bursts.", failures.finding(usual, found.ranked("A")[0]))
+    if of_baseline := outcomes[0].busiest["A"]["peak"]:
+        without = f"Without bursts, that failure takes no link above {level(of_baseline, page.entry.unit)}."
+        worst = f"{worst} {without}"
+    return worst, block(title, "simulated, at the week's peak", html.P(worst), table, calm)
 
 
 def _filling(scene: Scene) -> tuple[str, Children]:

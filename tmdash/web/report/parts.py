@@ -1,12 +1,13 @@
 """What the report's sections are assembled from."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from dash import dcc, html
 
 from tmdash.figures.base import Figure
 from tmdash.web.page.terms import Children, Page, Screen
+from tmdash.web.ui.components import attributes
 from tmdash.web.ui.tables import table_of
 from tmdash.workspace.reports.table import Table
 from tmdash.workspace.storage.entries import Entry
@@ -18,12 +19,13 @@ SHEET, PHONE = Screen(width=722), Screen(width=382)
 @dataclass(frozen=True)
 class Section:
     title: str
-    gist: str = ""
-    """Its sentences in the summary."""
-    figures: Sequence[tuple[str, str]] = ()
-    """Its figures in the summary."""
-    lead: str = ""
+    gists: Mapping[str, str] = field(default_factory=dict)
+    """Its sentences for the summary, by their topic."""
+    figures: Mapping[str, str] = field(default_factory=dict)
+    """Its figures for the summary."""
     body: Sequence[Children] = ()
+    """Without one, it is only in the summary."""
+    footnote: str = ""
 
 
 def sentences(*parts: str | None) -> str:
@@ -49,16 +51,18 @@ def drawing(page: Page, about: str, figure_of: Callable[[Page], Figure]) -> Chil
     """Drawn for the sheet and for a phone, because scaling one to the other would spoil its text."""
     sizes = {"sheet": figure_of(page), "phone": figure_of(replace(page, screen=PHONE))}
     graphs = [dcc.Graph(figure=figure, className=size) for size, figure in sizes.items()]
-    return html.Div(graphs, className="chart", role="img", title=about)
+    return html.Div(graphs, className="chart", role="img", **attributes(aria_label=about))
 
 
-def first_rows(table: Table, most: int, leave_out: Sequence[str] = ()) -> Children:
-    return table_of(table, range(min(len(table), most)), leave_out=leave_out)
+def first_rows(table: Table, most: int, leave_out: Sequence[str] = (), of_all: bool = False) -> Children:
+    """With `of_all`, it tells how many more there are."""
+    rows = table_of(table, range(min(len(table), most)), leave_out=leave_out)
+    return [rows, small(rest_of(len(table), most))] if of_all else rows
 
 
 def small(*parts: str | None) -> Children:
     return html.P(text, className="small") if (text := sentences(*parts)) else None
 
 
-def rest_of(total: int, most: int, what: str) -> str:
-    return f"This leaves out {total - most:,} {what}." if total > most else ""
+def rest_of(total: int, most: int) -> str:
+    return f"{total - most:,} more not shown." if total > most else ""

@@ -10,7 +10,7 @@ from tmdash.figures.total import total_figure
 from tmdash.web.page.looking_back import comparable_weeks
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.report.events import major_events
-from tmdash.web.report.parts import Section, block, dates, drawing, first_rows, sentences, small
+from tmdash.web.report.parts import Section, block, dates, drawing, first_rows, sentences
 from tmdash.web.ui.tables import table_of
 from tmdash.web.ui.totals import total_title
 from tmdash.web.views.overview import two_weeks
@@ -21,6 +21,7 @@ from tmdash.workspace.history.two_weeks import TwoWeeks
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.entries import Entry
 
+TITLE = "Traffic"
 NO_WEEK_BEFORE = "There is no earlier week to compare it with."
 MOST_FLOWS = 5
 HEIGHT = 230
@@ -35,30 +36,29 @@ def week_before(page: Page) -> Entry | None:
 def section(page: Page, before: Entry | None, pair: TwoWeeks | str) -> Section:
     """In place of the `pair` there may be the reason why there is none."""
     entry, load = page.entry, Load.of(page.matrix, Subject())
-    figures = []
+    figures = {}
     if load.mean is not None and load.peak is not None:
-        figures = [("Mean traffic", rate(load.mean, entry.unit)), ("Peak", rate(load.peak, entry.unit))]
+        figures = {f"{total_title(page, 'Traffic')}, mean": rate(load.mean, entry.unit)}
+        figures[f"{total_title(page, 'Traffic')}, peak"] = rate(load.peak, entry.unit)
     unit = "The unit is unknown." * (entry.unit != BITS_PER_SECOND)
     total = drawing(page, total_title(page), partial(_total, pair))
     if isinstance(pair, str) or before is None:
         gist = sentences(mean_traffic(page), unit, str(pair))
-        return Section("Traffic", gist, figures, body=[block(total_title(page), page.zone_name, total)])
+        return Section(TITLE, {TITLE: gist}, figures, [block(total_title(page), None, total)])
     if (growth := _growth(page, pair)) is None:
         change = f"It cannot be set against {_called(page, before)}."
     else:
-        figures.append(("Change in usual traffic", with_sign(growth, percent)))
+        figures["Change in usual traffic"] = with_sign(growth, percent)
         way = f"{percent(abs(growth))} {'higher' if growth > 0 else 'lower'} than"
         way = "the same as" if round(growth, 3) == 0 else way
         change = f"Without bursts and drops, it is {way} in {_called(page, before)}."
     loads = {before: Load.of(pair.there.steady.matrix, Subject()), entry: load}
     body = [
-        block(
-            total_title(page), f"{page.zone_name} · the weeks are matched by weekday and time of day", total
-        ),
+        block(total_title(page), f"matched by weekday and time of day in {pair.zone}", total),
         block("As measured", "with bursts and drops", table_of(_both_weeks(page, loads))),
-        small("Usual traffic is the baseline: the daily rhythm alone.", two_weeks.finding(pair, page)),
     ]
-    return Section("Traffic", sentences(mean_traffic(page), change, unit), figures, body=body)
+    footnote = f"Usual traffic is the baseline, which has no bursts or drops. {two_weeks.finding(pair, page)}"
+    return Section(TITLE, {TITLE: sentences(mean_traffic(page), change, unit)}, figures, body, footnote)
 
 
 def _growth(page: Page, pair: TwoWeeks) -> float | None:
@@ -96,7 +96,7 @@ def _both_weeks(page: Page, loads: dict[Entry, Load]) -> Table:
     as_rate = partial(rate, unit=page.entry.unit)
     return Table(
         [
-            Column("week", "Week", [f"{dates(page, week)} ({week.name})" for week in loads], text=True),
+            Column("week", "Week", [_name(page, week) for week in loads], text=True),
             Column("days", "Measured", figures("days"), lambda days: duration(86400 * days)),
             Column("mean", "Mean", figures("mean"), as_rate),
             Column("p95", "95th pct.", figures("p95"), as_rate),
@@ -104,6 +104,12 @@ def _both_weeks(page: Page, loads: dict[Entry, Load]) -> Table:
             Column("volume", "Volume", figures("volume"), partial(volume, unit=page.entry.unit)),
         ]
     )
+
+
+def _name(page: Page, week: Entry) -> str:
+    """With the name that the chart gives it, unless that is just its first day."""
+    first_day = str(page.clock_of(week.dataset).local(week.start).date())
+    return dates(page, week) + f" ({week.name})" * (week.name != first_day)
 
 
 def changed_flows(page: Page, pair: TwoWeeks | str) -> Section:
