@@ -38,7 +38,7 @@ def section(page: Page) -> Section:
         body.append(block("Expected events", "within planned work or a holiday", _listed(page, expected)))
     if not steady.can_judge:
         return Section(TITLE, {TITLE: steady.caveat or ""})
-    figures = {"Major events, not expected" if expected else "Major events": f"{len(major):,}"}
+    figures = {"Unexpected major events" if expected else "Major events": f"{len(major):,}"}
     gist = sentences(_gist(page, major, len(expected)), steady.caveat)
     return Section(TITLE, {TITLE: gist}, figures, body, SEVERITY_EXPLAINED)
 
@@ -47,12 +47,16 @@ def _gist(page: Page, major: Sequence[Event], expected: int) -> str:
     number = {0: "was no major event", 1: "was one major event"}.get(len(major))
     number = f"There {number or f'were {len(major):,} major events'}"
     number += f", apart from {count(expected, 'expected one')}" * bool(expected)
-    if major:
-        which = "The gravest" if len(major) > 1 else "It"
-        began = f"{number}. {which} began on {page.clock.stamp(major[0].start)}."
-        note = brief_notes(page, major[0])
-        return sentences(began, major[0].description, note and f"Note: “{note}”")
-    if expected:
+    # An impossible reading outranks all else, but tells nothing of the network.
+    real = [event for event in major if event.kind != "error"]
+    if errors := len(major) - len(real):
+        number += f". That counts {count(errors, 'suspected measurement error')}"
+    if real:
+        which = "Otherwise, the gravest" if errors else "The gravest" if len(major) > 1 else "It"
+        began = f"{number}. {which} began on {page.clock.stamp(real[0].start)}."
+        note = brief_notes(page, real[0])
+        return sentences(began, real[0].description, note and f"Note: “{note}”")
+    if major or expected:
         return f"{number}."
     minor = sum(bool(event.direction) for event in page.steady.events)
     return f"{number}, and just {count(minor, 'minor one')}." if minor else NOTHING_UNUSUAL

@@ -31,8 +31,8 @@ def section(page: Page) -> Section:
         body.append(_gaps(page, gaps))
     if lacking.any():
         share = percent(lacking.sum() / matrix.values.size)
-        some = np.count_nonzero(lacking)
-        told.append(f"{share} of all readings are missing from single {noun}s, {some:,} in all.")
+        some = count(int(np.count_nonzero(lacking)), noun)
+        told.append(f"{'Another ' * bool(gaps)}{share} of the readings are missing, on {some}.")
         body.append(_flows(page, noun, lacking.tolist()))
     if not body:
         told.append("No reading is missing.")

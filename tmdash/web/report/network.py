@@ -17,7 +17,7 @@ from tmdash.web.views.network.links import link_table
 from tmdash.web.views.network.scene import Scene
 from tmdash.workspace.forecast.busy_hours import busy_hours
 from tmdash.workspace.forecast.filling import Filling
-from tmdash.workspace.network.remarks import check_routable, remarks
+from tmdash.workspace.network.remarks import GUESSED, check_routable, remarks
 from tmdash.workspace.network.routing import NEEDS_MATRIX
 from tmdash.workspace.network.week import failure_table, week_loads
 from tmdash.workspace.reports.table import Table
@@ -66,9 +66,14 @@ def section(page: Page) -> Section:
         failing,
         filling,
     ]
-    # A figure that leaves out traffic must not stand in the summary without saying so.
+    # What makes its figures doubtful stands beside them in the summary.
     partly = "Some traffic could not be put on links." * bool(loads.unroutable.any())
-    gists = {"Links": sentences(busiest_link(scene), partly), "If a part fails": worst, "Capacity": soonest}
+    guessed = GUESSED * (GUESSED in remarks(loads))
+    gists = {
+        "Links": sentences(busiest_link(scene), partly, guessed),
+        "If a part fails": worst,
+        "Capacity": soonest,
+    }
     return Section(TITLE, gists, figures, body)
 
 
@@ -87,9 +92,9 @@ def _worst_failure(scene: Scene) -> tuple[str, Children]:
     outcomes, usual = found.ranked("X"), Scene(replace(page, state=page.state.but(of="A")))
     worst = failures.finding(scene, outcomes[0])
     table = first_rows(failures.table_of_failures(scene, outcomes), MOST_FAILURES, ["baseline_link"])
-    calm = small("The baseline leaves out bursts.", failures.finding(usual, found.ranked("A")[0]))
+    calm = small(failures.finding(usual, found.ranked("A")[0]))
     if of_baseline := outcomes[0].busiest["A"]["peak"]:
-        without = f"Without bursts, that failure takes no link above {level(of_baseline, page.entry.unit)}."
+        without = f"With just the baseline, no link is then above {level(of_baseline, page.entry.unit)}."
         worst = f"{worst} {without}"
     return worst, block(title, "simulated, at the week's peak", html.P(worst), table, calm)
 

@@ -1,5 +1,6 @@
 """The week's traffic against that of the week before."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,18 +9,20 @@ from tmdash.figures.base import Figure
 from tmdash.figures.series import Line
 from tmdash.figures.total import total_figure
 from tmdash.web.page.looking_back import comparable_weeks
-from tmdash.web.page.terms import Children, Page
+from tmdash.web.page.terms import Page
 from tmdash.web.report.events import major_events
 from tmdash.web.report.parts import Section, block, dates, drawing, first_rows, sentences
 from tmdash.web.ui.tables import table_of
 from tmdash.web.ui.totals import total_title
 from tmdash.web.views.overview import two_weeks
 from tmdash.web.views.overview.one_week import mean_traffic
-from tmdash.wording import BITS_PER_SECOND, count, duration, percent, rate, volume, with_sign
+from tmdash.wording import BITS_PER_SECOND, duration, percent, rate, volume, with_sign
 from tmdash.workspace.history.trend import Load, Subject, total_of
-from tmdash.workspace.history.two_weeks import TwoWeeks
+from tmdash.workspace.history.two_weeks import TwoWeeks, Week
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.entries import Entry
+from tmdash.workspace.studies.believable import believable
+from tmdash.workspace.studies.study import Study
 
 TITLE = "Traffic"
 NO_WEEK_BEFORE = "There is no earlier week to compare it with."
@@ -35,30 +38,44 @@ def week_before(page: Page) -> Entry | None:
 
 def section(page: Page, before: Entry | None, pair: TwoWeeks | str) -> Section:
     """In place of the `pair` there may be the reason why there is none."""
-    entry, load = page.entry, Load.of(page.matrix, Subject())
-    figures = {}
-    if load.mean is not None and load.peak is not None:
-        figures = {f"{total_title(page, 'Traffic')}, mean": rate(load.mean, entry.unit)}
-        figures[f"{total_title(page, 'Traffic')}, peak"] = rate(load.peak, entry.unit)
-    unit = "The unit is unknown." * (entry.unit != BITS_PER_SECOND)
-    total = drawing(page, total_title(page), partial(_total, pair))
+    entry, load, title = page.entry, Load.of(page.matrix, Subject()), total_title(page)
+    figures = {
+        f"{total_title(page, 'Traffic')}, {name}": rate(value, entry.unit)
+        for name, value in (("mean", load.mean), ("peak", load.peak))
+        if value is not None
+    }
+    level = sentences(mean_traffic(page), "The unit is unknown." * (entry.unit != BITS_PER_SECOND))
+    total = drawing(page, title, partial(_total, pair))
     if isinstance(pair, str) or before is None:
-        gist = sentences(mean_traffic(page), unit, str(pair))
-        return Section(TITLE, {TITLE: gist}, figures, [block(total_title(page), None, total)])
-    if (growth := _growth(page, pair)) is None:
-        change = f"It cannot be set against {_called(page, before)}."
-    else:
-        figures["Change in usual traffic"] = with_sign(growth, percent)
-        way = f"{percent(abs(growth))} {'higher' if growth > 0 else 'lower'} than"
-        way = "the same as" if round(growth, 3) == 0 else way
-        change = f"Without bursts and drops, it is {way} in {_called(page, before)}."
+        return Section(TITLE, {TITLE: sentences(level, str(pair))}, figures, [block(title, None, total)])
     loads = {before: Load.of(pair.there.steady.matrix, Subject()), entry: load}
+    measured, usual = _growth(page, _as_measured(pair)), _growth(page, pair)
+    change = f"It cannot be set against {_called(page, before)}."
+    if measured is not None:
+        name = "the week before" if _is_just_before(page, before) else dates(page, before)
+        figures[f"Against {name}"] = with_sign(measured, percent)
+        are_alike = len({one.days for one in loads.values()}) == 1 and not any(pair.unshared_flows)
+        subject = "It" if are_alike else "On the flows and at the times that both measured, it"
+        change = f"{subject} is {_than(measured)} in {_called(page, before)}."
+    if measured is not None and usual is not None:
+        change += f" Its baseline, which leaves out the events, is {_than(usual)} it was."
     body = [
-        block(total_title(page), f"matched by weekday and time of day in {pair.zone}", total),
-        block("As measured", "with bursts and drops", table_of(_both_weeks(page, loads))),
+        block(title, f"matched by weekday and time of day in {pair.zone}", total),
+        table_of(_both_weeks(page, loads)),
     ]
-    footnote = f"Usual traffic is the baseline, which has no bursts or drops. {two_weeks.finding(pair, page)}"
-    return Section(TITLE, {TITLE: sentences(mean_traffic(page), change, unit)}, figures, body, footnote)
+    return Section(TITLE, {TITLE: sentences(level, change)}, figures, body, two_weeks.finding(pair, page))
+
+
+def _as_measured(pair: TwoWeeks) -> TwoWeeks:
+    """With the readings in place of the baselines, in which a new level counts only after seven days."""
+
+    def of(study: Study) -> Week:
+        readings = replace(
+            study, result=replace(study.result, deterministic=believable(study.matrix)[0].values)
+        )
+        return Week(readings, readings)
+
+    return TwoWeeks(of(pair.here.steady), of(pair.there.steady), pair.zone)
 
 
 def _growth(page: Page, pair: TwoWeeks) -> float | None:
@@ -67,14 +84,25 @@ def _growth(page: Page, pair: TwoWeeks) -> float | None:
     return sum(one.change for one in changes) / there if there > 0 else None
 
 
+def _than(growth: float) -> str:
+    if round(growth, 3) == 0:
+        return "the same as"
+    return f"{percent(abs(growth))} {'higher' if growth > 0 else 'lower'} than"
+
+
+def _days_back(page: Page, before: Entry) -> int:
+    return round(float((page.entry.start - before.start) / np.timedelta64(1, "D")))
+
+
+def _is_just_before(page: Page, before: Entry) -> bool:
+    return _days_back(page, before) <= 7
+
+
 def _called(page: Page, before: Entry) -> str:
     """A week that is not the one just before must not pass for it."""
-    if page.entry.start - before.end < np.timedelta64(12, "h"):
+    if _is_just_before(page, before):
         return "the week before"
-    days = round((page.entry.start - before.start) / np.timedelta64(1, "D"))
-    return (
-        f"{dates(page, before)}, the nearest earlier week, which began {count(days, 'day')} before this one"
-    )
+    return f"the week of {dates(page, before)}, which began {_days_back(page, before)} days earlier"
 
 
 def _total(pair: TwoWeeks | str, page: Page) -> Figure:
@@ -113,18 +141,19 @@ def _name(page: Page, week: Entry) -> str:
 
 
 def changed_flows(page: Page, pair: TwoWeeks | str) -> Section:
-    changes = [] if isinstance(pair, str) else pair.changes(page.span.rows)
-    rankings = {
-        "Grew most": [one for one in changes if one.change > 0],
-        "Shrank most": [one for one in reversed(changes) if one.change < 0],
-    }
-    body: list[Children] = [
-        block(
-            title,
-            "by mean baseline",
-            first_rows(two_weeks.table_of_changes(page, ranked), MOST_FLOWS, ["model"]),
-        )
-        for title, ranked in rankings.items()
+    title = f"The {'flows' if page.has_pairs else 'links'} that changed most"
+    if isinstance(pair, str):
+        return Section(title)
+    usual, measured = (one.changes(page.span.rows) for one in (pair, _as_measured(pair)))
+    largest = sorted((one for one in measured if one.change), key=lambda one: -abs(one.change))
+    rankings = [
+        ("Grew most", "by mean baseline", [one for one in usual if one.change > 0]),
+        ("Shrank most", "by mean baseline", [one for one in reversed(usual) if one.change < 0]),
+        ("Changed most, events included", "by mean measured traffic", largest),
+    ]
+    body = [
+        block(name, about, first_rows(two_weeks.table_of_changes(page, ranked), MOST_FLOWS, ["model"]))
+        for name, about, ranked in rankings
         if ranked
     ]
-    return Section(f"The {'flows' if page.has_pairs else 'links'} that changed most", body=body)
+    return Section(title, body=body)
