@@ -94,10 +94,10 @@ def test_two_days_in_an_unknown_unit_with_gaps(report_of):
 
 
 def test_an_impossible_reading_is_neither_the_peak_nor_the_headline(report_of):
-    week = with_outages(later(small_week(), 7), 100)
+    week = with_outages(later(small_week("abcdefgh"), 7), 100)
     peak = week.values.sum(axis=1).max()
     week.values[228, 5] = 1e14
-    summary = report_of(small_week(), week).text.partition("Network total")[0]
+    summary = report_of(small_week("abcdefgh"), week).text.partition("Network total")[0]
     assert f"peak {peak / 1e9:.3g} Gbit/s" in summary
     assert "the gravest began on Wed 14 Jan 02:00 UTC. Outage" in summary
     assert "lower than in the week before" in summary

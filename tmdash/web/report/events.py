@@ -7,6 +7,7 @@ from dash import html
 
 from tmdash.figures.base import Figure
 from tmdash.figures.event import event_figure
+from tmdash.figures.notes import with_notes
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.report.notes import brief_notes, notes_on
 from tmdash.web.report.parts import PHONE, Section, block, drawing, first_rows, sentences
@@ -72,7 +73,8 @@ def _in_full(page: Page, event: Event) -> Children:
 def _figure(event: Event, page: Page) -> Figure:
     finding = page.steady.finding_of(event)
     height = (MOVE_HEIGHT if finding.moved else HEIGHT) + PHONE_LEGEND_HEIGHT * (page.screen == PHONE)
-    return event_figure(page.canvas(height), page.steady, finding)
+    canvas = page.canvas(height)
+    return with_notes(event_figure(canvas, page.steady, finding), page.notes.of_event(event), canvas)
 
 
 def _listed(page: Page, events: Sequence[Event]) -> Children:

@@ -32,8 +32,12 @@ def needed(page: Page) -> list[Result[Any]]:
     if _problem(page) or not page.network:
         return []
     loads = week_loads(page.workspace, page.entry)
-    wanted = {failure_table: not loads.routing.is_counters, busy_hours: loads.has_utilisation}
-    return [result_of(page.workspace, page.entry) for result_of, applies in wanted.items() if applies]
+    results: list[Result[Any]] = []
+    if not loads.routing.is_counters:
+        results.append(failure_table(page.workspace, page.entry))
+    if loads.has_utilisation:
+        results.append(busy_hours(page.workspace, page.entry))
+    return results
 
 
 def _problem(page: Page) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from tmdash.figures.base import Figure
+from tmdash.figures.notes import with_notes
 from tmdash.figures.series import Line
 from tmdash.figures.total import total_figure
 from tmdash.web.page.looking_back import comparable_weeks
@@ -114,7 +115,8 @@ def _total(pair: TwoWeeks | str, page: Page) -> Figure:
     else:
         lines = two_weeks.total_lines(pair, page)
     marks = {event.id: event for event in reversed(major_events(page))}
-    return total_figure(page.canvas(HEIGHT), page.span, lines, marks)
+    canvas = page.canvas(HEIGHT)
+    return with_notes(total_figure(canvas, page.span, lines, marks), page.notes.all, canvas)
 
 
 def _both_weeks(page: Page, loads: dict[Entry, Load]) -> Table:
