@@ -15,15 +15,19 @@ def settled(
 ) -> Iterator[Incident]:
     """Those that reach into these intervals.
 
-    What has not ended after a week ends then, and `usual` is moved to the new level, unless that is `quiet`.
+    What has not ended after a week ends then, and `usual` is moved to the new level. Time that is `quiet`
+    does not count towards that week. That array also holds the history.
     """
-    end, longest = traffic.shape[1], settings.LASTING_DAYS * day
+    end = traffic.shape[1]
     for one in (
         piece for whole in incidents if whole.stop > 0 for piece in _with_outage(whole, traffic, usual, day)
     ):
-        flows, usual_from = sorted(one.flows), max(one.first + longest, 0)
-        is_lasting = one.length > longest and (one.stop == end or one.first + longest <= 0)
-        if is_lasting and 2 * (since := quiet[flows, usual_from : one.stop]).sum() <= since.size:
+        flows, longest = sorted(one.flows), settings.LASTING_DAYS * day
+        if one.length > longest:
+            counted = np.cumsum(quiet[flows, one.first - end :].mean(axis=0) < 0.5)
+            longest = int(np.searchsorted(counted, longest)) + 1
+        if one.length > longest and (one.stop == end or one.first + longest <= 0):
+            usual_from = max(one.first + longest, 0)
             cells = traffic[flows, usual_from : one.stop]
             former = usual[flows, usual_from : one.stop if one.stop < end else None]
             expected = np.sum(former[:, : cells.shape[1]], axis=1, where=~np.isnan(cells), dtype=float)

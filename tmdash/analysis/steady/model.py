@@ -109,7 +109,7 @@ def steady_model(
         sizes = np.abs(usual).mean(axis=1) + fit.pad[:, 0]
         found = _largest([one.moved(-known) for one in found if one.stop > known - day // 24], sizes)
         found = joined(found, pairs, interval_seconds)
-        for one in settled(found, seen[:, known:], usual, is_quiet[:, known:], day):
+        for one in settled(found, seen[:, known:], usual, is_quiet, day):
             # Only the first week tells of what came before it. The others' share is joined to it.
             incidents.append((one.since(0) if week else one).moved(first))
         baseline[first:stop] = usual.T

@@ -34,7 +34,7 @@ def judge(
         settings.intervals_of_a_day(interval_seconds),
         np.asarray(~np.isnan(traffic).all(axis=0)),
     )
-    first = max(judged - lead_up, 0)
+    first = _before_long_quiet(quiet, max(judged - lead_up, 0), day)
     first += int(is_measured[first:].argmax())
     rough, residual = _rough_fit(traffic, quiet, first, judged, interval_seconds)
     set_aside, incidents = np.zeros(residual.values.shape, bool), []
@@ -56,6 +56,14 @@ def judge(
                     incidents.append(one.moved(first))
     # The fit has no quiet reading to set aside, and needs their stand-ins.
     return rough.without(set_aside & ~quiet[:, first:], first), incidents
+
+
+def _before_long_quiet(quiet: Bools, first: int, day: int) -> int:
+    """A search that began within a long holiday would not see traffic fall, so it begins days before."""
+    for start, stop in runs(np.asarray(quiet.any(axis=0))):
+        if 0 < start < first + day and stop > max(first, start + day):
+            return max(start - 2 * day, 0)
+    return first
 
 
 def _rough_fit(

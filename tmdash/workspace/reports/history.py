@@ -15,8 +15,8 @@ from tmdash.workspace.storage.entries import Entry
 def past_events_table(found: Sequence[Past], unit: str) -> Table:
     weeks = Column("week", "Week", [past.week.id for past in found], text=True)
     columns = list(event_table([past.event for past in found], unit).columns)
-    # Where it has always been: programs read this as CSV.
-    columns.insert([column.key for column in columns].index("occurrences") + 1, weeks)
+    # The week keeps its place, and later columns follow it: programs read this as CSV.
+    columns.insert([column.key for column in columns].index("fell") + 1, weeks)
     return Table(columns)
 
 
