@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Thread
@@ -169,10 +169,12 @@ class Outputs:
         )
 
     def _receipt(self, parcel: Parcel, name: str) -> Receipt:
-        if name in parcel.owed and name not in self._outputs:
-            return Receipt(self._title(name), "waiting", reason="watch now runs without this output")
         fields = parcel.receipts.get(name)
-        return Receipt(**fields) if fields else Receipt(self._title(name), "waiting")
+        receipt = Receipt(**fields) if fields else Receipt(self._title(name), "waiting")
+        if name in parcel.owed and name not in self._outputs:
+            reasons = filter(None, (receipt.reason, "watch now runs without this output"))
+            return replace(receipt, reason="; ".join(reasons))
+        return receipt
 
     def _title(self, name: str) -> str:
         if name == StandardOutput.kind:

@@ -3,15 +3,12 @@
 from typing import Any, NotRequired, TypedDict
 from urllib.parse import urlencode
 
-import numpy as np
-
 from tmdash.watch.alerts import Change, State
 from tmdash.watch.safe_text import defused
 from tmdash.wording import duration, moment
 from tmdash.workspace.reports.events import as_record, seconds_of
 from tmdash.workspace.storage.catalogue import LATEST
 from tmdash.workspace.studies.event_words import KIND_NAMES, subject
-from tmdash.workspace.studies.events import Event, event_id
 
 _OTHER_ENDINGS = {
     "lasting": "It has not ended, but after seven days it counts as the usual",
@@ -46,26 +43,6 @@ def notice_of(change: Change, dataset: str, dashboard: str) -> Notice:
     if change.state == "resolved":
         notice["ending"] = change.ending or "recovered"
     return notice
-
-
-def silence(newest: np.datetime64, due: np.datetime64, reason: str) -> Event:
-    """The gap from the newest reading to the one that is due."""
-    sentence = f"The source is silent: there has been no reading since {moment(newest)} UTC. {reason}".strip()
-    return Event(
-        kind="gap",
-        start=newest,
-        end=due,
-        flows=[],
-        direction=None,
-        peak=0,
-        baseline=0,
-        volume=0,
-        unusualness=0,
-        description=sentence,
-        id=event_id(newest, ""),
-        ongoing=True,
-        extent="network",
-    )
 
 
 def _sentence(change: Change) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from dash import html
 
 from tmdash.errors import TmdashError
-from tmdash.watch.announcements import MOST_KEPT, Announcement, AnnouncementLog, Receipt
+from tmdash.watch.announcements import MOST_KEPT, Announcement, AnnouncementLog
 from tmdash.web.page.terms import Children, Page, Panel
 from tmdash.web.ui.components import card, link, notice, target
 from tmdash.wording import count, duration
@@ -15,6 +15,7 @@ from tmdash.workspace.storage.catalogue import LATEST
 TITLE = "Announced"
 FIRST_ROWS = 6
 LATE_AFTER_SECONDS = 60
+_NOT_DELIVERED = {"waiting": "Waiting for", "failing": "Not yet delivered to", "given up": "Gave up on"}
 
 
 def panels(page: Page) -> list[Panel]:
@@ -68,17 +69,25 @@ def _row(page: Page, announcement: Announcement) -> Children:
     text: list[Children] = [announcement.text.removeprefix(f"{name}: ")]
     if announcement.of_event:
         text += [" ", link("Open", target(week=f"{name}/{LATEST}", event=announcement.alert, page=None))]
-    receipts = [_receipt(one, announcement) for one in announcement.receipts]
     when = html.Span(page.clock.stamp(_instant(announcement.time)), className="when")
-    return html.Li([when, state, html.Span(text), html.Ul(receipts)])
+    return html.Li([when, state, html.Span(text), html.Ul(_receipts(announcement))])
 
 
-def _receipt(receipt: Receipt, announcement: Announcement) -> Children:
-    outcome: str = {"failing": "not delivered, still trying"}.get(receipt.state, receipt.state)
-    if receipt.time and (delay := int(receipt.time - announcement.time)) >= LATE_AFTER_SECONDS:
-        outcome += f" after {duration(delay // 60 * 60)}"
-    reason = html.Span(receipt.reason, className="reason") if receipt.reason else None
-    return html.Li([f"{receipt.output}: {outcome}", reason], className=receipt.state.replace(" ", "-"))
+def _receipts(announcement: Announcement) -> list[Children]:
+    """Each trouble has a line of its own, and the deliveries share one."""
+    lines, delivered = [], []
+    for receipt in announcement.receipts:
+        if receipt.time is None:
+            reason = html.Span(receipt.reason, className="reason") if receipt.reason else None
+            words = f"{_NOT_DELIVERED[receipt.state]} {receipt.output}"
+            lines.append(html.Li([words, reason], className=receipt.state.replace(" ", "-")))
+        elif (delay := int(receipt.time - announcement.time)) >= LATE_AFTER_SECONDS:
+            delivered.append(f"{receipt.output} ({duration(delay // 60 * 60)} late)")
+        else:
+            delivered.append(receipt.output)
+    if delivered:
+        lines.append(html.Li(f"Delivered to {', '.join(delivered)}", className="delivered"))
+    return lines or [html.Li("An earlier release sent this, and kept no receipts")]
 
 
 def _is_undelivered(announcement: Announcement) -> bool:
