@@ -1,7 +1,7 @@
 """Users' notes on a figure against time: a line and a mark at its foot, and a shade over quiet times."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -32,14 +32,16 @@ def with_notes(figure: Figure, notes: Sequence[Note], canvas: Canvas) -> Figure:
     if not notes or "offset" not in layout["meta"] or "heatmap" in layout["meta"]:
         return figure
     # The axis is on the reader's clock by now.
-    offset = np.timedelta64(datetime.strptime(layout["meta"]["offset"], "%z").utcoffset(), "s")
-    start, end = (np.datetime64(edge, "s") - offset for edge in layout["xaxis"]["range"])
-    shapes, places = [], []
+    offset = datetime.strptime(layout["meta"]["offset"], "%z").utcoffset() or timedelta()
+    start, end = (
+        np.datetime64(datetime.fromisoformat(edge) - offset, "s") for edge in layout["xaxis"]["range"]
+    )
+    shift, shapes, places = np.timedelta64(offset, "s"), [], []
     for note in notes:
         spans = note.spans(start, end)
         for first, stop in spans if len(spans) <= MOST_REPEATS else spans[:1]:
             first, stop = max(first, start), min(stop, end)
-            times = {"x0": str(first + offset), "x1": str(stop + offset), "yref": "paper", "y0": 0}
+            times = {"x0": str(first + shift), "x1": str(stop + shift), "yref": "paper", "y0": 0}
             shapes.append(times | {"type": "line", "y1": 0, "line": {"color": theme.note, "width": 4}})
             if note.quiet:
                 shade = {"fillcolor": theme.note, "opacity": 0.13, "line": {"width": 0}, "layer": "below"}
@@ -54,7 +56,7 @@ def with_notes(figure: Figure, notes: Sequence[Note], canvas: Canvas) -> Figure:
     labels = layout.get("annotations", [])
     added = {
         "shapes": [*shapes, *layout.get("shapes", [])],
-        "annotations": [*(_mark(time + offset, theme) for time, _ in groups), *labels],
+        "annotations": [*(_mark(time + shift, theme) for time, _ in groups), *labels],
         "meta": layout["meta"] | {"notes": [_told(joined, canvas.clock) for _, joined in groups]},
     }
     return figure | {"layout": layout | added}

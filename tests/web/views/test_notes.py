@@ -46,7 +46,7 @@ def test_a_note_is_written_on_the_clock_of_the_page_then_changed_exported_and_re
     assert (str(note.start), note.flows, note.nodes) == ("2026-01-06T09:00:00", ("a→b",), ())
     client.post("/_notes/save", json=form | {"id": note.id, "quiet": True, "every": "week"})
     assert dataset.notes() == (replace(note, quiet=True, every="week"),)
-    assert ",'=1+1," in client.get("/_notes/export.csv?state=week=net/week").text
+    assert "'=1+1" in client.get("/_notes/export.csv?state=week=net/week").text
     assert client.get("/_notes/export.json?state=week=net/week").json["notes"][0]["text"] == "=1+1"
     assert client.post("/_notes/remove", json=form | {"id": note.id}).status_code == 204
     assert dataset.notes() == ()

@@ -7,6 +7,7 @@ from flask import Blueprint, Response, jsonify, request
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.sources.source import seconds_of
+from tmdash.watch.announcements import AnnouncementLog
 from tmdash.watch.health import Health, in_utc
 from tmdash.web.live.following import revision_of
 from tmdash.wording import duration
@@ -37,7 +38,7 @@ def freshness_route(catalogue: Catalogue) -> Blueprint:
 
 
 def sources_revision(catalogue: Catalogue) -> str | None:
-    """It changes with all that the Data view says of the sources. None if there is none."""
+    """It changes with all that the views say of the sources and their alerts. None if there is none."""
     statuses = [(name, _status_of(catalogue, name)) for name in catalogue.connections.names()]
     return hashlib.sha256(repr(statuses).encode()).hexdigest()[:12] if statuses else None
 
@@ -45,7 +46,7 @@ def sources_revision(catalogue: Catalogue) -> str | None:
 def _status_of(catalogue: Catalogue, name: str) -> object:
     """With the stored weeks, which grow during a long first sync."""
     try:
-        return Health.of(catalogue, name)
+        return Health.of(catalogue, name), AnnouncementLog(catalogue.connections, name).revision()
     except TmdashError as error:
         return str(error)
 

@@ -133,6 +133,7 @@ def _answer(
     if live["updating"]:
         slots, keys = {}, dict(shown)
 
+    follows_sources = waiting or not view.needs_study or (view.follows_sources and entry.connected)
     rendering = Rendering(slots, ahead=ahead)
     rendering.page = {
         "serial": request["serial"],
@@ -144,7 +145,7 @@ def _answer(
         "controls": page.controls,
         "flow": flow,
         "blank": panels is None and not live["updating"],
-        "sources": None if view.needs_study and not waiting else sources,
+        "sources": sources if follows_sources else None,
         "waiting": bool(waiting),
         **live,
     }

@@ -270,6 +270,8 @@ class View:
     """False for a view of the week that does not depend on the settings."""
     picks_models: bool = False
     """True if its panels ask for the studies that they show, so that it stands without the page's."""
+    follows_sources: bool = False
+    """True if, on a connected set, it shows more that changes by itself than the readings."""
     heatmaps: Mapping[str, Callable[[Page], PartView]] = field(default_factory=dict)
     """Those of its own, for hovering, by a name that no other view uses."""
 

@@ -9,7 +9,7 @@ from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.notes import add_on_zoom
 from tmdash.web.ui.tables import csv_link
 from tmdash.web.ui.weeks import weeks_choice
-from tmdash.web.views.events import all_weeks, detail, quiet
+from tmdash.web.views.events import all_weeks, announced, detail, quiet
 from tmdash.web.views.events.filters import FILTERS, current_event, is_narrowed, listed, matching
 from tmdash.web.views.events.listing import event_list, filter_controls, timeline, told
 from tmdash.wording import count
@@ -20,6 +20,10 @@ from tmdash.workspace.studies.events import Event
 
 
 def panels(page: Page) -> list[Panel]:
+    return [*_of_events(page), *announced.panels(page)]
+
+
+def _of_events(page: Page) -> list[Panel]:
     if page.state.weeks == "all":
         return all_weeks.panels(page)
     chosen = ("event", *FILTERS)
@@ -116,4 +120,4 @@ TABLES = {
     "event-flows": detail.flows_for_download,
     "past-events": all_weeks.for_download,
 }
-VIEW = View("/events", "Events", panels, shows_decomposition=False, tables=TABLES)
+VIEW = View("/events", "Events", panels, shows_decomposition=False, tables=TABLES, follows_sources=True)
