@@ -40,8 +40,9 @@
   tmdash.refresh = () => dash_clientside.set_props("request", { data: request() });
 
   // `to` is "./view?name=value". Either half may be absent, and an empty value drops the parameter.
+  // A "#name" after it scrolls to what has that `data-chosen`.
   function resolve(to) {
-    const [view, changed = ""] = to.split("?");
+    const [view, changed = ""] = to.split("#")[0].split("?");
     const changes = new URLSearchParams(changed);
     const query = new URLSearchParams(location.search);
     if (changes.has("week") && changes.get("week") !== query.get("week")) {
@@ -68,6 +69,7 @@
     const destination = new URL(resolve(to), location.href);
     if (destination.pathname !== location.pathname) window.scrollTo(0, 0);
     else scrollWanted = [...new URLSearchParams(to.split("?")[1])].filter(([, value]) => value).map(([name]) => name);
+    if (to.includes("#")) scrollWanted = [to.split("#")[1]];
     if (destination.href !== location.href) history.pushState(null, "", destination);
     tmdash.refresh();
   };
