@@ -121,7 +121,7 @@ def test_users_text_stays_text(report_of):
     week = with_outages(small_week([f"a{MARKUP}", "b", "c", "d"]), 100)
     network = network_of([(f"a{MARKUP}", "b"), "bc", "cd"], 1e9)
     read = report_of(week, network=network, notes=[Note(MARKUP, week.times[100], week.times[106])])
-    assert f"Note: “{MARKUP}”" in read.text
+    assert f"says: “{MARKUP}”" in read.text
     assert f"from a{MARKUP}" in read.text
     assert (read.tags.count("script"), {"img", "a", "button"} & set(read.tags)) == (2, set())
     assert "<img" not in json.dumps(read.figures)
@@ -155,6 +155,17 @@ def test_a_network_that_carries_none_of_the_flows_is_not_shown_as_idle(report_of
     text = report_of(small_week(), network=network_of(["xy"], 1e9)).text
     assert "The links are left out. The network lacks a" in text
     assert "Weathermap" not in text
+
+
+@pytest.mark.parametrize(
+    ("intervals", "seconds", "level"), [(2, 300, 1), (30, 60, 1), (7, 86400, 1), (168, 3600, 0)]
+)
+def test_a_week_with_next_to_nothing_in_it(report_of, intervals, seconds, level):
+    week = later(small_week("ab", intervals, interval_seconds=seconds), 0, level)
+    week.values[:, 0] = np.nan
+    text = report_of(week, later(week, 7), network=network_of(["ab"], 1e9)).text
+    assert "25.0% of the readings are missing, on 1 flow" in text
+    assert not {"nan", "nan%", "inf", "None"} & set(text.split())
 
 
 def test_the_command_writes_the_last_seven_days_in_a_zone(tmdash, remembered, tmp_path, monkeypatch):

@@ -56,7 +56,7 @@ def _gist(page: Page, major: Sequence[Event], expected: int) -> str:
         which = "Otherwise, the gravest" if errors else "The gravest" if len(major) > 1 else "It"
         began = f"{number}. {which} began on {page.clock.stamp(real[0].start)}."
         note = brief_notes(page, real[0])
-        return sentences(began, real[0].description, note and f"Note: “{note}”")
+        return sentences(began, real[0].description, note and f"A note on that time says: “{note}”")
     if major or expected:
         return f"{number}."
     minor = sum(bool(event.direction) for event in page.steady.events)
@@ -84,8 +84,10 @@ def _listed(page: Page, events: Sequence[Event]) -> Children:
         [
             Column("subject", "Where", events, partial(short_headline, page), text=True),
             columns["kind"],
-            Column("start", f"Start ({page.zone_name})", columns["start"].values, page.clock.moment),
-            Column("seconds", "Lasted", events, lasted),
+            Column(
+                "start", f"Start ({page.zone_name})", columns["start"].values, page.clock.moment, text=True
+            ),
+            Column("seconds", "Lasted", events, lasted, text=True),
             Column("note", "Note", notes, text=True)
             if any(notes)
             else columns.get("bytes") or columns["sum"],

@@ -25,7 +25,7 @@ from tmdash.workspace.storage.results import Result
 
 TITLE = "Network"
 MOST_ROWS, MOST_FAILURES = 5, 3
-MOST_MAP_HEIGHT = 420
+MOST_MAP_HEIGHT = 350
 
 
 def needed(page: Page) -> list[Result[Any]]:
@@ -96,10 +96,11 @@ def _worst_failure(scene: Scene) -> tuple[str, Children]:
     outcomes, usual = found.ranked("X"), Scene(replace(page, state=page.state.but(of="A")))
     worst = failures.finding(scene, outcomes[0])
     table = first_rows(failures.table_of_failures(scene, outcomes), MOST_FAILURES, ["baseline_link"])
-    calm = small(failures.finding(usual, found.ranked("A")[0]))
+    calm = small("Ranked by the baseline alone:", failures.finding(usual, found.ranked("A")[0]))
     if of_baseline := outcomes[0].busiest["A"]["peak"]:
-        without = f"With just the baseline, no link is then above {level(of_baseline, page.entry.unit)}."
-        worst = f"{worst} {without}"
+        of_capacity = " of its capacity" * (of_baseline.utilisation is not None)
+        highest = level(of_baseline, page.entry.unit) + of_capacity
+        worst += f" With just the baseline, no link is then above {highest}."
     return worst, block(title, "simulated, at the week's peak", html.P(worst), table, calm)
 
 
@@ -116,9 +117,7 @@ def _filling(scene: Scene) -> tuple[str, Children]:
     basis = filling.notes()[0]
     if not len(filling.hours.days):
         return soonest, block(title, None, html.P(soonest), small(basis))
-    return soonest, block(
-        title, "by the growth of the baseline's busy hour", html.P(soonest), rows, small(basis)
-    )
+    return soonest, block(title, "by the growth of the baseline's busy hour", rows, small(basis))
 
 
 def _soonest(table: Table, full: str) -> str:

@@ -11,7 +11,7 @@ from tmdash.workspace.studies.events import Event
 TITLE = "Notes"
 KEY = f"On the charts, {SIGN} marks a note, and a shade of its colour marks planned work or a holiday."
 MOST_NOTES, MOST_OF_AN_EVENT = 8, 2
-LONGEST_TEXT, LONGEST_IN_BRIEF = 400, 100
+LONGEST_TEXT, LONGEST_AT_AN_EVENT, LONGEST_IN_BRIEF = 400, 200, 100
 
 
 def section(page: Page) -> Section:
@@ -24,8 +24,18 @@ def section(page: Page) -> Section:
 
 
 def notes_on(page: Page, event: Event) -> list[Children]:
+    """Each with its times, because a note may bear on just a part of the event."""
     notes = page.notes.of_event(event)
-    written = [_written(note, html.B(f"{SIGN} ")) for note in notes[:MOST_OF_AN_EVENT]]
+    written = [
+        html.P(
+            [
+                f"{SIGN} {shortened(note.text, LONGEST_AT_AN_EVENT)} ",
+                html.Span(note.when(page.clock), className="small"),
+            ],
+            className="written",
+        )
+        for note in notes[:MOST_OF_AN_EVENT]
+    ]
     return [*written, small(rest_of(len(notes), MOST_OF_AN_EVENT))]
 
 
@@ -36,8 +46,5 @@ def brief_notes(page: Page, event: Event) -> str:
 
 def _in_full(page: Page, note: Note) -> Children:
     about = f"on {note.scope}" + " · its events are expected" * note.quiet
-    return block(note.when(page.clock), about, _written(note))
-
-
-def _written(note: Note, lead: Children = None) -> Children:
-    return html.P([lead, shortened(note.text, LONGEST_TEXT)], className="written")
+    text = html.P(shortened(note.text, LONGEST_TEXT), className="written")
+    return block(note.when(page.clock), about, text)
