@@ -134,13 +134,14 @@ def test_the_fullest_link_and_the_worst_failure_of_a_triangle(report_of):
     text = report_of(week, network=network_of(["ab", "bc", "ca"], 1e8)).text
     assert "a→b is the fullest link: it reaches 90.0%" in text
     assert "to 120.0%." in text.partition("At worst")[2][:80]
-    assert "a→b is already at 80% of its capacity" in text
+    assert "already takes a→b to 80% of capacity" in text
 
 
 def test_a_growing_link_gets_a_date(workspace, remembered):
     workspace.dataset("net").store_network(network_of([(f"n{n}", f"n{n + 1}") for n in range(3)], 1e10))
     text = Read(make_report(workspace, workspace.catalogue.entry("net/latest"), "UTC").html).text
-    assert "is the first to reach 80% of its capacity, around 20" in text
+    assert "is the first to reach 80% of capacity, around 20" in text
+    assert "That failure cuts off" in text
 
 
 def test_link_counters_have_no_total_and_no_failures(report_of):

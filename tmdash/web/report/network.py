@@ -15,8 +15,10 @@ from tmdash.web.views.network import failures
 from tmdash.web.views.network.heading import busiest_link, level
 from tmdash.web.views.network.links import link_table
 from tmdash.web.views.network.scene import Scene
+from tmdash.wording import listed, percent
 from tmdash.workspace.forecast.busy_hours import busy_hours
 from tmdash.workspace.forecast.filling import Filling
+from tmdash.workspace.network.naming import every_failure, failure_name
 from tmdash.workspace.network.remarks import GUESSED, check_routable, remarks
 from tmdash.workspace.network.routing import NEEDS_MATRIX
 from tmdash.workspace.network.week import failure_table, week_loads
@@ -93,15 +95,20 @@ def _worst_failure(scene: Scene) -> tuple[str, Children]:
     if scene.week.routing.is_counters:
         return "", block(title, None, html.P(NEEDS_MATRIX))
     found = page.result(failure_table, page.entry)
-    outcomes, usual = found.ranked("X"), Scene(replace(page, state=page.state.but(of="A")))
-    worst = failures.finding(scene, outcomes[0])
-    table = first_rows(failures.table_of_failures(scene, outcomes), MOST_FAILURES, ["baseline_link"])
-    calm = small("Ranked by the baseline alone:", failures.finding(usual, found.ranked("A")[0]))
-    if of_baseline := outcomes[0].busiest["A"]["peak"]:
+    outcomes, by_baseline = found.ranked("X"), found.ranked("A")[0]
+    worst, aside = outcomes[0], None
+    told = failures.finding(scene, worst)
+    if of_baseline := worst.busiest["A"]["peak"]:
         of_capacity = " of its capacity" * (of_baseline.utilisation is not None)
         highest = level(of_baseline, page.entry.unit) + of_capacity
-        worst += f" With just the baseline, no link is then above {highest}."
-    return worst, block(title, "simulated, at the week's peak", html.P(worst), table, calm)
+        told += f" With just the baseline, no link is then above {highest}."
+    if worst.cut_off_share:
+        told += f" That failure cuts off {percent(worst.cut_off_share)} of the traffic."
+    if by_baseline.failure != worst.failure:
+        usual = Scene(replace(page, state=page.state.but(of="A")))
+        aside = small("For the baseline, another failure is the worst.", failures.finding(usual, by_baseline))
+    table = first_rows(failures.table_of_failures(scene, outcomes), MOST_FAILURES, ["baseline_link"])
+    return told, block(title, "simulated, at the week's peak", html.P(told), table, aside)
 
 
 def _filling(scene: Scene) -> tuple[str, Children]:
@@ -111,9 +118,11 @@ def _filling(scene: Scene) -> tuple[str, Children]:
         return "", block(title, None, html.P("Without utilisations, there is no telling when a link fills."))
     filling = Filling(page.result(busy_hours, page.entry), scene.network, page.entry, page.state.full / 100)
     table = filling.table()
-    soonest = _soonest(table, f"{page.state.full:g}% of its capacity")
-    link, *rest = filling.brief(table).columns
-    rows = first_rows(Table([replace(link, show=scene.short), *rest]), MOST_ROWS)
+    soonest = _soonest(table, f"{page.state.full:g}% of capacity")
+    short = {failure_name(part): scene.short_failure(part) for part in every_failure(scene.network)}
+    shows = {"link": scene.short, "worst_failure": short.__getitem__}
+    columns = [replace(one, show=shows.get(one.key, one.show)) for one in filling.brief(table).columns]
+    rows = first_rows(Table(columns), MOST_ROWS)
     basis = filling.notes()[0]
     if not len(filling.hours.days):
         return soonest, block(title, None, html.P(soonest), small(basis))
@@ -123,11 +132,8 @@ def _filling(scene: Scene) -> tuple[str, Children]:
 def _soonest(table: Table, full: str) -> str:
     columns = {column.key: list(column.values) for column in table.columns}
     link, outlooks, likely = columns["link"][0], columns["outlook"], columns["likely"][0]
-    if outlooks[0] == "already":
-        more = outlooks.count("already") - 1
-        return f"In its usual busy hour, {link} is already at {full}." + f" So are {more:,} more." * bool(
-            more
-        )
+    if already := columns["link"][: outlooks.count("already")]:
+        return f"The usual busy hour already takes {listed(already, 1)} to {full} or beyond."
     if likely:
         return f"At its present growth, {link} is the first to reach {full}, around {likely}."
     if set(outlooks) <= {"too few weeks", "no capacity", "unknown"}:

@@ -50,6 +50,9 @@ def block(title: Children, note: Children, *body: Children) -> Children:
 def drawing(page: Page, about: str, figure_of: Callable[[Page], Figure]) -> Children:
     """Drawn for the sheet and for a phone, because scaling one to the other would spoil its text."""
     sizes = {"sheet": figure_of(page), "phone": figure_of(replace(page, screen=PHONE))}
+    for figure in sizes.values():
+        # It is for the page's scripts, and would carry notes that the sender does not see.
+        del figure["layout"]["meta"]
     graphs = [dcc.Graph(figure=figure, className=size) for size, figure in sizes.items()]
     return html.Div(graphs, className="chart", role="img", **attributes(aria_label=about))
 
