@@ -71,7 +71,7 @@ def test_a_quiet_first_week(report_of):
 def test_traffic_that_doubles_is_told_although_the_baseline_has_not_followed(report_of):
     text = report_of(small_week(), later(small_week(), 7, 2)).text
     assert "It is 100.0% higher than in the week before." in text
-    assert text.partition("events included")[2].count("+100.0%") == 5
+    assert text.partition("Grew most")[2].count("+100.0%") == 5
 
 
 def test_a_week_from_long_ago_does_not_pass_for_the_one_before(report_of):

@@ -146,16 +146,14 @@ def changed_flows(page: Page, pair: TwoWeeks | str) -> Section:
     title = f"The {'flows' if page.has_pairs else 'links'} that changed most"
     if isinstance(pair, str):
         return Section(title)
-    usual, measured = (one.changes(page.span.rows) for one in (pair, _as_measured(pair)))
-    largest = sorted((one for one in measured if one.change), key=lambda one: -abs(one.change))
-    rankings = [
-        ("Grew most", "by mean baseline", [one for one in usual if one.change > 0]),
-        ("Shrank most", "by mean baseline", [one for one in reversed(usual) if one.change < 0]),
-        ("Changed most, events included", "by mean measured traffic", largest),
-    ]
-    body = [
-        block(name, about, first_rows(two_weeks.table_of_changes(page, ranked), MOST_FLOWS, ["model"]))
-        for name, about, ranked in rankings
-        if ranked
-    ]
-    return Section(title, body=body)
+    changes = _as_measured(pair).changes(page.span.rows)
+    rankings = {
+        "Grew most": [one for one in changes if one.change > 0],
+        "Shrank most": [one for one in reversed(changes) if one.change < 0],
+    }
+    tables = {name: two_weeks.table_of_changes(page, ranked) for name, ranked in rankings.items() if ranked}
+    about = "by mean traffic, events included"
+    return Section(
+        title,
+        body=[block(name, about, first_rows(table, MOST_FLOWS, ["model"])) for name, table in tables.items()],
+    )
