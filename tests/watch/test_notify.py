@@ -122,3 +122,8 @@ def test_a_missing_extra_is_refused_before_the_first_round(tmp_path, succeeding,
     monkeypatch.setitem(sys.modules, "apprise", None)
     assert "pip install 'tmdash[notify]'" in failing(*first, "--notify", "json://127.0.0.1:1")
     assert succeeding(*first).stdout.startswith("firing")
+
+
+def test_two_addresses_in_one_are_refused():
+    with pytest.raises(TmdashError, match="its own --notify"):
+        Service("json://127.0.0.1:1/a,json://127.0.0.1:1/b")

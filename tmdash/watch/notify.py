@@ -29,6 +29,11 @@ class Service(Output):
 
     def __init__(self, url: str, number: int = 1) -> None:
         self._url = url
+        # Apprise would read the second as a part of the first.
+        if re.search(r"[,\s]\w+://|,$", url):
+            raise TmdashError(
+                "Give each address its own --notify. In TMDASH_NOTIFY, only spaces go between them."
+            )
         if (plugin := _plugin(url)) is None:
             raise TmdashError(
                 f"Apprise cannot use address {number} of --notify, not shown here as it may hold a secret. "
