@@ -20,12 +20,15 @@ RESEND_RESOLVED_SECONDS = 300
 KEPT_SECONDS = 7 * 86400
 
 
-@dataclass(frozen=True)
+@dataclass
 class Post:
     output: str
     parcels: list[Parcel]
     """Those that it delivers."""
     send: Callable[[], None]
+    error: TmdashError | None = None
+    ended: int = 0
+    """By the clock, in seconds."""
 
 
 class Outputs:
@@ -49,7 +52,7 @@ class Outputs:
             self._outputs[output.kind + f" {kinds[output.kind]}" * (kinds[output.kind] > 1)] = output
         self._log, self._patience_seconds = log, patience_seconds
         self._busy: set[str] = set()
-        self._ended = SimpleQueue[tuple[Post, TmdashError | None]]()
+        self._ended = SimpleQueue[Post]()
         self._failures: dict[str, str] = {}
 
     def parcel(self, notice: Notice) -> Parcel:
@@ -65,12 +68,11 @@ class Outputs:
         for name in [name for name in queues if name not in self._busy]:
             self._start(next(queues[name], None))
         self._record(parcels)
-        while self._busy and (ended := self._next_to_end(began)):
-            post, error = ended
+        while self._busy and (post := self._next_to_end(began)):
             self._busy.remove(post.output)
-            self._note(post, error, parcels)
+            self._note(post, parcels)
             save()
-            if error is None or isinstance(error, RefusedError):
+            if post.error is None or isinstance(post.error, RefusedError):
                 self._start(next(queues[post.output], None))
         failures = [*self._failures.values(), *self._give_up(parcels), *self._record(parcels)]
         # An alert's first parcel holds its labels, so all stay while any is needed.
@@ -107,20 +109,20 @@ class Outputs:
 
     def _start(self, post: Post | None) -> None:
         def send(post: Post) -> None:
-            failure = None
             try:
                 post.send()
             except TmdashError as error:
-                failure = error
+                post.error = error
             except Exception as error:  # its own words may hold the address
-                failure = RefusedError(f"sending failed with {type(error).__name__}")
-            self._ended.put((post, failure))
+                post.error = RefusedError(f"sending failed with {type(error).__name__}")
+            post.ended = int(time.time())
+            self._ended.put(post)
 
         if post:
             self._busy.add(post.output)
             Thread(target=send, args=(post,), daemon=True).start()
 
-    def _next_to_end(self, began: float) -> tuple[Post, TmdashError | None] | None:
+    def _next_to_end(self, began: float) -> Post | None:
         patience = self._patience_seconds
         left = None if patience is None else max(began + patience - time.monotonic(), 0)
         try:
@@ -128,12 +130,12 @@ class Outputs:
         except Empty:
             return None
 
-    def _note(self, post: Post, error: TmdashError | None, parcels: list[Parcel]) -> None:
-        name, title = post.output, self._title(post.output)
+    def _note(self, post: Post, parcels: list[Parcel]) -> None:
+        name, title, error = post.output, self._title(post.output), post.error
         if error is None:
             for parcel in _owed(post.parcels, name):
                 parcel.owed.remove(name)
-                parcel.receipts[name] = asdict(Receipt(title, "delivered", int(time.time())))
+                parcel.receipts[name] = asdict(Receipt(title, "delivered", post.ended))
             if not _owed(parcels, name):
                 self._failures.pop(name, None)
             return

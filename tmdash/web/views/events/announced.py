@@ -8,11 +8,11 @@ from dash import html
 from tmdash.errors import TmdashError
 from tmdash.watch.announcements import MOST_KEPT, Announcement, AnnouncementLog
 from tmdash.web.page.terms import Children, Page, Panel
-from tmdash.web.ui.components import card, link, notice, target
+from tmdash.web.ui.components import attributes, card, link, notice, target
 from tmdash.wording import count, duration
 from tmdash.workspace.storage.catalogue import LATEST
 
-TITLE = "Announced"
+TITLE, ANCHOR = "Announced", "announced"
 FIRST_ROWS = 6
 LATE_AFTER_SECONDS = 60
 _NOT_DELIVERED = {"waiting": "Waiting for", "failing": "Not yet delivered to", "given up": "Gave up on"}
@@ -41,7 +41,7 @@ def summary(page: Page, name: str) -> Children:
     text = f"last on {page.clock.stamp(_instant(announcements[-1].time))}"
     if undelivered := sum(map(_is_undelivered, announcements)):
         text += f", {undelivered:,} not delivered"
-    return link(text, target("/events", week=f"{name}/{LATEST}"))
+    return link(text, target("/events", week=f"{name}/{LATEST}") + f"#{ANCHOR}")
 
 
 def _unreadable(problem: str, page: Page) -> Children:
@@ -60,7 +60,7 @@ def _list(announcements: list[Announcement], page: Page) -> Children:
     note: list[Children] = [f"the last {MOST_KEPT}" if len(rows) >= MOST_KEPT else "the newest first"]
     if undelivered := sum(map(_is_undelivered, announcements)):
         note += [" · ", html.B(f"{undelivered:,} not delivered", className="undelivered")]
-    return card(TITLE, body, note)
+    return html.Div(card(TITLE, body, note), **attributes(data_chosen=ANCHOR))
 
 
 def _row(page: Page, announcement: Announcement) -> Children:
