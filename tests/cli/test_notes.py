@@ -154,6 +154,18 @@ def test_notes_outlive_imports_and_weeks_and_go_only_with_their_set(tmdash, work
     assert dataset.notes() == ()
 
 
+def test_a_connected_set_takes_notes_before_its_first_week_and_keeps_them(tmdash, workspace, tmp_path):
+    (folder := tmp_path / "collector").mkdir()
+    (folder / "flows.csv").write_text(as_wide_csv(small_week()))
+    connect, dataset = ("connect", "live", "--folder", folder, "--unit", "bit/s"), workspace.dataset("live")
+    assert (tmdash(*connect).exit_code, dataset.weeks()) == (0, [])
+    assert "no readings yet" in tmdash("note", "live", "work", "--node", "a").stderr
+    tmdash("note", "live", "work", "--quiet")
+    for arguments in (("sync", "live"), (*connect, "--replace"), ("remove", "live/2026-01-05", "--yes")):
+        assert tmdash(*arguments).exit_code == 0
+    assert [note.text for note in dataset.notes()] == ["work"]
+
+
 def test_the_demo_takes_notes_and_stays_the_demo(tmdash, workspace):
     weeks, node = workspace.catalogue.listing(), workspace.dataset("demo").network().nodes[0]
     assert tmdash("note", "demo", "trying it", "--node", node).exit_code == 0

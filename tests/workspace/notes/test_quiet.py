@@ -10,7 +10,7 @@ from tests.workspace.studies.test_events_on_links import NODES, line
 from tmdash import find_events, forecast, read
 from tmdash.workspace.forecast.ahead import next_week
 from tmdash.workspace.forecast.busy_hours import busy_hours
-from tmdash.workspace.history.event_log import earlier_like, events_in, notes_on_earlier
+from tmdash.workspace.history.event_log import earlier_like, events_in
 from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.events import ticket
 
@@ -60,7 +60,8 @@ def majors(workspace, week):
         (quiet(200, 212), True),
         (quiet(201, 211), True),
         (quiet(200, 210), False),
-        (quiet(202, 230), False),
+        (quiet(202, 300), False),
+        (quiet(110, 205), False),
         (quiet(200, 212, nodes=("b",)), True),
         (quiet(200, 212, nodes=("a",)), False),
         (quiet(200, 212, flows=("b→c", "c→b")), False),
@@ -217,9 +218,7 @@ def test_a_note_shows_on_its_event_in_the_ticket_and_beside_later_ones_like_it(w
     assert (notes.of_event(earlier), notes.of_event(later)) == ([note], [])
     assert "\nNote: Line card failed\n" in ticket(earlier, "net/w0", matrix.unit, [note])
     like = earlier_like(later, events_in({stored[0]: workspace.event_log(stored[0]).get()}))
-    assert [(past.event.id, one) for past, one in notes_on_earlier(later, like, notes)] == [
-        (earlier.id, note)
-    ]
+    assert [notes.of_event(past.event) for past in like] == [[note]]
     assert notes.touching(time(0), time(203), ["a→b"]) == [note]
 
 

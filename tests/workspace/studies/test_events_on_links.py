@@ -9,7 +9,7 @@ import pytest
 from tests.samples import small_week
 from tmdash import TmdashError, find_events
 from tmdash.traffic.network.model import Link, Network
-from tmdash.workspace.reports.events import as_record, from_record, ticket
+from tmdash.workspace.reports.events import as_record, from_record, headline, ticket
 
 NODES = "abcdef"
 BURST = 400
@@ -101,3 +101,10 @@ def test_a_stored_week_is_judged_anew_with_its_network_and_found_by_its_nodes(cu
 def test_a_network_must_be_one(week):
     with pytest.raises(TmdashError, match="read_network"):
         find_events(week, network="links.csv")
+
+
+def test_the_sum_of_plain_links_is_not_called_the_network(week):
+    week.values[100:108] = 0
+    event = find_events(replace(week, flows=[f"port {number}" for number in range(len(week.flows))]))[0]
+    assert (headline(event), event.description[:25]) == ("All links", "Outage: all links carried")
+    assert headline(find_events(week)[0]) == "Whole network"

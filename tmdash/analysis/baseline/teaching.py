@@ -1,13 +1,13 @@
 """The readings that teach a baseline when some are quiet, such as those of planned work or of a holiday."""
 
-from functools import partial
 from typing import TypeVar
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 
 from tmdash.analysis.baseline.rhythm import RECENT_DAYS, WEEK_DAYS, folded
 from tmdash.analysis.baseline.robust import batches, median
-from tmdash.analysis.settings import FEWEST_DAYS
+from tmdash.analysis.settings import FEWEST_DAYS, OUTAGE_SHARE
 from tmdash.arrays import Bools, Floats, Singles
 
 Traffic = TypeVar("Traffic", Singles, Floats)
@@ -21,29 +21,37 @@ def without_quiet(traffic: Traffic, quiet: Bools, day: int) -> Traffic:
     to half a day, or else the median at that time of the week, or of the day, or else a line after all.
     """
     taught, recent = np.where(quiet, np.nan, traffic), slice(-RECENT_DAYS * day, None)
-    fills = [
-        partial(_bridged, longest=day // 2),
-        *(partial(_typical, period=n * day) for n in (WEEK_DAYS, 1)),
-    ]
-    flows = np.flatnonzero(quiet[:, recent].any(axis=1))
+    fills = (_bridged, day // 2), (_typical, WEEK_DAYS * day), (_typical, day), (_bridged, traffic.shape[1])
+    flows = np.flatnonzero(quiet.any(axis=1))
     for rows in (flows[batch] for batch in batches(len(flows), traffic.shape[1])):
         others = taught[rows].astype(np.float32)
+        is_overrun = _with_overruns(others, quiet[rows], day)
+        others[is_overrun], taught[rows] = np.nan, np.where(is_overrun, np.nan, taught[rows])
         readings = np.count_nonzero(~np.isnan(folded(others[:, recent], day)), axis=1)
         values = taught[rows, recent]
         is_scarce = readings[:, np.arange(values.shape[1]) % day] < FEWEST_DAYS
         is_wanted = is_scarce & ~np.isnan(traffic[rows, recent])
-        for fill in (*fills, _bridged):
+        for fill, intervals in fills:
             if (is_lacking := is_wanted & np.isnan(values)).any():
-                values[is_lacking] = fill(others)[:, recent][is_lacking]
+                values[is_lacking] = fill(others, intervals)[:, recent][is_lacking]
         taught[rows, recent] = values
     return taught
+
+
+def _with_overruns(values: Singles, quiet: Bools, day: int) -> Bools:
+    """And up to six hours on either side in which a flow is down.
+
+    The fit withstands an outage because its fall and its return cancel, so it must not see just one of them.
+    """
+    is_down = values < OUTAGE_SHARE * _typical(values, day)
+    return np.asarray(binary_dilation(quiet, np.ones((1, 3), bool), max(day // 4, 1), mask=is_down))
 
 
 def _typical(values: Singles, period: int) -> Singles:
     return median(folded(values, period).swapaxes(1, 2))[:, np.arange(values.shape[1]) % period]
 
 
-def _bridged(values: Singles, longest: float = np.inf) -> Singles:
+def _bridged(values: Singles, longest: int) -> Singles:
     """With a straight line across each gap of up to so many intervals, and a level one at either end."""
     bridged, places = values.copy(), np.arange(values.shape[1])
     for row in bridged:

@@ -13,7 +13,7 @@ from tmdash.arrays import Bools
 def is_expected(quiet: Bools, changes: Mapping[int, float]) -> bool:
     """`quiet` has the change's own intervals, and `changes` its size on each flow."""
     inner = quiet[settings.EDGE_INTERVALS : len(quiet) - settings.EDGE_INTERVALS]
-    return _is_mostly_on(inner.all(axis=0) if len(inner) else quiet.any(axis=0), changes)
+    return _is_mostly_on(np.asarray(inner.all(axis=0) if len(inner) else quiet.any(axis=0)), changes)
 
 
 def with_expected(finding: Finding, quiet: Bools | None, known: int) -> Finding:
@@ -22,7 +22,7 @@ def with_expected(finding: Finding, quiet: Bools | None, known: int) -> Finding:
         return finding
     own = quiet[max(known + finding.first - finding.earlier, 0) : known + finding.stop]
     in_parts = bool(finding.parts) and all(part.expected for part in finding.parts)
-    in_parts = in_parts and _is_mostly_on(own.any(axis=0), finding.changes)
+    in_parts = in_parts and _is_mostly_on(np.asarray(own.any(axis=0)), finding.changes)
     return replace(finding, expected=in_parts or is_expected(own, finding.changes))
 
 

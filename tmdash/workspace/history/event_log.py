@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, Order, fullest_of, is_move
-from tmdash.workspace.notes.coverage import Notes
-from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.events import seconds_of
 from tmdash.workspace.storage.entries import Entry
 from tmdash.workspace.studies.events import Axes, Event, as_event, as_events
@@ -177,16 +175,6 @@ def earlier_like(event: Event, among: Sequence[Past]) -> list[Past]:
         )
 
     return sorted((past for past in among if is_like(past.event)), key=lambda past: past.event.start)[::-1]
-
-
-def notes_on_earlier(event: Event, earlier: Sequence[Past], notes: Notes) -> list[tuple[Past, Note]]:
-    """What was written on the events like it: each note once, and none that is on the event itself."""
-    found: dict[Note, Past] = {}
-    for past in earlier:
-        for note in notes.of_event(past.event):
-            found.setdefault(note, past)
-    own = notes.of_event(event)
-    return [(past, note) for note, past in found.items() if note not in own]
 
 
 def _way(event: Event) -> str | None:

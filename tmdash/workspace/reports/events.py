@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, is_move
-from tmdash.traffic.matrix import BITS_PER_SECOND
+from tmdash.traffic.matrix import BITS_PER_SECOND, endpoints
 from tmdash.wording import duration, iso, listed, moment, percent, rate, volume
 from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.table import Column, Table
@@ -47,10 +47,9 @@ def seconds_of(event: Event) -> int:
 
 
 def headline(event: Event) -> str:
-    is_network = event.extent == "network" and len(event.flows) > 1
-    return (
-        "Whole network" if is_network else subject(event.flows, event.extent, event.place, event.place_kind)
-    )
+    if event.extent == "network" and len(event.flows) > 1:
+        return "Whole network" if any(map(endpoints, event.flows)) else "All links"
+    return subject(event.flows, event.extent, event.place, event.place_kind)
 
 
 def severity_text(severity: float) -> str:

@@ -8,7 +8,7 @@ from tmdash.workspace.storage import notefile
 
 
 def notes_csv(notes: Sequence[Note]) -> bytes:
-    columns = {
+    columns: dict[str, Sequence[object]] = {
         "id": [note.id for note in notes],
         "text": [note.text for note in notes],
         "start": [note.start for note in notes],

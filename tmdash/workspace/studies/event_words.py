@@ -37,9 +37,9 @@ def subject(
     if len(flows) < 2:
         return flows[0] if flows else "All flows"
     mostly = f" (mostly {_where(place, place_kind)})" if place else ""
-    if extent == "network":
-        return "the whole network" + mostly
     pairs = list(map(endpoints, flows))
+    if extent == "network":
+        return ("the whole network" if any(pairs) else "all links") + mostly
     for word, ends in (("from", slice(1)), ("into", slice(1, 2)), ("at", slice(2))):
         shared = set.intersection(*(set((pair or ())[ends]) for pair in pairs))
         if len(shared) == 1 and place in (None, *shared):
@@ -114,7 +114,8 @@ def _sentence(
         )
     who = name(finding.flows, finding.extent, finding.place)
     if finding.kind == "error":
-        multiple = f"{finding.unusualness:,.0f} times the whole network's usual traffic"
+        usual = "the whole network's usual traffic" if any(map(endpoints, labels)) else "the usual total"
+        multiple = f"{finding.unusualness:,.0f} times {usual}"
         return f"Suspected measurement error: {who} read {peak} for {length}, {multiple}."
     if finding.kind == "outage":
         if finding.ongoing and seconds >= SHIFT_IF_ONGOING_SECONDS:

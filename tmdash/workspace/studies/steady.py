@@ -113,16 +113,6 @@ class SteadyStudy(Study):
         return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
 
 
-def incidents_of(matrix: TrafficMatrix, context: Context = NO_CONTEXT) -> list[Event]:
-    """For alerts: the events by severity, with each occurrence as an event of its own.
-
-    The history teaches the usual but is not searched, and the parts A, E and N are not made.
-    """
-    steady = judged(matrix, context, looks_back=False)
-    each = [one for finding in steady.findings for one in finding.occurrences or [finding]]
-    return as_events(ranked(each, "severity"), Axes.of(matrix))
-
-
 def completed(paper: Study, steady: SteadyStudy) -> Study:
     """The paper's study, with the steady model's parts for the flows that it leaves out."""
     kept = len(paper.flows)
