@@ -108,6 +108,18 @@ def test_a_limited_user_gets_the_week_in_pieces_and_no_secret_is_kept(
     assert "--password-env names is not set" in failing("sync", "net")
 
 
+@pytest.mark.parametrize("ticks", ["1000", "1000000", "1000000000", "1.0"])
+def test_a_time_may_count_fractions_of_a_second(url, table, succeeding, stored, ticks):
+    name, add = table
+    add(*[(row, "a", "b", row + 1) for row in range(4)])
+    succeeding(
+        *connect(url, "--query", f"SELECT toUInt64(time) * {ticks} AS ts, src, dst, bytes FROM {name}")
+    )
+    succeeding("sync", "net")
+    assert stored().times[0] == START
+    np.testing.assert_allclose(stored().values[:, 0], [1, 2, 3, 4])
+
+
 def test_no_rows_is_zero_beside_other_rows_and_else_a_gap(url, table, succeeding, stored):
     name, add = table
     sunday_night = 4 * 288 - 3
@@ -202,6 +214,10 @@ def test_a_failure_after_the_first_rows_stores_none_of_them(url, table, succeedi
         ),
         (("--query", "SELECT * FROM flows_5m0s"), "More than two columns could name a flow"),
         (("--query", SUMS.format("AND DstAS = 9")), "gives no rows"),
+        (
+            ("--query", "SELECT toUInt64(TimeReceived) * 1000 AS ts, Bytes FROM flows_5m0s WHERE ts < {end}"),
+            "write toUInt64({start}) * 1000",
+        ),
         (("--query", SUMS.format(""), "--interval", "1min"), "The rows are 5 min apart"),
         (("--query", SUMS.format("").replace("bps", "v"), "--interval", "1h"), "states no unit"),
         (("--akvorado", "--destination-label", "NoSuchColumn"), "NoSuchColumn"),

@@ -4,6 +4,7 @@ import re
 import time
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,10 @@ _TOO_MUCH_CODES = {158, 159, 160, 241, 307, 396}
 _TRANSIENT_CODES = {202, 203, 209, 210, 279}
 # Of its neighbour's traffic, which an interval beside a gap must have to count as whole.
 LEAST_WHOLE_SHARE = 0.85
+# A number counts seconds from 1970, or their thousandths, millionths or billionths. Its size tells which.
+_TICKS_A_SECOND = (1, 10**3, 10**6, 10**9)
+_MOST_SECONDS = 10**11
+NUMBER_TYPES = r"Int\d|Float|Decimal"
 
 
 def quoted(column: str) -> str:
@@ -67,6 +72,7 @@ class ClickHouse:
         values /= np.where(moments, moments, np.nan)
         return as_matrix(values, flows.tolist(), start, settings, step)
 
+    @cached_property
     def columns(self) -> dict[str, str]:
         """The type of each column of the user's query."""
         reply = self._ask(f"DESCRIBE TABLE {self._rows_of_query(0, 0)}")
@@ -85,8 +91,17 @@ class ClickHouse:
         return most / len({row[0] for row in rows}) if rows else 1
 
     @property
+    def time_is_a_number(self) -> bool:
+        return bool(re.search(NUMBER_TYPES, self.columns.get(self.settings.time_column or "", "")))
+
+    @property
     def _seconds(self) -> str:
-        return f"toUInt32(toDateTime({quoted(self.settings.time_column or '')}))"
+        column = quoted(self.settings.time_column or "")
+        if not self.time_is_a_number:
+            return f"toUInt32(toDateTime({column}))"
+        number = f"toUInt64({column})"
+        cases = ", ".join(f"{number} < {ticks * _MOST_SECONDS}, {ticks}" for ticks in _TICKS_A_SECOND[:-1])
+        return f"toUInt32(intDiv({number}, multiIf({cases}, {_TICKS_A_SECOND[-1]})))"
 
     def _sums(self, start: int, end: int) -> list[list[Any]]:
         """A row for each moment and flow: the time, the sum, and the flow's names."""
@@ -112,6 +127,13 @@ class ClickHouse:
     def _within(self, start: int, end: int) -> str:
         column = quoted(self.settings.time_column or "")
         condition = f"{column} >= toDateTime({start}) AND {column} < toDateTime({end})"
+        if self.time_is_a_number:
+            # Plain ranges, unlike a condition on the seconds, let the server use its index.
+            first = max(start, _MOST_SECONDS // 1000)  # before 1973, the units' ranges overlap
+            condition = " OR ".join(
+                f"toUInt64({column}) BETWEEN {first * ticks} AND {end * ticks - 1}"
+                for ticks in _TICKS_A_SECOND
+            )
         return f"{self._rows_of_query(start, end)} WHERE {condition}"
 
     def _rows_of_query(self, start: int, end: int) -> str:

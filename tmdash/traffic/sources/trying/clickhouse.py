@@ -11,7 +11,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.files.loading import Reading
 from tmdash.traffic.files.units import Kind, unit_in
 from tmdash.traffic.matrix import WEEK_SECONDS
-from tmdash.traffic.sources.clickhouse import ClickHouse
+from tmdash.traffic.sources.clickhouse import NUMBER_TYPES, ClickHouse
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.traffic.sources.source import DEFAULT_INTERVAL_SECONDS, pieces, unit_of, without_empty_ends
 from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
@@ -22,7 +22,9 @@ TIMES_LOOKED_AT = 200
 FLUSH_SECONDS = 10
 # Two devices that are polled in turns each have half of the moments, and one more at most.
 LEAST_PRESENCE = 0.7
-_TIME = re.compile(r"^(t|ts|stamp.*|time.*|.*time|.*timestamp)$", re.IGNORECASE)
+_TIME = re.compile(
+    r"^(t|ts|stamp.*|time.*|.*time|.*timestamp|(ts|epoch|unix)_.*|epoch|.*_ts)$", re.IGNORECASE
+)
 _SAMPLING = re.compile(r"sampl(e|ing)_?(rate|interval)?$", re.IGNORECASE)
 _ORIGIN = re.compile(r"src|source|orig|ingress|^from", re.IGNORECASE)
 _DESTINATION = re.compile(r"dst|dest|egress|^to$", re.IGNORECASE)
@@ -31,7 +33,7 @@ _OTHER_COUNT = re.compile(r"packets|pkts|^flows$|count", re.IGNORECASE)
 
 
 def try_clickhouse(given: SourceSettings, now: int) -> Trial:
-    settings = _with_roles(given, ClickHouse(given).columns())
+    settings = _with_roles(given, ClickHouse(given).columns)
     times = _some_times(ClickHouse(settings), now)
     settings = _with_interval(settings, times)
     if _is_polled_in_turns(settings, times):
@@ -59,7 +61,7 @@ def _with_roles(settings: SourceSettings, types: dict[str, str]) -> SourceSettin
     chosen = [*ends, settings.time_column, settings.sampling_column, settings.value_column]
     if unknown := [name for name in chosen if name and name not in types]:
         raise TmdashError(f"There is no column '{unknown[0]}'. {has}")
-    numbers = [name for name in of_type(r"Int\d|Float|Decimal") if name not in chosen]
+    numbers = [name for name in of_type(NUMBER_TYPES) if name not in chosen]
     times = of_type("DateTime") or of_type("Date") or list(filter(_TIME.match, numbers))
     if not (time := settings.time_column or next(iter(times), None)):
         raise TmdashError(f"No column holds a time. {has} Select a DateTime too.")
@@ -117,6 +119,8 @@ def _some_times(source: ClickHouse, now: int) -> list[int]:
         if len(times) > 2 or (times and now - reach <= since):
             return times
     advice = "Check its conditions, or go further back with --since."
+    if source.time_is_a_number and re.search(r"\{(start|end)\}", source.settings.query):
+        advice += " {start} and {end} are DateTimes. For milliseconds, write toUInt64({start}) * 1000."
     if "InIfBoundary" in source.settings.query:
         advice += " Akvorado knows an interface as external only once its classifiers say so."
     raise TmdashError(f"The query gives no rows from {day(np.datetime64(since, 's'))} on. {advice}")
