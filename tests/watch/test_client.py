@@ -23,7 +23,8 @@ def points(request, **more):
     asked = {name: value for name, (value,) in parse_qs(urlsplit(request.path).query).items()}
     times = range(int(asked["start"]), int(asked["end"]) + 1, int(asked["step"]))
     series = {"metric": {"src": "a", "dst": "b"}, "values": [[time, "5"] for time in times]}
-    return json.dumps({"status": "success", "data": {"result": [series]}, **more}).encode()
+    found = [] if asked["query"].startswith("quantile") else [series]  # no scrapes are slow
+    return json.dumps({"status": "success", "data": {"result": found}, **more}).encode()
 
 
 def connect(url, *flags):
@@ -58,6 +59,7 @@ def trickle(request):
     ("fault", "cause"),
     [
         (lambda request: request.reply(503, b"<html>busy</html>"), "answered 503: it is busy or down"),
+        (lambda request: request.reply(429, b"request rate limit exceeded"), "rate limit exceeded"),
         (hang_up, "it closed the connection"),
         (lambda request: request.reply(200, points(request)[:-9]), "broke off"),
         (lambda request: request.reply(200, b'{"status":', Content_Length=99), "broke off"),
@@ -101,8 +103,17 @@ def test_time_and_size_are_bounded_and_nothing_odd_is_stored(
         (504, b"<html>"),
         (503, b'{"status": "error", "error": "query timed out in evaluation"}'),
         (200, b" " * 6000),
+        (
+            422,
+            b'{"status": "error", "error": "the query hit the max number of chunks limit (limit: 9 chunks)"}',
+        ),
+        (
+            500,
+            b'{"status": "error", "error": "load chunks: exceeded chunks limit: limit 9 violated (got 10)"}',
+        ),
+        (400, b"the query time range exceeds the limit (query length: 2h, limit: 1h)"),
     ],
-    ids=["proxy", "server", "size"],
+    ids=["proxy", "server", "size", "cortex", "thanos", "plain"],
 )
 def test_a_stretch_that_is_too_slow_or_too_large_is_halved(source, succeeding, stored, monkeypatch, refusal):
     monkeypatch.setattr(client, "MOST_ANSWER_BYTES", 5000)
@@ -147,8 +158,10 @@ def test_an_unforeseen_fault_shows_as_a_failure_without_its_words(source, worksp
     assert (status.failing, status.error) == (True, "Unexpected RuntimeError.")
 
 
-def test_advice_on_the_query_is_no_partial_answer(source, succeeding):
-    source += [lambda request: request.reply(200, points(request, warnings=["PromQL info: no counter"]))] * 3
+@pytest.mark.parametrize("before", ["", "remote query warning (store:10901): "])
+def test_advice_on_the_query_is_no_partial_answer(source, succeeding, before):
+    advice = [f"{before}PromQL info: metric might not be a counter"]
+    source += [lambda request: request.reply(200, points(request, warnings=advice))] * 3
     assert "Stored" in succeeding("sync", "net").stdout
 
 
@@ -178,6 +191,47 @@ def test_a_token_is_read_anew_and_never_shown(mock_server, succeeding, failing, 
     assert TOKEN not in said + kept
 
 
+def test_headers_are_sent_and_secret_ones_are_neither_stored_nor_shown(
+    mock_server, succeeding, failing, workspace, tmp_path, monkeypatch
+):
+    def answer(request):
+        sent = [request.headers[name] for name in ("X-Scope-OrgID", "X-Api-Key", "Authorization")]
+        if sent == ["team-a", TOKEN, f"Key 2{TOKEN}"]:
+            return request.reply(200, points(request))
+        return request.reply(401, f"unknown: {sent}".encode() if sent[0] else b"no org id")
+
+    url = mock_server(answer)
+    assert "a tenant's --header. It said: no org id" in failing(*connect(url))
+    monkeypatch.setenv("KEY", TOKEN)
+    (tmp_path / "key").write_text(f"Key 2{TOKEN}\n")
+    flags = ["--header", "X-Scope-OrgID: team-a", "--header-env", "X-Api-Key: KEY"]
+    said = succeeding(*connect(url, *flags, "--header-file", f"Authorization: {tmp_path / 'key'}")).output
+    said += succeeding("sync", "net").output
+    monkeypatch.setenv("KEY", f"renewed-{TOKEN}")
+    said += failing("sync", "net") + succeeding("list").output
+    assert "unknown: ['***', '***', '***']" in said
+    assert TOKEN not in said + "".join(path.read_text() for path in workspace.folder.rglob("*.json"))
+    assert json.loads((workspace.folder / "sources/net/settings.json").read_text())["format_version"] == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (("--header", f"X-Api-Key: {TOKEN}"), "Give --header-env 'X-Api-Key: VARIABLE'"),
+        (("--header", TOKEN), "a name, a colon and a text"),
+        (("--header", f"A: b\r\nC: {TOKEN}"), "on one line"),
+        (("--header", f"A: é{TOKEN}"), "one line of ASCII"),
+        (("--header", "A: b", "--header", f"a: {TOKEN}"), "given twice"),
+        (("--header", "Content-Length: 1"), "sets itself"),
+        (("--header-env", f"A: {TOKEN}"), "--header-env names is not set"),
+    ],
+)
+def test_a_bad_header_is_refused_without_its_value(mock_server, failing, flags, cause):
+    said = failing(*connect(mock_server(hang_up), *flags))
+    assert cause in said
+    assert TOKEN not in said
+
+
 def test_a_password_given_with_the_user_is_refused(mock_server, failing):
     url = mock_server(lambda request: request.reply(200, points(request)))
     said = failing(*connect(url, "--user", f"me:{TOKEN}"))
@@ -191,7 +245,7 @@ def test_a_login_follows_no_redirect(mock_server, failing, monkeypatch):
     location = f"{elsewhere.replace('//', '//me:another-secret@')}/login?token={TOKEN}"
     url = mock_server(lambda request: request.reply(302, Location=location))
     monkeypatch.setenv("TOKEN", TOKEN)
-    said = failing(*connect(url, "--token-env", "TOKEN"))
+    said = failing(*connect(url, "--token-env", "TOKEN", "--header-env", "X-Key: TOKEN"))
     assert f"redirects to {elsewhere}/login. " in said
     assert asked_elsewhere == []
 

@@ -9,12 +9,16 @@ import requests
 
 from tests import live
 from tests.samples import small_week
+from tmdash.errors import TmdashError
+from tmdash.traffic.sources.prometheus import Prometheus
+from tmdash.traffic.sources.settings import SourceSettings
+from tmdash.traffic.sources.source import TooMuchError
 from tmdash.watch.health import Health
 from tmdash.watch.syncing import sync
 
 STEP = np.timedelta64(300, "s")
 START = live.A_RECENT_THURSDAY
-WEEK = small_week(intervals=2016, start=START, interval_seconds=300)
+WEEK = small_week(nodes=("a", "b"), intervals=2016, start=START, interval_seconds=300)
 RATES = WEEK.values[:48, 0]
 PAIRS = "rate(pair_bytes_total[5m])*8"
 
@@ -36,6 +40,7 @@ def planted_series():
     minutes = live.epoch(START) + 60 * np.arange(1, 241)
     gauge = np.repeat(RATES, 5) + np.tile([-2e6, -1e6, 0, 1e6, 2e6], 48)
     gauge[100:150] = np.nan
+    sparse = np.concatenate([minutes[:100], minutes[100::10]])
     return [
         *counter("odd_bytes_total", src="a", dst="sound"),
         *counter("odd_bytes_total", reset, src="a", dst="reset"),
@@ -48,6 +53,9 @@ def planted_series():
         *counter("late_bytes_total", set_to(0, 55), late_seconds=17, src="a", dst="zero-first"),
         *counter("late_bytes_total", set_to(0, 54), late_seconds=17, src="a", dst="zero-last"),
         *counter("slow_bytes_total", scrape_seconds=300, late_seconds=17, src="a", dst="b"),
+        *live.samples("rare_bytes_total", {"src": "a", "dst": "b"}, minutes[::20] + 17, minutes[::20]),
+        *live.samples("sparse_bytes_total", {"src": "a", "dst": "b"}, sparse + 17, sparse),
+        *live.samples("link:bits:rate5m", {"src": "a", "dst": "b"}, minutes, gauge),
         *counter("twice_bytes_total", src="a", dst="b", replica="1"),
         *counter("twice_bytes_total", src="a", dst="b", replica="2"),
         *counter("moved_bytes_total", set_to(np.nan, 123, 999), src="a", dst="b", pod="old"),
@@ -105,7 +113,7 @@ def assert_is_the_week(matrix):
 
 def test_a_week_comes_back_at_the_right_times(url, succeeding, stored, workspace):
     said = succeeding(*connect(url, PAIRS, "--origin-label", "src", "--destination-label", "dst"))
-    assert "16 among 4 nodes" in said.stdout
+    assert "4 among 2 nodes" in said.stdout
     assert "Warning" not in said.output
     assert workspace.dataset("net").weeks() == []
     assert "Stored 2,016 new intervals" in succeeding("sync", "net").stdout
@@ -154,7 +162,7 @@ def test_a_query_too_long_for_a_url_is_posted(synced, monkeypatch):
 
 
 def test_pieces_shrink_to_the_servers_limit(backfilled, tmp_path, succeeding, stored):
-    with live.prometheus(copy_of(backfilled, tmp_path), "--query.max-samples=20000") as url:
+    with live.prometheus(copy_of(backfilled, tmp_path), "--query.max-samples=2000") as url:
         succeeding(*connect(url, PAIRS))
         succeeding("sync", "net")
     assert_is_the_week(stored())
@@ -230,7 +238,11 @@ def test_a_flow_outlasts_a_change_of_its_other_labels(url, succeeding, stored):
 @pytest.mark.parametrize(
     ("query", "flags", "cause"),
     [
-        ("rate(slow_bytes_total[5m])*8", (), "needs two samples within its window of 5 min"),
+        (
+            "rate(rare_bytes_total[5m])*8",
+            (),
+            "20 min apart, which is too slow for the query's window of 5 min",
+        ),
         ("rate(no_such_total[5m])*8", (), "Check the metric's name"),
         ("rate(pair_bytes_total[5m]", (), "parse error"),
         ("rate(pair_bytes_total[$__rate_interval])", (), "$__rate_interval is a variable of Grafana's"),
@@ -255,11 +267,19 @@ def test_a_query_that_would_mislead_is_refused(url, failing, workspace, query, f
         ("rate(pair_bytes_total[2m])*8", "only part of each interval"),
         ('sum(rate(pair_bytes_total{src=~"a$"}[5m])) or vector(0)', "will look like an outage"),
         ("rate(pair_bytes_total[5m:1m])*8", "will show as a spike"),
-        ('rate({__name__=~"slow_bytes_total|ifHCInOctets"}[5m])*8', "1 counter of"),
+        ("link:bits:rate5m", "can miss a burst between two windows"),
+        ('rate({__name__=~"rare_bytes_total|ifHCInOctets"}[5m])*8', "some series came 20 min apart"),
     ],
 )
 def test_a_query_that_may_mislead_is_warned_of(url, succeeding, query, doubt):
     assert doubt in succeeding(*connect(url, query, "--dry-run")).stderr
+
+
+def test_a_sync_says_when_scrapes_have_become_too_slow(url, succeeding, workspace):
+    succeeding(*connect(url, "rate(sparse_bytes_total[5m])*8"))
+    assert sync(workspace, "net", START + 20 * STEP).warnings == []
+    (warning,) = sync(workspace, "net", START + 24 * STEP).warnings
+    assert warning.startswith("Scrapes of sparse_bytes_total came 10 min apart, which is too slow")
 
 
 def test_a_source_that_is_down_partial_or_expired_costs_nothing(
@@ -290,13 +310,39 @@ def test_a_source_that_is_down_partial_or_expired_costs_nothing(
     assert "only part of the answer" in health.error
 
 
-def test_victoria_metrics_gives_the_same(tmp_path, synced):
-    lines = [line for line in planted_series() if line.startswith(("odd_", "late_"))]
-    with live.victoria_metrics(tmp_path / "victoria", lines) as url:
-        flows = synced(
-            "rate(odd_bytes_total[5m])*8 or rate(late_bytes_total[5m])*8", "--unit", "bit/s", at=url
-        )
+@pytest.fixture(scope="module")
+def victoria(tmp_path_factory):
+    lines = [line for line in planted_series() if line.startswith(("odd_", "late_", "slow_", "rare_"))]
+    lines += [line.replace("odd_bytes_total", "inf.port.in_octets") for line in lines if "sound" in line]
+    with live.victoria_metrics(tmp_path_factory.mktemp("victoria"), lines) as url:
+        yield url
+
+
+def test_victoria_metrics_gives_the_same(victoria, synced):
+    query = "rate(odd_bytes_total[5m])*8 or rate(late_bytes_total[5m])*8"
+    flows = synced(query, "--unit", "bit/s", at=victoria)
     assert_right_but_for_gaps(flows["a→sound"][:48], [])
     assert max(np.nanmax(values) for values in flows.values()) < 1.1 * RATES.max()
     assert np.isnan(flows["a→leaves"][26:]).all()
     assert min(np.nanmin(values) for values in flows.values()) > 0.9 * RATES.min()
+
+
+@pytest.mark.parametrize("routers", [0, 200])
+def test_victoria_metrics_takes_dotted_names_and_long_selectors(victoria, synced, stored, routers):
+    others = "|".join(f"core-{number}.example.net" for number in range(routers))
+    flows = synced(f'rate(inf.port.in_octets{{src=~"a|{others}"}}[5m])', at=victoria)
+    assert stored().unit == "bit/s"
+    assert_right_but_for_gaps(flows["a→sound"], [])
+
+
+def test_victoria_metrics_warns_only_of_scrapes_that_leave_gaps(victoria, succeeding, tmdash):
+    assert "Warning" not in succeeding(*connect(victoria, "rate(slow_bytes_total[5m])*8", "--dry-run")).output
+    assert "20 min apart" in tmdash(*connect(victoria, "rate(rare_bytes_total[5m])*8")).output
+
+
+def test_an_error_of_victoria_metrics_shows_its_reason_and_is_not_too_much(victoria):
+    query = f'no_such_function(odd_bytes_total{{src!="{"exceeded limit " * 100}"}})'
+    source = Prometheus(SourceSettings("prometheus", victoria, query, interval_seconds=300))
+    with pytest.raises(TmdashError, match="no_such_function") as raised:
+        source.fetch(live.epoch(START), live.epoch(START) + 600)
+    assert not isinstance(raised.value, TooMuchError)

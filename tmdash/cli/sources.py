@@ -1,5 +1,6 @@
 """The commands that connect a data set to a live source, and bring it up to date."""
 
+import re
 import shlex
 import time
 from dataclasses import fields
@@ -22,6 +23,7 @@ from tmdash.workspace.workspace import Workspace
 
 DEFAULT_SINCE_SECONDS = 14 * 86400
 SQL_CORRECTIONS = ("time_column", "value_column", "sampling_column")
+HEADER_FLAGS = {"header": "value", "header_env": "env", "header_file": "file"}
 
 
 class Time(click.ParamType):  # type: ignore[type-arg]
@@ -59,6 +61,11 @@ until_option = click.option(
 @click.option("--password-file", metavar="PATH", help="The file that holds it.")
 @click.option("--token-env", metavar="VARIABLE", help="The variable that holds a bearer token.")
 @click.option("--token-file", metavar="PATH", help="The file that holds it.")
+@click.option(
+    "--header", metavar="'NAME: VALUE'", multiple=True, help="A header to send, such as a tenant's."
+)
+@click.option("--header-env", metavar="'NAME: VARIABLE'", multiple=True, help="One whose value is a secret.")
+@click.option("--header-file", metavar="'NAME: PATH'", multiple=True, help="The same, from a file.")
 @click.option("--ca-file", type=click.Path(exists=True), help="A private CA's certificate.")
 @click.option("--replace", is_flag=True, help="Change the source of a connected set, and keep its weeks.")
 @click.option("--dry-run", is_flag=True, help="Show what was found, and remember nothing.")
@@ -125,7 +132,12 @@ def _settings(given: dict[str, Any]) -> SourceSettings:
 
 
 def _check_flags(kind: str, flags: set[str]) -> None:
-    over_http = {"origin_label", "destination_label", *(field.name for field in fields(Access))}
+    over_http = {
+        "origin_label",
+        "destination_label",
+        *HEADER_FLAGS,
+        *(field.name for field in fields(Access)),
+    }
     asking = "akvorado" if "akvorado" in flags and kind == "clickhouse" else "query"
     fitting = {
         "prometheus": {"query", "unit", *over_http},
@@ -147,9 +159,23 @@ def _check_flags(kind: str, flags: set[str]) -> None:
 
 def _access(given: dict[str, Any]) -> Access:
     """With absolute paths, since `serve` may run in another folder."""
-    named = {field.name: given[field.name] for field in fields(Access) if given[field.name]}
+    named = {field.name: given[field.name] for field in fields(Access) if given.get(field.name)}
     files = {name: str(Path(path).absolute()) for name, path in named.items() if name.endswith("_file")}
-    return Access(**named | files)
+    return Access(**named | files, headers=_headers(given))
+
+
+def _headers(given: dict[str, Any]) -> dict[str, dict[str, str]]:
+    """No message repeats what was typed, which may hold a secret."""
+    headers: dict[str, dict[str, str]] = {}
+    for option, kind in HEADER_FLAGS.items():
+        for typed in given[option]:
+            if not (parts := re.fullmatch(r"([\w.-]+):\s*(\S.*)", typed.strip(), re.ASCII)):
+                raise click.UsageError(f"{flag(option)} takes a name, a colon and a text, on one line.")
+            name, text = parts.groups()
+            if name in headers:
+                raise click.UsageError(f"The header {name} is given twice.")
+            headers[name] = {kind: str(Path(text).expanduser().absolute()) if kind == "file" else text}
+    return headers
 
 
 @click.command("sync", cls=Command)

@@ -30,9 +30,12 @@ MOST_ANSWER_BYTES = 100_000_000
 BUSY_STATUSES = (408, 429, 500, 502, 503)
 # Proxies commonly refuse 8,000.
 LONGEST_URL = 4000
+# Hiding every "1" of a message would garble it.
+SHORTEST_HIDDEN_VALUE = 4
+_HEADERS_OF_TRANSPORT = ("content-length", "content-type", "transfer-encoding", "accept-encoding")
 _CHUNK_BYTES = 1 << 16
 _LOGIN_IN_URL = re.compile(r"//\S*@")
-_SECRET_PARAMETER = re.compile("pass|pwd|token|secret|auth|key|sig", re.IGNORECASE)
+_SECRET_NAME = re.compile("pass|pwd|token|secret|auth|key|sig|cookie|session|credential|jwt", re.IGNORECASE)
 
 
 class TransientError(TmdashError):
@@ -44,6 +47,12 @@ class Answer:
     status: int
     body: bytes
     retry_after_seconds: int = 0
+
+    @property
+    def plain_text(self) -> str:
+        """The body, if it is a few words and no page."""
+        text = self.body.decode(errors="replace").strip() if len(self.body) <= 2000 else ""
+        return "" if text.startswith("<") else text
 
     def refusal(self, server: str, reason: str) -> TmdashError:
         if self.status == requests.codes.gateway_timeout:
@@ -60,7 +69,7 @@ def check_address(url: str) -> None:
     """No message repeats the address, which may hold a password."""
     try:
         parts = urlsplit(url)
-        holds_secret = "@" in url or any(_SECRET_PARAMETER.search(name) for name, _ in parse_qsl(parts.query))
+        holds_secret = "@" in url or any(_SECRET_NAME.search(name) for name, _ in parse_qsl(parts.query))
         valid = holds_secret or (parts.scheme in ("http", "https") and parts.hostname and parts.port != 0)
     except ValueError:
         holds_secret, valid = False, False
@@ -80,7 +89,7 @@ class Client:
         self.server = f"{TITLES[settings.kind]} at {settings.address}"
         self._address = urlsplit(settings.address)
         self._ca_file = settings.access.ca_file
-        self._authorization, self._secrets = _authorization(settings.access)
+        self._headers, self._secrets = _headers(settings.access)
 
     def ask(self, path: str, parameters: Mapping[str, str], understand: Callable[[Answer], T]) -> T:
         """What `understand` makes of the answer. After a TransientError, the source is asked again."""
@@ -90,6 +99,7 @@ class Client:
             answer = None
             try:
                 answer = self._request(url, parameters)
+                self._check_admitted(answer)
                 return understand(answer)
             except TmdashError as error:
                 pause = next(pauses, None) if isinstance(error, TransientError) else None
@@ -99,14 +109,13 @@ class Client:
 
     def _fit_to_show(self, message: str) -> str:
         """A server's own words may be long, and may repeat what it was sent."""
-        for secret in self._secrets:
+        for secret in sorted(self._secrets, key=len, reverse=True):
             message = message.replace(secret, "***").replace(quote(secret, "", errors="replace"), "***")
         message = " ".join(_LOGIN_IN_URL.sub("//", message).split())
         return message if len(message) <= 700 else f"{message[:700]}…"
 
     def _authorize(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
-        if self._authorization:
-            request.headers["Authorization"] = self._authorization
+        request.headers.update(self._headers)
         return request
 
     def _request(self, url: str, parameters: Mapping[str, str]) -> Answer:
@@ -124,7 +133,7 @@ class Client:
                 allow_redirects=False,
                 stream=True,
             ) as response:
-                self._check_admitted(response)
+                self._refuse_redirect(response)
                 pause = response.headers.get("Retry-After", "")
                 body = self._body(response, deadline)
                 return Answer(response.status_code, body, int(pause) if pause.isdecimal() else 0)
@@ -143,16 +152,23 @@ class Client:
         except (OSError, ValueError) as error:
             raise TmdashError(f"Could not ask {self.server}: {error}") from error
 
-    def _check_admitted(self, response: requests.Response) -> None:
+    def _refuse_redirect(self, response: requests.Response) -> None:
         if response.is_redirect:
             elsewhere = re.split("[?#;]", _LOGIN_IN_URL.sub("//", response.headers["Location"]))[0]
             raise TmdashError(
                 f"{self.server} redirects to {elsewhere}. tmdash follows no redirect, so that a login cannot "
                 "go astray. Connect to the final address."
             )
-        if response.status_code in (requests.codes.unauthorized, requests.codes.forbidden):
-            advice = "Check the login" if self._authorization else "Give --user and a password, or a token"
-            raise TmdashError(f"{self.server} refused access ({response.status_code}). {advice}.")
+
+    def _check_admitted(self, answer: Answer) -> None:
+        if answer.status in (requests.codes.unauthorized, requests.codes.forbidden):
+            advice = (
+                "Check the login, and any --header that the server needs"
+                if self._headers
+                else "Give --user and a password, a token, or a tenant's --header"
+            )
+            reason = answer.plain_text and f" It said: {answer.plain_text}"
+            raise TmdashError(f"{self.server} refused access ({answer.status}). {advice}.{reason}")
 
     def _body(self, response: requests.Response, deadline: float) -> bytes:
         body = bytearray()
@@ -194,8 +210,28 @@ def _advice_on_tls(error: requests.exceptions.SSLError) -> str:
     )
 
 
+def _headers(access: Access) -> tuple[dict[str, str], list[str]]:
+    """With the texts that must never be shown. Read at each sync, so a secret may be renewed."""
+    login, secrets = _authorization(access)
+    headers = {"Authorization": login} if login else {}
+    for name, held in access.headers.items():
+        if name.lower() in (*_HEADERS_OF_TRANSPORT, *map(str.lower, headers)):
+            raise TmdashError(f"The header {name} is given twice, or is one that tmdash sets itself.")
+        if "value" in held and _SECRET_NAME.search(name):
+            raise TmdashError(
+                f"The header {name} looks like a secret, and --header would store it. "
+                f"Give --header-env '{name}: VARIABLE' or --header-file '{name}: PATH'."
+            )
+        value = (held.get("value") or _secret("header", held.get("env"), held.get("file"))).strip()
+        if not re.fullmatch(r"[ -~]+", value):
+            raise TmdashError(f"The value of the header {name} must be one line of ASCII.")
+        headers[name] = value
+        # A server may repeat only what follows a scheme such as "Bearer".
+        secrets += [text for text in (value, value.split()[-1]) if len(text) >= SHORTEST_HIDDEN_VALUE]
+    return headers, secrets
+
+
 def _authorization(access: Access) -> tuple[str, list[str]]:
-    """The header, and the texts that must never be shown. Read at each sync, so a secret may be renewed."""
     if token := _secret("token", access.token_env, access.token_file):
         if not re.fullmatch(r"[!-~]+", token):
             raise TmdashError("The token holds a space or a sign that no token can.")

@@ -1,10 +1,13 @@
 """The little of PromQL that is needed to keep a query out of its known traps."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _STRING = r"""(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`)"""
-_NAME = r"[A-Za-z_:][\w:]*+"
+# VictoriaMetrics also takes dots, and any sign after a backslash.
+_NAME = r"(?:[^\W\d]|:)(?:[\w:.]|\\.)*+"
+_NAME_ENDS = r"(?![\w:.\\])"
 _MATCHERS = rf"""\{{(?:{_STRING}|[^}}"'`])*\}}"""
 _SELECTOR = rf"(?:{_NAME}(?:\s*{_MATCHERS})?+|{_MATCHERS})"
 _DURATION = r"(?:\d+(?:ms|[smhdwy]))+"
@@ -14,7 +17,7 @@ _SECONDS_IN = {"ms": 0.001, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800,
 _TOKEN = re.compile(
     rf"""
     (?P<other>{_STRING} | \#[^\n]* | (?i:by|without|on|ignoring|group_left|group_right)\s*\([^)]*\)
-        | (?i:and|or|unless|bool|offset|group_left|group_right|inf|nan)\b | \[[^\]]*\])
+        | (?i:and|or|unless|bool|offset|group_left|group_right|inf|nan){_NAME_ENDS} | \[[^\]]*\])
     | (?P<function>i?rate|increase)\s*\(\s*(?P<counter>{_SELECTOR})\s*\[\s*(?P<window>{_DURATION})\s*\]
         (?P<offset>\s*offset\s+{_DURATION})?\s*\)(?!\s*keep_metric_names)
     | (?P<call>{_NAME})(?=\s*(?:\(|(?i:by|without)\b))
@@ -26,6 +29,8 @@ _TOKEN = re.compile(
 # A counter that reads zero is distrusted for this long after it fell.
 DISTRUST_SECONDS = 3600
 JITTER = 1.02
+# How far back the last two scrapes of a series are looked for, at least.
+SCRAPE_SEARCH_SECONDS = 7200
 
 
 @dataclass(frozen=True)
@@ -74,72 +79,125 @@ def _code_of(query: str) -> str:
     return re.sub(rf"{_STRING}|#[^\n]*", "", query)
 
 
-def guarded(query: str, interval_seconds: int) -> str:
-    """The query as it is sent. A reset counter gives infinity, and a gauge does not last into a gap."""
+def guarded(query: str, interval_seconds: int, with_templates: bool = False) -> str:
+    """The query as it is sent. A rate counts every byte, a reset counter gives infinity, and a gauge does
+    not last into a gap.
+
+    The guard repeats each counter's selector. `with_templates` spells it once, in VictoriaMetrics's dialect.
+    """
     gauge = bare_gauge(query)
 
     def rewrite(token: re.Match[str]) -> str:
         if token["function"]:
-            return f"({_without_dips(token)} + {_infinite_at_resets(token)})"
+            counter = _Counter.of(token, interval_seconds)
+            if not with_templates:
+                return _guarded_rate(token["function"], counter)
+            rate = _guarded_rate(token["function"], replace(counter, selector="tmdash_counter"))
+            return f"(WITH (tmdash_counter = {counter.selector}) {rate})"
         if not gauge or not token["series"]:
             return token[0]
-        # A recording rule's name has colons, and its value is a mean over the time before it already.
-        function = "last_over_time" if ":" in gauge.partition("{")[0] else "avg_over_time"
+        # A recording rule's value is a mean over the time before it already.
+        function = "last_over_time" if is_recorded(gauge) else "avg_over_time"
         return f"{function}({gauge}[{1000 * interval_seconds - 1}ms])"
 
     return _TOKEN.sub(rewrite, query)
 
 
-def _samples(call: re.Match[str], seconds: float, before: float = 0) -> str:
-    offset = _seconds(call["offset"] or "") + before
-    ago = f" offset {round(1000 * offset)}ms" if offset else ""
-    return f"{call['counter']}[{round(1000 * seconds)}ms]{ago}"
+def is_recorded(selector: str) -> bool:
+    """By convention, only a recording rule's name has colons."""
+    return ":" in metric_name(selector)
 
 
-def _without_dips(call: re.Match[str]) -> str:
-    """Where scrapes stop or start within a window, rate() takes the rest of it for silence. The slope of
-    the samples that are there does not."""
-    if call["function"] == "irate":
-        return call[0]
-    window = _seconds(call["window"])
-    samples = _samples(call, window)
-    scrape_seconds = f"idelta({samples}) / irate({samples})"
-    # VictoriaMetrics gives one sample a slope of zero.
-    several = f"(count_over_time({samples}) > 1)"
-    lacks_a_scrape = f"({several} + 1) * {scrape_seconds} < {JITTER * window:.3f}"
-    slope = f"deriv({samples})" + (f" * {window}" if call["function"] == "increase" else "")
-    return f"({slope} and {lacks_a_scrape} or {call[0]})"
+def metric_name(selector: str) -> str:
+    """It stands before the braces, or in quotes within them. Empty if the selector names none."""
+    within = re.search(r"""[{,]\s*(?:__name__\s*=\s*)?["']([^"']*)["']\s*[,}]""", selector)
+    return selector.partition("{")[0].strip() or (within[1] if within else "")
 
 
-def _infinite_at_resets(call: re.Match[str]) -> str:
-    """Zero at other times. Infinity outlasts any sum around it, where an absent series would not.
+def slow_scrapes(selector: str, window_seconds: float) -> str:
+    """A query for the seconds between the last two scrapes, among series where they exceed the window."""
+    samples = f"{selector}[{_duration(max(SCRAPE_SEARCH_SECONDS, 4 * window_seconds))}]"
+    return f"quantile(0.5, idelta({samples}) / irate({samples}) > {JITTER * window_seconds:.3f} < Inf)"
+
+
+@dataclass(frozen=True)
+class _Counter:
+    """The argument of a rate. Times are in seconds."""
+
+    selector: str
+    window: float
+    offset: float
+    resolution: int
+    """Of subqueries. Their steps fall on the windows' borders, and several within each window."""
+
+    @classmethod
+    def of(cls, call: re.Match[str], interval_seconds: int) -> "_Counter":
+        window, offset = _seconds(call["window"]), _seconds(call["offset"] or "")
+        resolution = math.gcd(60, interval_seconds, int(window), int(window) // 5, int(offset))
+        return cls(call["counter"], window, offset, resolution)
+
+    def samples(self, seconds: float | None = None) -> str:
+        return f"{self.selector}[{_duration(seconds or self.window)}]{_ago(self.offset)}"
+
+    def last(self, expression: str, windows_ago: int = 0) -> str:
+        """By a subquery: a failed scrape hides a series until the next, and no range has a timestamp()."""
+        steps = f"[{_duration(self.window)}:{self.resolution}s]"
+        return f"last_over_time(({expression}){steps}{_ago(self.offset + windows_ago * self.window)})"
+
+
+def _guarded_rate(function: str, counter: _Counter) -> str:
+    """Infinity outlasts any sum around it, where an absent series would not."""
+    rate = f"irate({counter.samples()})" if function == "irate" else _mean_rate(counter)
+    factor = f" * {counter.window}" if function == "increase" else ""
+    return f"(({_resets(counter)}) + Inf or ({rate}){factor})"
+
+
+def _mean_rate(counter: _Counter) -> str:
+    """From the last sample before the window to the last within it, so that the windows leave nothing out.
+
+    rate() sees only the samples within. Their slope serves where there is none before, as after a gap.
+    """
+    selector, samples = counter.selector, counter.samples()
+    # VictoriaMetrics still has a timestamp for a series that a failed scrape hides.
+    time = f"timestamp({selector}) and {selector}"
+    gain, seconds = (f"{counter.last(each)} - {counter.last(each, 1)}" for each in (selector, time))
+    # It also gives one sample a slope of zero.
+    return f"({gain}) / ({seconds} > 0) or deriv({samples}) and count_over_time({samples}) > 1"
+
+
+def _resets(counter: _Counter) -> str:
+    """The series that fell within the window or at its start, or were at zero after a recent fall.
 
     A counter that falsely reads zero seems to carry its whole count when it comes back, which may be in a
     later window than its fall.
     """
-    window = _seconds(call["window"])
-    resets = f"resets({_samples(call, window)})"
-    # VictoriaMetrics counts from the last sample before the window.
-    zero_before = f"(last_over_time({_samples(call, window, before=window)}) == bool 0 or 0 * {resets})"
-    zeros = f"((min_over_time({_samples(call, window)}) == bool 0) + {zero_before})"
-    resets_lately = f"resets({_samples(call, max(DISTRUST_SECONDS, 3 * window))})"
-    return f"(1 / ({resets} + {zeros} * {resets_lately} == bool 0) - 1)"
+    lowest, before = f"min_over_time({counter.samples()})", counter.last(counter.selector, 1)
+    fell = f"resets({counter.samples()}) > 0 or {lowest} - {before} < 0"
+    fell_lately = f"resets({counter.samples(max(DISTRUST_SECONDS, 3 * counter.window))}) > 0"
+    # The product drops the metric's name, which the other series here lack too.
+    return f"{fell} or (1 * {lowest} == 0 or 1 * {before} == 0) and {fell_lately}"
+
+
+def _duration(seconds: float) -> str:
+    return f"{round(1000 * seconds)}ms"
+
+
+def _ago(seconds: float) -> str:
+    return f" offset {_duration(seconds)}" if seconds else ""
 
 
 def implied_unit(query: str) -> str | None:
     """What the metric's name and a factor of eight say, as --unit spells it. None if that is not plain."""
     tokens = list(_TOKEN.finditer(query))
     arithmetic = "".join(token[0] for token in tokens if token["arithmetic"]).replace("+", "")
-    names = " ".join(
-        (token["counter"] or token["series"] or "").partition("{")[0] for token in tokens
-    ).lower()
+    names = " ".join(metric_name(token["counter"] or token["series"] or "") for token in tokens).lower()
     functions = {rate.function for rate in rates_in(query)}
     in_bytes, in_bits = bool(re.search("bytes|octets", names)), bool(re.search("bits", names))
     if re.search("kilo|mega|giga|[kmg]i?(bit|byte|bps)|packets|pkts", names):
         return None
     if not functions:
         # sFlow-RT's gauges are named by their users, and only some names tell.
-        per_second = re.search(r"bits_per_second|(?<![a-z])bps|bits\w*:i?rate", names)
+        per_second = re.search(r"bits.per.second|(?<![a-z])bps|bits\w*:i?rate", names)
         return "bit/s" if per_second and not arithmetic else None
     if arithmetic in ("*8", "8*") and not in_bits and not _adds_outside_brackets(query):
         amount = "bit"

@@ -20,6 +20,8 @@ class Access:
     token_env: str | None = None
     token_file: str | None = None
     ca_file: str | None = None
+    headers: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By each header's name: its "value", or else the "env" or the "file" that holds it."""
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,10 @@ class TooMuchError(TmdashError):
 
 class Source(Protocol):
     settings: SourceSettings
-    warnings: list[str]
-    """What the fetches so far had to leave out, a sentence each."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the fetches so far had to leave out, a sentence each."""
 
     def fetch(self, start: int, end: int) -> TrafficMatrix | None:
         """The intervals from `start` to `end`, which lie on the source's grid. None if it has no reading."""

@@ -21,7 +21,7 @@ from tmdash.traffic.sources.source import (
     without_empty_ends,
 )
 from tmdash.traffic.sources.trying.trial import SAMPLE_INTERVALS, Trial
-from tmdash.wording import count, day, duration, listed
+from tmdash.wording import day, duration, listed
 
 USUAL_ENDS = (("origin", "destination"), ("src", "dst"), ("source", "destination"), ("from", "to"))
 # Behind Telegraf, the instance and the host are Telegraf's own.
@@ -42,14 +42,20 @@ def try_prometheus(given: SourceSettings, now: int) -> Trial:
     matrix = source.matrix_of(found, start)
     if matrix is None:
         raise TmdashError("The query's values are all negative, infinite or no number.")
-    doubts = [*source.warnings, *_doubts_of_rates(source, end), *_doubts_of_gauge(settings, matrix)]
+    doubts = [
+        *source.warnings,
+        *source.slow_scrapes(end),
+        *_doubts_of_rates(settings),
+        *_doubts_of_gauge(settings, matrix),
+    ]
     if promql.fills_gaps(settings.query):
         doubts.append(
             "The query fills gaps with a number, so lost scrapes will look like an outage. Leave that out."
         )
-    if promql.has_unguarded_rate(settings.query):
-        doubts.append(
-            "A counter's false zero will show as a spike. Only the plain form rate(NAME[5m]) is guarded."
+    if any(rate.function != "irate" for rate in promql.rates_in(settings.query)):
+        notes.append(
+            "By itself, Prometheus's rate misses the bytes between two windows. tmdash counts from the last "
+            "scrape before each window, so its readings can differ from Grafana's."
         )
     if promql.rates_in(settings.query):
         notes.append("An interval in which a counter was reset, or came back from a false zero, is a gap.")
@@ -63,31 +69,32 @@ def try_prometheus(given: SourceSettings, now: int) -> Trial:
 def _a_sample(settings: SourceSettings, now: int) -> tuple[int, list[Series]]:
     """The end of a short stretch with readings, and those: the newest if there are any, or else the first."""
     source, step = Prometheus(settings), settings.interval_seconds
-    query, end = promql.guarded(settings.query, step), settings.interval_start(now)
+    end = settings.interval_start(now)
     # First as it was typed, so that the server's complaint is about the user's own text.
     source.series(settings.query, end - step, end)
-    if found := _up_to(source, query, end):
+    if found := _up_to(source, end):
         return end, found
     if (first := _first_time(settings, f"count({settings.query}\n)", end)) is not None:
         sample_end = min(first + SAMPLE_INTERVALS * step, end)
-        if found := _up_to(source, query, sample_end):
+        if found := _up_to(source, sample_end):
             return sample_end, found
     for rate in promql.rates_in(settings.query):
-        if _first_time(settings, f"count(count_over_time({rate.counter}[{step}s]))", end) is not None:
-            raise TmdashError(
-                f"The query gives nothing, though {rate.counter} has samples. {_too_narrow(rate)}"
-            )
+        first = _first_time(settings, f"count(count_over_time({rate.counter}[{step}s]))", end)
+        if first is not None:
+            slow = source.slow_scrapes(end) or source.slow_scrapes(min(first + SAMPLE_INTERVALS * step, end))
+            cause = " ".join(slow) or "A rate needs two scrapes, no further apart than its window."
+            raise TmdashError(f"The query gives nothing, though {rate.counter} has samples. {cause}")
     raise TmdashError(
         f"The query gives nothing from {day(np.datetime64(settings.since, 's'))} on. Check the metric's name "
         "and its labels, or go further back with --since."
     )
 
 
-def _up_to(source: Prometheus, query: str, end: int) -> list[Series]:
+def _up_to(source: Prometheus, end: int) -> list[Series]:
     intervals = SAMPLE_INTERVALS
     while True:
         try:
-            return source.series(query, end - intervals * source.settings.interval_seconds, end)
+            return source.guarded_series(end - intervals * source.settings.interval_seconds, end)
         except TooMuchError:
             if intervals == 1:
                 raise
@@ -107,13 +114,6 @@ def _first_time(settings: SourceSettings, query: str, end: int) -> int | None:
         if piece.matrix:
             return seconds_of(piece.matrix.times[piece.matrix.measured_intervals][0])
     return None
-
-
-def _too_narrow(rate: promql.Rate) -> str:
-    return (
-        f"{rate.function}() needs two samples within its window of {duration(rate.window_seconds)}. "
-        "Make the window at least twice the time between scrapes."
-    )
 
 
 def _with_names(settings: SourceSettings, found: list[Series], notes: list[str]) -> SourceSettings:
@@ -171,9 +171,15 @@ def _check_distinct(source: Prometheus, found: list[Series]) -> None:
             )
 
 
-def _doubts_of_rates(source: Prometheus, end: int) -> Iterator[str]:
-    step = source.settings.interval_seconds
-    for rate in promql.rates_in(source.settings.query):
+def _doubts_of_rates(settings: SourceSettings) -> Iterator[str]:
+    step, gauge = settings.interval_seconds, promql.bare_gauge(settings.query)
+    is_recorded_rate = gauge and re.search(":(i?rate|increase)", promql.metric_name(gauge))
+    if is_recorded_rate or promql.has_unguarded_rate(settings.query):
+        yield (
+            "Only the plain form rate(NAME[5m]) is guarded. This rate can miss a burst between two windows, "
+            "and a counter's false zero will show as a spike."
+        )
+    for rate in promql.rates_in(settings.query):
         window = duration(rate.window_seconds)
         if rate.function == "irate":
             yield "irate() sees only the last two samples of each interval. rate() gives its mean."
@@ -181,11 +187,6 @@ def _doubts_of_rates(source: Prometheus, end: int) -> Iterator[str]:
             yield f"The window of {window} sees only part of each interval. Make it [{step}s]."
         elif rate.window_seconds > step:
             yield f"The window of {window} is longer than the interval, so changes show late and smoothed."
-        samples = f"count_over_time({rate.counter}[{round(1000 * rate.window_seconds)}ms])"
-        thin = _up_to(source, f"count({samples} < 2)", end)
-        thinnest = np.nan_to_num(thin[0].values) if thin else np.zeros(1)
-        if usual := int(np.median(thinnest)):
-            yield f"{count(usual, 'counter')} of {rate.counter} will be missing. {_too_narrow(rate)}"
 
 
 def _doubts_of_gauge(settings: SourceSettings, matrix: TrafficMatrix) -> Iterator[str]:
