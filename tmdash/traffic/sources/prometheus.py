@@ -66,7 +66,7 @@ class Prometheus:
 
     def guarded_series(self, start: int, end: int) -> list[Series]:
         step = self.settings.interval_seconds
-        if promql.rates_in(self.settings.query) and end - start > max(LONGEST_RATE_SECONDS, step):
+        if end - start > max(LONGEST_RATE_SECONDS, step) and self._has_counters(start, end):
             raise TooMuchError(f"Rates are fetched {duration(LONGEST_RATE_SECONDS)} at a time.")
         query = promql.guarded(self.settings.query, step, self._with_templates)
         try:
@@ -76,6 +76,11 @@ class Prometheus:
                 raise
             self._with_templates = True
             return self.guarded_series(start, end)
+
+    def _has_counters(self, start: int, end: int) -> bool:
+        step, rates = self.settings.interval_seconds, promql.rates_in(self.settings.query)
+        counts = (f"count(count_over_time({rate.counter}[{step}s]))" for rate in rates)
+        return any(self.series(count, start, end) for count in counts)
 
     def slow_scrapes(self, end: int) -> list[str]:
         """A sentence for each metric whose last scrapes before `end` were further apart than its window."""
