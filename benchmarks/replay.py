@@ -1,4 +1,7 @@
-"""`python -m benchmarks.replay [--tuning] [PART…]` replays weeks as `watch` sees them. See docs/alerts.md."""
+"""`python -m benchmarks.replay [--tuning] [--hourly] [PART…]` replays weeks as `watch` sees them.
+
+See docs/alerts.md. With --hourly, whole weeks get a round each hour and not each interval.
+"""
 
 import sys
 from collections import defaultdict
@@ -19,6 +22,7 @@ TUNING_WEEKS = [("X09", "X10"), ("X11", "X12")]
 REPORTED_WEEKS = [("X01", "X02"), ("X06", "X07")]
 GRAVE = ("Node down briefly", "Exporter silent", "Network dark", "Network halved", "Flood on an idle pair")
 ROUNDS_BEFORE = 2
+WEEK_OF_ROUNDS = range(WEEK + 1, 2 * WEEK + 1, 12 if "--hourly" in sys.argv else 1)
 
 
 def with_history(names):
@@ -81,7 +85,7 @@ def report_untouched(weeks, seeds):
     rows = []
     for names in weeks:
         matrix = with_history(names)
-        days = [(stop - WEEK - 1) // DAY for stop, _ in announced(matrix, range(WEEK + 1, 2 * WEEK + 1))]
+        days = [(stop - WEEK - 1) // DAY for stop, _ in announced(matrix, WEEK_OF_ROUNDS)]
         by_day = np.bincount(days, minlength=7)
         band = [f"{number / 7:,.0f}" for number in band_alerts(matrix)]
         rows.append([names[1], " ".join(map(str, by_day)), f"{by_day.mean():.1f}", *band])
@@ -93,7 +97,7 @@ def report_quiet(weeks, seeds):
     rows = []
     for seed, noise in zip(seeds, [(0.5, 0.15), (0.95, 0.3)], strict=False):
         matrix = drills.quiet_week(seed, *noise, nodes=8, intervals=2 * WEEK)
-        alerts = list(announced(matrix, range(WEEK + 1, 2 * WEEK + 1)))
+        alerts = list(announced(matrix, WEEK_OF_ROUNDS))
         rows.append([*noise, len(alerts), *(f"{number:,}" for number in band_alerts(matrix))])
     print_table(
         "Alerts in a quiet week", ["Memory", "Deviation", "tmdash", "Band: series", "Band: intervals"], rows
@@ -104,5 +108,5 @@ PARTS = {"drills": report_drills, "untouched": report_untouched, "quiet": report
 
 if __name__ == "__main__":
     tuning = "--tuning" in sys.argv
-    for part in [argument for argument in sys.argv[1:] if argument != "--tuning"] or PARTS:
+    for part in [argument for argument in sys.argv[1:] if not argument.startswith("--")] or PARTS:
         PARTS[part](*((TUNING_WEEKS, range(4)) if tuning else (REPORTED_WEEKS, range(100, 105))))

@@ -99,7 +99,9 @@ class Tracker:
         if is_expected(event, dict(zip(event.flows, finding.volumes, strict=True)), readings):
             return
         for alert in self.alerts:
-            if not alert.ending and _began_with(event, alert.event, is_fresh[finding.first], readings.step):
+            # Once the readings of its beginning are old, an alert's flows are settled.
+            is_open = not alert.levels or (fresh < ID_SLACK_INTERVALS).any()
+            if is_open and not alert.ending and _began_with(event, alert.event, 0 in fresh, readings.step):
                 alert.event = _joined(alert.event, event)
                 return
         if not event.major:

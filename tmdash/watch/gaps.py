@@ -40,7 +40,7 @@ class Gaps:
         """Only intervals in which other series have readings count against one."""
         window, lost = readings.window, {}
         rows = np.flatnonzero(window.measured_intervals)
-        is_stopped = np.isnan(window.values[rows[-silent_intervals:]]).all(axis=0)
+        is_stopped = np.asarray(np.isnan(window.values[rows[-silent_intervals:]]).all(axis=0))
         for column in np.flatnonzero(is_stopped).tolist():
             read = np.flatnonzero(~np.isnan(window.values[rows, column]))
             if len(read) >= FEWEST_READINGS and len(read) >= REGULAR_SHARE * (read[-1] - read[0]):
@@ -54,7 +54,7 @@ class Gaps:
 
     def advance(self, tracker: Tracker, due: np.datetime64, reason: str) -> list[Change]:
         """`due` is the end of the newest interval that should be there."""
-        changes = []
+        changes: list[Change] = []
         for alert in tracker.alerts:
             if not alert.event.direction and not alert.ending:
                 self._follow(alert, due, reason)

@@ -94,4 +94,4 @@ def _predicted(before: Floats, interval_seconds: int, intervals: int) -> Floats:
     fit = Baseline.fit(logarithms(shares, pad), pad, interval_seconds, known)
     recent = min(known, LASTING_DAYS * intervals_of_a_day(interval_seconds))
     drifting = fit.without(np.zeros((len(shares), recent), bool), known - recent)
-    return np.asarray(drifting.predict(known, known + intervals).T, float) * unit
+    return np.asarray(drifting.predict(known, known + intervals).T.astype(float) * unit)
