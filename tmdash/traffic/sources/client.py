@@ -1,13 +1,10 @@
 """Asking a source over HTTP: only at the address given, and within limits of time and size."""
 
-import base64
-import os
 import re
 import ssl
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeVar
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
@@ -15,7 +12,8 @@ import requests
 import urllib3
 
 from tmdash.errors import TmdashError
-from tmdash.traffic.sources.settings import TITLES, Access, SourceSettings
+from tmdash.traffic.sources.access import SECRET_NAME, headers_and_secrets
+from tmdash.traffic.sources.settings import TITLES, SourceSettings
 from tmdash.traffic.sources.source import TooMuchError
 
 T = TypeVar("T")
@@ -30,12 +28,8 @@ MOST_ANSWER_BYTES = 100_000_000
 BUSY_STATUSES = (408, 429, 500, 502, 503)
 # Proxies commonly refuse 8,000.
 LONGEST_URL = 4000
-# Hiding every "1" of a message would garble it.
-SHORTEST_HIDDEN_VALUE = 4
-_HEADERS_OF_TRANSPORT = ("content-length", "content-type", "transfer-encoding", "accept-encoding")
 _CHUNK_BYTES = 1 << 16
 _LOGIN_IN_URL = re.compile(r"//\S*@")
-_SECRET_NAME = re.compile("pass|pwd|token|secret|auth|key|sig|cookie|session|credential|jwt", re.IGNORECASE)
 
 
 class TransientError(TmdashError):
@@ -69,7 +63,7 @@ def check_address(url: str) -> None:
     """No message repeats the address, which may hold a password."""
     try:
         parts = urlsplit(url)
-        holds_secret = "@" in url or any(_SECRET_NAME.search(name) for name, _ in parse_qsl(parts.query))
+        holds_secret = "@" in url or any(SECRET_NAME.search(name) for name, _ in parse_qsl(parts.query))
         valid = holds_secret or (parts.scheme in ("http", "https") and parts.hostname and parts.port != 0)
     except ValueError:
         holds_secret, valid = False, False
@@ -89,7 +83,7 @@ class Client:
         self.server = f"{TITLES[settings.kind]} at {settings.address}"
         self._address = urlsplit(settings.address)
         self._ca_file = settings.access.ca_file
-        self._headers, self._secrets = _headers(settings.access)
+        self._headers, self._secrets = headers_and_secrets(settings.access)
 
     def ask(self, path: str, parameters: Mapping[str, str], understand: Callable[[Answer], T]) -> T:
         """What `understand` makes of the answer. After a TransientError, the source is asked again."""
@@ -208,57 +202,3 @@ def _advice_on_tls(error: requests.exceptions.SSLError) -> str:
         f"Its certificate was refused: {cause.verify_message.rstrip('.')}. "
         "If a private CA signed it, name that with --ca-file."
     )
-
-
-def _headers(access: Access) -> tuple[dict[str, str], list[str]]:
-    """With the texts that must never be shown. Read at each sync, so a secret may be renewed."""
-    login, secrets = _authorization(access)
-    headers = {"Authorization": login} if login else {}
-    for name, held in access.headers.items():
-        if name.lower() in (*_HEADERS_OF_TRANSPORT, *map(str.lower, headers)):
-            raise TmdashError(f"The header {name} is given twice, or is one that tmdash sets itself.")
-        if "value" in held and _SECRET_NAME.search(name):
-            raise TmdashError(
-                f"The header {name} looks like a secret, and --header would store it. "
-                f"Give --header-env '{name}: VARIABLE' or --header-file '{name}: PATH'."
-            )
-        value = (held.get("value") or _secret("header", held.get("env"), held.get("file"))).strip()
-        if not re.fullmatch(r"[ -~]+", value):
-            raise TmdashError(f"The value of the header {name} must be one line of ASCII.")
-        headers[name] = value
-        # A server may repeat only what follows a scheme such as "Bearer".
-        secrets += [text for text in (value, value.split()[-1]) if len(text) >= SHORTEST_HIDDEN_VALUE]
-    return headers, secrets
-
-
-def _authorization(access: Access) -> tuple[str, list[str]]:
-    if token := _secret("token", access.token_env, access.token_file):
-        if not re.fullmatch(r"[!-~]+", token):
-            raise TmdashError("The token holds a space or a sign that no token can.")
-        return f"Bearer {token}", [token]
-    if access.user is None:
-        return "", []
-    if ":" in access.user:
-        raise TmdashError(
-            "--user takes the name alone. Give the password with --password-env or --password-file."
-        )
-    password = _secret("password", access.password_env, access.password_file)
-    login = base64.b64encode(os.fsencode(f"{access.user}:{password}")).decode()
-    return f"Basic {login}", [login, password] if password else []
-
-
-def _secret(kind: str, variable: str | None, file: str | None) -> str:
-    # Neither name is repeated: a user may have typed the secret in its place.
-    if variable:
-        if not os.environ.get(variable):
-            raise TmdashError(f"The variable that --{kind}-env names is not set for this process.")
-        return os.environ[variable]
-    if not file:
-        return ""
-    try:
-        secret = Path(file).read_text(encoding="utf-8-sig", errors="surrogateescape").rstrip("\r\n")
-    except OSError as error:
-        raise TmdashError(f"Cannot read the file that --{kind}-file names: {error.strerror}.") from None
-    if not secret:
-        raise TmdashError(f"The file that --{kind}-file names is empty.")
-    return secret
