@@ -1,12 +1,15 @@
 """A connected set in the dashboard, while new readings come."""
 
 import re
+import time
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests import live
 from tests.samples import as_wide_csv, small_week
 from tests.servers import eventually, serving
 
@@ -86,6 +89,43 @@ def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
         expect(visitor.card("net").get_by_role("alert")).to_contain_text("There is no folder")
         expect(page.locator("#freshness")).to_contain_text("Source failing")
         page.goto("about:blank")
+
+
+def test_a_set_follows_a_real_prometheus(visit, workspace, tmdash, tmp_path):
+    end = np.datetime64(int(time.time() - 60) // 300 * 300, "s")
+    traffic = small_week(nodes=("a", "b"), intervals=2050, start=end - 2050 * 300, interval_seconds=300)
+    traffic.values[-4:, traffic.flows.index("a→b")] = 0
+    port = live.free_port()
+
+    def prometheus_with(intervals):
+        """A server that has scraped further stands in for the minutes between two readings."""
+        folder = tmp_path / f"prometheus-{intervals}"
+        folder.mkdir()
+        live.backfill(folder, live.counters_of("bytes_total", traffic.with_intervals(slice(intervals)), 60))
+        return live.prometheus(folder, port=port)
+
+    with ExitStack() as servers:
+        with prometheus_with(2046) as url:
+            query = ("--query", "rate(bytes_total[5m])*8", "--since", traffic.times[0])
+            assert tmdash("connect", "net", "--prometheus", url, *query).exit_code == 0
+            server = servers.enter_context(serving(workspace.folder))
+            eventually(lambda: workspace.catalogue.connections.status("net").last_success, 60)
+            user = visit(server, "/").drawn()
+        page = user.page
+        assert user.query["week"] == "net/latest"
+        first, last = map(np.datetime64, user.layout("Network total")["xaxis"]["range"])
+        assert round((last - first) / np.timedelta64(1, "D")) == 7
+        expect(page.locator("#freshness")).to_contain_text("No new readings")
+        outage = page.locator(".top-events a", has_text="Outage")
+        expect(outage).to_have_count(0)
+
+        with prometheus_with(2050):
+            assert tmdash("sync", "net").exit_code == 0
+            expect(page.locator("#freshness")).to_contain_text("Live")
+            outage.click()
+            expect(page.locator("#event")).to_contain_text("a→b")
+            assert user.query["event"].startswith(re.sub("[-:]", "", str(traffic.times[-4])))
+            page.goto("about:blank")
 
 
 def test_new_readings_leave_an_event_open_and_typed_text_in_its_box(visit, workspace, collect):
