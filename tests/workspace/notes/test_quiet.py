@@ -8,6 +8,7 @@ import pytest
 from tests.samples import small_week
 from tests.workspace.studies.test_events_on_links import NODES, line
 from tmdash import find_events, forecast, read
+from tmdash.progress import silent
 from tmdash.workspace.forecast.ahead import next_week
 from tmdash.workspace.forecast.busy_hours import busy_hours
 from tmdash.workspace.history.event_log import earlier_like, events_in
@@ -220,6 +221,16 @@ def test_a_note_shows_on_its_event_in_the_ticket_and_beside_later_ones_like_it(w
     like = earlier_like(later, events_in({stored[0]: workspace.event_log(stored[0]).get()}))
     assert [notes.of_event(past.event) for past in like] == [[note]]
     assert notes.touching(time(0), time(203), ["a→b"]) == [note]
+
+
+def test_a_note_on_the_morning_when_routers_dropped_out_leaves_the_events_as_they_were(workspace, mirror):
+    (week,) = workspace.fetch("abilene", ["X07"], f"{mirror}/abilene", silent)
+    before = find_events(week, "severity", data_dir=workspace.folder)
+    morning = np.datetime64("2004-05-13T10:00", "s"), np.datetime64("2004-05-13T11:45", "s")
+    workspace.dataset("abilene").add_note(Note("Upgrade", *morning, quiet=True))
+    after = find_events(week, "severity", data_dir=workspace.folder)
+    assert {(one.start, one.end) for one in after[:4]} == {(one.start, one.end) for one in before[:4]}
+    assert [one.start for one in after if one.major and one.expected] == [morning[0]]
 
 
 def test_christmas_does_not_teach_the_forecast_of_term_time(workspace, real_data):

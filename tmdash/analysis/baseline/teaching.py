@@ -8,7 +8,7 @@ from scipy.ndimage import binary_dilation
 from tmdash.analysis.baseline.rhythm import RECENT_DAYS, WEEK_DAYS, folded
 from tmdash.analysis.baseline.robust import batches, median
 from tmdash.analysis.settings import FEWEST_DAYS, OUTAGE_SHARE
-from tmdash.arrays import Bools, Floats, Singles
+from tmdash.arrays import Bools, Floats, Ints, Singles
 
 Traffic = TypeVar("Traffic", Singles, Floats)
 
@@ -36,6 +36,24 @@ def without_quiet(traffic: Traffic, quiet: Bools, day: int) -> Traffic:
                 values[is_lacking] = fill(others, intervals)[:, recent][is_lacking]
         taught[rows, recent] = values
     return taught
+
+
+def withheld_from_search(quiet: Bools, judged: int, day: int) -> Bools:
+    """The quiet cells that even the search's rough fit must do without: the history's, and those from the
+    interval `judged` on that would outvote the others at their time of day.
+
+    Its medians withstand the rest. So a note on an event leaves the search as it was, and that event in it.
+    """
+    if not quiet.any():
+        return quiet
+    recent, end = max(quiet.shape[1] - RECENT_DAYS * day, 0), quiet.shape[1]
+
+    def by_time_of_day(cells: Bools, first: int) -> Ints:
+        padded = np.pad(cells, [(0, 0), (first % day, -end % day)])
+        return np.asarray(padded.reshape(len(cells), -1, day).sum(axis=1))
+
+    outvote = by_time_of_day(quiet[:, judged:], judged) >= by_time_of_day(~quiet[:, recent:], recent)
+    return np.hstack([quiet[:, :judged], quiet[:, judged:] & outvote[:, np.arange(judged, end) % day]])
 
 
 def _with_overruns(values: Singles, quiet: Bools, day: int) -> Bools:

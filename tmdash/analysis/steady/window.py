@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from tmdash.analysis import settings
 from tmdash.analysis.baseline.fit import Baseline, logarithms, padding
 from tmdash.analysis.baseline.robust import batches, median, smoothed
-from tmdash.analysis.baseline.teaching import without_quiet
+from tmdash.analysis.baseline.teaching import withheld_from_search, without_quiet
 from tmdash.analysis.events.groups import Group
 from tmdash.analysis.events.incidents import Incident, runs, standing
 from tmdash.analysis.events.scan import Box
@@ -36,7 +36,8 @@ def judge(
     )
     first = _before_long_quiet(quiet, max(judged - lead_up, 0), day)
     first += int(is_measured[first:].argmax())
-    rough, residual = _rough_fit(traffic, quiet, first, judged, interval_seconds)
+    withheld = withheld_from_search(quiet, judged, day)
+    rough, residual = _rough_fit(traffic, withheld, first, judged, interval_seconds)
     set_aside, incidents = np.zeros(residual.values.shape, bool), []
     if (readings := int(is_measured[first:].sum())) >= settings.FEWEST_READINGS:
         # Until the rhythm is known, a slow change may be the time of day.
@@ -54,8 +55,8 @@ def judge(
                 for one in standing(box, taken, away):
                     set_aside[box.flows, max(one.first - box.ramp // 4, 0) : one.stop + box.ramp // 4] = True
                     incidents.append(one.moved(first))
-    # The fit has no quiet reading to set aside, and needs their stand-ins.
-    return rough.without(set_aside & ~quiet[:, first:], first), incidents
+    # What was withheld is out already, and the fit needs its stand-ins.
+    return rough.without((set_aside | quiet[:, first:]) & ~withheld[:, first:], first), incidents
 
 
 def _before_long_quiet(quiet: Bools, first: int, day: int) -> int:
@@ -91,7 +92,7 @@ def _rough_fit(
     expected = rough.logs(first, end)
     is_zero = np.abs(traffic[:, first:]) <= settings.OUTAGE_SHARE * pad
     read = logs[:, first:] if taught is traffic else logarithms(traffic[:, first:], pad)
-    values, is_sure = _beyond_leeway(read - expected, expected, is_zero, quiet[:, first:], rough, first)
+    values, is_sure = _beyond_leeway(read - expected, expected, is_zero, rough, first)
     return rough, Residual(
         values,
         is_zero,
@@ -104,7 +105,7 @@ def _rough_fit(
 
 
 def _beyond_leeway(
-    residual: Singles, expected: Singles, is_zero: Bools, quiet: Bools, rough: Baseline, first: int
+    residual: Singles, expected: Singles, is_zero: Bools, rough: Baseline, first: int
 ) -> tuple[Singles, Bools]:
     """Where the rhythm is steep, and on a day off, it is unsure. Of its likely values the best is taken."""
     reach = round(1.3 * rough.slots.seconds / rough.slots.interval_seconds)
@@ -127,7 +128,6 @@ def _beyond_leeway(
         course = smoothed(own, 1 / (1 + (6 * (above + below) / settings.STEEP_HEIGHT) ** 2), 2, own.shape[1])
         residual[rows] = np.clip(course, own - above, own + below)
         is_sure[rows] = above + below == 0
-    is_sure &= ~quiet
     return residual, is_sure | (is_sure.mean(axis=1, keepdims=True) < 0.25)
 
 

@@ -60,7 +60,8 @@ def severity_text(severity: float) -> str:
 def measures(event: Event, unit: str) -> list[tuple[str, str]]:
     if not event.direction:
         return []
-    found = [("Severity", severity_text(event.severity) + (", major" if event.major else ""))]
+    rank = ", expected" if event.expected else ", major" if event.major else ""
+    found = [("Severity", severity_text(event.severity) + rank)]
     # In the sum of a move's flows, what fell and what rose cancel.
     if not is_move(event.rose, event.fell):
         extreme = "Lowest" if event.direction == "drop" else "Peak"
@@ -80,7 +81,6 @@ def ticket(event: Event, week: str, unit: str, notes: Sequence[Note] = ()) -> st
         *([("Place", event.place)] if event.place else []),
         *measures(event, unit),
         ("Flows", listed(event.flows, MOST_FLOWS_IN_A_TICKET) or "all"),
-        *[("Expected", "it lies within a quiet note")] * event.expected,
         *(("Note", " ".join(note.text.split())) for note in notes),
         ("Event", event.id),
     ]
