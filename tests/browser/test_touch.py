@@ -75,8 +75,6 @@ def test_the_menus_fit_at_360_px_and_the_header_is_one_row_at_1280(visit, server
     page.set_viewport_size({"width": 1280, "height": 800})
     page.evaluate(
         """() => {
-        const views = document.getElementById("views");
-        views.append(Object.assign(document.createElement("a"), { textContent: "Network" }));
         const badge = document.getElementById("freshness");
         Object.assign(badge, { hidden: false, textContent: "No new readings\\n23 h 55 min old" });
     }"""

@@ -1,9 +1,9 @@
 """The terms that views are written in: a page, its panels, and the work it waits for."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -88,6 +88,13 @@ class Page:
     """The value that each control was drawn with, so that the browser can tell a user's change."""
     wanted_jobs: list[Job] = field(default_factory=list)
     """Jobs that would fill in more of the page."""
+    _found: dict[Hashable, Any] = field(default_factory=dict)
+    """Shared by the copies that its panels get, because looking a study up takes a while."""
+
+    def _once(self, what: Hashable, find: Callable[[], T]) -> T:
+        if self._found.get(key := (self.entry, what)) is None:
+            self._found[key] = find()
+        return cast(T, self._found[key])
 
     def job(self, kind: str, **details: object) -> Job:
         return {"kind": kind, "settings": asdict(self.state.settings), **details, **self._sources}
@@ -131,7 +138,8 @@ class Page:
         return {PCA: "PCA"} | {name: model.title for name, model in self.workspace.models.items()}
 
     def study_of(self, model: str) -> Study:
-        return self.result(Workspace.study, self.entry, self.state.settings_of(model))
+        settings = self.state.settings_of(model)
+        return self._once(settings, lambda: self.result(Workspace.study, self.entry, settings))
 
     @cached_property
     def study(self) -> Study:
@@ -162,10 +170,10 @@ class Page:
     def network(self) -> Network | None:
         return self.workspace.network(self.entry)
 
-    @cached_property
+    @property
     def notes(self) -> Notes:
         """What users have written on the data set."""
-        return self.workspace.notes(self.entry)
+        return self._once("notes", lambda: self.workspace.notes(self.entry))
 
     @cached_property
     def has_pairs(self) -> bool:
@@ -175,7 +183,8 @@ class Page:
     @cached_property
     def steady_if_ready(self) -> SteadyStudy | None:
         """For what a page can do without at first. A job is asked for it."""
-        return cast(SteadyStudy | None, self.result_if_ready(Workspace.study, self.entry, STEADY))
+        study = self._once(STEADY, lambda: self.result_if_ready(Workspace.study, self.entry, STEADY))
+        return cast(SteadyStudy | None, study)
 
     @property
     def steady(self) -> SteadyStudy:
@@ -184,7 +193,8 @@ class Page:
     @cached_property
     def every_flow(self) -> Study:
         """The study, with the steady model's parts for any flows that it leaves out."""
-        return self.workspace.completed(self.entry, self.study, self.steady)
+        completed = partial(self.workspace.completed, self.entry, self.study, self.steady)
+        return self._once(("every flow", self.state.settings), completed)
 
     def summaries(self, entries: Sequence[Entry]) -> dict[Entry, Summary]:
         """Those that are ready. A job is asked for the rest."""

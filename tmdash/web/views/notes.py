@@ -19,7 +19,7 @@ def _intro(page: Page) -> Children:
     notes, name = page.notes.all, page.entry.dataset
     quiet = sum(note.quiet for note in notes)
     finding = f"{name} has {count(len(notes), 'note') if notes else 'no notes'}" + (
-        f", with {quiet:,} for planned work or a holiday." if quiet else "."
+        f" ({quiet:,} quiet)." if quiet else "."
     )
     if not page.config.read_only:
         finding += " Write one on an open event, on a chart's zoom, or here for any time, also ahead."
