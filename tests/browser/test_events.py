@@ -34,7 +34,7 @@ def test_filters_narrow_the_table_and_the_timeline_selects(visit, real_server):
     expect(rows).to_contain_text("Tue 6 Apr 00:00")
     user.drawn().click_on(user.card("Timeline").locator(".scatterlayer .point").first)
     user.page.wait_for_url("**event=20040406T000000-*")
-    assert user.download(user.drawn().card("Events").get_by_text("CSV")).count(b",shift,") == 1
+    assert user.download(user.drawn().card("Events").get_by_text("CSV")).count(b',"shift",') == 1
     user.follow("Tue")
     assert user.query["event"].startswith("20040406T000000-")
     assert user.download(user.card("Its 42 flows").get_by_text("CSV")).count("→".encode()) == 42
