@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.drills import quiet_week
 from tests.watch.watching import Watching, changed
+from tmdash.progress import silent
 from tmdash.workspace.notes.note import Note
 from tmdash.workspace.studies.events import event_with_id
 from tmdash.workspace.studies.steady import SteadyStudy, every_flow
@@ -195,3 +196,13 @@ def test_series_that_vanish_within_a_quiet_note_are_told_once_they_outlast_it(po
     watching = Watching(WINDOW)
     watching.notes = [Note("Work", ports.times[500], ports.times[505], quiet=True)]
     assert watching.replay(ports, range(502, 509)).outline == [(507, "gap")]
+
+
+def test_a_brief_real_outage_within_a_day_of_moved_traffic_ends_as_itself(workspace, mirror):
+    list(workspace.fetch("abilene", ["X06", "X07"], f"{mirror}/abilene", silent))
+    start, step = np.datetime64("2004-05-13T10:00:00"), np.timedelta64(300, "s")
+    weeks = workspace.dataset("abilene").span(np.datetime64("2004-05-01"), start + 10 * step)
+    watching = Watching(2016).replay(weeks, len(weeks.times) + np.array([-9, -7]))
+    began, ended = (event for event in watching.events if event.start == start)
+    assert (ended.id, ended.end, ended.ongoing) == (began.id, start + step, False)
+    assert "at NYCMng carried next to nothing for 5 min," in ended.description
