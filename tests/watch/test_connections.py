@@ -91,7 +91,7 @@ def test_a_set_that_is_removed_during_a_sync_stays_removed(collector, workspace)
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"format_version": 2}, "Upgrade tmdash"), ({"interval_seconds": "5"}, "settings of net are damaged")],
+    [({"format_version": 3}, "Upgrade tmdash"), ({"interval_seconds": "5"}, "settings of net are damaged")],
 )
 def test_unreadable_settings_are_named_and_spare_the_weeks(
     collector, succeeding, failing, workspace, stored, change, cause

@@ -103,10 +103,7 @@ class Connections:
 
     def alerts(self, name: str) -> dict[str, Any] | None:
         """What `watch` has noted, or None before its first round."""
-        try:
-            return self._read(name, ALERTS)
-        except FileNotFoundError:
-            return None
+        return self._read_if_any(name, ALERTS)
 
     def note_alerts(self, name: str, fields: Mapping[str, object]) -> None:
         if name in self.names():
@@ -114,10 +111,7 @@ class Connections:
 
     def announcements(self, name: str) -> dict[str, Any] | None:
         """What `watch` has announced, or None before the first."""
-        try:
-            return self._read(name, ANNOUNCEMENTS)
-        except FileNotFoundError:
-            return None
+        return self._read_if_any(name, ANNOUNCEMENTS)
 
     def note_announcements(self, name: str, fields: Mapping[str, object]) -> None:
         if name in self.names():
@@ -139,6 +133,12 @@ class Connections:
                 f"{FORMAT_VERSIONS[file]}. Upgrade tmdash to use it."
             )
         return fields
+
+    def _read_if_any(self, name: str, file: str) -> dict[str, Any] | None:
+        try:
+            return self._read(name, file)
+        except FileNotFoundError:
+            return None
 
     def _write(self, name: str, file: str, fields: Mapping[str, object]) -> None:
         indent = 2 if file in (SETTINGS, STATUS) else None
