@@ -31,8 +31,8 @@ def weeks(workspace):
     return first, later
 
 
-@pytest.mark.parametrize("model", ["paper", "steady"])
-def test_two_weeks_find_the_flows_that_were_made_to_grow_and_shrink(weeks, workspace, text, model):
+@pytest.mark.parametrize(("model", "basis"), [("paper", "paper"), ("steady", "measured")])
+def test_two_weeks_find_the_flows_that_were_made_to_grow_and_shrink(weeks, workspace, text, model, basis):
     query = f"{BOTH}&model={model}"
     sent = text(f"/?{query}")
     assert sent.index("Grew most") < sent.index("flows?flow=2&") < sent.index("Shrank most")
@@ -43,12 +43,21 @@ def test_two_weeks_find_the_flows_that_were_made_to_grow_and_shrink(weeks, works
     page = Page(Config(workspace.folder), workspace, catalogue.listing(), catalogue.entry("net/later"), state)
     table = overview.VIEW.tables["week-changes"](page).as_csv().decode("utf-8-sig")
     grew, *others, shrank = csv.DictReader(io.StringIO(table))
-    assert (grew["flow"], shrank["flow"], grew["model"]) == ("a→b", "c→d", model)
+    assert (grew["flow"], shrank["flow"], grew["model"]) == ("a→b", "c→d", basis)
     changes = [float(row["relative_change"]) for row in (grew, *others, shrank)]
     assert changes == pytest.approx([1, *[0] * 14, -0.5], abs=0.02)
     # Twice as much and half as much are equally far from no change.
     picture = overview.VIEW.heatmaps["change"](page).heatmap(400, 400).positions()
     assert picture[[1, 11]].mean(axis=1) == pytest.approx([0.5, -0.5], abs=0.02)
+
+
+def test_a_flow_that_has_just_tripled_grew_though_the_steady_baseline_keeps_its_level(workspace, text):
+    first, later = small_week(), small_week(start="2026-01-12")
+    later.values[48:, 1] *= 3
+    workspace.catalogue.store("net", {"first": first, "later": later})
+    sent = text(f"/?{BOTH}&model=steady")
+    growth = later.values[:, 1].mean() / first.values[:, 1].mean() - 1
+    assert sent.index("Grew most") < sent.index(f"+{growth:.1%}") < sent.index("Shrank most")
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,6 +1,5 @@
 """The week's traffic against that of the week before."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,11 +18,9 @@ from tmdash.web.views.overview import two_weeks
 from tmdash.web.views.overview.one_week import mean_traffic
 from tmdash.wording import BITS_PER_SECOND, duration, percent, rate, volume, with_sign
 from tmdash.workspace.history.trend import Load, Subject, total_of
-from tmdash.workspace.history.two_weeks import TwoWeeks, Week
+from tmdash.workspace.history.two_weeks import TwoWeeks
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.entries import Entry
-from tmdash.workspace.studies.believable import believable
-from tmdash.workspace.studies.study import Study
 
 TITLE = "Traffic"
 NO_WEEK_BEFORE = "There is no earlier week to compare it with."
@@ -50,7 +47,7 @@ def section(page: Page, before: Entry | None, pair: TwoWeeks | str) -> Section:
     if isinstance(pair, str) or before is None:
         return Section(TITLE, {TITLE: sentences(level, str(pair))}, figures, [block(title, None, total)])
     loads = {before: Load.of(pair.there.steady.matrix, Subject()), entry: load}
-    measured, usual = _growth(page, _as_measured(pair)), _growth(page, pair)
+    measured, usual = _growth(page, pair.as_measured), _growth(page, pair)
     change = f"It cannot be set against {_called(page, before)}."
     if measured is not None:
         name = "the week before" if _is_just_before(page, before) else dates(page, before)
@@ -65,18 +62,6 @@ def section(page: Page, before: Entry | None, pair: TwoWeeks | str) -> Section:
         table_of(_both_weeks(page, loads)),
     ]
     return Section(TITLE, {TITLE: sentences(level, change)}, figures, body, two_weeks.finding(pair, page))
-
-
-def _as_measured(pair: TwoWeeks) -> TwoWeeks:
-    """With the readings in place of the baselines, in which a new level counts only after seven days."""
-
-    def of(study: Study) -> Week:
-        readings = replace(
-            study, result=replace(study.result, deterministic=believable(study.matrix)[0].values)
-        )
-        return Week(readings, readings)
-
-    return TwoWeeks(of(pair.here.steady), of(pair.there.steady), pair.zone)
 
 
 def _growth(page: Page, pair: TwoWeeks) -> float | None:
@@ -146,7 +131,7 @@ def changed_flows(page: Page, pair: TwoWeeks | str) -> Section:
     title = f"The {'flows' if page.has_pairs else 'links'} that changed most"
     if isinstance(pair, str):
         return Section(title)
-    changes = _as_measured(pair).changes(page.span.rows)
+    changes = pair.as_measured.changes(page.span.rows)
     rankings = {
         "Grew most": [one for one in changes if one.change > 0],
         "Shrank most": [one for one in reversed(changes) if one.change < 0],

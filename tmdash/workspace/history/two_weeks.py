@@ -1,6 +1,6 @@
 """One week against another, matched by weekday, time of day and the flows' names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import cached_property
 from typing import NamedTuple
@@ -10,9 +10,12 @@ import numpy as np
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.weeks import WEEK, wall_clock
-from tmdash.workspace.studies.study import Study
+from tmdash.workspace.studies.believable import believable
+from tmdash.workspace.studies.study import Settings, Study
 
 ABSENT = -1
+MEASURED = "measured"
+"""In place of a model's name, where the readings stand for the baseline."""
 
 
 def same_weekday_rows(
@@ -61,6 +64,17 @@ class TwoWeeks:
     here: Week
     there: Week
     zone: tzinfo
+
+    @cached_property
+    def as_measured(self) -> "TwoWeeks":
+        """For a baseline that goes by earlier weeks, and so takes on a new level only after seven days."""
+
+        def readings(study: Study) -> Week:
+            result = replace(study.result, deterministic=believable(study.matrix)[0].values)
+            study = Study(study.selection, Settings(model=MEASURED), result, 0)
+            return Week(study, study)
+
+        return TwoWeeks(readings(self.here.steady), readings(self.there.steady), self.zone)
 
     @cached_property
     def rows(self) -> Ints:

@@ -1,7 +1,5 @@
 """A decomposition as files to take away. docs/formats.md describes them, and the reader takes them back."""
 
-import csv
-import io
 import json
 from collections.abc import Callable, Iterator, Sequence
 from datetime import tzinfo
@@ -11,9 +9,9 @@ from urllib.parse import quote
 import numpy as np
 
 from tmdash.arrays import Floats
-from tmdash.traffic.files.cells.labels import inert
 from tmdash.traffic.files.cells.sheet import EXPORT_MARK
 from tmdash.wording import count, iso, listed
+from tmdash.workspace.reports.table import text_cell
 from tmdash.workspace.studies.study import Study
 
 MATRICES: dict[str, Callable[[Study], Floats]] = {
@@ -62,7 +60,7 @@ def csv_blocks(study: Study, source: str, part: str, zone: tzinfo | None = None)
     mark = EXPORT_MARK + " ".join(f"{key}={quote(str(value))}" for key, value in stated.items())
     yield f"{mark}\r\n".encode("utf-8-sig")
     names = list(MATRICES) if part == "all" else [part]
-    parts, flows = [MATRICES[name](study) for name in names], [_cell(flow) for flow in matrix.flows]
+    parts, flows = [MATRICES[name](study) for name in names], [text_cell(flow) for flow in matrix.flows]
     yield f"{','.join(['time', 'flow', *names, 'filled'] if long else ['time', *flows])}\r\n".encode()
     for row, time in enumerate(map(iso, matrix.times)):
         if long:
@@ -89,10 +87,3 @@ def _settings(study: Study, source: str, zone: tzinfo | None) -> dict[str, objec
 
 def _numbers(values: Sequence[float]) -> str:
     return ",".join(map(repr, values)).replace("nan", "")
-
-
-def _cell(label: str) -> str:
-    """Always in quotes: where a spreadsheet splits at semicolons, one in a name must not start a formula."""
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="").writerow([inert(label)])
-    return text.getvalue()

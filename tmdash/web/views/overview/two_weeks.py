@@ -21,7 +21,7 @@ from tmdash.web.ui.totals import total_title
 from tmdash.web.views.overview.controls import controls_panel
 from tmdash.wording import count, duration, listed, percent, rate, with_sign
 from tmdash.workspace.history.trend import total_of
-from tmdash.workspace.history.two_weeks import FlowChange, TwoWeeks, Week, at_rows
+from tmdash.workspace.history.two_weeks import MEASURED, FlowChange, TwoWeeks, Week, at_rows
 from tmdash.workspace.reports.table import Column, Table
 from tmdash.workspace.storage.entries import Entry
 
@@ -75,7 +75,8 @@ def _both(page: Page) -> str:
 
 
 def _intro(pair: TwoWeeks, page: Page) -> Children:
-    return intro(page, "What has changed?", finding(pair, page), subject=_both(page))
+    lag = " A new level counts for this baseline only after seven days." * page.model.uses_context
+    return intro(page, "What has changed?", finding(pair, page) + lag, subject=_both(page))
 
 
 def finding(pair: TwoWeeks, page: Page) -> str:
@@ -127,13 +128,15 @@ def _heatmap(pair: TwoWeeks, page: Page) -> Children:
 
 
 def _grew(pair: TwoWeeks, page: Page) -> Children:
-    return _ranking(page, "Grew most", [one for one in pair.changes(page.span.rows) if one.change > 0])
+    return _ranking(page, "Grew most", [one for one in _changes(pair, page) if one.change > 0])
 
 
 def _shrank(pair: TwoWeeks, page: Page) -> Children:
-    return _ranking(
-        page, "Shrank most", [one for one in pair.changes(page.span.rows)[::-1] if one.change < 0]
-    )
+    return _ranking(page, "Shrank most", [one for one in _changes(pair, page)[::-1] if one.change < 0])
+
+
+def _changes(pair: TwoWeeks, page: Page) -> list[FlowChange]:
+    return (pair.as_measured if page.model.uses_context else pair).changes(page.span.rows)
 
 
 def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
@@ -144,17 +147,19 @@ def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
     def to_flow(row: int) -> str:
         return target("/flows", flow=page.matrix.flows.index(shown[row].flow) + 1, overlay="versus")
 
-    hidden = ["model", "other_baseline"] if page.screen.narrow else ["model"]
+    hidden = ["model", "other_mean"] if page.screen.narrow else ["model"]
     body = [table_of(table_of_changes(page, shown), to=to_flow, leave_out=hidden)]
-    if steady := [one.flow for one in shown if one.model != page.state.model]:
+    if steady := [one.flow for one in shown if one.model not in (page.state.model, MEASURED)]:
         remark = f"By the steady model, as the chosen one leaves them out of a week: {listed(steady)}."
         body.append(html.P(remark, className="small"))
-    note = "by mean baseline" + " in view" * page.span.zoomed
+    note = (
+        "by mean traffic" if page.model.uses_context else "by mean baseline"
+    ) + " in view" * page.span.zoomed
     return card(title, body, note, action=csv_link("week-changes"))
 
 
 def change_table(page: Page) -> Table:
-    return table_of_changes(page, _pair(page).changes(page.span.rows))
+    return table_of_changes(page, _changes(_pair(page), page))
 
 
 def table_of_changes(page: Page, changes: Sequence[FlowChange]) -> Table:
@@ -163,8 +168,8 @@ def table_of_changes(page: Page, changes: Sequence[FlowChange]) -> Table:
     return Table(
         [
             Column("flow", "Flow", [one.flow for one in changes], page.names.flow, text=True),
-            Column("other_baseline", _other(page).name, [one.there for one in changes], as_rate),
-            Column("baseline", page.entry.name, [one.here for one in changes], as_rate),
+            Column("other_mean", _other(page).name, [one.there for one in changes], as_rate),
+            Column("mean", page.entry.name, [one.here for one in changes], as_rate),
             Column("change", "Change", [one.change for one in changes], partial(with_sign, show=as_rate)),
             Column("relative_change", "In percent", fractions, partial(with_sign, show=percent)),
             Column("model", "Model", [one.model for one in changes], text=True),
