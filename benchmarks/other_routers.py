@@ -2,8 +2,8 @@
 
 pyNTM pins a networkx that is too old for tmdash, so this runs in a venv of its own and imports no tmdash:
 
-    python -m venv /tmp/others && /tmp/others/bin/pip install pyNTM topohub
-    /tmp/others/bin/python benchmarks/other_routers.py record > tests/workspace/network/recorded.json
+    python -m venv ../others && ../others/bin/pip install pyNTM topohub
+    ../others/bin/python benchmarks/other_routers.py record > tests/workspace/network/recorded.json
 
 Without `record`, it reads a case as JSON from standard input, and prints pyNTM's loads and seconds.
 """

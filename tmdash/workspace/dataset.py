@@ -1,7 +1,6 @@
 """A data set: its weeks, any span of its readings, its recipe, network and notes. See docs/data.md."""
 
 import functools
-import json
 import shlex
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,14 +8,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
-from tmdash.clock import zone_called
 from tmdash.errors import TmdashError
-from tmdash.traffic.demo import DEMO_WEEKS, generate
+from tmdash.traffic.demo import DEMO_WEEKS
 from tmdash.traffic.demo.networks import demo_network
 from tmdash.traffic.files.recipe import Recipe
 from tmdash.traffic.joining import joined
@@ -27,16 +24,15 @@ from tmdash.traffic.sources.replay import PLAYED
 from tmdash.traffic.sources.settings import SourceSettings
 from tmdash.workspace.notes.naming import with_known_names
 from tmdash.workspace.notes.note import Note
-from tmdash.workspace.storage import networkfile, notefile, transaction, weekfile
+from tmdash.workspace.storage import aboutfile, networkfile, notefile, transaction, weekfile
 from tmdash.workspace.storage.borders import zone_of_borders
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.disk_store import holding_any
-from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, demo_entry, stored_entry
+from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, stored_entry
 from tmdash.workspace.storage.folder import SAFE_NAME, Writer, explaining_disk_errors
 from tmdash.workspace.storage.latest import weeks_within, window_on
 from tmdash.workspace.storage.snapshot import kept_in_snapshot
 
-FORMAT_VERSION = 1
 ABOUT = "dataset.json"
 NETWORK = "network.json"
 NOTES = "notes.json"
@@ -159,11 +155,11 @@ class DataSet:
     @kept_in_snapshot
     def zone(self) -> tzinfo | None:
         """The zone in which its weeks are cut and named, if anything tells."""
-        return self._about().get("zone") or zone_of_borders(self.weeks())
+        return self._about().zone or zone_of_borders(self.weeks())
 
     def recipe(self) -> Recipe | None:
         """How the last file was read. Earlier releases kept none."""
-        return self._about().get("recipe")
+        return self._about().recipe
 
     def network(self, week: Entry | None = None) -> Network | None:
         """The nodes and links that carry its traffic. Only the demo's differ by `week`."""
@@ -254,8 +250,7 @@ class DataSet:
         }
         if read_with:
             zone, recipe = read_with
-            about = {"format_version": FORMAT_VERSION, "timezone": str(zone), "recipe": recipe.to_json()}
-            files[ABOUT] = lambda file: file.write(f"{json.dumps(about, indent=2)}\n".encode())
+            files[ABOUT] = functools.partial(aboutfile.write_about, zone=zone, recipe=recipe)
         with self.changing():
             self.check_takes(synced)
             try:
@@ -347,23 +342,9 @@ class DataSet:
         self._finish_last_change()
         return networkfile.stored_network(self._folder / NETWORK)
 
-    def _about(self) -> dict[str, Any]:
+    def _about(self) -> aboutfile.About:
         self._finish_last_change()
-        try:
-            about = dict(json.loads((self._folder / ABOUT).read_bytes()))
-            if about["format_version"] <= FORMAT_VERSION:
-                return {"zone": zone_called(about["timezone"]), "recipe": Recipe.from_json(about["recipe"])}
-        except (FileNotFoundError, NotADirectoryError):
-            return {}
-        except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
-            raise TmdashError(
-                f"What {self.name} remembers of its files cannot be read. Delete weeks/{self.name}/{ABOUT} "
-                "in the data folder, and give the unit and the zone again with the next file."
-            ) from error
-        raise TmdashError(
-            f"{self.name} is stored in format {about['format_version']}, and this tmdash reads up to "
-            f"format {FORMAT_VERSION}. Upgrade tmdash to add to it."
-        )
+        return aboutfile.stored_about(self._folder / ABOUT)
 
     def _no_week(self, name: str) -> TmdashError:
         download = f"Download it on the Data page, or with `tmdash fetch {self.name} {name}`."
@@ -397,36 +378,3 @@ class DataSet:
             return weeks
         replayed = bool((source := self._source()) and source.kind == "replay")
         return [replace(week, connected=True, replayed=replayed) for week in weeks]
-
-
-class DemoSet(DataSet):
-    """Its weeks are generated, not stored."""
-
-    def survey(self) -> tuple[list[Entry], dict[str, str]]:
-        return [demo_entry(name) for name in DEMO_WEEKS], {}
-
-    def week(self, name: str) -> Entry:
-        if name == LATEST:
-            return max(self.weeks(), key=lambda week: week.end)
-        if name not in DEMO_WEEKS:
-            raise self._no_week(name)
-        return demo_entry(name)
-
-    def load(self, week: Entry) -> TrafficMatrix:
-        return generate(week.name).matrix
-
-    def flows_of(self, week: Entry) -> list[str]:
-        return self.load(week).flows
-
-    def network(self, week: Entry | None = None) -> Network:
-        """That of the week, or else of the first weeks."""
-        return demo_network(DEMO_WEEKS[(week or self.weeks()[0]).name].network)
-
-    def check_exists(self) -> None:
-        pass
-
-    def store_network(self, network: Network | None) -> None:
-        raise TmdashError("The demo is generated, not stored, so its network cannot be changed.")
-
-    def check_removable(self, week: str | None = None) -> None:
-        raise TmdashError("The demo is generated, not stored, so it cannot be removed.")

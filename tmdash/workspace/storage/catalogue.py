@@ -7,7 +7,8 @@ from pathlib import Path
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public.sets import PUBLIC_SETS, canonical_id
-from tmdash.workspace.dataset import DataSet, DemoSet, ReplacedError
+from tmdash.workspace.dataset import DataSet, ReplacedError
+from tmdash.workspace.demo_set import DemoSet
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, Listing
 from tmdash.workspace.storage.folder import SAFE_NAME
