@@ -11,6 +11,7 @@ import pytest
 
 from tests.samples import as_wide_csv, small_week
 from tmdash import TmdashError, find_events
+from tmdash.web.page.note_form import NoteForm
 from tmdash.workspace.storage import notefile
 from tmdash.workspace.storage.snapshot import snapshot
 
@@ -218,3 +219,20 @@ def test_several_processes_lose_no_note(workspace, dataset):
     while any(writer.poll() is None for writer in writers):
         dataset.notes()  # a reader never meets half a file
     assert {note.text for note in dataset.notes()} == {f"{name}{n}" for name in "abc" for n in range(15)}
+
+
+def test_a_repeating_note_ends_on_its_last_day_by_its_own_clock(tmdash, dataset):
+    def days():
+        (note,) = dataset.notes()
+        spans = note.spans(np.datetime64("2026-01-01"), np.datetime64("2027-01-01"))
+        return [note.clock.local(start).day for start, _ in spans]
+
+    nightly = ("note", "net", "backup", *WORK, "--timezone", "Asia/Tokyo")
+    assert "Only a note that repeats" in tmdash(*nightly, "--last-day", "2026-01-09").stderr
+    assert "to Fri 9 Jan 2026" in tmdash(*nightly, "--every", "day", "--last-day", "2026-01-09").stdout
+    assert days() == [7, 8, 9]
+    (note,) = dataset.notes()
+    assert NoteForm.of("net", note, note.clock).note() == note
+    assert "before its first" in tmdash("notes", "net", "--last-day", note.id, "2026-01-06").stderr
+    tmdash("notes", "net", "--last-day", note.id, "2026-01-07")
+    assert days() == [7]

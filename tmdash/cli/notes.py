@@ -1,6 +1,7 @@
 """`tmdash note` and `tmdash notes`."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from tmdash.workspace.storage.catalogue import Catalogue
 from tmdash.workspace.storage.folder import write_atomically
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+DATE = click.DateTime(["%Y-%m-%d"])
 TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
 
 
@@ -30,6 +32,7 @@ TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
 @click.option("--node", "nodes", multiple=True, help="All flows from, to or via this node. May be repeated.")
 @click.option("--quiet", is_flag=True, help="Planned work or a holiday: events within it are expected.")
 @click.option("--every", type=click.Choice(list(PERIODS)), help="Repeat it, from its first time on.")
+@click.option("--last-day", type=DATE, metavar="DATE", help="With --every, the last day on which it begins.")
 @click.option(
     "--timezone", help="For times without an offset, and for --every. By default the set's, or UTC."
 )
@@ -43,6 +46,7 @@ def note(
     nodes: tuple[str, ...],
     quiet: bool,
     every: Every | None,
+    last_day: datetime | None,
     timezone: str | None,
 ) -> None:
     """Write what a span of time in SET was, or will be. Without a flow or a node, it is on all of them."""
@@ -52,7 +56,8 @@ def note(
     # A daily time with no date is meant for the stored days too.
     weeks = chosen.weeks() if every == "day" else []
     first, last = _times(start, end, clock, now, clock.local(weeks[0].start if weeks else now).date())
-    added = chosen.add_note(Note(text, first, last, flows, nodes, quiet, every, str(clock.zone)))
+    written = Note(text, first, last, flows, nodes, quiet, every, str(clock.zone))
+    added = chosen.add_note(replace(written, last_day=last_day.date() if last_day else None))
     click.echo(
         f"Added the {'quiet ' * quiet}note {added.id} on {printable(added.scope)}. {added.when(clock)}."
     )
@@ -62,15 +67,33 @@ def note(
 @click.argument("dataset", metavar="SET")
 @click.option("--remove", "removed", metavar="ID", multiple=True, help="Remove this note. May be repeated.")
 @click.option(
+    "--last-day",
+    "ended",
+    type=(str, DATE),
+    metavar="ID DATE",
+    help="End a repeating note on this day. Unlike removing it, that leaves its earlier times quiet.",
+)
+@click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="Export to a .csv or .json file."
 )
 @json_option
 @data_dir_option
-def notes(dataset: str, removed: tuple[str, ...], out: Path | None, as_json: bool) -> None:
-    """List the notes of SET, export them, or remove some."""
+def notes(
+    dataset: str,
+    removed: tuple[str, ...],
+    ended: tuple[str, datetime] | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """List the notes of SET, export them, end one that repeats, or remove some."""
     chosen = _dataset(dataset)
     if removed and (out or as_json):
         raise TmdashError("--remove goes with neither --out nor --json. Export first, and then remove.")
+    if ended and (removed or out or as_json):
+        raise TmdashError("--last-day goes with none of --remove, --out and --json.")
+    if ended:
+        _end(chosen, ended[0], ended[1].date())
+        return
     if removed:
         for gone in chosen.remove_notes(removed):
             click.echo(f"Removed the note {printable(gone.id)}: {printable(gone.text)}")
@@ -89,6 +112,13 @@ def notes(dataset: str, removed: tuple[str, ...], out: Path | None, as_json: boo
         print_table([("id", "when", "on", "", "text"), *rows])
     else:
         click.echo(f"{chosen.name} has no notes. `tmdash note` adds one.")
+
+
+def _end(dataset: DataSet, wanted: str, day: date) -> None:
+    if not (found := next((one for one in dataset.notes() if one.id == wanted), None)):
+        raise TmdashError(f"{dataset.name} has no note {wanted[:40]!r}.")
+    ended = dataset.change_note(replace(found, last_day=day))
+    click.echo(f"Changed the note {printable(ended.id)}. {ended.when(ended.clock)}.")
 
 
 def _dataset(name: str) -> DataSet:

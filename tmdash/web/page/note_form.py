@@ -1,7 +1,7 @@
 """The one form for notes: its HTML, and what its boxes hold. assets/notes.js fills it and sends it."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal, Self
 
 import numpy as np
@@ -26,6 +26,7 @@ Its events count as expected, and are not announced.</span></label>
 <option value="both">Nodes and flows</option></select></label>
 <label class="half">Repeats<select name="every"><option value="">Never</option>
 <option value="day">Every day</option><option value="week">Every week</option></select></label>
+<label class="half">Last day of repeats<input name="last_day" placeholder="none" autocomplete="off"></label>
 <label class="nodes">Nodes, one on each line<textarea name="nodes" rows="1" spellcheck="false"
 autocapitalize="off"></textarea></label>
 <label class="flows">Flows, one on each line<textarea name="flows" rows="3" spellcheck="false"
@@ -54,6 +55,8 @@ class NoteForm(BaseModel):
     """A name on each line. They count only if `on` says so."""
     quiet: bool = False
     every: Every | Literal[""] = ""
+    last_day: str = ""
+    """It counts only if the note repeats."""
 
     @classmethod
     def of(cls, dataset: str, note: Note, clock: Clock) -> Self:
@@ -72,6 +75,7 @@ class NoteForm(BaseModel):
             flows="\n".join(note.flows),
             quiet=note.quiet,
             every=note.every or "",
+            last_day=str(note.last_day or ""),
         )
 
     def note(self) -> Note:
@@ -80,7 +84,14 @@ class NoteForm(BaseModel):
             raise TmdashError("“Until” must be later than “From”.")
         flows, nodes = self._names("flows", self.flows), self._names("nodes", self.nodes)
         note = Note(self.text.strip(), *times, flows, nodes, self.quiet, self.every or None, self.zone)
-        return replace(note, id=self.id) if self.id else note
+        return replace(note, id=self.id or note.id, last_day=self._last_day())
+
+    def _last_day(self) -> date | None:
+        text = self.last_day.strip()
+        try:
+            return date.fromisoformat(text) if self.every and text else None
+        except ValueError:
+            raise TmdashError(f"“Last day” should be a date such as 2004-03-31, not “{text[:40]}”.") from None
 
     def _time(self, box: str, text: str) -> np.datetime64:
         zone = zone_called(self.zone)

@@ -2,7 +2,7 @@
 
 import secrets
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Literal
 
 import numpy as np
@@ -37,6 +37,8 @@ class Note:
     """On whose wall clock it repeats, as `str(clock.zone)` names it."""
     id: str = field(default_factory=lambda: f"n{secrets.token_hex(4)}")
     """It begins with a letter, or a spreadsheet would read some as numbers."""
+    last_day: date | None = None
+    """The last day on which a repeat may begin, on its own clock."""
 
     def __post_init__(self) -> None:
         if not self.text.strip():
@@ -59,6 +61,10 @@ class Note:
                 f"A note that repeats every {self.every} must last less than a {self.every}. "
                 "Give the start and the end of its first time."
             )
+        if self.last_day and not self.every:
+            raise TmdashError("Only a note that repeats has a last day.")
+        if self.last_day and self.last_day < self.clock.local(self.start).date():
+            raise TmdashError(f"The note's last day, {self.last_day}, is before its first.")
 
     @property
     def is_on_network(self) -> bool:
@@ -76,6 +82,9 @@ class Note:
             # One more on each side, for a change of the clocks.
             first, last = (start - self.end) // period, (min(end, FURTHEST) - self.start) // period + 1
             repeats = list(range(max(int(first), 0), int(last) + 1))
+            if self.last_day:
+                most = (self.last_day - self.clock.local(self.start).date()) // PERIODS[self.every]
+                repeats = [repeat for repeat in repeats if repeat <= most]
         return [span for span in map(self._span, repeats) if span[0] < end and start < span[1]]
 
     def when(self, clock: Clock) -> str:
@@ -88,7 +97,10 @@ class Note:
             return f"{clock.day(self.start)} {first:%H:%M} to {until}"
         each = "day" if self.every == "day" else f"{first:%A}"
         until = f"{last:%H:%M}" if self.every == "day" or first.date() == last.date() else f"{last:%A %H:%M}"
-        return f"Every {each} {first:%H:%M} to {until} {self.zone}, from {clock.day(self.start)}"
+        days = clock.day(self.start)
+        if day := self.last_day:
+            days += f" to {day:%a} {day.day} {day:%b %Y}"
+        return f"Every {each} {first:%H:%M} to {until} {self.zone}, from {days}"
 
     @property
     def scope(self) -> str:

@@ -18,6 +18,7 @@ def notes_csv(notes: Sequence[Note]) -> bytes:
         "quiet": [note.quiet for note in notes],
         "every": [note.every for note in notes],
         "zone": [note.zone for note in notes],
+        "last_day": [note.last_day and str(note.last_day) for note in notes],
     }
     return Table([Column(key, key, values) for key, values in columns.items()]).as_csv()
 

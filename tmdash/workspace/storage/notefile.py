@@ -3,7 +3,7 @@
 import functools
 import json
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,8 @@ _TEXTS = ("id", "text", "start", "end", "zone")
 
 def as_record(note: Note) -> dict[str, Any]:
     lists = {"flows": list(note.flows), "nodes": list(note.nodes)}
-    return {"id": note.id, **vars(note), "start": iso(note.start), "end": iso(note.end), **lists}
+    times = {"start": iso(note.start), "end": iso(note.end), "last_day": note.last_day and str(note.last_day)}
+    return {"id": note.id, **vars(note), **times, **lists}
 
 
 def as_bytes(notes: Sequence[Note]) -> bytes:
@@ -65,6 +66,8 @@ def _note_of(record: dict[str, Any]) -> Note:
     read: dict[str, Any] = {name: tuple(_list_of(str, record[name])) for name in ("flows", "nodes")}
     for name in ("start", "end"):
         read[name] = np.datetime64(datetime.strptime(record[name], "%Y-%m-%dT%H:%M:%SZ"), "s")
+    if record.get("last_day") is not None:
+        read["last_day"] = date.fromisoformat(record["last_day"])
     return Note(**record | read)
 
 
