@@ -69,3 +69,28 @@ def test_counters_need_their_network_and_have_no_failures(tmdash, workspace):
     assert "missing" in tmdash("links", "snmp/week").stdout.splitlines()[-1]
     for flags in (["--failures"], ["--fail", "a"]):
         assert "needs a traffic matrix" in tmdash("links", "snmp/week", *flags).stderr
+
+
+def test_a_links_flows_under_a_failure(tmdash, week):
+    flags = ("links", "net/week", "--fail", "a,b", "--link", "a->c")
+    listed = json.loads(tmdash(*flags, "--json").stdout)
+    carried = week.values[:, [week.flows.index(one["flow"]) for one in listed]]
+    assert {one["flow"] for one in listed} == {"a→b", "a→c"}
+    assert [one["rate"] for one in listed] == pytest.approx(sorted(carried[carried.sum(1).argmax()])[::-1])
+    assert [one["mean"] for one in listed] == pytest.approx(carried.mean(axis=0))
+    assert tmdash(*flags).stdout.splitlines()[1].startswith(listed[0]["flow"])
+    assert "No flow crosses" in tmdash(*flags[:-1], "a→b").stdout
+    assert "no link 'a'" in tmdash(*flags[:-1], "a").stderr
+
+
+def test_the_short_names_of_the_page_work_in_commands(tmdash, workspace):
+    ams, ber, cph = nodes = [f"{city}.core.example.net" for city in ("ams", "ber", "cph")]
+    workspace.catalogue.store("net", {"week": small_week(nodes)})
+    workspace.dataset("net").store_network(network_of([(ams, ber), (ber, cph), (cph, ams)]))
+    assert f"{ams}–{ber} is down" in tmdash("links", "net/week", "--fail", "ber,ams").stderr
+    assert f"{cph} is down" in tmdash("links", "net/week", "--fail", "cph").stderr
+    assert f"{ber}→{ams}" in tmdash("links", "net/week", "--link", "ber->ams").stdout
+    tmdash("note", "net", "work", "--flow", "ams->ber", "--node", "CPH")
+    assert [(one.flows, one.nodes) for one in workspace.dataset("net").notes()] == [
+        ((f"{ams}→{ber}",), (cph,))
+    ]

@@ -21,8 +21,8 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.wording import iso, moment, percent, rate
 from tmdash.workspace.network.loads import At, Loads, Statistic
-from tmdash.workspace.network.naming import FailureNames
-from tmdash.workspace.network.records import Record, failure_records, link_records
+from tmdash.workspace.network.naming import FailureNames, link_called
+from tmdash.workspace.network.records import Record, failure_records, flow_records, link_records
 from tmdash.workspace.network.remarks import check_routable, failure_remark, remarks
 from tmdash.workspace.network.routing import NEEDS_MATRIX
 from tmdash.workspace.network.week import failure_table, network_of, week_loads
@@ -36,6 +36,7 @@ from tmdash.workspace.workspace import Workspace
     "--fail", multiple=True, metavar="A,B|NODE", help="A circuit or a node that is down. May be repeated."
 )
 @click.option("--failures", is_flag=True, help="Rank every single failure by the worst that it causes.")
+@click.option("--link", metavar="'A->B'", help="List the flows that this link carries, at its peak or --at.")
 @click.option("--baseline", is_flag=True, help="Go by the steady model's baseline, not the measured traffic.")
 @click.option(
     "--at",
@@ -46,13 +47,17 @@ from tmdash.workspace.workspace import Workspace
 )
 @json_option
 @data_dir_option
-def links(week: str, fail: tuple[str, ...], failures: bool, baseline: bool, at: str, as_json: bool) -> None:
+def links(
+    week: str, fail: tuple[str, ...], failures: bool, link: str | None, baseline: bool, at: str, as_json: bool
+) -> None:
     """Show the load and the utilisation of each link in WEEK, such as abilene/X07, the busiest first."""
     workspace = Workspace(chosen_folder())
     entry = workspace.catalogue.entry(week)
     network, when = network_of(workspace, entry), _when(at, entry)
     if failures and (fail or isinstance(when, int)):
         raise TmdashError("--failures tries each failure alone, all week. Leave out --fail and any moment.")
+    if link is not None and (failures or baseline or when == "p95"):
+        raise TmdashError("--link lists measured flows at a moment. Leave out --failures, --baseline or p95.")
     down = tuple(dict.fromkeys(map(FailureNames(network).find, fail)))
     loads = week_loads(workspace, entry, down)
     check_routable(loads)
@@ -63,14 +68,19 @@ def links(week: str, fail: tuple[str, ...], failures: bool, baseline: bool, at: 
             statistic = cast(Statistic, when)
             ranked = failure_table(workspace, entry).get(progress).ranked("A" if baseline else "X", statistic)
             records = failure_records(ranked, network, loads.matrix, statistic)
+            rows = _failure_rows(records, entry.unit, at)
+        elif link is not None:
+            records = flow_records(loads, link_called(network, link), when)
+            rows = _flow_rows(records, entry.unit)
         else:
             if baseline:
                 loads = week_loads(workspace, entry, down, workspace.steady(entry).get(progress))
             records = link_records(loads, when)
+            rows = _link_rows(records, loads, when)
     if as_json:
         print_json(records)
     else:
-        print_table(_failure_rows(records, entry.unit, at) if failures else _link_rows(records, loads, when))
+        print_table(rows)
     synthetic = f"{entry.id} is synthetic." * entry.synthetic
     model = "The baseline is the steady model's." * (failures or baseline)
     for remark in filter(None, [failure_remark(loads), *remarks(loads), model, synthetic, network.note]):
@@ -106,6 +116,17 @@ def _link_rows(records: Sequence[Record], loads: Loads, when: At) -> list[list[s
         ]
         time = moment(np.datetime64(one["peak_time"].removesuffix("Z"))) if one["peak_time"] else ""
         rows.append([one["link"], capacity, *figures, time])
+    return rows
+
+
+def _flow_rows(records: Sequence[Record], unit: str) -> list[list[str]]:
+    if not records:
+        return [["No flow crosses this link."]]
+    time = records[0]["time"]
+    rows = [["flow", f"{moment(np.datetime64(time[:-1]))} UTC" if time else "peak", "share", "mean"]]
+    for one in records:
+        then, mean = (_load(one[name], None, unit) for name in ("rate", "mean"))
+        rows.append([one["flow"], then, "" if one["share"] is None else percent(one["share"]), mean])
     return rows
 
 

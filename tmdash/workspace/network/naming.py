@@ -1,12 +1,13 @@
-"""Failures as text: for people, for flags and for the URL."""
+"""Failures and links as text: for people, for flags and for the URL."""
 
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 
 from tmdash.errors import TmdashError
+from tmdash.names import Names
 from tmdash.traffic.matrix import ARROW
 from tmdash.traffic.network.model import Circuit, Network
 from tmdash.workspace.network.routing import Failure
@@ -22,6 +23,7 @@ class FailureNames:
     """A node goes by its name. A circuit goes by its ends, as in "A,B" or "A,B #2", or by a link's name.
 
     A node's name may hold any of the joiners, so a text is looked up whole and never split.
+    The short names that the page shows work too, where they mean nothing else.
     """
 
     def __init__(self, network: Network) -> None:
@@ -31,9 +33,10 @@ class FailureNames:
             for text in self._spellings(circuit):
                 self._meanings[text].add(circuit)
         self._meanings |= {node: {node} for node in network.nodes}
+        self._short = Names.of(network.nodes).flow
 
     def find(self, text: str) -> Failure:
-        meanings = self._meanings.get(text) or self._meanings.get(text.strip())
+        meanings = self._meanings.get(text) or self._meanings.get(text.strip()) or self._shortened_to(text)
         if not meanings:
             known = {self.text(one).casefold(): self.text(one) for one in every_failure(self._network)}
             close = [known[one] for one in get_close_matches(text[:200].casefold(), known, 1)]
@@ -47,7 +50,7 @@ class FailureNames:
     def between(self, one: str, other: str) -> Circuit:
         """Of parallel circuits, the first."""
         for circuit in self._network.circuits:
-            if circuit.ends in ((one, other), (other, one)):
+            if {one, other} in ({*circuit.ends}, {*map(self._short, circuit.ends)}):
                 return circuit
         raise TmdashError(f"The network has no circuit between '{one}' and '{other}'.")
 
@@ -72,15 +75,30 @@ class FailureNames:
         csv.writer(line, delimiter=";").writerow(map(self.text, failures))
         return line.getvalue().removesuffix("\r\n")
 
-    def _spellings(self, circuit: Circuit) -> list[str]:
+    def _shortened_to(self, text: str) -> set[Failure]:
+        nodes: set[Failure] = {node for node in self._network.nodes if self._short(node) == text}
+        return nodes or {one for one in self._network.circuits if text in self._spellings(one, self._short)}
+
+    def _spellings(self, circuit: Circuit, called: Callable[[str], str] = str) -> list[str]:
         number = circuit.name.removeprefix("–".join(circuit.ends))
         by_ends = [
-            joiner.join(ends) + suffix
+            joiner.join(map(called, ends)) + suffix
             for suffix in ([number] if number else ["", " #1"])
             for joiner in JOINERS
             for ends in (circuit.ends, circuit.ends[::-1])
         ]
         return by_ends + [name for link in circuit.links if (name := self._network.links[link].name)]
+
+
+def link_called(network: Network, text: str) -> int:
+    """By its label, such as "A→B #2", with full or short names, and with "->" or "," for the arrow."""
+    short = Names.of(network.nodes).flow
+    for called in (str, short):
+        for place, (link, label) in enumerate(zip(network.links, network.labels, strict=True)):
+            number = label.removeprefix(link.source + ARROW + link.target)
+            if text in [called(link.source) + one + called(link.target) + number for one in JOINERS]:
+                return place
+    raise TmdashError(f"The network has no link '{text[:200]}'. Write it like '{network.labels[0]}'.")
 
 
 def every_failure(network: Network) -> list[Failure]:

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from tmdash.arrays import Floats
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.network.model import Circuit, Network
@@ -30,6 +32,23 @@ def link_records(loads: Loads, at: At) -> list[Record]:
             "peak_time": _time(loads.matrix, loads.peak_row(link) if figures["peak"][link] else None),
         }
         for link in loads.ranked(at)
+    ]
+
+
+def flow_records(loads: Loads, link: int, at: At) -> list[Record]:
+    """What each flow puts on the link, largest first: then, or at the link's peak, and on average."""
+    flows, carried = loads.carried(link)
+    row = at if isinstance(at, int) else loads.peak_row(link)
+    then = np.full(len(flows), np.nan) if row is None else carried[row]
+    means = np.ma.masked_invalid(carried).mean(axis=0).filled(np.nan)
+    figures = {"rate": then, "share": then / (np.nansum(then) or 1), "mean": means}
+    return [
+        {
+            "flow": loads.matrix.flows[flows[place]],
+            "time": _time(loads.matrix, row),
+            **{name: None if math.isnan(one[place]) else float(one[place]) for name, one in figures.items()},
+        }
+        for place in np.argsort(-then, kind="stable")
     ]
 
 

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from tmdash.errors import TmdashError
 from tmdash.matching import ARROW_SPELLINGS
+from tmdash.names import Names
 from tmdash.traffic.matrix import ARROW, endpoints, natural_order
 from tmdash.traffic.network.model import Network
 from tmdash.wording import listed
@@ -37,8 +38,13 @@ def _spelt(typed: Sequence[str], known: Collection[str], what: str) -> tuple[str
     for name in sorted(known, key=natural_order):
         by_key.setdefault(_key(name), []).append(name)
 
+    def shortened_to(key: str) -> list[str]:
+        names = Names.of(ordered := sorted(known, key=natural_order))
+        return [name for name in ordered if _key(names.flow(name)) == key]
+
     def spelt(name: str) -> str:
-        alike = [name] if name in known else by_key.get(key := _key(name[:500]), [])
+        key = _key(name[:500])
+        alike = [name] if name in known else by_key.get(key) or shortened_to(key)
         if len(alike) == 1:
             return alike[0]
         near = alike or [by_key[one][0] for one in get_close_matches(key, by_key)]
