@@ -192,3 +192,23 @@ def test_a_read_only_server_makes_it_in_a_job_and_hands_it_over(workspace):
     assert "This traffic is synthetic" in answer.text
     assert "JST" in Read(answer.text).text
     assert "Make it again" in client.get(f"/tm/_report/{'0' * 64}").text
+
+
+def test_the_last_seven_days_go_against_the_seven_before(report_of, workspace):
+    week = small_week()
+    half = len(week.times) // 2
+    before, last = later(week, 7), later(week, 14, 3).with_intervals(slice(half))
+    week.values[:half] *= 10
+    before.values[half:] *= 3
+    report_of(week, before, last)
+    text = Read(make_report(workspace, workspace.catalogue.entry("net/latest"), "UTC").html).text
+    assert "It is 200.0% higher than in the week before." in text
+
+
+@pytest.mark.parametrize("is_measured", [True, False])
+def test_the_seven_days_before_may_be_one_interval(report_of, workspace, is_measured):
+    week = small_week()
+    week.values[0] *= 1 if is_measured else np.nan
+    report_of(week, later(small_week(), 7).with_intervals(slice(1)))
+    text = Read(make_report(workspace, workspace.catalogue.entry("net/latest"), "UTC").html).text
+    assert ("the week before" if is_measured else "no earlier week") in text

@@ -29,7 +29,13 @@ HEIGHT = 230
 
 
 def week_before(page: Page) -> Entry | None:
-    """The last that shares no time with it, as the last seven days do with two stored weeks."""
+    """The last that shares no time with it. The last seven days go against the seven before them."""
+    entry = page.entry
+    is_across_weeks = (
+        entry.sliding and not entry.generated and all(week.start != entry.start for week in page.siblings)
+    )
+    if is_across_weeks and (window := page.workspace.catalogue.week_until(entry.dataset, entry.start)):
+        return window
     earlier = [week for week in comparable_weeks(page) if week.end <= page.entry.start]
     return max(earlier, key=lambda week: week.end, default=None)
 

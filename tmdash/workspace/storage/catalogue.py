@@ -4,14 +4,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix
 from tmdash.traffic.public.sets import PUBLIC_SETS, canonical_id
+from tmdash.traffic.weeks import WEEK
 from tmdash.workspace.dataset import DataSet, ReplacedError
 from tmdash.workspace.demo_set import DemoSet
 from tmdash.workspace.storage.connections import Connections
 from tmdash.workspace.storage.entries import DEMO, LATEST, Entry, Listing
 from tmdash.workspace.storage.folder import SAFE_NAME
+from tmdash.workspace.storage.latest import end_of_week_named, window_on
 
 __all__ = ["DEMO", "LATEST", "Catalogue", "Entry", "Listing", "ReplacedError"]
 
@@ -39,10 +43,23 @@ class Catalogue:
 
     def entry(self, week_id: str) -> Entry:
         dataset, _, name = canonical_id(week_id).partition("/")
-        return self.dataset(dataset).week(name)
+        end = end_of_week_named(name)
+        return (end is not None and self.week_until(dataset, end)) or self.dataset(dataset).week(name)
+
+    def week_until(self, name: str, end: np.datetime64) -> Entry | None:
+        """A window on the seven days before this time, if they have any reading."""
+        dataset = self.dataset(name)
+        files = {week: dataset.path(week.name) for week in dataset.weeks_between(end - WEEK, end)}
+        window = window_on(files, False, end) if files else None
+        return window if window and window.missing_intervals < window.intervals else None
 
     def load(self, entry: Entry) -> TrafficMatrix:
-        return self.dataset(entry.dataset).load(entry)
+        dataset = self.dataset(entry.dataset)
+        if end_of_week_named(entry.name) is None:
+            return dataset.load(entry)
+        if not (matrix := dataset.span(entry.start, entry.end, like=entry)):
+            raise ReplacedError(entry)
+        return matrix
 
     def store(self, dataset: str, weeks: Mapping[str, TrafficMatrix]) -> None:
         self.dataset(dataset).store(weeks)
