@@ -108,3 +108,16 @@ def test_the_sum_of_plain_links_is_not_called_the_network(week):
     event = find_events(replace(week, flows=[f"port {number}" for number in range(len(week.flows))]))[0]
     assert (headline(event), event.description[:25]) == ("All links", "Outage: all links carried")
     assert headline(find_events(week)[0]) == "Whole network"
+
+
+def test_a_sum_over_counters_that_are_named_like_flows_is_not_the_networks(workspace, week):
+    network = line()
+    counted = tuple(replace(one, series=f"{one.source}→{one.target}") for one in network.links)
+    week = replace(week, values=week.values[:, :10], flows=list(network.labels))
+    week.values[100:108] = 0
+    workspace.catalogue.store("net", {"week": week})
+    workspace.dataset("net").store_network(replace(network, links=counted))
+    for _ in ("computed", "cached"):
+        assert find_events("net/week", data_dir=workspace.folder)[0].description.startswith(
+            "Outage: all links"
+        )

@@ -26,7 +26,7 @@ class EventLog:
 
     @classmethod
     def of(cls, study: SteadyStudy) -> "EventLog":
-        return cls(Axes.of(study.matrix), study.findings)
+        return cls(study.axes, study.findings)
 
     @property
     def flows(self) -> list[str]:

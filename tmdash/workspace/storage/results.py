@@ -24,7 +24,7 @@ Turn = Callable[[], AbstractContextManager[None]]
 """Held while computing, which lets a caller cap the load."""
 
 # Raise this when anything but the decomposition itself is computed or packed differently.
-RESULTS_VERSION = 2
+RESULTS_VERSION = 3
 MEMORY_BYTES = 400_000_000
 MOST_RESULTS_IN_A_VIEW = 6
 DAMAGE = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)

@@ -31,22 +31,27 @@ IDLE_SHARE = 0.01
 
 
 def subject(
-    flows: Sequence[str], extent: Extent | None, place: str | None, place_kind: PlaceKind | None
+    flows: Sequence[str],
+    extent: Extent | None,
+    place: str | None,
+    place_kind: PlaceKind | None,
+    are_counters: bool = False,
 ) -> str:
     """One flow by its name, and several by their place, or else by the most affected."""
     if len(flows) < 2:
         return flows[0] if flows else "All flows"
     mostly = f" (mostly {_where(place, place_kind)})" if place else ""
     pairs = list(map(endpoints, flows))
+    noun = "flows" if any(pairs) and not are_counters else "links"
     if extent == "network":
-        return ("the whole network" if any(pairs) else "all links") + mostly
+        return ("the whole network" if noun == "flows" else "all links") + mostly
     for word, ends in (("from", slice(1)), ("into", slice(1, 2)), ("at", slice(2))):
         shared = set.intersection(*(set((pair or ())[ends]) for pair in pairs))
         if len(shared) == 1 and place in (None, *shared):
-            return f"{len(flows)} flows {word} {min(shared)}"
+            return f"{len(flows)} {noun} {word} {min(shared)}"
     if len(flows) == 2 and not place:
         return " and ".join(flows)
-    return f"{len(flows)} {'flows' if any(pairs) else 'links'}" + (mostly or f" (led by {flows[0]})")
+    return f"{len(flows)} {noun}" + (mostly or f" (led by {flows[0]})")
 
 
 def _where(place: str, kind: PlaceKind | None) -> str:
@@ -58,7 +63,12 @@ def signed(size: float, unit: str) -> str:
 
 
 def description(
-    finding: Finding, labels: list[str], interval_seconds: int, to_volume: float, unit: str
+    finding: Finding,
+    labels: list[str],
+    interval_seconds: int,
+    to_volume: float,
+    unit: str,
+    are_counters: bool = False,
 ) -> str:
     """`labels` are those of all flows."""
     times = finding.occurrences
@@ -69,9 +79,9 @@ def description(
     def who(flows: Iterable[int], extent: Extent | None, place: Place | None) -> str:
         name, kind = (place.name, place.kind) if place else (None, None)
         named.add(name)
-        return subject([labels[flow] for flow in flows], extent, name, kind)
+        return subject([labels[flow] for flow in flows], extent, name, kind, are_counters)
 
-    sentences = [_sentence(shown, labels, who, seconds, to_volume, unit)]
+    sentences = [_sentence(shown, labels, who, seconds, to_volume, unit, are_counters)]
     if (place := finding.place) and place.name not in named and shown.kind != "gap":
         sentences.append(f"Most of the change was {_where(place.name, place.kind)}.")
     if finding.earlier:
@@ -97,6 +107,7 @@ def _sentence(
     seconds: int,
     to_volume: float,
     unit: str,
+    are_counters: bool,
 ) -> str:
     peak, baseline = rate(finding.peak, unit), rate(finding.baseline, unit)
     length = duration(seconds) + (" so far" if finding.ongoing else "")
@@ -114,7 +125,8 @@ def _sentence(
         )
     who = name(finding.flows, finding.extent, finding.place)
     if finding.kind == "error":
-        usual = "the whole network's usual traffic" if any(map(endpoints, labels)) else "the usual total"
+        is_matrix = any(map(endpoints, labels)) and not are_counters
+        usual = "the whole network's usual traffic" if is_matrix else "the usual total"
         multiple = f"{finding.unusualness:,.0f} times {usual}"
         return f"Suspected measurement error: {who} read {peak} for {length}, {multiple}."
     if finding.kind == "outage":

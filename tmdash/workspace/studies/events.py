@@ -105,6 +105,8 @@ class Axes(NamedTuple):
     interval_seconds: int
     flows: list[str]
     unit: str
+    are_counters: bool = False
+    """The flows are links, even if they are named like pairs."""
 
     @classmethod
     def of(cls, matrix: TrafficMatrix) -> "Axes":
@@ -180,7 +182,9 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         baseline=finding.baseline,
         volume=abs(finding.net) * to_volume,
         unusualness=finding.unusualness,
-        description=description(finding, axes.flows, axes.interval_seconds, to_volume, axes.unit),
+        description=description(
+            finding, axes.flows, axes.interval_seconds, to_volume, axes.unit, axes.are_counters
+        ),
         id=event_id(start, flows[0] if flows else ""),
         severity=finding.severity,
         major=finding.major,

@@ -17,6 +17,7 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.selection import Selection, select_flows
+from tmdash.workspace.network.routing import are_counters
 from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.events import Axes, Event, as_events
 from tmdash.workspace.studies.study import STEADY, Study
@@ -46,6 +47,7 @@ def judged(
 @dataclass(frozen=True, eq=False)
 class SteadyStudy(Study):
     steady: Steady
+    of_counters: bool = False
 
     @classmethod
     def run(
@@ -54,16 +56,21 @@ class SteadyStudy(Study):
         matrix, started = selection.matrix, time.perf_counter()
         steady = judged(matrix, context, progress)
         result = as_decomposition(matrix.values, steady)
-        return cls(selection, STEADY, result, time.perf_counter() - started, steady)
+        of_counters = are_counters(context.notes.network, matrix.flows)
+        return cls(selection, STEADY, result, time.perf_counter() - started, steady, of_counters)
 
     @property
     def findings(self) -> list[Finding]:
         """By volume, like `events`."""
         return self.steady.findings
 
+    @property
+    def axes(self) -> Axes:
+        return Axes.of(self.matrix)._replace(are_counters=self.of_counters)
+
     @cached_property
     def events(self) -> list[Event]:
-        return as_events(self.findings, Axes.of(self.matrix))
+        return as_events(self.findings, self.axes)
 
     def events_by(self, order: Order) -> list[Event]:
         return list(self._rankings[order])
@@ -99,7 +106,7 @@ class SteadyStudy(Study):
     def pack(self) -> bytes:
         facts = vars(self.steady) | {"findings": list(map(asdict, self.findings))}
         del facts["baseline"]
-        header = np.frombuffer(json.dumps([facts, self.seconds]).encode(), np.uint8)
+        header = np.frombuffer(json.dumps([facts, self.seconds, self.of_counters]).encode(), np.uint8)
         buffer = io.BytesIO()
         np.savez(buffer, header=header, baseline=self.steady.baseline)
         return buffer.getvalue()
@@ -107,10 +114,11 @@ class SteadyStudy(Study):
     @classmethod
     def unpack(cls, packed: bytes, selection: Selection) -> "SteadyStudy":
         with np.lib.npyio.NpzFile(io.BytesIO(packed), allow_pickle=False) as arrays:
-            facts, seconds = json.loads(arrays["header"].tobytes())
+            facts, seconds, of_counters = json.loads(arrays["header"].tobytes())
             facts["findings"] = list(map(Finding.from_fields, facts["findings"]))
             steady = Steady(arrays["baseline"], **facts)
-        return cls(selection, STEADY, as_decomposition(selection.matrix.values, steady), seconds, steady)
+        result = as_decomposition(selection.matrix.values, steady)
+        return cls(selection, STEADY, result, seconds, steady, of_counters)
 
 
 def completed(paper: Study, steady: SteadyStudy) -> Study:

@@ -7,7 +7,7 @@ from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import card, link, target
 from tmdash.web.ui.events import flows_link, lasted, severity_badge, short_headline
 from tmdash.wording import rate
-from tmdash.workspace.studies.events import Axes, Event, as_event
+from tmdash.workspace.studies.events import Event, as_event
 
 MOST_SHOWN = 12
 
@@ -45,7 +45,7 @@ def occurrences_card(page: Page, finding: Finding) -> Children:
     gravest = sorted(finding.occurrences, key=lambda one: -one.severity)[:MOST_SHOWN]
     rows = []
     for one in sorted(gravest, key=lambda one: one.first):
-        event = as_event(one, Axes.of(page.steady.matrix))
+        event = as_event(one, page.steady.axes)
         there = flows_link(page, one)(one.flows[0] + 1)
         rows.append(
             _row(
