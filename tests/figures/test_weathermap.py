@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -72,3 +73,13 @@ def test_it_is_valid_plotly_of_scatter_traces_and_names_stay_text(theme):
     assert {trace.type for trace in traces} == {"scatter"}
     texts = {text for trace in traces for text in trace.text or ()}
     assert {"&lt;b&gt;a&lt;/b&gt;", "%&#123;x}", "150%"} <= texts
+
+
+def test_a_small_map_names_the_nodes_of_its_faint_links_too():
+    network = network_of(list(combinations([f"router {letter}" for letter in "abcdef"], 2)))
+    network = replace(
+        network, places={node: (number // 2, number % 2) for number, node in enumerate(network.nodes)}
+    )
+    for width in range(200, 500, 50):
+        figure = weathermap_figure(Canvas(LIGHT, width, 200), network, np.ones(30), "bit/s", only=[0])
+        assert {text for trace in figure["data"] for text in trace.get("text", ())} >= {*network.nodes}

@@ -1,4 +1,9 @@
+from itertools import combinations
+
 import pytest
+
+from tests.networks import network_of
+from tests.samples import small_week
 
 
 @pytest.mark.parametrize(
@@ -20,3 +25,11 @@ def test_when_links_fill_follows_the_chosen_utilisation(shown):
     address = "/network?week=demo/backbone-1&model=steady&filling=true"
     assert "Already" not in shown(f"{address}&full=1000")
     assert "Already" in shown(f"{address}&full=1")
+
+
+def test_the_dates_have_short_names(shown, workspace):
+    nodes = [f"{city}.core.example.net" for city in ("ams", "ber", "cph")]
+    workspace.catalogue.store("net", {"week": small_week(nodes)})
+    workspace.dataset("net").store_network(network_of(list(combinations(nodes, 2)), capacity=1e9))
+    address = "/network?week=net/week&model=steady"
+    assert shown(f"{address}&filling=true").count('"ams') > shown(address).count('"ams')

@@ -133,7 +133,7 @@ class Drawing:
             reach = size / 2 + (self.node_size / 2 + 3) * (1 + 1j)
             # To the edge of the box around the node that the name's middle must stay out of.
             steps = SIDES / np.maximum(np.abs(SIDES.real) / reach.real, np.abs(SIDES.imag) / reach.imag)
-            is_wanted = node in urgent or (node in busy and len(self.shown) <= MOST_LABELS)
+            is_wanted = node in urgent or len(self.shown if node in busy else self.arrows) <= MOST_LABELS
             most_covered = np.inf if is_wanted else size.real * size.imag * 0.3
             if (centre := self.room.claim(list(self.points[node] + steps), size, most_covered)) is not None:
                 placed[node] = centre

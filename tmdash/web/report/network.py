@@ -18,7 +18,6 @@ from tmdash.web.views.network.scene import Scene
 from tmdash.wording import listed, percent
 from tmdash.workspace.forecast.busy_hours import busy_hours
 from tmdash.workspace.forecast.filling import Filling
-from tmdash.workspace.network.naming import every_failure, failure_name
 from tmdash.workspace.network.remarks import GUESSED, check_routable, remarks
 from tmdash.workspace.network.routing import NEEDS_MATRIX
 from tmdash.workspace.network.week import failure_table, week_loads
@@ -119,10 +118,7 @@ def _filling(scene: Scene) -> tuple[str, Children]:
     filling = Filling(page.result(busy_hours, page.entry), scene.network, page.entry, page.state.full / 100)
     table = filling.table()
     soonest = _soonest(table, f"{page.state.full:g}% of capacity")
-    short = {failure_name(part): scene.short_failure(part) for part in every_failure(scene.network)}
-    shows = {"link": scene.short, "worst_failure": short.__getitem__}
-    columns = [replace(one, show=shows.get(one.key, one.show)) for one in filling.brief(table).columns]
-    rows = first_rows(Table(columns), MOST_ROWS)
+    rows = first_rows(scene.with_short_names(filling.brief(table)), MOST_ROWS)
     basis = filling.notes()[0]
     if not len(filling.hours.days):
         return soonest, block(title, None, html.P(soonest), small(basis))

@@ -64,12 +64,11 @@ def _flows_of(page: Page, role: Role, name: str) -> list[str]:
     return list(filter(Subject(role, name).takes, flows))
 
 
-def filling_panel(page: Page, link_to: Callable[[str], str] | None = None) -> Panel:
-    """`link_to` gives the address of a link from its label."""
+def filling_panel(page: Page, shorten: Callable[[Table], Table]) -> Panel:
     last = _newest(page)
     hours = page.result_if_ready(busy_hours, last) if page.state.filling else None
     revision = hours and busy_hours(page.workspace, last).key
-    return Panel(partial(_filling, hours, link_to), uses=("filling", "full"), revision=revision)
+    return Panel(partial(_filling, hours, shorten), uses=("filling", "full"), revision=revision)
 
 
 def _newest(page: Page) -> Entry:
@@ -81,7 +80,7 @@ def _filling_of(page: Page, hours: BusyHours) -> Filling:
     return Filling(hours, network_of(page.workspace, page.entry), _newest(page), page.state.full / 100)
 
 
-def _filling(hours: BusyHours | None, link_to: Callable[[str], str] | None, page: Page) -> Children:
+def _filling(hours: BusyHours | None, shorten: Callable[[Table], Table], page: Page) -> Children:
     about = f"by the growth of the baseline's busy hour over the weeks of {page.entry.dataset}"
     if not page.state.filling:
         return card(FILLING, toolbar(link("Show when links fill", target(filling=True), "button")), about)
@@ -92,11 +91,9 @@ def _filling(hours: BusyHours | None, link_to: Callable[[str], str] | None, page
     if hours is None:
         return card(FILLING, [controls, html.P("The weeks are being read.")], about)
     filling = _filling_of(page, hours)
-    table = filling.brief(filling.table())
+    table = shorten(filling.brief(filling.table()))
     labels = table.columns[0].values
-    rows = table_of(
-        table, range(min(len(table), MOST_ROWS)), (lambda row: link_to(labels[row])) if link_to else None
-    )
+    rows = table_of(table, range(min(len(table), MOST_ROWS)), lambda row: target(link=labels[row]))
     more = [f"The CSV has all {len(table):,} links."] if len(table) > MOST_ROWS else []
     notes = html.P(" ".join(more + filling.notes()), className="small")
     return card(FILLING, [controls, rows, notes], f"{about}, soonest first", action=csv_link("filling"))

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from tmdash.web.page.terms import Page, Panel, View
-from tmdash.web.ui.components import target
 from tmdash.web.views.forecast import filling_panel, filling_table, forecast_panel
 from tmdash.web.views.network import controls, failures, heading, links, one_link, weathermap
 from tmdash.web.views.network.scene import SCENE, Scene
@@ -25,7 +24,7 @@ def panels(page: Page) -> list[Panel]:
         Panel(failures.failures, table_columns, ("of", "load", "fail", "failures"))
         if has_failures
         else Panel(failures.needs_matrix),
-        filling_panel(page, lambda label: target(link=label)),
+        filling_panel(page, scene.with_short_names),
     ]
     # The forecast is of the whole network, and would mislead below a link that carries rerouted traffic.
     if not scene.down:

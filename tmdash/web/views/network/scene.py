@@ -1,7 +1,7 @@
 """What the URL asks the Network view to show: which loads, when, and with what down."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -14,9 +14,10 @@ from tmdash.web.page.terms import Page
 from tmdash.web.ui.components import target
 from tmdash.wording import listed
 from tmdash.workspace.network.loads import At, Loads
-from tmdash.workspace.network.naming import FailureNames, failure_name
+from tmdash.workspace.network.naming import FailureNames, every_failure, failure_name
 from tmdash.workspace.network.routing import Failure
 from tmdash.workspace.network.week import network_of, week_loads
+from tmdash.workspace.reports.table import Table
 
 SCENE = ("of", "load", "at", "fail", *TIME_ZOOM)
 """The parameters that a scene reads. Its `link` reads that one too."""
@@ -105,6 +106,12 @@ class Scene:
         if isinstance(part, str):
             return self.short(part)
         return "–".join(map(self.short, part.ends)) + part.name.removeprefix("–".join(part.ends))
+
+    def with_short_names(self, table: Table) -> Table:
+        """For the table of when links fill."""
+        short = {failure_name(part): self.short_failure(part) for part in every_failure(self.network)}
+        shows: dict[str, Callable[[str], str]] = {"link": self.short, "worst_failure": short.__getitem__}
+        return Table([replace(one, show=shows.get(one.key, one.show)) for one in table.columns])
 
     @cached_property
     def _names(self) -> Names:
