@@ -26,7 +26,7 @@ Its events count as expected, and are not announced.</span></label>
 <option value="both">Nodes and flows</option></select></label>
 <label class="half">Repeats<select name="every"><option value="">Never</option>
 <option value="day">Every day</option><option value="week">Every week</option></select></label>
-<label class="half">Last day of repeats<input name="last_day" placeholder="none" autocomplete="off"></label>
+<label class="half last-day">Last day<input name="last_day" placeholder="none" autocomplete="off"></label>
 <label class="nodes">Nodes, one on each line<textarea name="nodes" rows="1" spellcheck="false"
 autocapitalize="off"></textarea></label>
 <label class="flows">Flows, one on each line<textarea name="flows" rows="3" spellcheck="false"
