@@ -64,7 +64,7 @@ def _as_host_names(
     show_default=True,
     metavar="SECONDS",
     envvar="TMDASH_TIME_LIMIT",
-    help="The longest that a job may take, waiting included. A call of a --method gets half.",
+    help="The longest that a job may take, waiting included. It also scales the limit of a --method.",
 )
 @click.option(
     "--no-sync", is_flag=True, envvar="TMDASH_NO_SYNC", help="Leave connected data sets to `sync` or `watch`."

@@ -7,6 +7,7 @@ from tmdash.workspace.methods.method import Method
 from tmdash.workspace.workspace import Workspace
 
 DEFAULT_TIME_LIMIT = 1800
+USUAL_METHOD_SECONDS = 120
 READ_ONLY = "This server is read-only: data cannot be added or removed here."
 
 
@@ -25,7 +26,8 @@ class Config:
 
     def open_workspace(self) -> Workspace:
         # Half, so that a job outlives a method that hangs, and can say which one it was.
-        methods = [replace(method, time_limit=self.time_limit / 2) for method in self.methods]
+        longest, usual = self.time_limit / 2, max(self.time_limit / 15, USUAL_METHOD_SECONDS)
+        methods = [replace(method, time_limit=longest, usual_limit=usual) for method in self.methods]
         if not self.broker:
             return Workspace(self.folder, methods=methods)
         from tmdash.workspace.storage.redis_store import RedisStore  # needs the optional extra

@@ -1,6 +1,7 @@
 """A user's function as a model: finding it, noticing a change of its source, and running it."""
 
 import hashlib
+import math
 import os
 import subprocess
 import sys
@@ -27,6 +28,8 @@ from tmdash.workspace.studies.models import BUILT_IN, PCA, Model
 from tmdash.workspace.studies.study import Settings, Study
 
 LOADING_SECONDS = 60
+# About a week of Abilene.
+USUAL_READINGS = 250_000
 REPORT_EVERY_SECONDS = 0.5
 CHILD = "from tmdash.workspace.methods.child import main; main()"
 
@@ -41,6 +44,8 @@ class Method:
     files: tuple[str, ...] = ()
     """Its source, with the user's modules that it imports."""
     time_limit: float = LOADING_SECONDS
+    usual_limit: float = math.inf
+    """A shorter one for a matrix of the usual size. It grows with a larger matrix, up to `time_limit`."""
 
     @classmethod
     def found(cls, given: str) -> "Method":
@@ -66,9 +71,13 @@ class Method:
     def model(self) -> Model:
         return Model(self.name, self.name, f"the method {self.name}", self._run, version=self.version)
 
+    def limit_for(self, readings: int) -> float:
+        return min(self.time_limit, self.usual_limit * math.ceil(readings / USUAL_READINGS))
+
     def _run(self, selection: Selection, settings: Settings, progress: Progress, _: Context) -> Study:
         matrix, version = selection.matrix, self.version
-        answer = self._ask(progress, x=matrix.values, interval_seconds=matrix.interval_seconds)
+        limited = replace(self, time_limit=self.limit_for(matrix.values.size))
+        answer = limited._ask(progress, x=matrix.values, interval_seconds=matrix.interval_seconds)
         if self.version != version:
             raise TmdashError(f"The source of the method {self.name} changed while it ran. Try again.")
         result = as_decomposition(self.name, matrix.values, answer["baseline"], answer["anomaly"])
@@ -105,7 +114,10 @@ class Method:
             progress(f"Running the method {self.name}: {seconds:.0f} s of at most {limit}", 0)
             with suppress(subprocess.TimeoutExpired):
                 return child.wait(REPORT_EVERY_SECONDS)
-        raise MethodError(f"The method {self.name} gave no answer within its time limit of {limit}.")
+        raise MethodError(
+            f"The method {self.name} gave no answer within its time limit of {limit}. "
+            "A larger --time-limit gives it longer."
+        )
 
 
 def find_methods(given: Sequence[str]) -> tuple[Method, ...]:
