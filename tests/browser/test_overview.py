@@ -201,3 +201,10 @@ def test_from_two_weeks_to_a_flow_that_changed(visit, server):
     flow = first.inner_text()
     first.click()
     expect(user.card(flow).locator(".legend")).to_contain_text("backbone-2")
+    assert "versus" not in user.drawn().follow("Overview").query
+
+
+def test_a_phone_has_two_rows_of_controls(visit, server):
+    user = visit(server, "/?week=demo/backbone-1", width=390, height=800).drawn()
+    assert user.page.locator("#panels .toolbar:has(.fold)").bounding_box()["height"] < 90
+    expect(user.unfold().page.locator(".pick-versus")).to_be_visible()

@@ -115,3 +115,28 @@ def test_the_other_views_take_a_method_and_name_it(config, methods, path):
     page = settled(replace(config, methods=methods[1:]), "model=half&of=A", path)
     assert "notice problem" not in page
     assert "the method half" in page if path == "/weeks" else '"half"' in page
+
+
+def test_the_headline_tells_what_each_side_takes_for_normal(config, week):
+    peak = week.values[:, :-1].max()
+    carried, half = rate(peak, week.unit), rate(peak / 2, week.unit)
+    page = settled(config, "model=paper&left=half&right=half").replace("\\u002f", "/")
+    assert f"Of a burst to {carried}, half takes {half} for normal, and half {half}." in page
+
+
+@pytest.mark.parametrize(
+    ("job_seconds", "readings", "seconds"),
+    [(1800, 2016 * 121, 120), (1800, 700_000, 360), (1800, 10**7, 900), (3600, 100, 240), (10, 100, 5)],
+)
+def test_a_methods_time_grows_with_the_matrix_and_the_servers_limit(
+    config, monkeypatch, job_seconds, readings, seconds
+):
+    monkeypatch.setattr("tmdash.web.config.Workspace", lambda _, methods: methods)
+    assert replace(config, time_limit=job_seconds).open_workspace()[0].limit_for(readings) == seconds
+
+
+def test_the_headline_warns_of_an_impossible_burst(config, workspace, week):
+    assert "That reading is a suspected" not in settled(config, "model=paper")
+    week.values[200, 1] = 1e17
+    workspace.catalogue.store("bad", {"one": week})
+    assert "That reading is a suspected measurement error." in settled(config, "week=bad/one&model=paper")

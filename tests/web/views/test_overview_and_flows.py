@@ -87,7 +87,7 @@ def test_an_earlier_week_says_how_long_ago_it_was(weeks, text):
 
 @pytest.mark.parametrize("subject", ["flow=2", "origin=a"])
 def test_a_baseline_names_its_model(weeks, text, subject):
-    assert "by the paper's model." in text(f"/flows?week=net/first&{subject}&model=paper")
+    assert "by Relaxed PCP." in text(f"/flows?week=net/first&{subject}&model=paper")
     assert "by the steady model." in text(f"/flows?week=net/first&{subject}&model=steady")
 
 
@@ -122,3 +122,12 @@ def test_a_week_that_was_never_opened_gets_its_controls(workspace, text, address
     sent = text(f"/flows?week=net/new&{address}")
     assert "pick-flow" in sent
     assert "Reload the page" not in sent
+
+
+def test_a_model_that_the_data_chose_is_no_changed_option(workspace, text):
+    week = small_week()
+    workspace.catalogue.store("net", {"few": replace(week, values=week.values[:, :2], flows=["a", "b"])})
+    sent = text("/flows?week=net/few")
+    assert "by the steady model." in sent
+    assert "1 changed" not in sent
+    assert "1 changed" in text("/flows?week=net/few&layout=stacked")

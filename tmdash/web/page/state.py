@@ -118,7 +118,7 @@ class State(UploadState):
 
     scope: Annotated[Literal["week", "set", "paper"], Rule.OF_ONE_DATASET] = "week"
     size: Literal["mean", "median", "norm", "deviation"] = "mean"
-    versus: Annotated[str | None, Rule.OF_ONE_WEEK] = None
+    versus: Annotated[str | None, Rule.OF_ONE_WEEK, Rule.OF_ONE_VIEW] = None
 
     remove: Annotated[str | None, Rule.OF_ONE_UPLOAD] = None
 

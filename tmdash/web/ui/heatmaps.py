@@ -67,12 +67,11 @@ def heatmap_chart(
     """`name` is its key in `View.heatmaps`, by which hovering finds it, if that is not the part's."""
     canvas = page.canvas(height)
     heatmap = view.heatmap(*room_in(canvas))
-    note: list[Children] = [view.note(heatmap)]
-    if np.isnan(view.values).any():
-        note.append(html.Span("missing", className="gap-key"))
+    note = [view.measure, html.Span(view.note(heatmap).removeprefix(view.measure), className="per-pixel")]
+    gaps = html.Span("missing", className="gap-key small") if np.isnan(view.values).any() else None
     figure = view.figure(canvas, heatmap)
     figure["layout"]["meta"]["heatmap"]["part"] = name or view.name
-    return chart(page, title, figure, note, colour, scale=view.measure, subject=subject)
+    return chart(page, title, figure, note, colour, scale=view.measure, subject=subject, action=gaps)
 
 
 def _heatmap(name: str, height: int, page: Page) -> Children:

@@ -38,7 +38,7 @@ def _run_paper(selection: Selection, settings: Settings, progress: Progress, _: 
     return run_study(selection, settings, lambda step, done: progress(f"Relaxed PCP: iteration {step}", done))
 
 
-PAPER_MODEL = Model("paper", "Relaxed PCP", "the paper's model", _run_paper, has_penalties=True)
+PAPER_MODEL = Model("paper", "Relaxed PCP", "Relaxed PCP", _run_paper, has_penalties=True)
 STEADY_MODEL = Model(
     "steady",
     "Steady model",

@@ -15,7 +15,11 @@ MARGIN_INTERVALS = 40
 
 
 def panels(page: Page) -> list[Panel]:
-    return sides.panel_for_each(page, _burst) if _excess(page)[largest_burst(page)] > 0 else []
+    return sides.panel_for_each(page, _burst) if has_burst(page) else []
+
+
+def has_burst(page: Page) -> bool:
+    return bool(_excess(page).max() > 0)
 
 
 def _excess(page: Page) -> Floats:

@@ -18,8 +18,9 @@ from tmdash.web.ui.components import (
     toolbar,
 )
 from tmdash.web.ui.heatmaps import heatmap_controls
-from tmdash.web.views.compare import patterns, sides, sweep
-from tmdash.wording import count, percent
+from tmdash.web.views.compare import burst, sides, sweep
+from tmdash.wording import count, percent, rate
+from tmdash.workspace.studies.believable import errors_in
 from tmdash.workspace.studies.models import PCA, STEADY_MODEL
 from tmdash.workspace.trials import relative_distance
 
@@ -56,11 +57,18 @@ def _intro(page: Page) -> Children:
     finding = f"Their baselines lie {apart} apart"
     if any(side.study and len(side.study.flows) > flows for side in (left, right)):
         finding += f" on the {count(flows, 'flow')} that both take"
-    spiky = [
-        "{} of {} under {}".format(*patterns.spiky_in(page, side), name)
-        for side, name in zip((left, right), _in_a_sentence(page), strict=True)
-    ]
-    finding += f". Of their strongest patterns, bursts make {' and '.join(spiky)}. "
+    finding += ". "
+    if burst.has_burst(page):
+        cell, matrix = burst.largest_burst(page), page.matrix
+        carried, *normal = (
+            rate(v[cell], matrix.unit) for v in (matrix.values, left.baseline, right.baseline)
+        )
+        first, second = _in_a_sentence(page)
+        finding += (
+            f"Of a burst to {carried}, {first} takes {normal[0]} for normal, and {second} {normal[1]}. "
+        )
+        if errors_in(matrix)[cell]:
+            finding += "That reading is a suspected measurement error. "
     ways_on = [
         link("Score all methods", target(scores=True)),
         " · ",

@@ -42,12 +42,6 @@ def _spiky(spectrum: Spectrum) -> tuple[int, int]:
     return int((deviations > SPIKE_DEVIATIONS).sum()), len(deviations)
 
 
-def spiky_in(page: Page, side: sides.Side) -> tuple[int, int]:
-    """How many of its leading eigenflows are spiky, and of how many: as many as PCA keeps."""
-    leading = sides.chosen_k(page) if PCA in sides.names(page).values() else sides.DEFAULT_K
-    return _spiky(_spectrum_of(page, side, leading))
-
-
 def _spectra(page: Page) -> Children:
     spectra = {"Traffic": (*_spectrum(sides.traffic_pca(page), SPECTRUM_LENGTH), page.theme.x)}
     for side in sides.both(page):

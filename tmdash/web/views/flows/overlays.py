@@ -24,7 +24,7 @@ def overlay_choice(page: Page) -> Children:
     options["previous"] = _earlier_name(page)
     if page.state.versus:
         options["versus"] = page.workspace.catalogue.entry(page.state.versus).name
-    return choice(page, "Against", "overlay", options)
+    return choice(page, "Against", "overlay", options, None if page.state.overlay in options else "none")
 
 
 def overlay(page: Page, flow: int) -> Line | str | None:

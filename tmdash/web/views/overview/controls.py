@@ -18,7 +18,8 @@ def _controls(page: Page) -> Children:
     weeks = [week for week in comparable_weeks(page) if week.id != page.entry.id]
     if versus and versus not in [week.id for week in weeks]:
         weeks.append(page.workspace.catalogue.entry(versus))
-    picker = dropdown(page, "Compare with", "versus", week_labels(page, weeks), versus, "another week")
-    return toolbar(
-        zoom, model_choice(page), picker if weeks else None, folded(page, ("scale", "order"), *look)
-    )
+    labels = week_labels(page, weeks)
+    picker = dropdown(page, "Compare with", "versus", labels, versus, "another week") if weeks else None
+    # On a phone it takes a row of its own.
+    shown, rare = (None, picker) if page.screen.narrow and not versus else (picker, None)
+    return toolbar(zoom, model_choice(page), shown, folded(page, ("scale", "order"), rare, *look))

@@ -145,7 +145,8 @@ def _ranking(page: Page, title: str, changes: Sequence[FlowChange]) -> Children:
         return card(title, html.P("No flow did.", className="small"))
 
     def to_flow(row: int) -> str:
-        return target("/flows", flow=page.matrix.flows.index(shown[row].flow) + 1, overlay="versus")
+        number = page.matrix.flows.index(shown[row].flow) + 1
+        return target("/flows", flow=number, overlay="versus", versus=page.state.versus)
 
     hidden = ["model", "other_mean"] if page.screen.narrow else ["model"]
     body = [table_of(table_of_changes(page, shown), to=to_flow, leave_out=hidden)]
