@@ -83,9 +83,8 @@ def test_a_change_that_is_cut_short_at_any_rename_is_finished_by_the_next_reader
 def test_a_killed_download_leaves_the_earlier_weeks(workspace, mirror):
     week = small_week()
     workspace.catalogue.store("abilene", {"X01": week})
-    kill_after(
-        "numpy.lib.format.write_array", workspace, "fetch", "abilene", "X01", "--mirror", f"{mirror}/abilene"
-    )
+    fetch = "fetch", "abilene", "X01", "X02", "--mirror", f"{mirror}/abilene"
+    kill_after("numpy.lib.format.write_array", workspace, *fetch)
     assert np.array_equal(stored(workspace)["abilene/X01"], week.values)
 
 
