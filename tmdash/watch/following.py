@@ -12,7 +12,7 @@ from tmdash.analysis.settings import LASTING_DAYS, MOVED_SHARE, OUTAGE_SHARE
 from tmdash.arrays import Bools, Floats
 from tmdash.traffic.matrix import endpoints
 from tmdash.watch.readings import Readings
-from tmdash.workspace.studies.events import Axes, Event, as_event
+from tmdash.workspace.studies.events import Event, as_event
 
 Ending = Literal["recovered", "corrected", "expected", "lasting"]
 
@@ -125,5 +125,5 @@ def _measured(event: Event, traffic: Floats, usual: Floats, readings: Readings, 
         place=Place(event.place, event.place_kind, ()) if event.place and event.place_kind else None,
         fullest=Fullest(event.utilisation, event.fullest_link or "", 0) if event.utilisation else None,
     )
-    axes = Axes(event.start, window.interval_seconds, event.flows, window.unit)
+    axes = readings.axes._replace(start=event.start, flows=event.flows)
     return replace(as_event(found, axes), id=event.id)

@@ -13,6 +13,7 @@ from tmdash.analysis.settings import LASTING_DAYS, intervals_of_a_day
 from tmdash.analysis.steady.model import LARGEST_SHARE, Steady
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.workspace.network.routing import are_counters
 from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.events import Axes, Event, as_event
 from tmdash.workspace.studies.steady import judged
@@ -43,6 +44,11 @@ class Readings:
     def columns(self) -> dict[str, int]:
         return {flow: column for column, flow in enumerate(self.window.flows)}
 
+    @cached_property
+    def axes(self) -> Axes:
+        of_counters = are_counters(self.context.notes.network, self.window.flows)
+        return Axes.of(self.window)._replace(are_counters=of_counters)
+
     def row(self, time: np.datetime64) -> int:
         """Negative in the history."""
         return int((time - self.window.times[0]) // self.step)
@@ -57,7 +63,7 @@ class Readings:
     @cached_property
     def events(self) -> list[Event]:
         """Of the `findings`."""
-        return [as_event(finding, Axes.of(self.window)) for finding in self.findings]
+        return [as_event(finding, self.axes) for finding in self.findings]
 
     def checksums(self) -> Ints:
         """For each complete interval, a number that changes when a reading comes or is corrected."""

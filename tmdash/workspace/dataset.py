@@ -347,6 +347,11 @@ class DataSet:
         return aboutfile.stored_about(self._folder / ABOUT)
 
     def _no_week(self, name: str) -> TmdashError:
+        if not name and self.weeks():
+            return TmdashError(
+                f"There is no week '{self.name}' here, but a data set. Its last seven days are "
+                f"'{self.name}/{LATEST}'. {_WHERE_WEEKS_ARE_SHOWN}"
+            )
         download = f"Download it on the Data page, or with `tmdash fetch {self.name} {name}`."
         advice = download if self.name in PUBLIC_SETS else _WHERE_WEEKS_ARE_SHOWN
         return TmdashError(f"There is no week '{self.name}{'/' * bool(name)}{name}' here. {advice}")
