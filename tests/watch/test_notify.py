@@ -120,7 +120,7 @@ def test_a_bad_address_is_refused_without_being_shown(address, root_log, capfd):
 def test_a_missing_extra_is_refused_before_the_first_round(tmp_path, succeeding, failing, monkeypatch):
     first, _ = connect_an_outage(tmp_path / "collector", succeeding)
     monkeypatch.setitem(sys.modules, "apprise", None)
-    assert "pip install 'tmdash[notify]'" in failing(*first, "--notify", "json://127.0.0.1:1")
+    assert "pip install '.[notify]'" in failing(*first, "--notify", "json://127.0.0.1:1")
     assert succeeding(*first).stdout.startswith("firing")
 
 

@@ -98,7 +98,7 @@ def _plugin(url: str) -> "NotifyBase | None":
     try:
         from apprise import Apprise, AppriseAsset
     except ImportError as error:
-        raise TmdashError("--notify needs Apprise. Install it with: pip install 'tmdash[notify]'") from error
+        raise TmdashError("--notify needs Apprise. Install it with: pip install '.[notify]'") from error
     # Its log repeats addresses, so it reaches no handler but the one that gathers a failure's reason.
     log = logging.getLogger("apprise")
     log.propagate = False
