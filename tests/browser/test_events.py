@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.servers import serving
@@ -60,6 +61,7 @@ def test_an_impossible_reading_flattens_no_plot(visit, real_server):
     assert user.layout("ATLAng→ATLAng")["yaxis"]["range"][1] < 1e9
 
 
+@pytest.mark.thorough
 def test_the_lab_lives_in_the_url(visit, real_server):
     def taken_up(title):
         return float(user.card(title).locator("dd").first.inner_text().rstrip("%").replace("−", "-"))
@@ -77,6 +79,7 @@ def test_the_lab_lives_in_the_url(visit, real_server):
     assert abs(taken_up("Steady model with the")) < 10
 
 
+@pytest.mark.thorough
 def test_from_all_weeks_to_an_event_and_back_to_one_like_it(visit, workspace, remembered):
     with serving(workspace.folder) as server:
         user = visit(server, "/events?week=net/2026-01-12").drawn().follow("All weeks")

@@ -28,12 +28,13 @@ def test_browse_weeks(visit, real_server):
 
 def test_compare_and_change_k(visit, real_server):
     user = visit(real_server, "/compare?week=abilene/X01").drawn()
-    assert "4 of 5 under PCA and 0 of 5 under Relaxed PCP" in user.text("#finding")
+    assert "PCA takes 2.51 Gbit/s for normal, and Relaxed PCP 35.9 Mbit/s" in user.text("#finding")
+    expect(user.card("Bursts among")).to_contain_text("4 of 5")
     left, right = (user.layout(f"{side} · Baseline")["images"] for side in ("PCA (k = 5)", "Relaxed PCP"))
     user.enter("PCA components k", "3")
     expect(user.card("PCA (k = 3) · Baseline")).to_be_visible()
     user.drawn().follow("Previous k")
-    assert "2 of 2 under PCA" in user.text("#finding")
+    expect(user.card("Bursts among")).to_contain_text("2 of 2")
     title = "PCA (k = 2) · Baseline"
     shown = user.card(title).locator(".imagelayer image").evaluate("image => image.href.baseVal")
     assert shown == user.layout(title)["images"][0]["source"] != left[0]["source"]

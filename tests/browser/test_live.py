@@ -38,6 +38,7 @@ def collect(tmdash, tmp_path):
     return write
 
 
+@pytest.mark.thorough
 def test_new_readings_come_without_a_flash_and_leave_the_zoom_and_the_flow(
     visit, workspace, collect, tmdash, tmp_path
 ):

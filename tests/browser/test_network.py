@@ -7,7 +7,9 @@ from benchmarks.dashboard import point_on_map
 from tmdash.traffic.demo.networks import demo_network
 
 
-@pytest.mark.parametrize("touch", [False, True], ids=["click", "tap"])
+@pytest.mark.parametrize(
+    "touch", [pytest.param(False, marks=pytest.mark.thorough), True], ids=["click", "tap"]
+)
 def test_open_a_link_map_a_moment_fail_a_node_and_restore_it(visit, server, touch):
     user = visit(server, "/network?week=demo/backbone-1", width=390 if touch else 1440, touch=touch).drawn()
     network = demo_network("backbone")

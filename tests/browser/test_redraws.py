@@ -14,9 +14,10 @@ MARKS = """() => [...document.querySelectorAll(".chart")].map((chart) =>
 @pytest.mark.parametrize(
     ("address", "steps"),
     [
-        (
+        pytest.param(
             "/?week=abilene/X01",
             ["?week=geant/Y01", "?order=volume", "?start=2005-03-29&end=2005-03-30&top=20&bottom=30"],
+            marks=pytest.mark.thorough,
         ),
         ("/compare?week=abilene/X01", ["?k=9"]),
         ("/flows?week=abilene/X01&flow=3", ["?flow=50"]),

@@ -58,6 +58,7 @@ def secure_broker(certificate):
         yield address
 
 
+@pytest.mark.thorough
 def test_two_workers_of_which_one_is_killed_in_mid_job(broker, tmp_path):
     worker = [*TMDASH, "worker", "--broker", broker, "--jobs", "1", "--data-dir", str(tmp_path)]
     with running(worker) as (doomed, _), serving(tmp_path, "--broker", broker) as server:
