@@ -18,9 +18,8 @@ LOWEST_TESTS := tests/test_dependencies.py tests/released tests/cli/test_import_
 run: .venv/installed-app
 	$(BIN)/tmdash serve $(ARGS)
 
-# Many tests wait for a server or a browser, so three keep two cores busy.
 test: .venv/installed-test
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -n 2 --dist loadfile $(LOWEST_TESTS) $(ARGS)

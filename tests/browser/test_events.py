@@ -25,6 +25,7 @@ def test_from_the_overview_to_an_event_to_its_flow(visit, real_server):
     assert user.query.items() >= {"at": "2004-04-08T13:50", "model": "steady"}.items()
 
 
+@pytest.mark.thorough
 def test_filters_narrow_the_table_and_the_timeline_selects(visit, real_server):
     user = visit(real_server, "/events?week=abilene/X03").drawn()
     user.unfold("Options")

@@ -30,6 +30,7 @@ def user(browser, server):
     visitor.page.context.close()
 
 
+@pytest.mark.thorough
 def test_the_page_and_its_theme_work_with_storage_blocked(user):
     user.page.add_init_script(BLOCK_STORAGE)
     user.open("/")
@@ -46,6 +47,7 @@ def test_scripts_that_fail_to_load_are_reported(user, scripts):
     expect(user.page.get_by_text("scripts have not loaded")).to_be_visible(timeout=20_000)
 
 
+@pytest.mark.thorough
 def test_the_page_works_where_the_system_takes_scripts_for_plain_text(visit, tmp_path):
     with serving(tmp_path, command=[sys.executable, "-c", SERVE_WITH_PLAIN_SCRIPTS, "serve"]) as server:
         user = visit(server, "/data").drawn()

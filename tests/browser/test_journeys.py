@@ -2,9 +2,11 @@
 
 import csv
 
+import pytest
 from playwright.sync_api import expect
 
 
+@pytest.mark.thorough
 def test_browse_weeks(visit, real_server):
     user = visit(real_server, "/?week=abilene/X01").drawn()
     ranks = [user.text("#rank"), *(user.follow("Next week").text("#rank") for _ in range(2))]
@@ -63,6 +65,7 @@ def test_a_heatmap_cell_leads_to_its_flow_at_its_time(visit, real_server, real_w
     expect(user.card("CHINng→LOSAng")).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_an_eigenflow_and_a_noise_point_are_a_click_away(visit, real_server):
     user = visit(real_server, "/eigenflows?week=geant/Y01").drawn()
     assert "76.67%" in user.card("Table 2").inner_text()
@@ -91,6 +94,7 @@ def test_find_a_flow_by_node_grid_search_and_sorting(visit, real_server):
     )
 
 
+@pytest.mark.thorough
 def test_typing_in_an_open_picker_searches_it(visit, server):
     user = visit(server, "/flows?week=demo/backbone-1&flow=1").drawn()
     user.page.locator(".pick-flow button").first.press("Enter")

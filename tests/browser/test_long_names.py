@@ -47,6 +47,7 @@ def test_a_term_is_explained_to_the_pointer_and_the_keyboard(visit, hosts):
     assert explained()
 
 
+@pytest.mark.thorough
 def test_the_sweep_fills_and_a_click_opens_its_setting(visit, hosts):
     user = visit(hosts, "/compare?week=net/hosts&model=paper", width=1280, height=720).drawn()
     user.follow("Vary λ and μ")

@@ -132,6 +132,7 @@ def test_a_failure_shows_and_the_old_picture_does_not(visit, server):
     expect(user.page.locator(".chart:visible")).to_have_count(0)
 
 
+@pytest.mark.thorough
 def test_the_theme_switches_and_is_remembered(visit, server):
     user = visit(server).drawn()
     user.press("Switch between light and dark")

@@ -28,6 +28,7 @@ def test_a_killed_job_shows_a_retry_and_a_closed_tab_leaves_no_process(visit, se
     eventually(lambda: not server.jobs())
 
 
+@pytest.mark.thorough
 def test_fast_switching_ends_on_the_last_week_with_no_stray_process(visit, server):
     user = visit(server).drawn()
     for pause, to in enumerate(

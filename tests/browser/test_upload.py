@@ -144,6 +144,7 @@ def test_typing_outlasts_the_redrawing_that_the_last_box_caused(
     assert user.query["read_timezone"] == "Asia/Tokyo"
 
 
+@pytest.mark.thorough
 def test_an_import_goes_on_beside_a_download_whose_end_by_a_reload_is_told(visit, tmp_path):
     class Stalling(BaseHTTPRequestHandler):
         def do_GET(self):

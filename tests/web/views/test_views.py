@@ -61,6 +61,7 @@ def test_a_grid_too_large_to_outline_a_flow_still_shows(shown, monkeypatch):
     assert "notice problem" not in page
 
 
+@pytest.mark.thorough
 def test_the_lab_knows_the_truth_of_the_kept_flows(shown):
     page = shown("/compare?week=demo/continental-1&plant=surge&scores=true")
     assert "PCA at its best" in page
