@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import dashboard, failures, forecast, imports, load, rounds, scale, solver, syncing
+from benchmarks import clicks, dashboard, failures, forecast, imports, load, rounds, scale, solver, syncing
 from benchmarks.common import machine
 
 PARTS = {
@@ -15,6 +15,7 @@ PARTS = {
     "failures-hundred": failures.hundred_nodes,
     "forecast": forecast.backtest,
     "dashboard": dashboard.actions,
+    "clicks": clicks.against_earlier,
     "imports": imports.imports,
     "sync": syncing.rounds,
     "rounds": rounds.week_of_rounds,

@@ -95,7 +95,7 @@ def test_from_all_weeks_to_an_event_and_back_to_one_like_it(visit, workspace, re
         user.page.context.close()
 
 
-def test_an_events_map_is_drawn_once_the_page_is_shown_and_leads_to_the_network(visit, real_server):
+def test_an_events_map_leads_to_the_network(visit, real_server):
     user = visit(real_server, "/events?week=abilene/X01").drawn()
     user.click_on(user.card("Where").locator(".textpoint", has_text="%").first)
     user.page.wait_for_url("**/network?*load=moment*")

@@ -183,12 +183,13 @@ def shapes_figure(
 
 def spectra_figure(canvas: Canvas, pca: PcaStudy, titles: Mapping[int, str]) -> Figure:
     hours = resolvable_periods(pca.interval_minutes)
+    powers = power(pca.components, slice(min(titles), max(titles) + 1), pca.interval_minutes, hours)
     colours = [canvas.theme.a if period in DAILY_HOURS else canvas.theme.muted for period in hours]
     traces = [
         {
             "type": "bar",
             "x": hours.tolist(),
-            "y": packed(power(pca.components, slice(index, index + 1), pca.interval_minutes, hours)[:, 0]),
+            "y": packed(powers[:, index - min(titles)]),
             "yaxis": row_axis(row),
             "marker": {"color": colours, "line": {"width": 0}},
             "hovertemplate": "%{x} h: %{y:.3g}<extra></extra>",

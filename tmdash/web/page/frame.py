@@ -7,6 +7,7 @@ from dash import dcc, html
 
 from tmdash.clock import Clock, zone_names
 from tmdash.traffic.public.sets import PUBLIC_SETS
+from tmdash.web.page.markup import for_browser
 from tmdash.web.page.state import SETTINGS
 from tmdash.web.page.terms import Children, Page, View
 from tmdash.web.ui.components import (
@@ -83,7 +84,7 @@ def _status(lane: str) -> Children:
         html.Progress(max="1", **attributes(aria_label="Progress")),
         *buttons,
     ]
-    return html.Div(parts, id=f"{lane}-status", className="status")
+    return html.Div(for_browser(parts), id=f"{lane}-status", className="status")
 
 
 def week_labels(page: Page, entries: Sequence[Entry]) -> dict[str, str]:

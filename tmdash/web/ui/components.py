@@ -195,14 +195,19 @@ def intro(
 
 
 def card(
-    title: str, body: Children, note: Children = None, part: str | None = None, action: Children = None
+    title: str,
+    body: Children,
+    note: Children = None,
+    part: str | None = None,
+    action: Children = None,
+    kind: str = "",
 ) -> Children:
     head = [
         html.H2(explained(title), className=f"part-{part}" if part else None),
         html.Span(note, className="note"),
         *_as_list(action),
     ]
-    return html.Section([html.Div(head, className="card-head"), *_as_list(body)], className="card")
+    return html.Section([html.Div(head, className="card-head"), *_as_list(body)], className=f"card {kind}")
 
 
 def chart(

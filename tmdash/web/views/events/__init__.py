@@ -4,10 +4,9 @@ from dash import html
 
 from tmdash.errors import TmdashError
 from tmdash.web.page.terms import Children, Page, Panel, View
-from tmdash.web.ui.components import card, chart, intro, link, notice, target, toolbar
+from tmdash.web.ui.components import chart, intro, link, notice, target, toolbar
 from tmdash.web.ui.heatmaps import zoom_links
 from tmdash.web.ui.notes import add_on_zoom
-from tmdash.web.ui.tables import csv_link
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events import all_weeks, announced, detail, quiet
 from tmdash.web.views.events.filters import FILTERS, current_event, is_narrowed, listed, matching
@@ -111,8 +110,7 @@ def for_download(page: Page) -> Table:
 
 
 def _table(page: Page) -> Children:
-    body = event_list(page, listed(page), current_event(page), _link_to)
-    return card("Events", body, "against the steady model's baseline", action=csv_link("events"))
+    return event_list(page, listed(page), current_event(page), _link_to, "events")
 
 
 TABLES = {

@@ -3,8 +3,7 @@
 from tmdash.figures.base import without_zoom
 from tmdash.web.page import looking_back
 from tmdash.web.page.terms import Children, Page, Panel
-from tmdash.web.ui.components import card, chart, intro, link, target, toolbar
-from tmdash.web.ui.tables import csv_link
+from tmdash.web.ui.components import chart, intro, link, target, toolbar
 from tmdash.web.views.events import detail
 from tmdash.web.views.events.filters import FILTERS, current_event, only_major, search_in
 from tmdash.web.views.events.listing import LinkTo, event_list, filter_controls, timeline, told
@@ -93,8 +92,7 @@ def _timeline(page: Page) -> Children:
 
 def _table(page: Page) -> Children:
     found = _listed(page)
-    body = event_list(page, [past.event for past in found], _chosen(page), _link_to(found))
-    return card("Events", body, "against the steady model's baseline", action=csv_link("past-events"))
+    return event_list(page, [past.event for past in found], _chosen(page), _link_to(found), "past-events")
 
 
 def for_download(page: Page) -> Table:

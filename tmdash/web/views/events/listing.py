@@ -10,10 +10,10 @@ from tmdash.figures.base import Figure, Span
 from tmdash.figures.timeline import timeline_figure
 from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.web.page.terms import Children, Page
-from tmdash.web.ui.components import choice, dropdown, folded, text_box, toolbar
+from tmdash.web.ui.components import card, choice, dropdown, folded, text_box, toolbar
 from tmdash.web.ui.events import lasted, major_count, severity_badge, short_headline
 from tmdash.web.ui.notes import noted
-from tmdash.web.ui.tables import paged, table_of
+from tmdash.web.ui.tables import csv_link, paged, table_of
 from tmdash.web.ui.weeks import weeks_choice
 from tmdash.web.views.events.filters import only_major
 from tmdash.workspace.reports.events import event_table
@@ -64,7 +64,7 @@ def timeline(page: Page, span: Span, events: Sequence[Event], current: Event | N
     return timeline_figure(page.canvas(200), span, events, measure, title, current, to)
 
 
-def event_list(page: Page, events: list[Event], current: Event | None, to: LinkTo) -> list[Children]:
+def event_list(page: Page, events: list[Event], current: Event | None, to: LinkTo, csv: str) -> Children:
     row = events.index(current) if current in events else None
     places, pager = paged(page, range(len(events)), row, PAGE_ROWS)
     shown = [events[place] for place in places]
@@ -94,8 +94,7 @@ def event_list(page: Page, events: list[Event], current: Event | None, to: LinkT
         current=shown.index(current) if current in shown else None,
         below_name=lambda row: noted(page, shown[row]),
     )
-    return [
-        html.Div(rows, className="event-list"),
-        toolbar(pager),
-        html.P(SEVERITY_EXPLAINED, className="small"),
-    ]
+    body = [rows, toolbar(pager), html.P(SEVERITY_EXPLAINED, className="small")]
+    return card(
+        "Events", body, "against the steady model's baseline", action=csv_link(csv), kind="event-list"
+    )

@@ -7,10 +7,9 @@ from tmdash.figures.weathermap.figure import map_height, weathermap_figure
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.components import chart, target
 from tmdash.web.ui.flow_controls import moment_changes
-from tmdash.web.ui.later import Later
 from tmdash.workspace.network.week import week_loads
 
-MOST_HEIGHT, AROUND_THE_MAP = 320, 50
+MOST_HEIGHT = 320
 # A link is drawn if it has this share of the change that the most affected link has.
 LEAST_SHARE_DRAWN = 0.15
 
@@ -45,7 +44,7 @@ def map_card(page: Page, finding: Finding, links: list[int], below: Children) ->
         ],
     )
     note = f"its links on {page.clock.moment(page.matrix.times[row])}; click one to open it"
-    return Later(chart(page, "Where", figure, note, below=below), figure["layout"]["height"] + AROUND_THE_MAP)
+    return chart(page, "Where", figure, note, below=below)
 
 
 def _moment_of(page: Page, finding: Finding) -> int:

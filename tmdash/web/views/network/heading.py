@@ -19,7 +19,8 @@ def finding(page: Page) -> Children:
         sentences.append(
             f"In all, {count(overloaded, 'link')} {'is' if overloaded == 1 else 'are'} over capacity."
         )
-    return intro(page, QUESTION, " ".join(filter(None, sentences)), of_settings=scene.is_baseline)
+    heading = intro(page, QUESTION, " ".join(filter(None, sentences)), of_settings=scene.is_baseline)
+    return html.Div(heading, className="above-map")
 
 
 def level(busiest: Busiest, unit: str) -> str:

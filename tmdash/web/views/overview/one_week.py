@@ -115,9 +115,7 @@ def _key_figures(page: Page) -> Children:
         None if result.converged else html.P("The solver did not converge.", className="warning"),
         html.Details(details, className="small"),
     ]
-    return html.Div(
-        card("Key figures", body, "rates in view" if page.span.zoomed else None), className="strip"
-    )
+    return card("Key figures", body, "rates in view" if page.span.zoomed else None, kind="strip")
 
 
 def _omissions(study: Study) -> Iterator[tuple[str, str]]:
