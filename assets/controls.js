@@ -14,8 +14,12 @@
     }
   }
 
-  // Their code is loaded late, so they may appear after the rest of the page.
-  new MutationObserver(labelControls).observe(document.body, { childList: true, subtree: true });
+  // Their code is loaded late, so the first may appear after the rest of the page. The week's is always there.
+  new MutationObserver((_, observer) => {
+    labelControls();
+    if (document.querySelector("button.dash-dropdown")) observer.disconnect();
+  }).observe(document.body, { childList: true, subtree: true });
+  new MutationObserver(labelControls).observe(document.documentElement, { attributeFilter: ["data-ready"] });
 
   // A dropdown opens with the focus on the chosen option, where typing would do nothing.
   document.addEventListener("keydown", (event) => {

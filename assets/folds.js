@@ -22,5 +22,5 @@
     path = detail.path;
   });
 
-  new MutationObserver(() => opened.size && showFolds()).observe(document.body, { childList: true, subtree: true });
+  new MutationObserver(() => opened.size && showFolds()).observe(document.documentElement, { attributeFilter: ["data-ready"] });
 })();

@@ -1,8 +1,9 @@
-// The Dash component that tmdash/web/markup.py folds plain HTML into. An element is [tag, props, ...children].
+// The Dash component that tmdash/web/page/markup.py folds plain HTML into. An element is [tag, props, ...children].
+// Without a tag it is just its children.
 (() => {
   const tmdash = (window.tmdash ??= {});
   const built = (element) =>
-    Array.isArray(element) ? React.createElement(element[0], element[1], ...element.slice(2).map(built)) : element;
+    Array.isArray(element) ? React.createElement(element[0] ?? React.Fragment, element[1], ...element.slice(2).map(built)) : element;
 
   tmdash.Markup = ({ element }) => built(element);
 })();

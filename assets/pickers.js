@@ -3,6 +3,7 @@
   "use strict";
   const ARROW_SPELLINGS = [/→|-*>/, /\sto\s/];
   const SCROLLING_PARTS = ".dash-dropdown-content, .dash-dropdown-options, .dash-options-list-virtualized";
+  const closing = new MutationObserver(followSearch);
   let searched = null;
 
   function sidesOf(text) {
@@ -50,10 +51,12 @@
     }
     const { id, options } = searched;
     searched = text ? { id, options, text } : null;
+    // The box is emptied without an event when its picker closes.
+    if (text) closing.observe(document.body, { childList: true, subtree: true });
+    else closing.disconnect();
     dash_clientside.set_props(id, { options: text ? matchesFirst(options, text) : options });
     if (text) requestAnimationFrame(scrollToTop);
   }
 
   document.addEventListener("input", followSearch);
-  new MutationObserver(followSearch).observe(document.body, { childList: true, subtree: true });
 })();

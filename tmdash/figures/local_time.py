@@ -15,6 +15,7 @@ from tmdash.clock import Clock
 HOVER_FORMAT = "%a %-d %b %Y, %H:%M"
 TICK_MINUTES = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
 DAY_MS = 86_400_000
+ZONE_LABEL = "zone"
 
 
 def on_clock(figure: dict[str, Any], clock: Clock) -> dict[str, Any]:
@@ -51,8 +52,9 @@ def _zone_label(names: str) -> dict[str, Any]:
         lines.insert(0, "UTC")
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "right", "yanchor": "top"}
     # A second line must keep clear of the date under the first tick.
-    look = {"xshift": -33, "font": {"size": 10}} if len(lines) > 1 else {"xshift": -22}
-    return place | look | {"text": "<br>".join(lines), "align": "right", "yshift": -3}
+    shift, size = (-33, 10) if len(lines) > 1 else (-22, 11)
+    look = {"xshift": shift, "yshift": -3, "font": {"size": size}, "align": "right"}
+    return place | look | {"name": ZONE_LABEL, "text": "<br>".join(lines)}
 
 
 def _ticks(axis: dict[str, Any], clock: Clock, start: datetime, end: datetime) -> dict[str, Any]:

@@ -190,8 +190,7 @@ class Drawing:
                 clear = Arrow(arrow.at(min(self.node_size / 2 / max(arrow.length, 1), 0.5)), arrow.tip, 0)
                 spots += [(point, text, links[link] if links else "") for point in clear.along(POINTER_REACH)]
         points, texts, targets = map(list, zip(*spots, strict=True))
-        unseen = {"marker": {"size": 1, "opacity": 0}, "hoverinfo": "text"}
-        return self._trace(points, "markers", hovertext=texts, customdata=targets, **unseen)
+        return self._trace(points, "none", hovertext=texts, customdata=targets, hoverinfo="text")
 
     @property
     def _key_start(self) -> float:

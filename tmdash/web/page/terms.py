@@ -60,10 +60,12 @@ class Screen:
     height: int = 900
     paper: Size | None = None
     """The size of every chart, if they are made for files."""
+    in_browser: bool = False
+    """False if a chart is taken out of its card, and must stand alone."""
 
     @classmethod
     def of_browser(cls, theme: str, width: int, height: int) -> "Screen":
-        return cls(THEMES[theme], min(max(width, 280), 4000), min(max(height, 400), 2400))
+        return cls(THEMES[theme], min(max(width, 280), 4000), min(max(height, 400), 2400), in_browser=True)
 
     @property
     def narrow(self) -> bool:

@@ -15,6 +15,7 @@ from tmdash.traffic.matrix import ARROW
 from tmdash.web.page.state import State, as_query
 from tmdash.web.page.terms import Children, Page
 from tmdash.web.ui.glossary import explained
+from tmdash.web.ui.margins import moved_to_margins
 
 LONGEST_UNBROKEN_PAIR, LONGEST_UNBROKEN_NAME = 16, 24
 GRAPH_CONFIG: Any = {
@@ -230,10 +231,13 @@ def chart(
         figure = with_notes(figure, on_flows, page.canvas(figure["layout"]["height"]))
     week = (subject or page.entry.id) + (" (synthetic)" if page.entry.synthetic else "")
     figure["layout"]["meta"] |= {"title": title, "week": week, "scale": scale}
+    margins = moved_to_margins(figure) if page.screen.in_browser else []
     size = {"height": figure["layout"]["height"]}
     graph = dcc.Graph(figure=figure, config=GRAPH_CONFIG, responsive=False, style=size)
     save = html.Button("Save", className="save", **attributes(data_save="", aria_label=f"Save {title}"))
-    drawing = html.Div(graph, className="chart", role="img", **attributes(aria_label=f"{title}, {week}"))
+    drawing = html.Div(
+        [graph, *margins], className="chart", role="img", **attributes(aria_label=f"{title}, {week}")
+    )
     return card(title, [drawing, *_as_list(below)], note, part, [action, save])
 
 

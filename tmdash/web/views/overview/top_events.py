@@ -16,7 +16,9 @@ TOP_EVENTS = 5
 def events_in_view(page: Page) -> list[Event]:
     """The gravest first and the expected last, and none while they are being found."""
     events = page.steady_if_ready.events_by("severity") if page.steady_if_ready else []
-    return expected_last(one for one in events if one.direction and page.span.overlaps(one.start, one.end))
+    if page.span.zoomed:
+        events = [event for event in events if page.span.overlaps(event.start, event.end)]
+    return expected_last(event for event in events if event.direction)
 
 
 def to_event(event: Event) -> str:
