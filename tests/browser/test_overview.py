@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -186,11 +188,15 @@ def test_no_label_of_a_heatmap_is_clipped(visit, server):
     week.values[:] *= 5
     Catalogue(server.folder).store("net", {"wide": week})
     user = visit(server, "/?week=net/wide&order=volume&scale=absolute").drawn()
-    clipped = """plots => plots.flatMap(plot => [...plot.querySelectorAll("text")].filter(text => {
+    clipped = """plots => plots.flatMap(plot => [...plot.querySelectorAll("text, span")].filter(text => {
         const [label, room] = [text, plot].map(one => one.getBoundingClientRect());
         return label.left < room.left || label.right > room.right;
     }).map(text => text.textContent))"""
-    assert user.page.locator(".js-plotly-plot").evaluate_all(clipped) == []
+    assert user.page.locator(".chart").evaluate_all(clipped) == []
+    labels = user.card("E · Anomalies").locator(".colour-bar span")
+    expect(labels).to_have_text([re.compile(rf"^{text}$") for text in ("−.+", "−.+", "0", r"\d.+", r"\d.+")])
+    zero = labels.nth(2).bounding_box()
+    assert zero["y"] + zero["height"] / 2 == pytest.approx(user.point_in("E · Anomalies", 1, 0.5)[1], abs=1)
 
 
 def test_from_two_weeks_to_a_flow_that_changed(visit, server):

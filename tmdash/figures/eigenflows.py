@@ -68,7 +68,7 @@ def class_map(canvas: Canvas, classes: EigenflowClasses, link: str) -> Figure:
     room = (canvas.width - margin["l"] - margin["r"]) / len(classes.spiky)
 
     def stroke(colour: str) -> dict[str, Any]:
-        return {"symbol": "line-ns", "size": 8, "line": {"color": colour, "width": min(0.75 * room, 8)}}
+        return {"symbol": "line-ns-open", "size": 8, "color": colour, "line": {"width": min(0.75 * room, 8)}}
 
     traces = []
     for row, (name, member) in enumerate(members.items()):

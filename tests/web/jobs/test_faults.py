@@ -35,7 +35,7 @@ def until_it_says(job, words):
 @pytest.mark.skipif(sys.platform != "linux", reason="It reads a process's memory map")
 def test_the_fork_server_has_loaded_the_solver_before_any_job(server):
     (fork_server,) = [child for child in server.process.children() if "forkserver" in child.cmdline()[-1]]
-    assert "GLIBC_TUNABLES" in fork_server.environ()
+    assert {"GLIBC_TUNABLES", "OPENBLAS_THREAD_TIMEOUT"} <= fork_server.environ().keys()
     eventually(lambda: any("pywt" in mapped.path for mapped in fork_server.memory_maps()))
 
 

@@ -58,6 +58,13 @@ def test_every_chart_is_on_white_at_its_size_with_its_title_and_no_hint_for_a_mo
         assert all(bar["title"]["text"] for bar in found(figure["data"], "colorbar"))
 
 
+def test_a_saved_heatmap_has_its_own_colour_bar_and_zone(saved):
+    figure = dict(saved("/?week=net/first&tz=Asia/Tokyo", "900x400"))["E · Anomalies"]
+    (bar,) = found(figure["data"], "colorbar")
+    assert bar["ticktext"] == ["−1×", "−2×", "0", "1×", "2×"]
+    assert [label["text"] for label in figure["layout"]["annotations"]] == ["JST"]
+
+
 def test_a_size_past_the_limit_is_refused_in_words(workspace):
     client = create_app(Config(workspace.folder)).server.test_client()
     answer = client.get("/_print", query_string={"path": "/", "size": "99999x99999"})

@@ -23,6 +23,12 @@ def test_plain_html_is_folded_and_controls_stay_components():
     assert (box["type"], box["props"]) == ("Input", {"value": "x"})
 
 
+def test_plain_neighbours_of_a_control_travel_as_one():
+    before, box, after = for_browser([html.B("a"), " and ", None, dcc.Input(), "b"])
+    assert before["props"]["element"] == [None, {}, ["b", {}, "a"], " and ", None]
+    assert (box["type"], after) == ("Input", "b")
+
+
 def test_the_frame_is_sent_again_only_where_it_changes(workspace):
     def answer(query, shown):
         request = {"serial": 1, "path": "/", "query": query, "theme": "light", "width": 1440, "height": 900}

@@ -4,8 +4,14 @@ import atexit
 import os
 import threading
 
-# A job is short and its memory is all new. Huge pages, kept once freed, spare it most of its page faults.
-MALLOC_TUNING = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x4000000:glibc.malloc.mmap_threshold=0x2000000"
+# The fork server's environment, where the user's does not set them.
+TUNING = {
+    # A job is short and its memory is all new. Huge pages, kept once freed, spare it most of its page faults.
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x4000000"
+    ":glibc.malloc.mmap_threshold=0x2000000",
+    # BLAS's idle threads sleep after 2²⁰ cycles. They would spin on another core for most of a short job.
+    "OPENBLAS_THREAD_TIMEOUT": "20",
+}
 
 _starting = threading.Lock()
 _started = threading.Event()
@@ -26,7 +32,7 @@ def start_fork_server() -> None:
         if "forkserver" in multiprocess.get_all_start_methods():
             multiprocess.set_start_method("forkserver", force=True)
             multiprocess.set_forkserver_preload(["tmdash.web.jobs.preload"])
-            _launch_with_tuned_malloc()
+            _launch_tuned()
         else:
             multiprocess.set_start_method("spawn", force=True)
         # Exit handlers run last in, first out, so this precedes the one with which multiprocess.util waits.
@@ -34,16 +40,16 @@ def start_fork_server() -> None:
         _started.set()
 
 
-def _launch_with_tuned_malloc() -> None:
+def _launch_tuned() -> None:
     from multiprocess import forkserver
 
-    tuned_by_user = "GLIBC_TUNABLES" in os.environ
-    os.environ.setdefault("GLIBC_TUNABLES", MALLOC_TUNING)
+    added = {name: value for name, value in TUNING.items() if name not in os.environ}
+    os.environ.update(added)
     try:
         forkserver.ensure_running()
     finally:
-        if not tuned_by_user:
-            del os.environ["GLIBC_TUNABLES"]
+        for name in added:
+            del os.environ[name]
 
 
 def kill_jobs() -> None:
