@@ -8,6 +8,7 @@ from typing import BinaryIO, NamedTuple
 from tmdash.clock import zone_called
 from tmdash.errors import TmdashError
 from tmdash.traffic.files.recipe import Recipe
+from tmdash.workspace.storage.formats import NewerFormatError, without_version
 
 FORMAT_VERSION = 1
 
@@ -25,9 +26,10 @@ def write_about(file: BinaryIO, zone: tzinfo, recipe: Recipe) -> None:
 def stored_about(path: Path) -> About:
     dataset = path.parent.name
     try:
-        about = dict(json.loads(path.read_bytes()))
-        if about["format_version"] <= FORMAT_VERSION:
-            return About(zone_called(about["timezone"]), Recipe.from_json(about["recipe"]))
+        about = without_version(json.loads(path.read_bytes()), FORMAT_VERSION, f"The recipe of {dataset}")
+        return About(zone_called(about["timezone"]), Recipe.from_json(about["recipe"]))
+    except NewerFormatError:
+        raise
     except (FileNotFoundError, NotADirectoryError):
         return About()
     except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
@@ -35,7 +37,3 @@ def stored_about(path: Path) -> About:
             f"What {dataset} remembers of its files cannot be read. Delete weeks/{dataset}/{path.name} "
             "in the data folder, and give the unit and the zone again with the next file."
         ) from error
-    raise TmdashError(
-        f"{dataset} is stored in format {about['format_version']}, and this tmdash reads up to "
-        f"format {FORMAT_VERSION}. Upgrade tmdash to add to it."
-    )

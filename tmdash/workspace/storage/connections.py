@@ -12,6 +12,7 @@ from tmdash.errors import TmdashError
 from tmdash.traffic.sources.settings import TITLES, Access, Pace, SourceSettings
 from tmdash.workspace.storage.disk_store import holding_any
 from tmdash.workspace.storage.folder import SAFE_NAME, explaining_disk_errors, write_atomically
+from tmdash.workspace.storage.formats import without_version
 
 SETTINGS, STATUS, FILES, ALERTS = "settings.json", "status.json", "files.json", "alerts.json"
 ANNOUNCEMENTS = "announcements.json"
@@ -126,13 +127,8 @@ class Connections:
         return holding_any([self._folder / ".locks" / name], waiting)
 
     def _read(self, name: str, file: str) -> dict[str, Any]:
-        fields = dict(json.loads((self._folder / name / file).read_bytes()))
-        if (version := fields.pop("format_version")) > FORMAT_VERSIONS[file]:
-            raise TmdashError(
-                f"The source of {name} is stored in format {version}, and this tmdash reads up to format "
-                f"{FORMAT_VERSIONS[file]}. Upgrade tmdash to use it."
-            )
-        return fields
+        fields = json.loads((self._folder / name / file).read_bytes())
+        return without_version(fields, FORMAT_VERSIONS[file], f"The source of {name}")
 
     def _read_if_any(self, name: str, file: str) -> dict[str, Any] | None:
         try:

@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.network.model import Link, Network
+from tmdash.workspace.storage.formats import without_version
 
 FORMAT_VERSION = 1
 
@@ -34,12 +35,7 @@ def stored_network(path: Path) -> Network | None:
 @functools.lru_cache(maxsize=16)
 def _network_of(stored: bytes, dataset: str) -> Network:
     """The same bytes give the same object, which keeps what it has worked out."""
-    fields = json.loads(stored)
-    if (version := fields["format_version"]) > FORMAT_VERSION:
-        raise TmdashError(
-            f"The network of {dataset} is stored in format {version}, and this tmdash reads up to "
-            f"format {FORMAT_VERSION}. Upgrade tmdash to open it."
-        )
+    fields = without_version(json.loads(stored), FORMAT_VERSION, f"The network of {dataset}")
     links = tuple(Link(**link) for link in fields["links"])
     places = {node: (longitude, latitude) for node, (longitude, latitude) in dict(fields["places"]).items()}
     return Network(tuple(fields["nodes"]), links, places, fields["note"])

@@ -12,6 +12,7 @@ import numpy as np
 from tmdash.errors import TmdashError
 from tmdash.wording import iso
 from tmdash.workspace.notes.note import Note
+from tmdash.workspace.storage.formats import NewerFormatError, without_version
 
 FORMAT_VERSION = 1
 MOST_NOTES = 5000
@@ -32,7 +33,9 @@ def as_bytes(notes: Sequence[Note]) -> bytes:
 def stored_notes(path: Path) -> tuple[Note, ...]:
     dataset = path.parent.name
     try:
-        version, notes = _parsed(path.read_bytes())
+        return _notes_of(path.read_bytes(), dataset)
+    except NewerFormatError:
+        raise
     except (FileNotFoundError, NotADirectoryError):
         return ()
     except (OSError, KeyError, TypeError, ValueError, RecursionError) as error:
@@ -40,23 +43,15 @@ def stored_notes(path: Path) -> tuple[Note, ...]:
             f"The notes of {dataset} cannot be read, so none of them counts and none can be added. "
             f"Mend weeks/{dataset}/{path.name} in the data folder, or move it away to begin anew."
         ) from error
-    if version > FORMAT_VERSION:
-        raise TmdashError(
-            f"The notes of {dataset} are stored in format {version}, and this tmdash reads up to "
-            f"format {FORMAT_VERSION}. Upgrade tmdash to use them."
-        )
-    return notes
 
 
 @functools.lru_cache(maxsize=16)
-def _parsed(stored: bytes) -> tuple[int, tuple[Note, ...]]:
-    fields = json.loads(stored)
-    if (version := fields["format_version"]) > FORMAT_VERSION:
-        return version, ()
+def _notes_of(stored: bytes, dataset: str) -> tuple[Note, ...]:
+    fields = without_version(json.loads(stored), FORMAT_VERSION, f"The file with the notes of {dataset}")
     notes = tuple(map(_note_of, _list_of(dict, fields["notes"])))
     if len({note.id for note in notes}) < len(notes):
         raise ValueError("Two notes have one id.")
-    return version, notes
+    return notes
 
 
 def _note_of(record: dict[str, Any]) -> Note:

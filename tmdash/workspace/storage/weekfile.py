@@ -14,6 +14,7 @@ import numpy as np
 
 from tmdash.errors import TmdashError
 from tmdash.traffic.matrix import TrafficMatrix, time_grid
+from tmdash.workspace.storage.formats import NewerFormatError, without_version
 
 FORMAT_VERSION = 1
 
@@ -60,10 +61,6 @@ def read_week(path: Path) -> tuple[Header, TrafficMatrix]:
         return header, matrix
 
 
-class NewerFormatError(TmdashError):
-    pass
-
-
 class DamagedError(TmdashError):
     pass
 
@@ -74,13 +71,7 @@ def _opened(path: Path) -> Iterator[tuple[Header, Any]]:
     try:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
             fields = json.loads(arrays["header"].tobytes())
-            version = fields.pop("format_version")
-            if version > FORMAT_VERSION:
-                raise NewerFormatError(
-                    f"The week {name} is stored in format {version}, and this tmdash reads up to "
-                    f"format {FORMAT_VERSION}. Upgrade tmdash to open it."
-                )
-            yield Header(**fields), arrays
+            yield Header(**without_version(fields, FORMAT_VERSION, f"The week {name}")), arrays
     except NewerFormatError:
         raise
     except PermissionError as error:
