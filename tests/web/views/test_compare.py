@@ -1,6 +1,7 @@
 """Compare with methods of the user's own."""
 
 import csv
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -140,3 +141,12 @@ def test_the_headline_warns_of_an_impossible_burst(config, workspace, week):
     week.values[200, 1] = 1e17
     workspace.catalogue.store("bad", {"one": week})
     assert "That reading is a suspected measurement error." in settled(config, "week=bad/one&model=paper")
+
+
+def test_an_impossible_reading_does_not_set_how_far_apart_the_baselines_lie(config, workspace, week):
+    week.values[50, 0] = 1e18
+    workspace.catalogue.store("net", {"one": week})
+    page = settled(config, "left=half&right=steady")
+    apart, remark = re.search(r"lie ([\d.]+)% apart(.*?)\.", page).groups()
+    assert float(apart) == pytest.approx(50, abs=1)
+    assert remark.endswith(", not counting 1 suspected error")

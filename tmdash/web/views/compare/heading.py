@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from dash import html
 
 from tmdash.web.page.state import HEATMAP_LOOK
@@ -53,10 +54,14 @@ def _choice_alone(why: Children, page: Page) -> Children:
 
 def _intro(page: Page) -> Children:
     (left, right), flows = sides.both(page), len(sides.yardstick(page).flows)
-    apart = percent(relative_distance(left.baseline, right.baseline))
-    finding = f"Their baselines lie {apart} apart"
+    baselines, errors = [left.baseline, right.baseline], errors_in(page.matrix)[:, :flows]
+    if errors.any():
+        baselines = [np.where(errors, np.nan, baseline) for baseline in baselines]
+    finding = f"Their baselines lie {percent(relative_distance(*baselines))} apart"
     if any(side.study and len(side.study.flows) > flows for side in (left, right)):
         finding += f" on the {count(flows, 'flow')} that both take"
+    if errors.any():
+        finding += f", not counting {count(int(errors.sum()), 'suspected error')}"
     finding += ". "
     if burst.has_burst(page):
         cell, matrix = burst.largest_burst(page), page.matrix
