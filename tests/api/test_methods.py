@@ -7,6 +7,8 @@ import pytest
 
 import tmdash
 from tests.samples import small_week
+from tmdash.workspace.studies.models import BUILT_IN, Model
+from tmdash.workspace.studies.study import Study
 
 
 def median(x, interval_seconds):
@@ -69,3 +71,16 @@ def test_a_faulty_function_is_a_clear_error(function, problem):
 def test_a_function_takes_no_penalty():
     with pytest.raises(tmdash.TmdashError, match="lam_times is a setting of the paper's model"):
         tmdash.decompose(small_week(), model=median, lam_times=2)
+
+
+def test_a_model_that_is_only_listed_runs_as_itself(monkeypatch):
+    def run(selection, settings, *_):
+        return Study(selection, settings, tmdash.decompose(selection.matrix, model=median), 0)
+
+    monkeypatch.setitem(BUILT_IN, "flat", Model("flat", "Flat", "the flat model", run))
+    week = small_week()
+    week.values[100:, 0] = 0
+    tmdash.decompose(week, model="steady")  # which is remembered
+    result = tmdash.decompose(week, model="flat")
+    assert (result.flows, result.left_out) == (week.flows[1:], (week.flows[0],))
+    np.testing.assert_allclose(result.deterministic[0], np.median(week.values[:, 1:], axis=0))

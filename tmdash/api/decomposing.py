@@ -14,16 +14,18 @@ from tmdash.analysis import pcp
 from tmdash.analysis.pcp import DEFAULT_TOL, Decomposition, default_parameters
 from tmdash.analysis.validation import as_matrix, positive
 from tmdash.api.keywords import chosen
-from tmdash.api.studies import column_names, frame_as_it_is, steady_study
+from tmdash.api.studies import column_names, frame_as_it_is, study_by
 from tmdash.arrays import Floats
 from tmdash.errors import TmdashError
 from tmdash.frames import is_frame
+from tmdash.progress import silent
 from tmdash.traffic.matrix import UNKNOWN_UNIT, WEEK_SECONDS, TrafficMatrix, time_grid
 from tmdash.traffic.selection import Selection, select_flows
 from tmdash.wording import duration
 from tmdash.workspace.methods.function import Function, as_decomposition, split_by
-from tmdash.workspace.studies.models import BUILT_IN
-from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.context import NO_CONTEXT
+from tmdash.workspace.studies.models import BUILT_IN, Model
+from tmdash.workspace.studies.study import Settings
 from tmdash.workspace.studies.suitability import paper_misfit, shape_doubt
 
 USUAL_INTERVALS = (60, 120, 300, 600, 900, 1800, 3600)
@@ -85,7 +87,9 @@ def decompose(
         given |= {"solver": None if solver == "fast" else solver, "tol": None if tol == DEFAULT_TOL else tol}
         if name := next((name for name, value in given.items() if value is not None), None):
             raise TmdashError(f"{name} is a setting of the paper's model. Other models have none.")
-        result = _by_function(x, model, interval) if callable(model) else _steady(x, interval)
+        result = (
+            _by_function(x, model, interval) if callable(model) else _by_model(x, BUILT_IN[model], interval)
+        )
         if progress:
             progress(result.iterations, 1.0)
         return result
@@ -134,21 +138,25 @@ def _by_function(x: Any, function: Function, interval: timedelta | None) -> Deco
     return _named(result, x, matrix.flows) if named else _unnamed(result, x, matrix.values)
 
 
-def _steady(x: Any, interval: timedelta | None) -> Decomposition:
+def _by_model(x: Any, model: Model, interval: timedelta | None) -> Decomposition:
     named = isinstance(x, TrafficMatrix)
     matrix = replace(x, values=as_matrix(x.values)) if named else _on_a_grid(x, interval)
-    study = steady_study(matrix) if named else SteadyStudy.run(Selection(matrix, [], "", 0))
+    if named:
+        study = study_by(model, matrix)
+    else:
+        study = model.run(Selection(matrix, [], "", 0), Settings(model=model.name), silent, NO_CONTEXT)
     if study.caveat:
         warnings.warn(study.caveat, stacklevel=3)
     if not named:
         return _unnamed(study.result, x, matrix.values)
     places = {flow: place for place, flow in enumerate(study.flows)}
-    as_given = [places[flow] for flow in matrix.flows]
+    kept = [flow for flow in matrix.flows if flow in places]
+    as_given = [places[flow] for flow in kept]
     parts: dict[str, Any] = {
         part: getattr(study.result, part)[..., as_given]
         for part in ("deterministic", "anomaly", "noise", "sigma")
     }
-    return _named(replace(study.result, **parts), matrix, matrix.flows)
+    return _named(replace(study.result, **parts), matrix, kept)
 
 
 def _on_a_grid(x: Any, interval: timedelta | None) -> TrafficMatrix:

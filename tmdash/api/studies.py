@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from tmdash.api.loading import read
 from tmdash.api.weeks import Folder, catalogue_in
 from tmdash.errors import TmdashError
 from tmdash.frames import is_frame, load_pandas, sealed_unit
+from tmdash.progress import silent
 from tmdash.traffic.matrix import ARROW, UNKNOWN_UNIT, TrafficMatrix
 from tmdash.traffic.network.model import Network
 from tmdash.wording import iso
 from tmdash.workspace.notes.note import Note
 from tmdash.workspace.studies.context import Context
-from tmdash.workspace.studies.steady import SteadyStudy, every_flow
+from tmdash.workspace.studies.models import STEADY_MODEL, Model
+from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.study import Settings, Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,7 +31,7 @@ History: TypeAlias = "TrafficMatrix | DataFrame | Sequence[TrafficMatrix | DataF
 
 MOST_CELLS_REMEMBERED = 2_500_000
 
-_last_steady: list[tuple[list[TrafficMatrix], Network | None, tuple[Note, ...], SteadyStudy]] = []
+_last_study: list[tuple[list[TrafficMatrix], Model, Network | None, tuple[Note, ...], Study]] = []
 
 
 def as_traffic(source: Any, needer: str) -> TrafficMatrix:
@@ -105,17 +108,28 @@ def steady_study(
     network: Network | None = None,
     notes: tuple[Note, ...] = (),
 ) -> SteadyStudy:
+    return cast(SteadyStudy, study_by(STEADY_MODEL, matrix, earlier, network, notes))
+
+
+def study_by(
+    model: Model,
+    matrix: TrafficMatrix,
+    earlier: Sequence[TrafficMatrix] = (),
+    network: Network | None = None,
+    notes: tuple[Note, ...] = (),
+) -> Study:
     """The last one is remembered, since a week's events are found once and then drawn one by one."""
     given = [matrix, *earlier]
-    for known, *others, study in list(_last_steady):
-        if others == [network, notes] and len(known) == len(given) and all(map(_same, known, given)):
+    for known, *others, study in list(_last_study):
+        if others == [model, network, notes] and len(known) == len(given) and all(map(_same, known, given)):
             return study
     if is_small := matrix.values.size <= MOST_CELLS_REMEMBERED:
         given = deepcopy(given)
-    selection = every_flow(given[0])
-    study = SteadyStudy.run(selection, context=Context.of(selection.matrix, earlier, network, notes))
+    selection = model.select(given[0])
+    context = Context.of(selection.matrix, earlier, network, notes)
+    study = model.run(selection, Settings(model=model.name), silent, context)
     if is_small:
-        _last_steady[:] = [(given, network, notes, study)]
+        _last_study[:] = [(given, model, network, notes, study)]
     return study
 
 

@@ -50,7 +50,7 @@ def _sentence(change: Change) -> str:
     if change.state == "firing":
         return f"{event.description} It began on {start}." if event.direction else event.description
     if change.ending in _OTHER_ENDINGS:
-        who = subject(event.flows, event.extent, event.place, event.place_kind)
+        who = subject(event.flows, event.extent, event.place, event.place_kind, event.of_counters)
         return f"{_OTHER_ENDINGS[change.ending]}: {KIND_NAMES[event.kind]}, {who}, since {start}."
     if event.direction:
         return f"Ended on {moment(event.end)} UTC, after {duration(seconds_of(event))}. {event.description}"

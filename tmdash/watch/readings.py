@@ -13,7 +13,6 @@ from tmdash.analysis.settings import LASTING_DAYS, intervals_of_a_day
 from tmdash.analysis.steady.model import LARGEST_SHARE, Steady
 from tmdash.arrays import Floats, Ints
 from tmdash.traffic.matrix import TrafficMatrix
-from tmdash.workspace.network.routing import are_counters
 from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.events import Axes, Event, as_event
 from tmdash.workspace.studies.steady import judged
@@ -46,8 +45,7 @@ class Readings:
 
     @cached_property
     def axes(self) -> Axes:
-        of_counters = are_counters(self.context.notes.network, self.window.flows)
-        return Axes.of(self.window)._replace(are_counters=of_counters)
+        return Axes.of(self.window, self.context.of_counters)
 
     def row(self, time: np.datetime64) -> int:
         """Negative in the history."""

@@ -16,7 +16,7 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress
 from tmdash.traffic.demo import generate
 from tmdash.traffic.network.model import Network
-from tmdash.traffic.selection import Selection, select_flows
+from tmdash.traffic.selection import Selection
 from tmdash.workspace.computable import computable
 from tmdash.workspace.dataset import DataSet
 from tmdash.workspace.history.event_log import EventLog
@@ -31,7 +31,7 @@ from tmdash.workspace.studies.context import NO_CONTEXT, Context, history_reach
 from tmdash.workspace.studies.models import BUILT_IN, PAPER_MODEL, STEADY_MODEL, Model
 from tmdash.workspace.studies.nearby import TriedSettings
 from tmdash.workspace.studies.pca_study import PcaStudy
-from tmdash.workspace.studies.steady import SteadyStudy, completed, every_flow
+from tmdash.workspace.studies.steady import SteadyStudy, completed
 from tmdash.workspace.studies.study import STEADY, Settings, Study, run_study
 from tmdash.workspace.studies.summary import Summary
 
@@ -102,7 +102,7 @@ class Workspace:
 
     def selection(self, entry: Entry, model: str = PAPER_MODEL.name) -> Selection:
         """The flows that the model takes."""
-        select = every_flow if self.model(model).takes_every_flow else select_flows
+        select = self.model(model).select
 
         def selected() -> Selection:
             matrix = self.catalogue.load(entry)

@@ -118,6 +118,6 @@ def test_a_sum_over_counters_that_are_named_like_flows_is_not_the_networks(works
     workspace.catalogue.store("net", {"week": week})
     workspace.dataset("net").store_network(replace(network, links=counted))
     for _ in ("computed", "cached"):
-        assert find_events("net/week", data_dir=workspace.folder)[0].description.startswith(
-            "Outage: all links"
-        )
+        event = find_events("net/week", data_dir=workspace.folder)[0]
+        assert event.description.startswith("Outage: all links")
+        assert headline(event) == "All links"

@@ -37,7 +37,7 @@ def _joined(parts: Any) -> Any:
     """In a list, neighbours that are not live become one."""
     if not isinstance(parts, list):
         return parts
-    joined = []
+    joined: list[Any] = []
     for is_live, run in groupby(parts, _is_live):
         neighbours = list(run)
         joined += neighbours if is_live or len(neighbours) == 1 else [_markup(None, {}, neighbours)]

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from tmdash.analysis.events.findings import Finding, is_move
-from tmdash.traffic.matrix import BITS_PER_SECOND, endpoints
+from tmdash.traffic.matrix import BITS_PER_SECOND
 from tmdash.wording import duration, iso, listed, moment, percent, rate, volume
 from tmdash.workspace.notes.note import Note
 from tmdash.workspace.reports.table import Column, Table
-from tmdash.workspace.studies.event_words import KIND_NAMES, signed, subject
+from tmdash.workspace.studies.event_words import KIND_NAMES, are_pairs, signed, subject
 from tmdash.workspace.studies.events import Axes, Event, fullest_text
 
 MOST_FLOWS_IN_A_TICKET = 12
@@ -48,8 +48,8 @@ def seconds_of(event: Event) -> int:
 
 def headline(event: Event) -> str:
     if event.extent == "network" and len(event.flows) > 1:
-        return "Whole network" if any(map(endpoints, event.flows)) else "All links"
-    return subject(event.flows, event.extent, event.place, event.place_kind)
+        return "Whole network" if are_pairs(event.flows, event.of_counters) else "All links"
+    return subject(event.flows, event.extent, event.place, event.place_kind, event.of_counters)
 
 
 def severity_text(severity: float) -> str:

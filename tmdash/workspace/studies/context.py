@@ -12,7 +12,7 @@ from tmdash.analysis.settings import HISTORY_DAYS, intervals_of_a_day
 from tmdash.arrays import Bools, Floats
 from tmdash.traffic.matrix import BITS_PER_SECOND, TrafficMatrix
 from tmdash.traffic.network.model import Network
-from tmdash.workspace.network.routing import route
+from tmdash.workspace.network.routing import are_counters, route
 from tmdash.workspace.notes.coverage import NO_NOTES, Notes
 from tmdash.workspace.notes.note import Note
 
@@ -23,6 +23,8 @@ class Context:
     """The same flows in the intervals just before."""
     links: Links | None = None
     notes: Notes = NO_NOTES
+    of_counters: bool = False
+    """The series are the network's links, even if they are named like pairs."""
 
     @classmethod
     def of(
@@ -33,9 +35,8 @@ class Context:
         notes: Sequence[Note] = (),
     ) -> "Context":
         links = links_of(matrix, network) if network else None
-        return cls(
-            history_of(matrix, earlier), links, Notes(notes, matrix.flows, matrix.interval_seconds, network)
-        )
+        on_flows = Notes(notes, matrix.flows, matrix.interval_seconds, network)
+        return cls(history_of(matrix, earlier), links, on_flows, are_counters(network, matrix.flows))
 
     def quiet_cells(self, matrix: TrafficMatrix) -> Bools | None:
         """Of the history and of the matrix, one after the other."""

@@ -30,6 +30,11 @@ NOTHING_UNUSUAL = "Nothing unusual this week."
 IDLE_SHARE = 0.01
 
 
+def are_pairs(flows: Iterable[str], are_counters: bool) -> bool:
+    """Otherwise they are links, whose sum is not the network's traffic."""
+    return any(map(endpoints, flows)) and not are_counters
+
+
 def subject(
     flows: Sequence[str],
     extent: Extent | None,
@@ -42,7 +47,7 @@ def subject(
         return flows[0] if flows else "All flows"
     mostly = f" (mostly {_where(place, place_kind)})" if place else ""
     pairs = list(map(endpoints, flows))
-    noun = "flows" if any(pairs) and not are_counters else "links"
+    noun = "flows" if are_pairs(flows, are_counters) else "links"
     if extent == "network":
         return ("the whole network" if noun == "flows" else "all links") + mostly
     for word, ends in (("from", slice(1)), ("into", slice(1, 2)), ("at", slice(2))):
@@ -125,7 +130,7 @@ def _sentence(
         )
     who = name(finding.flows, finding.extent, finding.place)
     if finding.kind == "error":
-        is_matrix = any(map(endpoints, labels)) and not are_counters
+        is_matrix = are_pairs(labels, are_counters)
         usual = "the whole network's usual traffic" if is_matrix else "the usual total"
         multiple = f"{finding.unusualness:,.0f} times {usual}"
         return f"Suspected measurement error: {who} read {peak} for {length}, {multiple}."

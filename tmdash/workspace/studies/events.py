@@ -65,6 +65,8 @@ class Event:
     fullest_link: str | None = None
     expected: bool = False
     """Whether it lies within quiet notes."""
+    of_counters: bool = False
+    """Whether its flows are the counters of the network's links."""
 
     @property
     def net(self) -> float:
@@ -109,10 +111,9 @@ class Axes(NamedTuple):
     """The flows are links, even if they are named like pairs."""
 
     @classmethod
-    def of(cls, matrix: TrafficMatrix) -> "Axes":
-        return cls(
-            matrix.times[0].astype("datetime64[s]"), matrix.interval_seconds, matrix.flows, matrix.unit
-        )
+    def of(cls, matrix: TrafficMatrix, are_counters: bool = False) -> "Axes":
+        start = matrix.times[0].astype("datetime64[s]")
+        return cls(start, matrix.interval_seconds, matrix.flows, matrix.unit, are_counters)
 
     @property
     def to_volume(self) -> float:
@@ -199,4 +200,5 @@ def as_event(finding: Finding, axes: Axes) -> Event:
         utilisation=fullest.utilisation if fullest else None,
         fullest_link=fullest.link if fullest else None,
         expected=finding.expected,
+        of_counters=axes.are_counters,
     )

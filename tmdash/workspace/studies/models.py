@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tmdash.progress import Progress
-from tmdash.traffic.selection import Selection
+from tmdash.traffic.matrix import TrafficMatrix
+from tmdash.traffic.selection import Selection, select_flows
 from tmdash.workspace.studies.context import Context
-from tmdash.workspace.studies.steady import SteadyStudy
+from tmdash.workspace.studies.steady import SteadyStudy, every_flow
 from tmdash.workspace.studies.study import Settings, Study, pack, run_study, unpack
 
 PCA = "pca"
@@ -32,6 +33,10 @@ class Model:
     """Its cached results are computed anew when this changes."""
     pack: Callable[..., bytes] = pack
     unpack: Callable[[bytes, Selection, Settings], Study] = unpack
+
+    @property
+    def select(self) -> Callable[[TrafficMatrix], Selection]:
+        return every_flow if self.takes_every_flow else select_flows
 
 
 def _run_paper(selection: Selection, settings: Settings, progress: Progress, _: Context) -> Study:

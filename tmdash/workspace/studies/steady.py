@@ -17,7 +17,6 @@ from tmdash.errors import TmdashError
 from tmdash.progress import Progress, silent
 from tmdash.traffic.matrix import TrafficMatrix, endpoints
 from tmdash.traffic.selection import Selection, select_flows
-from tmdash.workspace.network.routing import are_counters
 from tmdash.workspace.studies.context import NO_CONTEXT, Context
 from tmdash.workspace.studies.events import Axes, Event, as_events
 from tmdash.workspace.studies.study import STEADY, Study
@@ -56,8 +55,7 @@ class SteadyStudy(Study):
         matrix, started = selection.matrix, time.perf_counter()
         steady = judged(matrix, context, progress)
         result = as_decomposition(matrix.values, steady)
-        of_counters = are_counters(context.notes.network, matrix.flows)
-        return cls(selection, STEADY, result, time.perf_counter() - started, steady, of_counters)
+        return cls(selection, STEADY, result, time.perf_counter() - started, steady, context.of_counters)
 
     @property
     def findings(self) -> list[Finding]:
@@ -66,7 +64,7 @@ class SteadyStudy(Study):
 
     @property
     def axes(self) -> Axes:
-        return Axes.of(self.matrix)._replace(are_counters=self.of_counters)
+        return Axes.of(self.matrix, self.of_counters)
 
     @cached_property
     def events(self) -> list[Event]:

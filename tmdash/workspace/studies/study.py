@@ -58,6 +58,11 @@ class Study:
         return self.result.lam > 0
 
     @cached_property
+    def caveat(self) -> str | None:
+        """What a user must know to trust it."""
+        return None
+
+    @cached_property
     def missing_cells(self) -> int:
         return int(np.isnan(self.matrix.values).sum())
 

@@ -24,7 +24,7 @@ def paper_misfit(traffic: Floats, baseline: Floats, lam: float = 1, mu: float = 
         return None
     found = f"{share:.0%} of the readings lie above"
     if math.isclose(lam, 1) and math.isclose(mu, 1):
-        return f"The paper's model does not suit this data: {found} its baseline."
+        return f"The paper's model does not suit this data: {found} the baseline of Relaxed PCP."
     return f"With λ × {lam:.3g} and μ × {mu:.3g}, {found} the baseline. A lower μ raises it."
 
 
