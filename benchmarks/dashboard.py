@@ -19,7 +19,8 @@ from tmdash.web.views import VIEWS
 STOPWATCH = """() => {
     const root = document.documentElement;
     const frame = () => new Promise(requestAnimationFrame);
-    const becomes = (ready) => new Promise((done) => {
+    const becomes = (ready) => new Promise((done, fail) => {
+        setTimeout(() => fail(new Error(`The page's data-ready never became ${ready}.`)), 120_000);
         const check = () => root.dataset.ready === ready && done(observer.disconnect());
         const observer = new MutationObserver(check);
         observer.observe(root, { attributeFilter: ["data-ready"] });
