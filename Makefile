@@ -18,8 +18,9 @@ LOWEST_TESTS := tests/test_dependencies.py tests/released tests/cli/test_import_
 run: .venv/installed-app
 	$(BIN)/tmdash serve $(ARGS)
 
+# Two workers fill two cores, so further BLAS threads would only spin.
 test: .venv/installed-test
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/pytest -n 2 --dist loadfile $(LOWEST_TESTS) $(ARGS)

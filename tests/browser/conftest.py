@@ -8,7 +8,8 @@ from tests.servers import QUIET_BROWSER, chromium_path, serving
 
 expect.set_options(timeout=30_000)
 # Playwright's debugger would have plotly.js parsed a second time, for the positions in its stack traces.
-PARSE_ONCE = "--js-flags=--no-enable-lazy-source-positions"
+# And a test's page closes before the optimising compiler has earned back its processor time.
+LESS_COMPILING = "--js-flags=--no-enable-lazy-source-positions --no-turbofan"
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +19,7 @@ def browser():
         path = shutil.which("chromium-headless-shell") or chromium_path(playwright)
         if not path:
             pytest.skip("No Chromium on PATH, and none installed by `playwright install chromium`")
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET_BROWSER, PARSE_ONCE])
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET_BROWSER, LESS_COMPILING])
 
 
 @pytest.fixture
