@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from plotly.io.json import to_json_plotly
 
 from tests.samples import small_week
 from tmdash import read
@@ -11,7 +12,9 @@ from tmdash.errors import MethodError
 from tmdash.web.config import Config
 from tmdash.web.jobs.leases import Lease
 from tmdash.web.jobs.tasks import run_job
+from tmdash.web.page.frame import PANEL_SLOTS
 from tmdash.web.page.link_check import checked_state
+from tmdash.web.page.render import render
 from tmdash.web.page.state import State
 from tmdash.web.page.terms import Page, PendingError
 from tmdash.workspace.dataset import ReplacedError
@@ -94,3 +97,16 @@ def test_a_failure_is_shown_without_another_job_until_an_edit_or_a_restart(tmp_p
     with pytest.raises(PendingError) as edited:
         study(workspace)
     assert edited.value.job != pending.value.job
+
+
+@pytest.mark.parametrize("path", ["/", "/flows", "/eigenflows", "/noise"])
+def test_another_model_can_be_chosen_while_a_method_has_no_result(tmp_path, path):
+    file = tmp_path / "own.py"
+    file.write_text("def own(x, _): return x, 0 * x")
+    config = Config(tmp_path / "data", methods=find_methods([f"{file}:own"]))
+    request = {"serial": 1, "path": path, "theme": "light", "width": 1440, "height": 900}
+    request["query"] = "week=demo/backbone-1&model=own"
+    rendering = render(config, config.open_workspace(), request, {})
+    assert rendering.page["job"]
+    assert not rendering.page["blank"]
+    assert "model=steady" in to_json_plotly([rendering.slots.get(slot) for slot in PANEL_SLOTS])

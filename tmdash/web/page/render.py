@@ -28,8 +28,11 @@ from tmdash.web.views import VIEWS
 from tmdash.workspace.reports.exports import left_out_note
 from tmdash.workspace.storage.catalogue import Entry, Listing
 from tmdash.workspace.storage.snapshot import snapshot
+from tmdash.workspace.studies.models import BUILT_IN
 from tmdash.workspace.studies.study import Settings, Study
 from tmdash.workspace.workspace import Workspace
+
+MODEL_CHOICE = Panel(lambda page: toolbar(model_choice(page)))
 
 
 @dataclass
@@ -107,9 +110,12 @@ def _answer(
         job = page.wanted_jobs[0] if page.wanted_jobs else None
     except PendingError as pending:
         job = pending.job
+        # A user's method may never give a result, so the choice of another must not wait for it.
+        if page.state.model not in BUILT_IN and view.needs_study and view.shows_decomposition:
+            panels = [MODEL_CHOICE]
     except MethodError as error:
         of_data.append(f"{error} It runs again when its source changes, or the server restarts.")
-        panels = [Panel(lambda page: toolbar(model_choice(page)))]
+        panels = [MODEL_CHOICE]
     except TmdashError as error:
         of_data.append(str(error))
         panels = []

@@ -91,7 +91,7 @@ def _total(page: Page) -> Children:
     major = {to_event(event): event for event in reversed(events_in_view(page)) if is_alarming(event)}
     notes = []
     if left_out := study.selection.left_out:
-        notes.append(f"the baseline leaves out {len(left_out):,} of the {len(page.matrix.flows):,} flows")
+        notes.append(f"the baseline leaves out {count(len(left_out), 'flow')}")
     if major:
         notes.append("click an event's mark")
     figure = total_figure(
