@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.common import geometric_mean, print_table, scratch_folder
-from benchmarks.dashboard import chromium, click, timed
+from benchmarks.dashboard import DISTANT_WEEK, REPEATS, chromium, click, pick_week, timed
 from tests.browser.visitor import Visitor
 from tests.servers import serving
 
@@ -78,6 +78,10 @@ def another_k(user, higher):
     return click(user, "Next k" if higher else "Previous k")
 
 
+def in_turn(trees, turn):
+    return range(len(trees))[:: 1 if turn % 2 else -1]
+
+
 def times_on(week, trees):
     """For each action, a list of seconds for each tree. The first round only fills the caches."""
     times = defaultdict(lambda: [[] for _ in trees])
@@ -85,7 +89,7 @@ def times_on(week, trees):
         browser = stack.enter_context(chromium())
         users = [visitor_of(tree, week, browser, stack) for tree in trees]
         for turn in range(ROUNDS + 1):
-            order = range(len(trees))[:: 1 if turn % 2 else -1]
+            order = in_turn(trees, turn)
             for steps in zip(*(tour(users[place], turn) for place in order), strict=True):
                 for place, (action, (seconds, _)) in zip(order, steps, strict=True):
                     times[action][place] += [seconds] if turn else []
@@ -93,11 +97,25 @@ def times_on(week, trees):
     return times
 
 
+def uncached_times_on(week, trees):
+    """Each needs a new server, so there are fewer."""
+    times = [[] for _ in trees]
+    with chromium() as browser:
+        for turn in range(REPEATS):
+            for place in in_turn(trees, turn):
+                with ExitStack() as stack:
+                    user = visitor_of(trees[place], DISTANT_WEEK, browser, stack)
+                    times[place].append(pick_week(user, week)[0])
+                    user.page.context.close()
+    return {f"A week that is not cached, of {REPEATS}": times}
+
+
 def against_earlier():
     with scratch_folder() as folder:
         trees = unpack_earlier(folder), CHECKOUT
         for week in ("abilene/X01", "geant/Y01"):
-            medians = {action: list(map(median, both)) for action, both in times_on(week, trees).items()}
+            times = times_on(week, trees) | uncached_times_on(week, trees)
+            medians = {action: list(map(median, both)) for action, both in times.items()}
             ratios = {action: now / then for action, (then, now) in medians.items()}
             rows = [
                 [action, *(f"{one:.2f}" for one in (*medians[action], ratios[action]))] for action in ratios
