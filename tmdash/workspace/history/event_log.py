@@ -96,14 +96,13 @@ def _events_in(logs: tuple[tuple[Entry, EventLog], ...], order: Order) -> list[P
 
 
 def _goes_on(earlier: Event, later: Event, finding: Finding) -> bool:
-    shared, (fewer, more) = (
-        len({*earlier.flows} & {*later.flows}),
-        sorted([len(earlier.flows), len(later.flows)]),
-    )
     began_before = (finding.occurrences or [finding])[0].earlier > 0
-    return bool(
-        (began_before or later.spans[0][0] <= earlier.end < later.spans[0][1])
-        and (earlier.direction == later.direction or "moved" in (_way(earlier), _way(later)))
+    if not (began_before or later.spans[0][0] <= earlier.end < later.spans[0][1]):
+        return False
+    shared = len({*earlier.flows} & {*later.flows})
+    fewer, more = sorted([len(earlier.flows), len(later.flows)])
+    return (
+        (earlier.direction == later.direction or "moved" in (_way(earlier), _way(later)))
         and (earlier.kind == "gap") == (later.kind == "gap")
         and shared >= LIKE_FLOWS_SHARE * max(fewer, more / 2)
     )

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import chain, count
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -130,13 +130,15 @@ def as_events(findings: Sequence[Finding], axes: Axes) -> list[Event]:
     taken: set[str] = set()
 
     def with_free_id(event: Event) -> Event:
-        length = (event.end - event.start) // np.timedelta64(axes.interval_seconds, "s")
-        ids = chain([event.id], (f"{event.id}-{number}" for number in count(int(length))))
-        taken.add(free := next(one for one in ids if one not in taken))
-        return replace(event, id=free)
+        if event.id in taken:
+            length = (event.end - event.start) // np.timedelta64(axes.interval_seconds, "s")
+            ids = (f"{event.id}-{number}" for number in count(int(length)))
+            event = replace(event, id=next(one for one in ids if one not in taken))
+        taken.add(event.id)
+        return event
 
     events = [with_free_id(as_event(finding, axes)) for finding in findings]
-    return [replace(event, parts=tuple(map(with_free_id, event.parts))) for event in events]
+    return [replace(one, parts=tuple(map(with_free_id, one.parts))) if one.parts else one for one in events]
 
 
 def event_with_id(events: Sequence[Event], wanted: str, interval_seconds: int) -> Event | None:
