@@ -108,6 +108,8 @@
     }
     if (connected.has(plot)) return;
     connected.add(plot);
+    // Plotly throttles its search for the point under the pointer, so a quick click would get the last one found.
+    plot.addEventListener("mousedown", () => Plotly.Fx.unhover(plot), true);
     plot.on("plotly_relayout", (change) => zoomed(plot, change));
     plot.on("plotly_click", (click) => clickedPoint(plot, click));
     plot.on("plotly_doubleclick", () => unzoom(plot));

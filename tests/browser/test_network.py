@@ -32,3 +32,24 @@ def test_open_a_link_map_a_moment_fail_a_node_and_restore_it(visit, server, touc
     user.drawn().page.get_by_role("link", name=f"Restore {network.circuits[0].name}").press("Enter")
     user.page.wait_for_url(lambda url: "fail=" not in url)
     assert user.drawn().page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_click_takes_what_is_under_it_and_not_what_the_pointer_has_just_left(visit, server):
+    user = visit(server, "/network?week=demo/backbone-1").drawn()
+    left, clicked = user.card("All links").locator("tbody a").all_inner_texts()[1:3]
+    points = [point_on_map(user, label) for label in (left, clicked)]
+    user.page.mouse.move(*points[1])
+    user.page.wait_for_selector(".hovertext")
+    # In one task, so that the pointer is quicker than Plotly's hover on any machine.
+    user.page.evaluate(
+        """async ([left, clicked]) => {
+            const send = (type, [clientX, clientY]) => document.elementFromPoint(clientX, clientY)
+                .dispatchEvent(new MouseEvent(type, { clientX, clientY, bubbles: true, cancelable: true }));
+            await new Promise((rested) => setTimeout(rested, 100));
+            send("mousemove", left);
+            for (const type of ["mousemove", "mousedown", "mouseup"]) send(type, clicked);
+        }""",
+        points,
+    )
+    user.page.wait_for_url("**link=*")
+    assert user.query["link"] == clicked
