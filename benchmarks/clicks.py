@@ -78,7 +78,7 @@ def another_k(user, higher):
     return click(user, "Next k" if higher else "Previous k")
 
 
-def in_turn(trees, turn):
+def alternating_order(trees, turn):
     return range(len(trees))[:: 1 if turn % 2 else -1]
 
 
@@ -89,7 +89,7 @@ def times_on(week, trees):
         browser = stack.enter_context(chromium())
         users = [visitor_of(tree, week, browser, stack) for tree in trees]
         for turn in range(ROUNDS + 1):
-            order = in_turn(trees, turn)
+            order = alternating_order(trees, turn)
             for steps in zip(*(tour(users[place], turn) for place in order), strict=True):
                 for place, (action, (seconds, _)) in zip(order, steps, strict=True):
                     times[action][place] += [seconds] if turn else []
@@ -98,11 +98,11 @@ def times_on(week, trees):
 
 
 def uncached_times_on(week, trees):
-    """Each needs a new server, so there are fewer."""
+    """Every click needs a new server with an empty cache, so there are fewer rounds."""
     times = [[] for _ in trees]
     with chromium() as browser:
         for turn in range(REPEATS):
-            for place in in_turn(trees, turn):
+            for place in alternating_order(trees, turn):
                 with ExitStack() as stack:
                     user = visitor_of(trees[place], DISTANT_WEEK, browser, stack)
                     times[place].append(pick_week(user, week)[0])
